@@ -1,0 +1,1 @@
+"""The paper's objects: its random model, its definitions written literally, and its norms."""
