@@ -1,0 +1,154 @@
+"""Checks on what the caller passes, and its conversion to well-scaled double precision."""
+
+import math
+import numbers
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+CHUNK = 2**18  # entries of a recording that are held in memory at once
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The caller's samples, never copied whole, read in units that bring their peak near 1."""
+
+    samples: np.ndarray
+    scale: float
+    real: bool
+    linear: bool
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.samples.shape
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        """Samples start to stop: zero before the beginning, and wrapped around after the end."""
+        M, L = self.shape
+        piece = np.zeros((M, stop - start), float if self.real else complex)
+        piece[:, max(-start, 0) : L - start] = self.samples[:, max(start, 0) : stop]
+        if stop > L:
+            piece[:, L - start :] = self.samples[:, np.arange(stop - L) % L]
+        piece *= 1 / self.scale
+        return piece
+
+    def variance(self, noise_variance: object) -> float:
+        """The caller's σ² in the units of `read`."""
+        return non_negative("noise_variance", noise_variance) / self.scale / self.scale
+
+
+def numeric(name: str, value: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} has rows of unequal length; cut them to one length") from error
+    if array.dtype.kind not in "biufc":
+        raise ValueError(
+            f"{name} must be an array of real or complex numbers, got {type(value).__name__} "
+            f"with dtype {array.dtype}"
+        )
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; fill them in or cut them out")
+    return array
+
+
+def scale_of(name: str, array: np.ndarray) -> float:
+    """A power of two near the largest magnitude, by which division is exact."""
+    peak = 0.0
+    step = max(1, CHUNK * array.shape[-1] // max(array.size, 1))
+    for start in range(0, array.shape[-1], step):
+        piece = array[..., start : start + step]
+        parts = np.ascontiguousarray(piece, complex if piece.dtype.kind == "c" else float)
+        low, high = parts.view(float).min(initial=0), parts.view(float).max(initial=0)
+        if not (math.isfinite(low) and math.isfinite(high)):
+            *row, column = np.argwhere(~np.isfinite(parts))[0].tolist()
+            raise ValueError(
+                f"{name} holds NaN or infinity, for one at index {(*row, start + column)}; "
+                "replace such values or cut them out"
+            )
+        peak = max(peak, -low, high)
+    if peak == 0:
+        raise ValueError(f"{name} is all zeros (silence); pass data that hold a signal")
+    return math.ldexp(1, max(math.frexp(peak)[1] - 1, -1022))
+
+
+def normalised(name: str, array: np.ndarray, real: bool) -> tuple[np.ndarray, float]:
+    """A double-precision copy with its peak near 1, and the scale that was divided out."""
+    scale = scale_of(name, array)
+    return np.multiply(array, 1 / scale, dtype=float if real else complex, order="C"), scale
+
+
+def choice(name: str, value: object, options: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+
+
+def count(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise ValueError(f"{name} must be a positive integer, got {value!r}")
+    return int(value)
+
+
+def non_negative(name: str, value: object) -> float:
+    number = np.asarray(value)
+    if number.ndim or number.dtype.kind not in "iuf" or not 0 <= number < np.inf:
+        raise ValueError(f"{name} must be one finite real number, zero or more, got {value!r}")
+    return float(number)
+
+
+def is_linear(convolution: str) -> bool:
+    choice("convolution", convolution, ("linear", "circular"))
+    return convolution == "linear"
+
+
+def channel_rows(y: ArrayLike, fewest: int = 2) -> np.ndarray:
+    samples = numeric("y", y)
+    if samples.ndim != 2:
+        raise ValueError(
+            f"y must have shape (channels, samples), got {samples.shape}; "
+            f"stack at least {fewest} channels as rows"
+        )
+    M, L = samples.shape
+    if 0 < L < M:
+        raise ValueError(
+            f"y has shape {samples.shape}, which reads as {M} channels of only {L} samples; "
+            "if it is transposed, pass y.T"
+        )
+    if len(samples) < fewest:
+        raise ValueError(
+            f"y has shape {samples.shape}, so {M} channel; record with at least {fewest} channels"
+        )
+    return samples
+
+
+def basis_blocks(basis: ArrayLike, M: int) -> np.ndarray:
+    """The basis as (M, K, D), whether or not the channels share it."""
+    blocks = numeric("basis", basis)
+    if blocks.ndim not in (2, 3) or blocks.size == 0:
+        raise ValueError(
+            "basis must have shape (channels, taps, dimension), or (taps, dimension) if all "
+            f"channels share it, got {blocks.shape}"
+        )
+    if blocks.ndim == 3 and len(blocks) != M:
+        raise ValueError(
+            f"basis has shape {blocks.shape}, so {len(blocks)} channels, but the data have {M}; "
+            f"pass a basis of shape ({M}, taps, dimension) and y of shape (channels, samples)"
+        )
+    return np.broadcast_to(blocks, (M, *blocks.shape[-2:]))
+
+
+def recording(samples: np.ndarray, fewest: int, convolution: str, real: bool) -> Recording:
+    """Wrap samples that must be at least `fewest` long."""
+    linear = is_linear(convolution)
+    if samples.shape[1] < fewest:
+        raise ValueError(
+            f"y has shape {samples.shape}: too few samples, since this model needs at least "
+            f"{fewest} per channel; pass a longer recording or use fewer taps"
+        )
+    return Recording(samples, scale_of("y", samples), real, linear)
+
+
+def all_real(*arrays: np.ndarray | None) -> bool:
+    return not any(np.iscomplexobj(array) for array in arrays if array is not None)

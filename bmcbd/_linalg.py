@@ -1,0 +1,72 @@
+"""Angles, extreme eigenvectors and rank-one parts of small dense matrices."""
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+# Eigenvalues of a Gram matrix below this share of the largest are rounding error.
+RANK_TOLERANCE = 1e-13
+
+
+def sin_angle(u: ArrayLike, v: ArrayLike) -> float:
+    """Sine of the principal angle between two arrays, read as flat vectors.
+
+    Scale and phase do not matter. The sine is the length of the part of u that v leaves
+    unexplained, which stays accurate down to 1e-15, where √(1 − cos²) stops at 1e-8.
+
+    >>> round(sin_angle([1, 0], [1j, 1j]), 6)
+    0.707107
+    """
+    first, second = _direction(u), _direction(v)
+    if first.size != second.size:
+        raise ValueError(f"sin_angle needs equal sizes, got {first.size} and {second.size} entries")
+    return unit_sine(first, second)
+
+
+def _direction(array: ArrayLike) -> np.ndarray:
+    vector = np.ravel(array)
+    vector = vector.astype(complex if np.iscomplexobj(vector) else float)
+    peak = np.abs(vector).max(initial=0)
+    if not 0 < peak < np.inf:
+        raise ValueError(f"sin_angle needs finite, non-zero vectors, got one of magnitude {peak}")
+    return unit(vector / peak)
+
+
+def unit(array: np.ndarray) -> np.ndarray:
+    return array / np.sqrt(energy(array))
+
+
+def energy(array: np.ndarray) -> float:
+    return float(np.vdot(array, array).real)
+
+
+def unit_sine(u: np.ndarray, v: np.ndarray) -> float:
+    """`sin_angle` for arrays known to have unit norm and equal shape."""
+    rest = u - np.vdot(v, u) * v
+    rest -= np.vdot(v, rest) * v  # removes what rounding left along v
+    return min(1.0, energy(rest) ** 0.5)
+
+
+def adjoint(matrices: np.ndarray) -> np.ndarray:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def whitener(gram: np.ndarray) -> np.ndarray:
+    """W with W* gram W = I, whose columns span the numerical range of `gram`."""
+    values, vectors = np.linalg.eigh(gram)
+    kept = values > RANK_TOLERANCE * values[-1]
+    return vectors[:, kept] / np.sqrt(values[kept])
+
+
+def lowest_eigenvector(matrix: np.ndarray, metric: np.ndarray | None = None) -> np.ndarray:
+    """Unit minimiser of v* matrix v / v* metric v. The metric may be singular."""
+    if metric is not None:
+        W = whitener(metric)
+        return unit(W @ lowest_eigenvector(adjoint(W) @ matrix @ W))
+    return scipy.linalg.eigh(matrix, subset_by_index=(0, 0), check_finite=False)[1][:, 0]
+
+
+def rank_one_factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Unit a and b such that a bᵀ is a positive multiple of the best rank-one approximation."""
+    left, _, right = np.linalg.svd(matrix, full_matrices=False)
+    return left[:, 0], right[0]

@@ -1,0 +1,83 @@
+"""What an estimator returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from bmcbd._linalg import unit_sine
+
+Factors = tuple[np.ndarray, np.ndarray]  # unit gains a and unit coefficients b
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """One iterate. Its channels are `gains[:, None] * (basis @ coefficients)`, up to scale.
+
+    `step` is the sine of the angle between this a ⊗ b and the one before.
+    """
+
+    gains: np.ndarray
+    coefficients: np.ndarray
+    step: float
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Channels found by `estimate`, and how far to trust them.
+
+    Attributes:
+        channels: (M, K), of unit norm, with the entry of largest magnitude real and positive.
+            Real if y and the basis are.
+        gains: (M,), of unit norm, with a real and non-negative sum. None for "cc" and "sccc",
+            whose models have no gains.
+        coefficients: (D,), such that `channels == gains[:, None] * (basis @ coefficients)`.
+            For "sccc" (M, D), one row a channel. None for "cc".
+        noise_variance: σ² per sample: the value given, or else an estimate.
+        converged: whether the tolerance was met within the iteration limit.
+        iterations: the length of `history`.
+        history: the iterates in order. Empty for "cc" and "sccc", which solve one eigenproblem.
+        identifiable: False if other channels explain the data about as well.
+        reason: why not, or None.
+    """
+
+    channels: np.ndarray = field(repr=False)
+    gains: np.ndarray | None = field(repr=False)
+    coefficients: np.ndarray | None = field(repr=False)
+    noise_variance: float
+    converged: bool
+    iterations: int
+    history: tuple[Iterate, ...] = field(repr=False)
+    identifiable: bool
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Path:
+    """The iterates of one solver."""
+
+    history: tuple[Iterate, ...]
+    converged: bool
+
+    @property
+    def end(self) -> Factors:
+        return self.history[-1].gains, self.history[-1].coefficients
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """Stop when sin∠(a_t ⊗ b_t, a_{t−1} ⊗ b_{t−1}) ≤ tolerance, or after `limit` iterations."""
+
+    tolerance: float
+    limit: int
+
+    def follow(self, start: Factors, iterates: Iterator[Factors]) -> Path:
+        history, previous = [], np.outer(*start)
+        for a, b in islice(iterates, self.limit):
+            current = np.outer(a, b)
+            history.append(Iterate(a, b, unit_sine(current, previous)))
+            if history[-1].step <= self.tolerance:
+                return Path(tuple(history), converged=True)
+            previous = current
+        return Path(tuple(history), converged=False)

@@ -1,0 +1,84 @@
+"""The single steps of the paper's algorithms, in the caller's units.
+
+Each checks its arguments and calls the kernel that `estimate` runs. Γ itself is the exception:
+`estimate` needs only ΓΓ*, which it takes from the correlations.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bmcbd import _inputs
+from bmcbd._alteig import best_coefficients, best_gains
+from bmcbd._fourier import Grid
+from bmcbd._inputs import Recording
+from bmcbd._relation import CrossRelation
+from bmcbd._rtpm import truncated_product
+from bmcbd._start import spectral_factors
+
+
+def cross_relation_matrix(
+    y: ArrayLike, basis: ArrayLike, noise_variance: float, *, convolution: str = "circular"
+) -> np.ndarray:
+    """The paper's A = Φ*(Y*Y − σ²(M − 1)L I)Φ, of shape (MD, MD).
+
+    With linear convolution Y keeps its L − K + 1 fully observed rows, and that number replaces L.
+    """
+    data, Phi, scale = _prepare(y, basis, convolution)
+    projection = CrossRelation(data, Phi.shape[1]).project(Phi)
+    return projection.debiased(data.variance(noise_variance)) * (data.scale * scale) ** 2
+
+
+def gamma_matrix(y: ArrayLike, basis: ArrayLike) -> np.ndarray:
+    """The paper's Γ = Σ_m Φ_m* S C_{y_m} J, of shape (D, L): Γ[:, t] = Σ_m Φ_m* y_m[t : t + K]."""
+    data, Phi, scale = _prepare(y, basis, "circular")
+    grid = Grid(data.shape[1], data.real)
+    spectra = zip(Phi, grid.forward(data.read(0, grid.size)), strict=True)
+    total = np.asarray(sum(grid.forward(block.T).conj() * Y for block, Y in spectra))
+    return grid.inverse(total) * (data.scale * scale)
+
+
+def spectral_start(y: ArrayLike, basis: ArrayLike, noise_variance: float) -> np.ndarray:
+    """The paper's b₀, of shape (D,): the top eigenvector of ΓΓ* − σ²L Σ_m Φ_m*Φ_m."""
+    data, Phi, _ = _prepare(y, basis, "circular")
+    projection = CrossRelation(data, Phi.shape[1]).project(Phi)
+    return spectral_factors(projection, data.variance(noise_variance))[1]
+
+
+def update_gains(A: ArrayLike, coefficients: ArrayLike) -> np.ndarray:
+    """The lowest eigenvector of (I ⊗ b)* A (I ⊗ b), of shape (M,)."""
+    return best_gains(*_operands(A, "coefficients", coefficients, ndim=1))
+
+
+def update_coefficients(A: ArrayLike, gains: ArrayLike) -> np.ndarray:
+    """The lowest eigenvector of (a ⊗ I)* A (a ⊗ I), of shape (D,)."""
+    return best_coefficients(*_operands(A, "gains", gains, ndim=1))
+
+
+def power_step(B: ArrayLike, iterate: ArrayLike) -> np.ndarray:
+    """The best rank-one approximation of mat(B vec(iterate)), of shape (M, D) and unit norm."""
+    return np.outer(*truncated_product(*_operands(B, "iterate", iterate, ndim=2)))
+
+
+def _prepare(
+    y: ArrayLike, basis: ArrayLike, convolution: str
+) -> tuple[Recording, np.ndarray, float]:
+    samples = _inputs.channel_rows(y)
+    blocks = _inputs.basis_blocks(basis, len(samples))
+    real = _inputs.all_real(samples, blocks)
+    data = _inputs.recording(samples, blocks.shape[1], convolution, real)
+    return data, *_inputs.normalised("basis", blocks, real)
+
+
+def _operands(
+    matrix: ArrayLike, name: str, factor: ArrayLike, ndim: int
+) -> tuple[np.ndarray, np.ndarray]:
+    A, v = _inputs.numeric("the matrix", matrix), _inputs.numeric(name, factor)
+    square = A.ndim == 2 and A.shape[0] == A.shape[1] > 0 and v.ndim == ndim and v.size > 0
+    if not square or len(A) % v.size or (ndim == 2 and len(A) != v.size):
+        raise ValueError(
+            f"a matrix of shape {A.shape} does not fit {name} of shape {v.shape}; the matrix is "
+            "(MD, MD), gains are (M,), coefficients (D,) and an iterate (M, D)"
+        )
+    if not np.isfinite(A).all():
+        raise ValueError("the matrix holds NaN or infinity; pass a finite one")
+    return A, _inputs.normalised(name, v, _inputs.all_real(v))[0]
