@@ -1,0 +1,34 @@
+"""Declare claims and check them. Nothing here knows of any particular paper.
+
+>>> from verification.harness import algebra
+>>> claims = Section("Norms")
+>>> claims.statement(
+...     "triangle", "Triangle inequality", r"\\|u + v\\| \\le \\|u\\| + \\|v\\|",
+...     Inequality(
+...         lambda draw: draw.array("u and v", 2, 3),
+...         lambda s: (algebra.norm(s[0] + s[1]), algebra.norm(s[0]) + algebra.norm(s[1])),
+...     ),
+... )
+>>> finding = verify(claims)["triangle"]
+>>> str(finding.verdict), round(finding.worst_ratio, 3)
+('holds', 1.0)
+"""
+
+from verification.harness.bracket import Bracket
+from verification.harness.checks.expectation import Expectation, Gaussians
+from verification.harness.checks.identity import Identity
+from verification.harness.checks.inequality import Inequality
+from verification.harness.checks.rate import Rate, Sweep
+from verification.harness.checks.statistical import Exhibit, Measure, Statistical
+from verification.harness.claim import Section
+from verification.harness.draw import Draw
+from verification.harness.finding import Heatmap, Plot, Series, Table, Verdict
+from verification.harness.judge import verify
+from verification.harness.relation import at_most, less_than
+from verification.harness.trials import Profile, Sample, Samples, Study
+
+__all__ = [
+    "Bracket", "Draw", "Exhibit", "Expectation", "Gaussians", "Heatmap", "Identity", "Inequality",
+    "Measure", "Plot", "Profile", "Rate", "Sample", "Samples", "Section", "Series", "Statistical",
+    "Study", "Sweep", "Table", "Verdict", "at_most", "less_than", "verify",
+]  # fmt: skip

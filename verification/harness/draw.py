@@ -53,7 +53,7 @@ class Draw:
     def __init__(
         self,
         rng: np.random.Generator | None = None,
-        style: Style = Style(),  # noqa: B008
+        style: Style = Style(),
         fixed: Values | None = None,
     ) -> None:
         self._rng, self.style, self._fixed = rng, style, fixed or {}

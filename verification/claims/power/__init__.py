@@ -1,0 +1,1 @@
+"""Section IX: the rank-1 truncated power method."""

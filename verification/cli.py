@@ -1,0 +1,53 @@
+"""`bmcbd-verify`. Each command is a module of `verification.commands`."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from verification.harness.errors import UsageError
+
+COMMANDS = {
+    "run": "check claims and write a report",
+    "list": "list the claims",
+    "show": "show one claim, with its latest result",
+    "replay": "recompute a counterexample, or one trial",
+    "report": "write the report of a folder again, or show how far its run is",
+    "export": "write the trials of a folder as CSV",
+    "regress": "compare the estimators with the stored baseline",
+    "measured": "try the estimators on measured responses",
+    "selfcheck": "measure the power and the false alarms of the harness",
+    "bench": "measure speed and memory",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 as in the reference, 1 a contradiction or a crashed check, 2 wrong usage."""
+    words = sys.argv[1:] if argv is None else list(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # formulas must not crash a legacy console
+    parser = argparse.ArgumentParser(
+        prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        subparser = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        if words[:1] == [name]:  # import the one command only, for a quick start
+            command = importlib.import_module(f"verification.commands.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(execute=command.execute)
+    arguments = parser.parse_args(words)
+    try:
+        return arguments.execute(arguments)
+    except UsageError as error:
+        print(f"bmcbd-verify: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        resumes = " The same command resumes it." if arguments.command == "run" else ""
+        print(f"bmcbd-verify: interrupted.{resumes}", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -1,0 +1,81 @@
+"""Options and services that several commands share."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import rich.progress
+from rich.console import Console
+
+from verification import claims
+from verification.harness.catalogue import Catalogue, load_file
+from verification.harness.runner import Progress
+from verification.harness.trials import Profile
+
+DEFAULT_FOLDER = Path("reports/latest")
+
+
+def integer_from(least: int) -> Callable[[str], int]:
+    def integer(text: str) -> int:
+        if int(text) < least:
+            raise argparse.ArgumentTypeError(f"must be at least {least}, not {text}")
+        return int(text)
+
+    return integer
+
+
+def add_patterns(parser: argparse.ArgumentParser) -> None:
+    purpose = "glob on a claim's id, label, number or tag (default: all claims)"
+    parser.add_argument("patterns", nargs="*", metavar="PATTERN", help=purpose)
+
+
+def add_claims(parser: argparse.ArgumentParser) -> None:
+    purpose = "use the claims declared in this file instead of the paper's"
+    parser.add_argument("--claims", type=Path, metavar="FILE.py", help=purpose)
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    purpose = "output folder (default: %(default)s)"
+    parser.add_argument("--out", type=Path, default=DEFAULT_FOLDER, metavar="DIR", help=purpose)
+
+
+def add_profile(parser: argparse.ArgumentParser, default: Profile = Profile.QUICK) -> None:
+    purpose = "how hard to check (default: %(default)s)"
+    parser.add_argument("--profile", choices=list(map(str, Profile)), default=default, help=purpose)
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=integer_from(0), default=0, metavar="N", help="default: 0")
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    purpose = "local worker processes (default: one per core)"
+    parser.add_argument("--jobs", type=integer_from(1), metavar="N", help=purpose)
+
+
+def catalogue(arguments: argparse.Namespace) -> Catalogue:
+    return load_file(arguments.claims) if arguments.claims else claims.catalogue()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar per stage on a terminal; elsewhere a line for each tenth of the work."""
+    console = Console(stderr=True)
+    columns = (*rich.progress.Progress.get_default_columns(), rich.progress.MofNCompleteColumn())
+    bars: dict[str, rich.progress.TaskID] = {}
+    tenths: dict[str, int] = {}
+    with rich.progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as display:
+
+        def show(stage: str, done: int, planned: int) -> None:
+            if stage not in bars:
+                bars[stage] = display.add_task(stage, total=planned)
+            display.update(bars[stage], completed=done)
+            tenth = 10 * done // max(planned, 1)
+            if not console.is_terminal and tenths.get(stage) != tenth:
+                console.print(f"{stage}: {done} of {planned}", highlight=False)
+            tenths[stage] = tenth
+
+        yield show

@@ -1,0 +1,65 @@
+"""`replay`: recompute a stored counterexample at 50 digits, or any one trial from its seed."""
+
+import argparse
+import json
+from dataclasses import asdict
+
+from threadpoolctl import threadpool_limits
+
+from verification import reference
+from verification.commands import options
+from verification.commands.show import latest
+from verification.harness.claim import Claim
+from verification.harness.errors import UsageError
+from verification.harness.runner import plan, run_trial
+from verification.harness.trials import Profile, to_json
+from verification.report import print_counterexample
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("id", metavar="ID", help="a claim's id, label or number")
+    parser.add_argument("--trial", type=options.integer_from(0), metavar="N", help="replay trial N")
+    parser.add_argument("--point", metavar="JSON", help="its parameters, as `export` gives them")
+    options.add_seed(parser)
+    options.add_claims(parser)
+    options.add_out(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    claim = options.catalogue(arguments).find(arguments.id)
+    if arguments.trial is not None:
+        return _replay_trial(claim, arguments)
+    stored = {} if arguments.claims else reference.counterexamples().get(claim.id, {})
+    if not stored and (example := latest(arguments.out, claim.id).get("counterexample")):
+        stored = {example["check"]: example["values"]}
+    for index, values in stored.items():
+        print(f"{claim.number} {claim.title} ({claim.id})".strip())
+        replay = getattr(claim.checks[index], "replay", None) if index < len(claim.checks) else None
+        if replay and (recomputed := replay(values)):
+            print_counterexample(asdict(recomputed))
+            return 0
+        print("The stored inputs are no counterexample to the claim as it is now declared.")
+        return 1
+    raise UsageError(
+        f"{claim.id} has no stored counterexample, in the package or in {arguments.out}. A "
+        f"statistical verdict is repeated by `bmcbd-verify run {claim.id}`, one trial by --trial."
+    )
+
+
+def _replay_trial(claim: Claim, arguments: argparse.Namespace) -> int:
+    plans = [cells for profile in Profile for cells in plan(claim, profile)]
+    cells = {cell.address: cell for cells in plans for cell in cells}
+    try:
+        wanted = to_json(json.loads(arguments.point)) if arguments.point else None
+    except (ValueError, TypeError) as error:
+        raise UsageError(f"--point must be a JSON object, not {arguments.point!r}") from error
+    matches = [cell for (_, point), cell in cells.items() if point == wanted or wanted is None]
+    if not matches or (wanted is None and len(matches) > 1):
+        points = "\n  ".join(dict.fromkeys(point for _, point in cells))
+        raise UsageError(f"give --point as one of the points of {claim.id}:\n  {points}")
+    for cell in matches:
+        with threadpool_limits(1):
+            row = run_trial(cell, arguments.seed, arguments.trial)
+        print(f"Trial {arguments.trial} of {cell.study.name} at {cell.address[1]}:")
+        print(row)
+    return 0

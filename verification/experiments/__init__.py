@@ -1,0 +1,1 @@
+"""The experiments of Section VI, and the tools that measure the estimators."""

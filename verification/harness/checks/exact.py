@@ -1,0 +1,142 @@
+"""What identities and inequalities share: a scenario, hypotheses, a chain, and refutation."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from itertools import pairwise
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from verification.harness.algebra import DIGITS, Undefined
+from verification.harness.draw import Draw, Style, Values, decode, encode
+from verification.harness.finding import Counterexample, Finding, Verdict
+from verification.harness.relation import Comparison, Reading, Relation, attempt
+from verification.harness.trials import Row
+from verification.harness.witness import complexity, counterexample, read_precisely, shrink
+
+Scenario = TypeVar("Scenario")
+
+FEWEST_TRIALS = 10  # that must meet the hypotheses before a statement can hold
+MOST_CONFIRMATIONS = 6  # evaluations at 50 digits are slow
+ROUNDING_EXCESS = 1e-5  # unconfirmed violations up to this size are put down to rounding
+
+
+def summary(documented: Any) -> str:
+    """The first paragraph of a docstring, on one line."""
+    documented = getattr(documented, "func", documented)  # see through functools.partial
+    return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split())
+
+
+@dataclass(frozen=True)
+class Exact(ABC, Generic[Scenario]):
+    """A statement about every scenario that meets the hypotheses in `given`."""
+
+    scenario: Callable[[Draw], Scenario]
+    sides: Callable[[Scenario], Sequence[Any]]
+    _: KW_ONLY
+    given: Mapping[str, Callable[[Scenario], Comparison]] = field(default_factory=dict)
+    effort: float = 1.0  # scales the number of evaluations
+
+    @property
+    def sampled(self) -> str:
+        return summary(self.scenario)
+
+    @abstractmethod
+    def relate(self, left: Any, right: Any, draw: Draw) -> Relation: ...
+
+    def evaluate(self, draw: Draw, *, only_if_applies: bool = False) -> Reading:
+        scenario = self.scenario(draw)
+        hypotheses = {text: hypothesis(scenario) for text, hypothesis in self.given.items()}
+        if not all(isinstance(hypothesis, Comparison) for hypothesis in hypotheses.values()):
+            raise TypeError("a hypothesis must return at_most(...) or less_than(...)")
+        reading = Reading(draw, scenario, hypotheses)
+        if only_if_applies and not reading.may_apply:
+            return reading
+        sides = self.sides(scenario)
+        if not isinstance(sides, tuple | list) or len(sides) < 2:
+            raise TypeError("`sides` must return a tuple of two or more sides")
+        links = [self.relate(left, right, draw) for left, right in pairwise(sides)]
+        return Reading(draw, scenario, hypotheses, links)
+
+    def random_reading(self, rng: np.random.Generator, style: Style) -> Reading | None:
+        """None outside the domain. On generic inputs a NaN is a fault of the claim, and raises."""
+        draw = Draw(rng, style)
+        if style.texture != "gaussian":
+            return attempt(lambda draw: self.evaluate(draw, only_if_applies=True), draw)
+        try:
+            with np.errstate(all="ignore"):
+                return self.evaluate(draw, only_if_applies=True)
+        except Undefined:
+            return None
+
+    def replay(self, values: Values) -> Counterexample | None:
+        """Recompute a counterexample from its exact inputs; None if they are not one."""
+        reading, violated = read_precisely(self.evaluate, decode(values))
+        return counterexample(reading, found_by_search=False) if reading and violated else None
+
+    def refute(self, rows: Sequence[Row], stored: Values | None) -> Finding | None:
+        """The finding if a stored or suspected violation is confirmed, or cannot be dismissed."""
+        suspects = [row for row in rows if "witness" in row]
+        suspects.sort(key=_promise)
+        fresh = self._first_confirmed(suspects[:MOST_CONFIRMATIONS], simplify=stored is None)
+        kept, still_violated = (
+            read_precisely(self.evaluate, decode(stored)) if stored else (None, 0)
+        )
+        if fresh and stored and not still_violated:
+            return self.refute(rows, None)
+        if reading := kept if still_violated else fresh:
+            example = counterexample(reading, found_by_search=fresh is not None)
+            origin = "This run found one itself" if fresh else "This run's own trials missed it"
+            return Finding(
+                verdict=Verdict.REFUTED,
+                evidence=f"counterexample at {DIGITS} digits",
+                reason=f"A counterexample meets every hypothesis. {origin}.",
+                counterexample=example,
+            )
+        if any(row["excess"] > ROUNDING_EXCESS for row in suspects[MOST_CONFIRMATIONS:]):
+            return Finding(
+                verdict=Verdict.INCONCLUSIVE,
+                evidence="unstable in double precision",
+                reason=f"{len(suspects)} trials fail in double precision, but none of the "
+                f"{MOST_CONFIRMATIONS} recomputed at {DIGITS} digits does.",
+            )
+        return None
+
+    def _first_confirmed(self, suspects: Sequence[Row], *, simplify: bool) -> Reading | None:
+        starts = [decode(row["witness"]) for row in suspects]
+        if simplify:
+            readings = (attempt(self.evaluate, Draw(fixed=values)) for values in starts[:3])
+            budget = max(50, int(1500 * min(1, self.effort)))
+            shrunk = [shrink(self.evaluate, r, budget) for r in readings if r and r.violated]
+            starts = sorted((reading.draw.values for reading in shrunk), key=complexity) + starts
+        for values in starts:
+            reading, violated = read_precisely(self.evaluate, values)
+            if violated:
+                return reading
+        return None
+
+
+def _promise(row: Row) -> tuple[bool, int, float]:
+    """Plain violations first, and among them the smallest."""
+    is_faint = row["excess"] < 1e-3
+    return is_faint, 0 if is_faint else complexity(decode(row["witness"]))[0], -row["excess"]
+
+
+def suspicion(reading: Reading) -> Row:
+    """What a trial keeps of a violation in double precision, for `refute`."""
+    if not reading.violated:
+        return {}
+    excess = max(link.excess for link in reading.links if link.broken)
+    return {"excess": excess, "witness": encode(reading.draw.values)}
+
+
+def too_few(applicable: int, total: int) -> Finding | None:
+    if applicable >= FEWEST_TRIALS:
+        return None
+    return Finding(
+        verdict=Verdict.INCONCLUSIVE if applicable else Verdict.VACUOUS,
+        evidence="too few trials",
+        reason=f"{applicable} of {total} trials met the hypotheses and decided something.",
+    )

@@ -1,0 +1,132 @@
+"""Inequalities with explicit constants: sample, then search for the edge."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from verification.harness.checks.exact import Exact, Scenario, suspicion, too_few
+from verification.harness.draw import Draw, Style, Values
+from verification.harness.finding import Finding, Verdict
+from verification.harness.relation import SMALL, Comparison, Reading, at_most, attempt
+from verification.harness.search import climb, merit
+from verification.harness.trials import Cell, Profile, Row, Samples, Study
+
+MOST_UNDECIDED = 0.5  # share of trials that a bracket may leave open in a claim that holds
+
+
+@dataclass(frozen=True)
+class Inequality(Exact[Scenario]):
+    """Each of `sides(scenario)` is at most the next. A side may be a `Bracket`.
+
+    `constant` is the printed factor of the right side, if its sharp value should be reported.
+    """
+
+    _: KW_ONLY
+    constant: float | None = None
+
+    def relate(self, left: Any, right: Any, draw: Draw) -> Comparison:
+        return at_most(left, right)
+
+    def plan(self, name: str, profile: Profile) -> list[Cell]:
+        samples = max(40, int(profile.pick(150, 1000) * self.effort))
+        searches = max(1, round(profile.pick(2, 6) * self.effort))
+        search = Study(f"{name}/search", self._search, batch=2)
+        shapes = [(0, False), (1, False), (profile.pick(1, 9), True)]
+        return [
+            Cell(Study(name, self._sample, batch=250), {}, samples),
+            *(
+                Cell(search, {"growth": g, "complex": c, "steps": profile.pick(240, 480)}, searches)
+                for g, c in shapes
+            ),
+        ]
+
+    def _sample(self, rng: np.random.Generator) -> Row:
+        return _outcome([self.random_reading(rng, Style.roaming(rng))])
+
+    def _search(self, rng: np.random.Generator, growth: int, complex: bool, steps: int) -> Row:
+        """Fix the sizes, then climb each link of the chain from the best of a few starts."""
+        style = Style(complex=complex, growth=growth)
+        firsts = (attempt(self.evaluate, Draw(rng, style)) for _ in range(50))
+        first = next(filter(None, firsts), None)
+        if first is None:
+            return _outcome([])
+        sizes = {name: e.value for name, e in first.draw.inputs.items() if e.is_discrete}
+        styles = [style, replace(style, texture="uneven")] * (steps // 24)
+        others = (attempt(self.evaluate, Draw(rng, style, sizes)) for style in styles)
+        starts = [first, *filter(None, others)]
+        return _outcome(
+            [
+                climb(self.evaluate, max(starts, key=lambda r: merit(r, link)), link, steps, rng)
+                for link in range(len(first.links))
+            ]
+        )
+
+    def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
+        rows = samples.rows
+        outcomes = [row["outcome"] for row in rows]
+        supporting, undecided = outcomes.count("supports"), outcomes.count("undecided")
+        open_share = undecided / max(1, len(rows) - outcomes.count("outside"))
+        refutation = self.refute(rows, stored)
+        is_refuted = refutation is not None and refutation.verdict == Verdict.REFUTED
+        counted = ("supports", "undecided", *["violates"] * is_refuted)
+        ratios = [row["ratio"] for row in rows if "ratio" in row and row["outcome"] in counted]
+        worst = max(ratios, default=None)
+        finding = (
+            refutation
+            or too_few(supporting + undecided, len(rows))
+            or _survival(supporting, open_share, worst)
+        )
+        if is_refuted and (worst is None or not 1 < worst < 1e3):
+            worst = None  # a side changes sign or vanishes, so no constant would mend it
+        constant = self.constant
+        return replace(
+            finding,
+            trials=len(rows),
+            worst_ratio=worst,
+            printed_constant=constant,
+            sharp_constant=None if constant is None or worst is None else constant * worst,
+            hypotheses_met=float(np.mean(next(iter(samples)).applies)),
+            undecided=open_share or None,
+        )
+
+
+def _ratio(link: Any) -> float | None:
+    """left / right at the ends that favour the claim, so the sharp constant is no smaller."""
+    left, right = float(link.left.low), float(link.right.high)
+    if max(abs(left), abs(right)) < SMALL:
+        return None
+    if right > 0:
+        return left / right
+    return right / left if left < 0 else np.inf if left > right else 1.0
+
+
+def _outcome(readings: list[Reading | None]) -> Row:
+    possible = [reading for reading in readings if reading and reading.may_apply]
+    sure = [reading for reading in possible if reading.applies]
+    if not possible:
+        return {"outcome": "outside", "applies": False}
+    ratios = [ratio for r in sure for link in r.links if (ratio := _ratio(link)) is not None]
+    row: dict[str, Any] = {"applies": bool(sure), **({"ratio": max(ratios)} if ratios else {})}
+    if violated := [reading for reading in sure if reading.violated]:
+        return {**row, "outcome": "violates", **suspicion(max(violated, key=lambda r: r.excess))}
+    links: list[Any] = [link for reading in possible for link in reading.links]
+    if not all(link.unbroken for link in links):
+        return {**row, "outcome": "undecided"}
+    return {**row, "outcome": "supports" if sure else "outside"}
+
+
+def _survival(supporting: int, open_share: float, worst: float | None) -> Finding:
+    if open_share > MOST_UNDECIDED:
+        reason = f"The brackets leave {open_share:.0%} of the trials undecided."
+        return Finding(verdict=Verdict.INCONCLUSIVE, evidence="bracket too wide", reason=reason)
+    if worst is None:
+        reason = f"Both sides stay below {SMALL:g}, where rounding decides. Rescale the scenario."
+        return Finding(verdict=Verdict.INCONCLUSIVE, evidence="sides too small", reason=reason)
+    left_open = f" The brackets leave {open_share:.1%} undecided." if open_share else ""
+    return Finding(
+        verdict=Verdict.HOLDS,
+        evidence="sampling and search",
+        reason=f"{supporting} trials within the hypotheses support it, and the search drove "
+        f"left / right up to {worst:.4g}.{left_open}",
+    )

@@ -1,0 +1,16 @@
+"""Errors that are the user's to mend, and a short way to name any other."""
+
+import traceback
+from pathlib import Path
+
+
+class UsageError(Exception):
+    """Bad input. The message names the cause, and the command exits with status 2."""
+
+
+def describe(error: BaseException) -> str:
+    """One line with the error and where it was raised, free of local paths."""
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+    place = f" ({Path(outside[-1].filename).name}:{outside[-1].lineno})" if outside else ""
+    return f"{type(error).__name__}: {error}{place}"

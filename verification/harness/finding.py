@@ -1,0 +1,129 @@
+"""What a check found. These records become the entries of `results.json`, field by field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Literal, TypeAlias
+
+Tightness: TypeAlias = Literal["tight", "loose", "exceeded", "unclear"]
+
+
+class Verdict(StrEnum):
+    """In order of precedence: a claim with several checks takes the first that occurs."""
+
+    ERROR = "error"
+    REFUTED = "refuted"
+    VACUOUS = "vacuous"
+    INCONCLUSIVE = "inconclusive"
+    HOLDS = "holds"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exponent:
+    """The slope of log(measured) on log(axis), with its 95% interval, beside the bound's."""
+
+    axis: str
+    measured: float
+    low: float
+    high: float
+    predicted: float  # of the fastest-growing term of the bound
+    whole_bound: float  # of the sum of its terms
+    excess: float  # growth of measured / fastest term, towards the end of the sweep
+    excess_low: float
+    excess_high: float
+    curvature: float  # change of the excess per decade
+    constant: float  # the largest high quantile of measured / bound
+    tightness: Tightness
+    sweep: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure:
+    """A measured number with its 95% interval, and the limits that a claim sets on it."""
+
+    name: str
+    value: float
+    low: float
+    high: float
+    at_least: float | None = None
+    at_most: float | None = None
+    met: bool | None = None  # None: no limit, or the interval straddles one
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+    style: Literal["points", "line", "dashed", "joined"] = "joined"
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_x: bool = True
+    log_y: bool = True
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    """`values[i][j]` belongs to `y[i]` and `x[j]`. A claim's heatmaps share one colour scale."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    values: Sequence[Sequence[float]]
+    value_label: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counterexample:
+    """Inputs that meet every hypothesis and break the conclusion, evaluated at `digits` digits."""
+
+    values: dict[str, Any]  # the exact inputs, from which `replay` recomputes the rest
+    inputs: list[str]
+    derived: list[str]
+    hypotheses: list[dict[str, str]]  # text, left, relation, right
+    left: str
+    relation: str
+    right: str
+    link: str  # which comparison of a chain fails; empty where there is one
+    digits: int
+    found_by_search: bool  # whether this run met a violation without the stored example
+    check: int = 0  # which of the claim's checks it breaks
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    verdict: Verdict
+    evidence: str  # the kind of evidence, in a few words
+    reason: str  # what was seen, in a sentence or two
+    trials: int = 0
+    p_value: float | None = None  # against the claim; the run's false-alarm budget decides on it
+    rejection: str = ""  # the reason to give, should that decision go against the claim
+    worst_ratio: float | None = None
+    printed_constant: float | None = None
+    sharp_constant: float | None = None
+    hypotheses_met: float | None = None  # share of the random trials
+    undecided: float | None = None  # share of the trials on which a bracket decided nothing
+    counterexample: Counterexample | None = None
+    exponents: list[Exponent] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    heatmaps: list[Heatmap] = field(default_factory=list)

@@ -1,0 +1,50 @@
+"""The verdicts that a run is compared with, and the counterexamples found so far.
+
+No verdict of a run is read from here. A stored counterexample is recomputed at 50 digits in every
+run, and counts only if it still is one.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from verification.harness import results
+from verification.harness.finding import Verdict
+from verification.harness.judge import Stored
+
+FILE = Path(__file__).with_name("claims.json")
+FORMAT = 1
+
+
+def _entries() -> dict[str, Any]:
+    return results.load(FILE, FORMAT)["claims"]
+
+
+def verdicts() -> dict[str, str]:
+    return {id: entry["verdict"] for id, entry in _entries().items()}
+
+
+def counterexamples() -> Stored:
+    return {
+        id: {entry["check"]: entry["values"]}
+        for id, entry in _entries().items()
+        if "values" in entry
+    }
+
+
+def contradicts(verdict: str, expected: str | None) -> bool:
+    """An inconclusive verdict contradicts nothing, and nothing contradicts it."""
+    return verdict != expected and not {verdict, expected} & {Verdict.INCONCLUSIVE, None}
+
+
+def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any]) -> None:
+    """Take over the settled verdicts of a run, and drop the claims no longer `declared`."""
+    entries = _entries()
+    for claim in claims:
+        if claim["verdict"] not in (Verdict.ERROR, Verdict.INCONCLUSIVE):
+            example = claim.get("counterexample", {})
+            kept = {name: example[name] for name in ("check", "values") if example}
+            entries[claim["id"]] = {"verdict": claim["verdict"], **kept}
+    results.save(
+        FILE, {"format": FORMAT, "claims": {id: entries[id] for id in declared if id in entries}}
+    )

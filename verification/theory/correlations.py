@@ -1,0 +1,60 @@
+"""The correlation norms ρ_x, ρ_{x,w} and ρ_w, each the norm of a Toeplitz section."""
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+DENSE_UP_TO = 24
+LANCZOS_STEPS = 30
+
+
+def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
+    """The spectral norm of the leading `size` × `size` block of circulants with these spectra.
+
+    Large blocks take a Lanczos iteration, run on all of them at once, which is accurate to about
+    a thousandth: scipy's solvers take one matrix at a time, and there are up to M² of them.
+    """
+    columns = scipy.fft.ifft(np.atleast_2d(spectra))
+    L = columns.shape[-1]
+    columns = columns.reshape(-1, L)
+    if size <= DENSE_UP_TO:
+        index = np.arange(size)
+        return np.linalg.svd(columns[:, (index[:, None] - index) % L], compute_uv=False)[:, 0]
+    N, lags = scipy.fft.next_fast_len(2 * size - 1), np.arange(1 - size, size)
+    embedded = np.zeros((len(columns), N), complex)
+    embedded[:, lags] = columns[:, lags % L]
+    symbol = scipy.fft.fft(embedded)
+
+    def apply(symbol: NDArray, vectors: NDArray) -> NDArray:
+        return scipy.fft.ifft(symbol * scipy.fft.fft(vectors, N))[:, :size]
+
+    start = np.random.default_rng(0).standard_normal(size)
+    vector = np.tile(start / np.linalg.norm(start), (len(columns), 1)).astype(complex)
+    previous, beta = np.zeros_like(vector), np.zeros((len(columns), 1))
+    tridiagonal = np.zeros((len(columns), LANCZOS_STEPS + 1, LANCZOS_STEPS))
+    for step in range(LANCZOS_STEPS):
+        image = apply(symbol.conj(), apply(symbol, vector)) - beta * previous
+        alpha = np.vecdot(vector, image).real[:, None]
+        image -= alpha * vector
+        beta = np.sqrt(np.vecdot(image, image).real)[:, None]
+        tridiagonal[:, step : step + 2, step] = np.hstack([alpha, beta])
+        previous, vector = vector, image / np.maximum(beta, 1e-300)
+    return np.sqrt(np.linalg.eigvalsh(tridiagonal[:, :-1])[:, -1])
+
+
+def rho_x(x: NDArray, K: int) -> float:
+    """‖S̃ C_x* C_x S̃*‖."""
+    return float(toeplitz_norms(abs(scipy.fft.fft(x)) ** 2, 3 * K - 2)[0])
+
+
+def rho_xw(x: NDArray, w: NDArray, K: int) -> float:
+    """The largest ‖S̃ C_x* C_{w_m} S̃*‖."""
+    return float(toeplitz_norms(scipy.fft.fft(x).conj() * scipy.fft.fft(w), 3 * K - 2).max())
+
+
+def rho_w(w: NDArray, K: int, noise_variance: float) -> float:
+    """The largest ‖S (C_{w_m} C_{w_m'}* - E[·]) S*‖. The paper uses it without a definition."""
+    spectra = scipy.fft.fft(w)
+    first, second = np.triu_indices(len(w))
+    means = (first == second)[:, None] * noise_variance * w.shape[1]
+    return float(toeplitz_norms(spectra[first] * spectra[second].conj() - means, K).max())
