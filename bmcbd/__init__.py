@@ -1,9 +1,14 @@
-"""Blind multichannel deconvolution under a bilinear channel model."""
+"""Blind multichannel deconvolution under a bilinear channel model. Start with `estimate`."""
 
-from bmcbd._estimate import estimate
+from bmcbd._basis import learn_basis
+from bmcbd._bound import cramer_rao_bound
+from bmcbd._estimate import METHODS, estimate
+from bmcbd._identifiability import IdentifiabilityWarning
 from bmcbd._linalg import sin_angle
 from bmcbd._result import Estimate, Iterate
+from bmcbd._source import recover_source
 from bmcbd._steps import (
+    convex_noise_variance,
     cross_relation_matrix,
     gamma_matrix,
     power_step,
@@ -13,12 +18,18 @@ from bmcbd._steps import (
 )
 
 __all__ = [
+    "METHODS",
     "Estimate",
+    "IdentifiabilityWarning",
     "Iterate",
+    "convex_noise_variance",
+    "cramer_rao_bound",
     "cross_relation_matrix",
     "estimate",
     "gamma_matrix",
+    "learn_basis",
     "power_step",
+    "recover_source",
     "sin_angle",
     "spectral_start",
     "update_coefficients",

@@ -1,6 +1,7 @@
 """One FFT grid for real and complex signals, so that no kernel has to tell them apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.fft
@@ -20,10 +21,18 @@ class Grid:
     def forward(self, signals: np.ndarray) -> np.ndarray:
         return (scipy.fft.rfft if self.real else scipy.fft.fft)(signals, self.size)
 
+    def forward_into(self, signals: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+        """`forward`, in the memory of `spectra` if possible: fresh pages cost as much as an FFT."""
+        if self.real:
+            return self.forward(np.ascontiguousarray(signals))
+        spectra[..., : signals.shape[-1]] = signals
+        spectra[..., signals.shape[-1] :] = 0
+        return scipy.fft.fft(spectra, overwrite_x=True)
+
     def inverse(self, spectra: np.ndarray) -> np.ndarray:
         return (scipy.fft.irfft if self.real else scipy.fft.ifft)(spectra, self.size)
 
-    @property
+    @cached_property
     def weights(self) -> np.ndarray:
         """Parseval's weights: a frequency counts twice when its mirror image is left out."""
         weights = np.full(self.size // 2 + 1 if self.real else self.size, 1 / self.size)

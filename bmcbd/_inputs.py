@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +33,12 @@ class Recording:
             piece[:, L - start :] = self.samples[:, np.arange(stop - L) % L]
         piece *= 1 / self.scale
         return piece
+
+    def beginning(self, length: int) -> "Recording":
+        """At most `length` samples. Part of a circular recording is no longer circular."""
+        if length >= self.shape[1]:
+            return self
+        return replace(self, samples=self.samples[:, :length], linear=True)
 
     def variance(self, noise_variance: object) -> float:
         """The caller's σ² in the units of `read`."""
@@ -103,24 +109,32 @@ def is_linear(convolution: str) -> bool:
     return convolution == "linear"
 
 
-def channel_rows(y: ArrayLike, fewest: int = 2) -> np.ndarray:
+def channel_rows(y: ArrayLike, expected: int | None = None) -> np.ndarray:
+    """y as (M, L). More rows than columns is taken for a mistake, unless that M is expected."""
     samples = numeric("y", y)
     if samples.ndim != 2:
         raise ValueError(
             f"y must have shape (channels, samples), got {samples.shape}; "
-            f"stack at least {fewest} channels as rows"
+            "stack at least 2 channels as rows"
         )
     M, L = samples.shape
-    if 0 < L < M:
+    if 0 < L < M != expected:
         raise ValueError(
             f"y has shape {samples.shape}, which reads as {M} channels of only {L} samples; "
             "if it is transposed, pass y.T"
         )
-    if len(samples) < fewest:
+    if M < 2:
         raise ValueError(
-            f"y has shape {samples.shape}, so {M} channel; record with at least {fewest} channels"
+            f"y has shape {samples.shape}, so {M} channel; blind deconvolution compares channels "
+            "with each other, so pass at least 2"
         )
     return samples
+
+
+def rows_and_blocks(y: ArrayLike, basis: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    blocks = numeric("basis", basis)
+    samples = channel_rows(y, len(blocks) if blocks.ndim == 3 else None)
+    return samples, basis_blocks(blocks, len(samples))
 
 
 def basis_blocks(basis: ArrayLike, M: int) -> np.ndarray:
@@ -135,6 +149,11 @@ def basis_blocks(basis: ArrayLike, M: int) -> np.ndarray:
         raise ValueError(
             f"basis has shape {blocks.shape}, so {len(blocks)} channels, but the data have {M}; "
             f"pass a basis of shape ({M}, taps, dimension) and y of shape (channels, samples)"
+        )
+    if blocks.shape[-1] > M * blocks.shape[-2]:
+        raise ValueError(
+            f"basis has shape {blocks.shape}, so more columns than all {M} channels have taps; "
+            "if its last two axes are swapped, pass basis.swapaxes(-1, -2)"
         )
     return np.broadcast_to(blocks, (M, *blocks.shape[-2:]))
 

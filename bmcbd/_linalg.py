@@ -1,8 +1,8 @@
 """Angles, extreme eigenvectors and rank-one parts of small dense matrices."""
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
 
 # Eigenvalues of a Gram matrix below this share of the largest are rounding error.
 RANK_TOLERANCE = 1e-13
@@ -51,10 +51,13 @@ def adjoint(matrices: np.ndarray) -> np.ndarray:
     return matrices.conj().swapaxes(-1, -2)
 
 
-def whitener(gram: np.ndarray) -> np.ndarray:
-    """W with W* gram W = I, whose columns span the numerical range of `gram`."""
+def whitener(gram: np.ndarray, size: float = 0) -> np.ndarray:
+    """W with W* gram W = I, whose columns span the numerical range of `gram`.
+
+    If `gram` is a difference, `size` is that of its terms, which set its rounding error.
+    """
     values, vectors = np.linalg.eigh(gram)
-    kept = values > RANK_TOLERANCE * values[-1]
+    kept = values > RANK_TOLERANCE * max(values[-1], size)
     return vectors[:, kept] / np.sqrt(values[kept])
 
 
@@ -63,10 +66,17 @@ def lowest_eigenvector(matrix: np.ndarray, metric: np.ndarray | None = None) -> 
     if metric is not None:
         W = whitener(metric)
         return unit(W @ lowest_eigenvector(adjoint(W) @ matrix @ W))
-    return scipy.linalg.eigh(matrix, subset_by_index=(0, 0), check_finite=False)[1][:, 0]
+    # Called directly, because at these sizes the checks of `eigh` cost as much as the solve.
+    solve = lapack.zheevr if np.iscomplexobj(matrix) else lapack.dsyevr
+    _, vectors, *_, failure = solve(matrix, range="I", il=1, iu=1)
+    if failure:
+        raise np.linalg.LinAlgError(f"LAPACK's eigensolver failed with code {failure}")
+    return vectors[:, 0]
 
 
 def rank_one_factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Unit a and b such that a bᵀ is a positive multiple of the best rank-one approximation."""
-    left, _, right = np.linalg.svd(matrix, full_matrices=False)
-    return left[:, 0], right[0]
+    if matrix.shape[0] > matrix.shape[1]:
+        return rank_one_factors(matrix.T)[::-1]
+    a = lowest_eigenvector(-matrix @ adjoint(matrix))
+    return a, unit(a.conj() @ matrix)

@@ -14,9 +14,11 @@ convolution is the circular case less the relations of the seam.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
 from bmcbd._inputs import CHUNK, Recording
 from bmcbd._linalg import adjoint
@@ -28,6 +30,8 @@ class Projection:
 
     relation: np.ndarray  # Φ*Y*YΦ, (MD, MD)
     gamma_gram: np.ndarray  # ΓΓ*, (D, D)
+    own_gram: np.ndarray  # its terms with m = n
+    level: float  # the mean eigenvalue of Y*Y
     grams: np.ndarray  # Φ_m*Φ_m, (M, D, D)
     samples: int  # L
     noise_gain: int  # noise adds σ² times this to the diagonal of E[Y*Y]
@@ -39,13 +43,23 @@ class Projection:
         A.reshape(M, D, M, D)[m, :, m] -= noise_variance * self.noise_gain * self.grams
         return A
 
+    def quotient(self, a: np.ndarray, b: np.ndarray) -> float:
+        """h*Y*Yh / ‖h‖² at h = Φ(a ⊗ b). At the true channels only noise contributes."""
+        v = np.outer(a, b).ravel()
+        squared_norm = abs(a) ** 2 @ (self.grams @ b @ b.conj())
+        return max(0.0, float(np.vdot(v, self.relation @ v).real / squared_norm.real))
+
+    def noise_to_signal(self, a: np.ndarray, b: np.ndarray) -> float:
+        """What these channels leave unexplained, as a share of the recording's power."""
+        return self.quotient(a, b) / self.level
+
 
 class CrossRelation:
     """Y*Y for channels of K taps, as an operator."""
 
     def __init__(self, y: Recording, K: int) -> None:
         M, L = y.shape
-        self.shape, self.samples = (M, K), L
+        self.recording, self.shape = y, (M, K)
         self.grid = Grid(2 * Grid.at_least(K, y.real).size, y.real)
         self.spectra = _cross_spectra(y, K, self.grid)  # of c_mn, (M, M, frequencies)
         self.power = np.trace(self.spectra).real
@@ -53,12 +67,19 @@ class CrossRelation:
         if y.linear and K > 1:
             self.seam = self.grid.forward(np.hstack([y.read(L - K + 1, L), y.read(0, K - 1)]))
         self.noise_gain = (M - 1) * (L - K + 1 if y.linear else L)
+        self.level = float(self.power @ self.grid.weights) * self.noise_gain / (M * L)
+
+    def noise_variance(self, floor: float, unknowns: int) -> float:
+        """σ² from the least h*Y*Yh / ‖h‖², less what fitting the unknowns has absorbed."""
+        live = np.count_nonzero(self.spectra.diagonal().any(axis=0))  # a mute channel has no noise
+        residuals = self.noise_gain * (live - 1) / (self.shape[0] - 1) - unknowns
+        return max(float(floor), 0) / max(float(residuals), 1)
 
     def apply(self, channels: np.ndarray) -> np.ndarray:
         """Y*Y h for h of shape (M, K)."""
         K = self.shape[1]
         H = self.grid.forward(channels)
-        product = self.power * H - (self.spectra * H).sum(axis=1)
+        product = (self._by_frequency @ H.T[..., None])[..., 0].T
         if self.seam is not None:
             pairs = H[:, None] * self.seam
             false_rows = self.grid.inverse(pairs - pairs.swapaxes(0, 1))
@@ -66,17 +87,27 @@ class CrossRelation:
             product -= (self.grid.forward(false_rows) * self.seam.conj()).sum(axis=1)
         return self.grid.inverse(product)[:, :K]
 
-    def project(self, Phi: np.ndarray) -> Projection:
+    @cached_property
+    def _by_frequency(self) -> np.ndarray:
+        return (
+            self.power[:, None, None] * np.eye(self.shape[0])
+            - self.spectra.transpose(2, 0, 1).copy()
+        )
+
+    def project(self, subspace: Subspace) -> Projection:
         """Form Φ*Y*YΦ in O(M²D²K) operations, one block row of its upper half at a time."""
+        Phi = subspace.Phi
         M, _, D = Phi.shape
-        F = self.grid.forward(np.ascontiguousarray(Phi.swapaxes(1, 2)))  # (M, D, frequencies)
         weights = self.grid.weights
+        F, scratch = np.empty((2, M, D, weights.size), complex)
+        F = self.grid.forward_into(Phi.swapaxes(1, 2), F)
         relation = np.empty((M, D, M, D), Phi.dtype)
-        gamma_gram = np.zeros((D, D), Phi.dtype)
+        gamma_gram, own_gram = np.zeros((2, D, D), Phi.dtype)
         for m in range(M):
-            filtered = (weights * self.spectra[m, m:])[:, None] * F[m:]
+            filtered = np.multiply((weights * self.spectra[m, m:])[:, None], F[m:], out=scratch[m:])
             row = self.grid.inner(F[m], filtered.reshape((M - m) * D, -1)).reshape(D, M - m, D)
             gamma_gram += row.sum(axis=1) - row[:, 0] / 2
+            own_gram += row[:, 0]
             row[:, 0] -= self.grid.inner(F[m], weights * self.power * F[m])
             if self.seam is not None:
                 row += self._seam_row(self.seam, F, m)
@@ -86,8 +117,10 @@ class CrossRelation:
         return Projection(
             relation=relation.reshape(M * D, M * D),
             gamma_gram=gamma_gram + adjoint(gamma_gram),
-            grams=adjoint(Phi) @ Phi,
-            samples=self.samples,
+            grams=subspace.grams,
+            own_gram=own_gram,
+            level=self.level,
+            samples=self.recording.shape[1],
             noise_gain=self.noise_gain,
         )
 
@@ -111,12 +144,15 @@ def _cross_spectra(y: Recording, K: int, grid: Grid) -> np.ndarray:
     """
     (M, L), B = y.shape, grid.size // 2
     stride = B * max(8, CHUNK // (M * B))
-    delay = (-1.0) ** np.arange(grid.weights.size)[:, None, None]  # by B samples
+    delay = np.resize([1, -1 + 0j], (grid.weights.size, 1, 1))  # by B samples
     total = np.zeros((delay.size, M, M), complex)
     for start in range(-(-L % B), L, stride):
         blocks = y.read(start, min(start + stride, L) + B).reshape(M, -1, B)
-        X = np.ascontiguousarray(grid.forward(blocks).transpose(2, 1, 0))  # (frequency, block, M)
-        total += (X[:, :-1] + delay * X[:, 1:]).swapaxes(1, 2) @ X[:, :-1].conj()
+        X, pairs = np.empty((2, delay.size, blocks.shape[1], M), complex)
+        X = np.ascontiguousarray(grid.forward_into(blocks, X.T).T)  # (frequency, block, M)
+        pairs = np.multiply(delay, X[:, 1:], out=pairs[:, 1:])
+        pairs += X[:, :-1]
+        total += pairs.swapaxes(1, 2) @ np.conjugate(X, out=X)[:, :-1]
     lags = grid.inverse(total.transpose(1, 2, 0))[..., :K]
     lags[..., 0] /= 2  # lag 0 belongs to both halves
     half = grid.forward(lags)

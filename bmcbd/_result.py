@@ -67,7 +67,10 @@ class Path:
 
 @dataclass(frozen=True)
 class Stopping:
-    """Stop when sin∠(a_t ⊗ b_t, a_{t−1} ⊗ b_{t−1}) ≤ tolerance, or after `limit` iterations."""
+    """Stop when sin∠(a_t ⊗ b_t, a_{t−1} ⊗ b_{t−1}) ≤ tolerance, or after `limit` iterations.
+
+    A solver that runs out of iterates has met a stopping rule of its own.
+    """
 
     tolerance: float
     limit: int
@@ -80,4 +83,9 @@ class Stopping:
             if history[-1].step <= self.tolerance:
                 return Path(tuple(history), converged=True)
             previous = current
-        return Path(tuple(history), converged=False)
+        return Path(tuple(history), converged=len(history) < self.limit)
+
+    def extend(self, path: Path, iterates: Iterator[Factors]) -> Path:
+        """A new path whose first iterate is the last of `path`."""
+        rest = Stopping(self.tolerance, self.limit - 1).follow(path.end, iterates)
+        return Path(path.history[-1:] + rest.history, rest.converged)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bmcbd._lanczos import matrix_bottom
 from bmcbd._linalg import rank_one_factors
 from bmcbd._result import Factors
 
@@ -17,7 +18,8 @@ def truncated_product(B: np.ndarray, V: np.ndarray) -> Factors:
 
 
 def power_iterates(A: np.ndarray, start: Factors) -> Iterator[Factors]:
-    B = np.linalg.eigvalsh(A)[-1] * np.eye(len(A)) - A
+    B = -A
+    B[np.diag_indices_from(B)] -= matrix_bottom(B, 1e-6, repeats=False).lowest  # to 1e-12
     factors = start
     while True:
         factors = truncated_product(B, np.outer(*factors))

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from bmcbd import _inputs
 from bmcbd._alteig import best_coefficients, best_gains
+from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
 from bmcbd._inputs import Recording
+from bmcbd._noise import convex_variance
 from bmcbd._relation import CrossRelation
 from bmcbd._rtpm import truncated_product
 from bmcbd._start import spectral_factors
@@ -23,25 +25,40 @@ def cross_relation_matrix(
 
     With linear convolution Y keeps its L − K + 1 fully observed rows, and that number replaces L.
     """
-    data, Phi, scale = _prepare(y, basis, convolution)
-    projection = CrossRelation(data, Phi.shape[1]).project(Phi)
-    return projection.debiased(data.variance(noise_variance)) * (data.scale * scale) ** 2
+    data, subspace = _prepare(y, basis, convolution)
+    projection = CrossRelation(data, subspace.Phi.shape[1]).project(subspace)
+    return projection.debiased(data.variance(noise_variance)) * (data.scale * subspace.scale) ** 2
 
 
 def gamma_matrix(y: ArrayLike, basis: ArrayLike) -> np.ndarray:
     """The paper's Γ = Σ_m Φ_m* S C_{y_m} J, of shape (D, L): Γ[:, t] = Σ_m Φ_m* y_m[t : t + K]."""
-    data, Phi, scale = _prepare(y, basis, "circular")
+    data, subspace = _prepare(y, basis, "circular")
     grid = Grid(data.shape[1], data.real)
-    spectra = zip(Phi, grid.forward(data.read(0, grid.size)), strict=True)
+    spectra = zip(subspace.Phi, grid.forward(data.read(0, grid.size)), strict=True)
     total = np.asarray(sum(grid.forward(block.T).conj() * Y for block, Y in spectra))
-    return grid.inverse(total) * (data.scale * scale)
+    return grid.inverse(total) * (data.scale * subspace.scale)
 
 
 def spectral_start(y: ArrayLike, basis: ArrayLike, noise_variance: float) -> np.ndarray:
     """The paper's b₀, of shape (D,): the top eigenvector of ΓΓ* − σ²L Σ_m Φ_m*Φ_m."""
-    data, Phi, _ = _prepare(y, basis, "circular")
-    projection = CrossRelation(data, Phi.shape[1]).project(Phi)
+    data, subspace = _prepare(y, basis, "circular")
+    projection = CrossRelation(data, subspace.Phi.shape[1]).project(subspace)
     return spectral_factors(projection, data.variance(noise_variance))[1]
+
+
+def convex_noise_variance(y: ArrayLike, basis: ArrayLike, penalty: float | None = None) -> float:
+    """The paper's estimate α/L of σ², where α and X minimise
+
+        ‖ΓΓ* − α Σ_m Φ_m*Φ_m − X‖_F² + penalty ‖X‖_*.
+
+    The paper leaves the penalty open; the default is the interquartile range of the eigenvalues
+    of ΓΓ*. This estimate counts much of the signal as noise: prefer `Estimate.noise_variance`.
+    """
+    data, subspace = _prepare(y, basis, "circular")
+    if penalty is not None:
+        penalty = _inputs.non_negative("penalty", penalty) / (data.scale * subspace.scale) ** 2
+    projection = CrossRelation(data, subspace.Phi.shape[1]).project(subspace)
+    return convex_variance(projection, penalty) * data.scale * data.scale
 
 
 def update_gains(A: ArrayLike, coefficients: ArrayLike) -> np.ndarray:
@@ -59,14 +76,11 @@ def power_step(B: ArrayLike, iterate: ArrayLike) -> np.ndarray:
     return np.outer(*truncated_product(*_operands(B, "iterate", iterate, ndim=2)))
 
 
-def _prepare(
-    y: ArrayLike, basis: ArrayLike, convolution: str
-) -> tuple[Recording, np.ndarray, float]:
-    samples = _inputs.channel_rows(y)
-    blocks = _inputs.basis_blocks(basis, len(samples))
+def _prepare(y: ArrayLike, basis: ArrayLike, convolution: str) -> tuple[Recording, Subspace]:
+    samples, blocks = _inputs.rows_and_blocks(y, basis)
     real = _inputs.all_real(samples, blocks)
     data = _inputs.recording(samples, blocks.shape[1], convolution, real)
-    return data, *_inputs.normalised("basis", blocks, real)
+    return data, Subspace.of(blocks, real)
 
 
 def _operands(
