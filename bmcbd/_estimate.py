@@ -1,5 +1,6 @@
 """The front door: check the input, run one method, and put its answer in the caller's units."""
 
+import math
 import warnings
 
 import numpy as np
@@ -76,7 +77,8 @@ def estimate(
         if taps is not None and taps != K:
             raise ValueError(f"taps={taps!r} contradicts the basis, which has {K}; leave taps out")
     unknowns = {"cc": M * K - 1, "sccc": M * min(D, K) - 1}.get(method, M + D - 2)
-    fewest = _fewest_samples(M, K, unknowns) if _inputs.is_linear(convolution) else K
+    # Each of a window's L − K + 1 fully observed rows gives M − 1 equations.
+    fewest = K - 1 + math.ceil(unknowns / (M - 1)) if _inputs.is_linear(convolution) else K
     data = _inputs.recording(samples, fewest, convolution, _inputs.all_real(samples, blocks))
     variance = None if noise_variance is None else data.variance(noise_variance)
 
@@ -98,13 +100,6 @@ def estimate(
     if noise_variance is None:
         noise_variance = solution.noise_variance * data.scale * data.scale
     return _presented(solution, subspace, float(noise_variance))
-
-
-def _fewest_samples(M: int, K: int, unknowns: int) -> int:
-    """The shortest window whose samples, and whose pairwise relations, outnumber the unknowns."""
-    for_samples = -(-(unknowns + K - 1) // (M - 1))
-    for_relations = K - 1 + -(-2 * unknowns // (M * (M - 1)))
-    return max(K, for_samples, for_relations)
 
 
 def _presented(solution: Solution, subspace: Subspace | None, noise_variance: float) -> Estimate:

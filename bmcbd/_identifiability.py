@@ -30,10 +30,13 @@ class IdentifiabilityWarning(UserWarning):
     """The data do not single out the channels returned. `Estimate.reason` says why."""
 
 
-def tie(relation: CrossRelation, h: np.ndarray, floor: float, rival: float) -> str | None:
+def tie(
+    relation: CrossRelation, h: np.ndarray, floor: float, rival: float, unknowns: int
+) -> str | None:
     response = (abs(relation.grid.forward(h)) ** 2).sum(axis=0)
     bandwidth = (response @ relation.grid.weights) ** 2 / (response**2 @ relation.grid.weights)
-    fluctuation = max(floor, 0) / np.sqrt(relation.noise_gain * bandwidth)
+    noise = relation.noise_variance(floor, unknowns) * relation.noise_gain
+    fluctuation = noise / np.sqrt(max(relation.noise_gain - unknowns, 1) * bandwidth)
     if rival - floor > FLUCTUATIONS * fluctuation + ROUNDING * relation.level:
         return None
     return (
@@ -63,7 +66,7 @@ def bilinear_doubt(
         apart = unit_sine(tangent.h, unit(subspace.channels(*other))) > 0.5
         if apart and projection.quotient(*other) < floor:
             return "quite different channels explain the data better. Use method='auto'"
-    if doubt := tie(relation, tangent.h, floor, rival):
+    if doubt := tie(relation, tangent.h, floor, rival, rivals.size):
         return doubt
     if rival < 100 * floor and rival - floor < 0.1 * max(rivals[-1] - floor, relation.level):
         grid = Grid.at_least(4 * relation.shape[1], relation.grid.real)

@@ -42,7 +42,13 @@ class Recording:
 
     def variance(self, noise_variance: object) -> float:
         """The caller's σ² in the units of `read`."""
-        return non_negative("noise_variance", noise_variance) / self.scale / self.scale
+        variance = non_negative("noise_variance", noise_variance) / self.scale / self.scale
+        if variance > 1e12:
+            raise ValueError(
+                f"noise_variance={noise_variance} is far above the square of the largest sample, "
+                f"about {self.scale:.0e}; give it in the units of y, or leave it out"
+            )
+        return variance
 
 
 def numeric(name: str, value: ArrayLike) -> np.ndarray:

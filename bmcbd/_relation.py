@@ -103,12 +103,13 @@ class CrossRelation:
         F = self.grid.forward_into(Phi.swapaxes(1, 2), F)
         relation = np.empty((M, D, M, D), Phi.dtype)
         gamma_gram, own_gram = np.zeros((2, D, D), Phi.dtype)
+        power = (weights * self.power).astype(complex)
         for m in range(M):
             filtered = np.multiply((weights * self.spectra[m, m:])[:, None], F[m:], out=scratch[m:])
             row = self.grid.inner(F[m], filtered.reshape((M - m) * D, -1)).reshape(D, M - m, D)
             gamma_gram += row.sum(axis=1) - row[:, 0] / 2
             own_gram += row[:, 0]
-            row[:, 0] -= self.grid.inner(F[m], weights * self.power * F[m])
+            row[:, 0] -= self.grid.inner(F[m], power * F[m])
             if self.seam is not None:
                 row += self._seam_row(self.seam, F, m)
             row[:, 0] = (row[:, 0] + adjoint(row[:, 0])) / 2
@@ -149,7 +150,7 @@ def _cross_spectra(y: Recording, K: int, grid: Grid) -> np.ndarray:
     for start in range(-(-L % B), L, stride):
         blocks = y.read(start, min(start + stride, L) + B).reshape(M, -1, B)
         X, pairs = np.empty((2, delay.size, blocks.shape[1], M), complex)
-        X = np.ascontiguousarray(grid.forward_into(blocks, X.T).T)  # (frequency, block, M)
+        X[:] = grid.forward_into(blocks, pairs.reshape(X.T.shape)).T
         pairs = np.multiply(delay, X[:, 1:], out=pairs[:, 1:])
         pairs += X[:, :-1]
         total += pairs.swapaxes(1, 2) @ np.conjugate(X, out=X)[:, :-1]

@@ -35,7 +35,7 @@ def solve_cc(relation: CrossRelation, tolerance: float) -> Solution:
     found = cross_convolution(relation, tolerance)
     h = found.vector.reshape(relation.shape)
     variance = relation.noise_variance(found.lowest, h.size - 1)
-    doubt = tie(relation, h, found.lowest, found.second)
+    doubt = tie(relation, h, found.lowest, found.second, h.size - 1)
     return Solution(h, None, None, Path((), found.converged), variance, doubt)
 
 
@@ -44,8 +44,9 @@ def solve_sccc(
 ) -> Solution:
     found = subspace_cross_convolution(relation.project(subspace), noise_variance, tolerance)
     h = np.matmul(subspace.Phi, found.vector[..., None])[..., 0]
-    variance = relation.noise_variance(found.lowest, found.vector.size - 1)
-    doubt = tie(relation, h, found.lowest, found.second)
+    unknowns = min(found.vector.size, h.size) - 1
+    variance = relation.noise_variance(found.lowest, unknowns)
+    doubt = tie(relation, h, found.lowest, found.second, unknowns)
     return Solution(h, None, found.vector, Path((), found.converged), variance, doubt)
 
 
