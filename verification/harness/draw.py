@@ -16,7 +16,7 @@ from verification.harness import algebra
 from verification.harness.algebra import Array, Scalar, Undefined
 
 Values: TypeAlias = Mapping[str, Any]
-Texture: TypeAlias = Literal["gaussian", "uneven", "integer"]
+Texture: TypeAlias = Literal["gaussian", "uneven", "integer", "sparse"]
 Option = TypeVar("Option")
 
 
@@ -38,13 +38,13 @@ class Style:
     """How one trial draws its arrays and sizes."""
 
     complex: bool = True
-    texture: Texture = "gaussian"  # "uneven" spreads magnitudes; "integer" meets ties and zeros
+    texture: Texture = "gaussian"  # "uneven" spreads magnitudes; the last two meet ties and zeros
     growth: int | None = None  # how far a size may exceed its lower limit
 
     @staticmethod
     def roaming(rng: np.random.Generator) -> "Style":
-        textures: list[Texture] = ["gaussian", "gaussian", "uneven", "integer"]
-        return Style(complex=bool(rng.integers(2)), texture=textures[rng.integers(4)])
+        textures: list[Texture] = ["gaussian", "gaussian", "uneven", "integer", "sparse"]
+        return Style(complex=bool(rng.integers(2)), texture=textures[rng.integers(5)])
 
 
 class Draw:
@@ -118,6 +118,8 @@ class Draw:
     def hermitian(self, name: str, size: int) -> Array:
         """A Hermitian matrix, in general indefinite."""
         entries = self._entries(name, (size, size), real=False)
+        if name not in self._fixed and self.style.texture == "sparse":
+            entries = entries + entries.T
         upper = np.triu(entries, 1)
         matrix = upper + upper.conj().T + np.diag(entries.diagonal().real)
         return self._record(name, Input("hermitian", matrix))
@@ -130,7 +132,11 @@ class Draw:
         if name in self._fixed:
             return _resized(np.asarray(self._fixed[name]), shape)
         entries = self._texture(shape)
-        return entries + 1j * self._texture(shape) if self.style.complex and not real else entries
+        if self.style.complex and not real:
+            entries = entries + 1j * self._texture(shape)
+        if self.style.texture == "sparse":
+            entries.flat[self.rng.permutation(entries.size)[self.rng.integers(1, 4) :]] = 0
+        return entries
 
     def _texture(self, shape: tuple[int, ...]) -> Array:
         if self.style.texture == "integer":

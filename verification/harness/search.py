@@ -85,6 +85,17 @@ def merit(reading: Reading | None, link: int) -> float:
     return -2 + sum(min(0, hypothesis.slack) for hypothesis in reading.hypotheses.values())
 
 
+def _movable(start: NDArray, rng: np.random.Generator) -> NDArray:
+    """Extreme cases tend to be sparse, so a sparse start keeps most of its zeros."""
+    nonzero, zero = (rng.permutation(np.flatnonzero(mask)) for mask in (start != 0, start == 0))
+    return np.sort(np.concatenate([nonzero, zero[:3]])[:MOST_COORDINATES])
+
+
+def _stretched(excess: float) -> float:
+    """About log(left / right) for positive sides, so that a slack inequality is not flat."""
+    return float(np.arcsinh(1e4 * (1 + excess)) - np.arcsinh(1e4 * (1 - excess))) / 2
+
+
 class _Spent(Exception):
     """The budget of evaluations is used up, or the inequality is plainly broken."""
 
@@ -94,7 +105,7 @@ def climb(
 ) -> Reading:
     """Maximise the excess of one link of the chain, in at most `budget` evaluations."""
     coordinates = Coordinates(start.draw.inputs)
-    free = np.sort(rng.permutation(len(coordinates.start))[:MOST_COORDINATES])
+    free = _movable(coordinates.start, rng)
     if not len(free):
         return start
     best, best_point = start, coordinates.start[free]
@@ -116,13 +127,13 @@ def climb(
 
     def loss(point: NDArray) -> float:
         reading = read(point)
-        return -reading.links[link].excess if reading else 10.0
+        return -_stretched(reading.links[link].excess) if reading else 20.0
 
     def slacks(point: NDArray) -> list[float]:
         reading = read(point)
         if reading is None:
-            return [-10.0] * len(start.hypotheses)
-        return [hypothesis.slack - MARGIN for hypothesis in reading.hypotheses.values()]
+            return [-20.0] * len(start.hypotheses)
+        return [_stretched(given.slack) - MARGIN for given in reading.hypotheses.values()]
 
     bounds = coordinates.bounds[free]
     with warnings.catch_warnings():

@@ -24,7 +24,7 @@ claims = Section("IX. Rank-1 truncated power method")
 
 class Truncation:
     """M and D from 2 to 4; v̆ = e₁ ⊗ e₁, to which unitary changes of basis reduce any unit
-    product; and unit v, real or complex, from very near v̆ to orthogonal to it."""
+    product; and mat(v) = V ∝ t e₁e₁ᵀ + W, real or complex, from very near v̆ to orthogonal."""
 
     nearest = 1e-3
 
@@ -32,9 +32,8 @@ class Truncation:
         M, D = draw.size("M", 2, 4), draw.size("D", 2, 4)
         self._first = np.eye(M)[0], np.eye(D)[0]
         self._breve = kron(*self._first)
-        others = draw.array("entries of V, the first unused", M, D).ravel()[1:]
-        first = draw.scale("first entry of V", 1e-3, 1 / self.nearest)
-        v = unit(np.concatenate([[first], others]))
+        pull = draw.scale("t", 1e-3, 1 / self.nearest)
+        v = unit(self._breve * pull + draw.array("W", M, D).ravel())
         self.V, self._v = v.reshape(M, D), v
         sigma, *self._leading = best_rank_one(v, (M, D))
         self._hat = kron(*self._leading) * sigma
@@ -47,7 +46,8 @@ class Truncation:
 
 
 class Tangents(Truncation):
-    """As for the lemma, with T₁ and T₂ the tangent spaces at v̆ and v̂, and T₃ = T₁ ∩ T₂."""
+    """M and D from 2 to 4, v̆ = e₁ ⊗ e₁ and mat(v) = V ∝ t e₁e₁ᵀ + W, real or complex. T₁ and T₂
+    are the tangent spaces at v̆ and v̂, and T₃ is their intersection."""
 
     nearest = 0.03  # nearer still, double precision cannot tell T₁ from T₂
 

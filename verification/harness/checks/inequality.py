@@ -1,6 +1,6 @@
 """Inequalities with explicit constants: sample, then search for the edge."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,27 +32,30 @@ class Inequality(Exact[Scenario]):
         samples = max(40, int(profile.pick(150, 1000) * self.effort))
         searches = max(1, round(profile.pick(2, 6) * self.effort))
         search = Study(f"{name}/search", self._search, batch=2)
-        shapes = [(0, False), (1, False), (profile.pick(1, 9), True)]
+        styles = [
+            Style(complex=False, growth=0),
+            Style(complex=False, growth=profile.pick(0, 1), texture="sparse"),
+            Style(complex=True, growth=profile.pick(1, None)),
+        ]
+        steps = profile.pick(240, 480)
         return [
             Cell(Study(name, self._sample, batch=250), {}, samples),
-            *(
-                Cell(search, {"growth": g, "complex": c, "steps": profile.pick(240, 480)}, searches)
-                for g, c in shapes
-            ),
+            *(Cell(search, asdict(style) | {"steps": steps}, searches) for style in styles),
         ]
 
     def _sample(self, rng: np.random.Generator) -> Row:
         return _outcome([self.random_reading(rng, Style.roaming(rng))])
 
-    def _search(self, rng: np.random.Generator, growth: int, complex: bool, steps: int) -> Row:
+    def _search(self, rng: np.random.Generator, steps: int, **features: Any) -> Row:
         """Fix the sizes, then climb each link of the chain from the best of a few starts."""
-        style = Style(complex=complex, growth=growth)
+        style = Style(**features)
         firsts = (attempt(self.evaluate, Draw(rng, style)) for _ in range(50))
         first = next(filter(None, firsts), None)
         if first is None:
             return _outcome([])
         sizes = {name: e.value for name, e in first.draw.inputs.items() if e.is_discrete}
-        styles = [style, replace(style, texture="uneven")] * (steps // 24)
+        variant = style if style.texture == "sparse" else replace(style, texture="uneven")
+        styles = [style, variant] * (steps // 12)
         others = (attempt(self.evaluate, Draw(rng, style, sizes)) for style in styles)
         starts = [first, *filter(None, others)]
         return _outcome(

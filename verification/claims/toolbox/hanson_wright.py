@@ -1,0 +1,85 @@
+"""Lemmas A.1 and A.2: concentration of ‖Ag‖ for a complex Gaussian g."""
+
+import mpmath
+import numpy as np
+from scipy import special
+
+from verification.harness import Draw, Inequality, Rate, Section, Study, Sweep
+from verification.harness.algebra import Scalar, is_precise, log, sqrt
+
+claims = Section("Appendix A. Toolbox")
+
+
+def quadratic_form(rng: np.random.Generator, K: int, decay: float) -> dict[str, float]:
+    """A has K singular values j^(−decay), flat or falling; only these affect the law of ‖Ag‖."""
+    squares = np.arange(1, K + 1) ** (-2.0 * decay)
+    length, mean = np.sqrt(squares @ rng.exponential(size=K)), squares.sum()
+    return {
+        "of_square": abs(length**2 - mean),
+        "of_norm": abs(length - np.sqrt(mean)),
+        "gram": np.linalg.norm(squares),
+    }
+
+
+FORMS = Study("quadratic-forms", quadratic_form, batch=512)
+SPECTRA = [Sweep("K", 8, 2048, {"decay": decay}) for decay in (0.0, 0.2, 1.0)]
+
+
+class FlatSpectrum:
+    """For the far tail: A has n equal singular values, up to 200, so that ‖Ag‖² has a gamma law
+    whose tails are known exactly, and t = log(2/ζ) goes up to 100."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.n, self.t = draw.size("n", 1, 200), draw.scale("t", 0.6932, 100)
+
+    def exponent(self, low: Scalar, high: Scalar) -> Scalar:
+        """The t for which ζ is the probability that ‖Ag‖² lies outside [low, high]."""
+        low = max(low, 0)
+        if is_precise():
+            tails = (
+                mpmath.gammainc(self.n, *ends, regularized=True) for ends in ([0, low], [high])
+            )
+            return log(2 / sum(tails))
+        return log(2 / (special.gammainc(self.n, low) + special.gammaincc(self.n, high)))
+
+
+def square_tail(s: FlatSpectrum) -> tuple[Scalar, Scalar]:
+    width = (1 + sqrt(2)) * max(sqrt(s.n * s.t), s.t)
+    return s.t, s.exponent(s.n - width, s.n + width)
+
+
+def norm_tail(s: FlatSpectrum) -> tuple[Scalar, Scalar]:
+    width = 2 * sqrt(s.t)
+    return s.t, s.exponent(max(sqrt(s.n) - width, 0) ** 2, (sqrt(s.n) + width) ** 2)
+
+
+HYPOTHESES = "g is a standard complex Gaussian vector, and 0 < ζ < 1."
+
+claims.statement(
+    "hanson-wright-square",
+    "Hanson–Wright, for the square",
+    r"|\|A g\|_2^2 - \mathbb{E} \|A g\|_2^2| \le C (\|A^* A\|_F \sqrt{\log(2/\zeta)} \vee"
+    r" \|A\|^2 \log(2/\zeta))",
+    Rate(
+        FORMS, lambda t: t.of_square, lambda t: np.maximum(t.gram, 1), SPECTRA, trials=(256, 1024)
+    ),
+    Inequality(FlatSpectrum, square_tail),
+    number="A.1",
+    label="lemma:hansonwright_ori",
+    hypotheses=HYPOTHESES,
+    tags=["scaling"],
+    note="The tail is checked with C = 1 + √2, which is more than the lemma claims.",
+)
+
+claims.statement(
+    "hanson-wright-norm",
+    "Hanson–Wright, for the norm",
+    r"|\|A g\|_2 - \|A\|_F| \le C \|A\| \sqrt{\log(2/\zeta)}",
+    Rate(FORMS, lambda t: t.of_norm, lambda t: 1, SPECTRA, trials=(256, 1024)),
+    Inequality(FlatSpectrum, norm_tail),
+    number="A.2",
+    label="lemma:hansonwright",
+    hypotheses=HYPOTHESES,
+    tags=["scaling"],
+    note="The tail is checked with C = 2, which is more than the lemma claims.",
+)
