@@ -1,12 +1,24 @@
-"""Results in; tables, plots and pages out. Nothing here computes a verdict."""
+"""Results in; tables, plots and pages out. Nothing here computes a verdict.
 
-from verification.report.files import spreadsheet_text, write_report
-from verification.report.terminal import print_claim, print_counterexample, print_summary
+What the report says is built once, as `blocks`, by `outline` and its parts (`answers`, `errata`,
+`cards`, `tables`). Each format then shows those blocks: `pages` (HTML and SVG), `markdown`,
+`latex`, `spreadsheet` and `terminal`.
+"""
+
+from verification.report.files import write_report
+from verification.report.spreadsheet import spreadsheet_text
+from verification.report.terminal import (
+    print_claim,
+    print_counterexample,
+    print_summary,
+    print_table,
+)
 
 __all__ = [
     "print_claim",
     "print_counterexample",
     "print_summary",
+    "print_table",
     "spreadsheet_text",
     "write_report",
 ]

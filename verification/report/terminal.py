@@ -1,29 +1,199 @@
-"""Results on the terminal."""
+"""Results on the terminal: plain text within 100 columns, in which no word is ever cut."""
 
-from collections.abc import Mapping
-from typing import Any
+import textwrap
+from collections.abc import Iterator, Sequence
 
+from rich.console import Console
+from rich.text import Text as Styled
 from tabulate import tabulate
 
-COLUMNS = ("number", "id", "role", "verdict", "trials", "worst_ratio")
+from verification.report import cards, errata, tables
+from verification.report.answers import main_theorems
+from verification.report.blocks import (
+    Block,
+    Bullets,
+    Entry,
+    Estimate,
+    Facts,
+    Listing,
+    Notice,
+    Paragraph,
+    Section,
+    Slope,
+    Table,
+    Text,
+    filled,
+)
+from verification.report.outline import unfinished
+from verification.report.view import View, is_token, reference
+from verification.report.wording import joined, numeric_columns, one_line, plain
+
+WIDTH = 100
+LABEL_WIDTH = 14
+COLOURS = {
+    "green": r"\b(holds|clean)\b",
+    "bold red": r"\b(refuted|broken)\b|(?<=  )error\b",
+    "yellow": r"\b(inconclusive|vacuous|repaired)\b",
+}
+GLUE = "\N{NO-BREAK SPACE}"  # keeps words on one line, and is printed as a plain space
 
 
-def print_summary(results: Mapping[str, Any]) -> None:
-    print(tabulate([[claim.get(name) for name in COLUMNS] for claim in results["claims"]], COLUMNS))
+def print_summary(results: Entry) -> None:
+    """The verdicts first, and last what matters most, where it stays on the screen."""
+    view = View(results)
+    progress, found = results.get("unfinished"), errata.count(view)
+    _print(
+        _verdicts(view),
+        _exponents(view),
+        _contraction_factors(view),
+        Section("Main theorems", main_theorems(view)),
+        tables.counts(view),
+        Paragraph(["Errata: ", found, "."] if found else ""),
+        Paragraph("The verdict “holds” is evidence, not proof."),
+        Notice(unfinished(progress) if progress else ""),
+    )
 
 
-def print_claim(claim: Mapping[str, Any]) -> None:
-    for name, value in claim.items():
-        if name in ("exponents", "figures"):
-            print(tabulate(value, "keys", floatfmt=".3g"))
-        elif name == "counterexample":
-            print_counterexample(value)
-        elif value and name not in ("plots", "heatmaps"):
-            print(f"{name}: {value}")
+def print_claim(entry: Entry) -> None:
+    """A declaration, with `used_by`, `corrected_by`, `reference` and any result."""
+    head: dict[str, Text] = {"Id": entry["id"], "Role": entry["role"], "Formula": entry["formula"]}
+    relations: dict[str, Text] = {
+        "Tags": joined(entry["tags"]),
+        "Step of": entry["proves"],
+        "Corrects": entry["corrects"],
+        "Corrected by": joined(entry.get("corrected_by", [])),
+        "Uses": joined(entry["uses"]),
+        "Used by": joined(entry.get("used_by", [])),
+        "Reference": entry.get("reference"),
+    }
+    example = entry.get("counterexample")
+    _print(
+        Paragraph(reference(entry)),
+        Facts({**head, **cards.declaration(entry).named, **relations}),
+        cards.result(entry) if "verdict" in entry else None,
+        Section("Counterexample", cards.counterexample(example) if example else []),
+        *(exhibit for exhibit in cards.exhibits(entry) if isinstance(exhibit, Table)),
+    )
 
 
-def print_counterexample(example: Mapping[str, Any]) -> None:
-    print(*example["inputs"], *example["derived"], sep="\n")
-    for hypothesis in example["hypotheses"]:
-        print("hypothesis {text}: {left} {relation} {right}".format(**hypothesis))
-    print(f"left side: {example['left']}\nright side: {example['right']}")
+def print_counterexample(example: Entry) -> None:
+    _print(Section("Counterexample", cards.counterexample(example)))
+
+
+def print_table(table: Entry) -> None:
+    """Print the dict of a `harness.Table`: `title`, `columns`, `rows` and perhaps `note`."""
+    _print(tables.declared(table))
+
+
+def _verdicts(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [
+            claim["number"],
+            claim["id"],
+            claim["role"],
+            claim["verdict"] + "*" * is_token(claim),
+            claim["trials"],
+            claim.get("worst_ratio", ""),
+        ]
+        for claim in view.claims
+    ]
+    note = "* Run at token size, which decides nothing." * any(map(is_token, view.claims))
+    return Table("", ["No.", "Id", "Role", "Verdict", "Trials", "Worst ratio"], rows, note)
+
+
+def _exponents(view: View) -> Table:
+    def pair(exponent: Entry) -> str:
+        measured, predicted = (plain(Slope(exponent[name])) for name in ("measured", "predicted"))
+        return GLUE.join([exponent["axis"], measured, f"({predicted})"])
+
+    rows: list[list[Text]] = [
+        [claim["number"], claim["id"], joined(map(pair, claim["exponents"]))]
+        for claim in view.claims
+        if claim.get("exponents")
+    ]
+    return Table("Exponents", ["No.", "Id", "Axis, measured (predicted)"], rows)
+
+
+def _contraction_factors(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [claim["id"], f["name"], Estimate(f["value"], f["low"], f["high"]), tables.limits(f)]
+        for claim in view.claims
+        for f in claim.get("figures", [])
+        if "contraction" in f["name"].lower()
+    ]
+    return Table("Contraction factors", ["Id", "Figure", "Measured", "Predicted"], rows)
+
+
+def _print(*blocks: Block | None) -> None:
+    parts = ("\n".join(_lines(block)) for block in filled(*blocks))
+    text = Styled("\n\n".join(parts).replace(GLUE, " ") + "\n")
+    for style, pattern in COLOURS.items():
+        text.highlight_regex(rf"(?<![\w-])(?:{pattern})(?![\w-])", style)
+    console = Console()
+    if console.is_terminal:
+        console.print(text, soft_wrap=True)
+    else:
+        print(text.plain)
+
+
+def _wrapped(text: str, width: int = WIDTH, first: str = "") -> list[str]:
+    """Later lines are indented as far as `first` reaches."""
+    return textwrap.wrap(
+        text,
+        width,
+        initial_indent=first,
+        subsequent_indent=" " * len(first),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _lines(block: Block) -> Iterator[str]:
+    match block:
+        case Section(title, blocks):
+            yield plain(title)
+            for inner in blocks:
+                yield from _lines(inner)
+        case Paragraph(text) | Notice(text):
+            yield from _wrapped(plain(text))
+        case Bullets(items):
+            for item in items:
+                yield from _wrapped(plain(item), first="- ")
+        case Facts():
+            for name, text in block.given:
+                yield from _wrapped(plain(text), first=f"{name}:".ljust(LABEL_WIDTH))
+        case Listing(lines):
+            for line in lines:
+                yield from _wrapped("  ".join(map(one_line, line.split("  "))), first="    ")
+        case Table():
+            yield from _wrapped(plain(block.title))
+            yield from map(str.rstrip, _grid(block).splitlines())
+            yield from _wrapped(plain(block.note))
+
+
+def _grid(table: Table) -> str:
+    texts = [[plain(cell) for cell in row] for row in [table.columns, *table.rows]]
+    widths = _fitted(list(zip(*texts, strict=True)))
+    header, *rows = (
+        ["\n".join(_wrapped(text, width)) for text, width in zip(row, widths, strict=True)]
+        for row in texts
+    )
+    align = ["right" if is_numeric else "left" for is_numeric in numeric_columns(table)]
+    return tabulate(rows, header, colalign=align, disable_numparse=True)
+
+
+def _fitted(columns: Sequence[Sequence[str]]) -> list[int]:
+    """Narrow the column with most to spare, until the table fits or only whole words are left."""
+    widths = [max(1, *map(len, column)) for column in columns]
+    least = [
+        max(len(word) for text in column for word in text.split(" ")) or 1 for column in columns
+    ]
+
+    def needed(i: int) -> int:  # tabulate pads a header by 2, and parts columns by 2
+        header = max(map(len, _wrapped(columns[i][0], widths[i])), default=0)
+        return max(widths[i], header + 2) + 2
+
+    indices = range(len(columns))
+    while sum(map(needed, indices)) - 2 > WIDTH and widths != least:
+        widths[max(indices, key=lambda i: widths[i] - least[i])] -= 1
+    return widths

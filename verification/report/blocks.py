@@ -1,0 +1,213 @@
+"""The parts that a report is made of. Each is built once, and every format has a way to show it.
+
+A `str` is always plain text: markup exists only as these types, so no text can become any.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+Entry: TypeAlias = Mapping[str, Any]  # an object of `results.json`
+
+# Every verdict and state of a chain has a sign of its own, so that colour is never needed.
+SIGNS = {
+    "holds": "✓", "refuted": "✗", "inconclusive": "?", "vacuous": "∅", "error": "!",
+    "clean": "✓", "repaired": "↻", "broken": "✗", "open": "?",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A verdict, the state of a chain, or a like word that should catch the eye."""
+
+    word: str
+
+
+@dataclass(frozen=True)
+class Ref:
+    """A claim, by its name in the source and, if given, its title."""
+
+    id: str
+    name: str
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    """Leads to a section of the page. Other formats show the text alone."""
+
+    text: str
+    anchor: str
+
+
+@dataclass(frozen=True)
+class Slope:
+    """An exponent, shown with its sign and two decimals."""
+
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number with its 95% interval."""
+
+    value: float | Slope | None
+    low: float | Slope | None
+    high: float | Slope | None
+
+
+Span: TypeAlias = str | float | Code | Strong | Mark | Ref | Link | Slope | Estimate | None
+Text: TypeAlias = "Span | list[Text]"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Notice:
+    """What the reader must not miss."""
+
+    text: Text
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Named texts. Those that are empty are left out."""
+
+    named: Mapping[str, Text]
+
+    @property
+    def given(self) -> list[tuple[str, Text]]:
+        return [(name, text) for name, text in self.named.items() if text]
+
+
+@dataclass(frozen=True)
+class Formula:
+    latex: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Lines to be copied or compared digit by digit."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Text]]
+    note: str = ""
+    _: KW_ONLY
+    name: str = ""  # of its files under `tables/`; without one it gets none
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The plots and heatmaps of one claim, as the panels of one figure."""
+
+    name: str  # of its file under `plots/`
+    title: str
+    plots: Sequence[Entry]
+    heatmaps: Sequence[Entry]
+
+
+@dataclass(frozen=True)
+class Node:
+    """A statement on the map of the proof."""
+
+    ref: Ref
+    verdict: str
+    steps: Mapping[str, int]  # how many of its steps have each verdict
+    uses: Sequence[str]  # ids of other nodes
+    headline: bool
+
+
+@dataclass(frozen=True)
+class ProofMap:
+    nodes: Sequence[Node]
+    name: str = "proof-map"
+    title: str = "Map of the proof"
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Text
+    blocks: Sequence["Block"]
+    _: KW_ONLY
+    anchor: str = ""
+    kind: str = ""  # for the style sheet
+
+
+@dataclass(frozen=True)
+class Card:
+    """One claim in full. The page shows its head, and the blocks on demand."""
+
+    ref: Ref
+    role: str
+    verdict: str
+    formula: str
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Lets the reader of the page choose among the cards."""
+
+    verdicts: Mapping[str, int]
+
+
+Block: TypeAlias = (
+    Paragraph | Notice | Bullets | Facts | Formula | Listing | Table | Picture | ProofMap | Section
+    | Card | Filter
+)  # fmt: skip
+
+
+def filled(*blocks: Block | None) -> list[Block]:
+    """The blocks that have something in them."""
+    return [block for block in blocks if block is not None and _has_content(block)]
+
+
+def _has_content(block: Block) -> bool:
+    match block:
+        case Paragraph(content) | Notice(content) | Formula(content):
+            return bool(content)
+        case Bullets(parts) | Listing(parts) | Table(rows=parts) | Section(blocks=parts):
+            return bool(parts)
+        case Facts():
+            return bool(block.given)
+        case Picture():
+            return bool(block.plots or block.heatmaps)
+    return True
+
+
+def introduced(introduction: Text, *blocks: Block | None) -> list[Block]:
+    """The blocks after their introduction, or nothing if they are all empty."""
+    content = filled(*blocks)
+    return [Paragraph(introduction), *content] if content else []
+
+
+def walk(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield block
+        if isinstance(block, Section | Card):
+            yield from walk(block.blocks)

@@ -1,0 +1,120 @@
+"""One claim in full: what it says, what was found, and the evidence."""
+
+import re
+
+from verification.report import tables
+from verification.report.blocks import (
+    Block,
+    Card,
+    Code,
+    Entry,
+    Facts,
+    Listing,
+    Mark,
+    Paragraph,
+    Picture,
+    Section,
+    Text,
+    filled,
+)
+from verification.report.view import View, reference
+from verification.report.wording import counted, joined, number, share
+
+
+def place(claim: Entry) -> Text:
+    """Where to find the claim in its source."""
+    label = Code(claim["label"]) if claim["label"] != claim["id"] else ""
+    return joined(filter(None, (claim["section"], label, claim["where"])), " · ")
+
+
+def declaration(claim: Entry) -> Facts:
+    return Facts(
+        {
+            "Hypotheses": claim["hypotheses"],
+            "Note": claim["note"],
+            "Where": place(claim),
+            "Sampled": claim["sampled"],
+        }
+    )
+
+
+def result(claim: Entry) -> Facts:
+    trials = counted(claim["trials"], "trial")
+    if (met := claim.get("hypotheses_met")) is not None and met < 1:
+        trials += f"; {share(met)} of the random ones met the hypotheses"
+    ratio = "" if claim.get("worst_ratio") is None else number(claim["worst_ratio"])
+    if claim.get("sharp_constant") is not None:
+        printed, sharp = (number(claim[f"{kind}_constant"]) for kind in ("printed", "sharp"))
+        ratio += f"; the constant, printed as {printed}, must be at least {sharp}"
+    return Facts(
+        {
+            "Verdict": [tables.verdict_of(claim), " ", claim["reason"]],
+            "Evidence": f"{claim['evidence']}; {trials}",
+            "Worst ratio": ratio,
+        }
+    )
+
+
+def exhibits(claim: Entry) -> list[Block]:
+    stem = "claim-" + re.sub(r"[^\w.-]", "+", claim["id"])  # a colon is no part of a file name
+    own = claim.get("tables", [])
+    return filled(
+        tables.figures_of(claim),
+        tables.exponents_of(claim),
+        *(tables.declared(table, f"{stem}-{n}") for n, table in enumerate(own, start=1)),
+        Picture(stem, claim["title"], claim.get("plots", []), claim.get("heatmaps", [])),
+    )
+
+
+def counterexample(example: Entry) -> list[Block]:
+    hypotheses = [
+        "{text}:  {left} {relation} {right}".format_map(met) for met in example["hypotheses"]
+    ]
+    link = f" in {example['link']}" if example["link"] else ""
+    parts = [
+        ("Take", example["inputs"]),
+        ("which gives", example["derived"]),
+        ("The hypotheses are met:", hypotheses),
+        (
+            f"The claim is left {example['relation']} right{link}, "
+            f"but at {example['digits']} digits",
+            [f"left  = {example['left']}", f"right = {example['right']}"],
+        ),
+    ]
+    return [block for lead, lines in parts if lines for block in (Paragraph(lead), Listing(lines))]
+
+
+def commands(view: View, claim: Entry) -> Listing:
+    replay = [view.replay_command(claim["id"])] if claim.get("counterexample") else []
+    return Listing([*replay, view.run_command(claim["id"])])
+
+
+def _relations(view: View, claim: Entry) -> Facts:
+    id = claim["id"]
+    steps = [step["id"] for step in view.having(proves=id)]
+    related = {
+        "Step of": [claim["proves"]],
+        "Corrects": [claim["corrects"]],
+        "Corrected by": [other["id"] for other in view.having(corrects=id)],
+        "Uses": [used for used in claim["uses"] if used not in steps],
+        "Used by": [c["id"] for c in view.claims if id in c["uses"] and c["id"] != claim["proves"]],
+    }
+    facts: dict[str, Text] = {
+        name: joined(map(view.ref, filter(None, ids)), "; ") for name, ids in related.items()
+    }
+    if (chain := view.chains.get(id)) and chain["links"] > 1:
+        facts["Chain"] = [Mark(chain["status"]), f" {chain['links']} links"]
+    return Facts(facts)
+
+
+def card(view: View, claim: Entry) -> Card:
+    example = claim.get("counterexample")
+    blocks = filled(
+        declaration(claim),
+        result(claim),
+        _relations(view, claim),
+        Section("Counterexample", counterexample(example) if example else []),
+        *exhibits(claim),
+        commands(view, claim),
+    )
+    return Card(reference(claim), claim["role"], claim["verdict"], claim["formula"], blocks)

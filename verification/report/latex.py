@@ -1,0 +1,98 @@
+"""Tables as LaTeX that pdflatex accepts, whatever Unicode their texts hold."""
+
+import re
+import unicodedata
+from functools import cache
+
+from pylatexenc.latexencode import get_builtin_uni2latex_dict
+
+from verification.report.blocks import Table, Text
+from verification.report.wording import numeric_columns, plain
+
+PACKAGES = r"\usepackage{amsmath,amssymb,booktabs,longtable}"
+LINE = 95  # characters of small type that fit the text width
+
+_ACCENTS = {
+    "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "overline", "\u0306": "breve",
+    "\u0307": "dot", "\u030c": "check", "\u0332": "underline",
+}  # fmt: skip
+_OWN = {"|": r"\ensuremath{|}", "√": r"\ensuremath{\surd}", "⊤": r"\ensuremath{\top}"}
+# Where pylatexenc's macros need no package but those above.
+_PORTABLE = re.compile(
+    r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
+)
+_ACCENTED_LETTER = re.compile(r"\\[`'^\"~c]\{?\\?[A-Za-z]\}?")
+
+
+@cache
+def _character(character: str) -> str:
+    if character in _OWN:
+        return _OWN[character]
+    macro = get_builtin_uni2latex_dict().get(ord(character))
+    if macro and (_PORTABLE.match(character) or _ACCENTED_LETTER.fullmatch(macro)):
+        return "{" + macro.replace(r"\mathscr", r"\mathcal") + "}"
+    if character.isascii():
+        return character
+    kind, simpler = unicodedata.decomposition(character), unicodedata.normalize("NFKC", character)
+    if simpler == character:
+        return f"[U+{ord(character):04X}]"
+    script = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}.get(kind.split()[0], "")
+    return f"{script}{{{''.join(map(_character, simpler))}}}"
+
+
+def _accented(cluster: str) -> str:
+    """A letter with the combining marks that follow it."""
+    text = _character(cluster[0])
+    for mark in cluster[1:]:
+        text = rf"\ensuremath{{\{_ACCENTS[mark]}{{{text}}}}}"
+    return text
+
+
+def escaped(text: Text) -> str:
+    r"""
+    >>> print(escaped("v̂ & 5%"))
+    \ensuremath{\hat{v}} {\&} 5{\%}
+    """
+    words = re.sub(r"(?<![\w-])-(?=\d)", "\N{MINUS SIGN}", plain(text))
+    clusters = re.findall(f".[{''.join(_ACCENTS)}]*", words)
+    return "".join(map(_accented, clusters)).replace("--", "-{}-")
+
+
+def _column_types(table: Table) -> list[str]:
+    """Short columns keep their width, and long ones share what is left of the line."""
+    types = ["r" if is_numeric else "l" for is_numeric in numeric_columns(table)]
+    widths = [
+        max(len(plain(cell)) for cell in column)
+        for column in zip(table.columns, *table.rows, strict=True)
+    ]
+    long = [i for i, width in enumerate(widths) if width > 24 and types[i] == "l"]
+    left = LINE - sum(3 + width * (i not in long) for i, width in enumerate(widths))
+    if sum(widths[i] for i in long) > left:
+        for i in long:
+            part = widths[i] ** 0.5 / sum(widths[j] ** 0.5 for j in long)
+            types[i] = rf"p{{{max(0.15, part * left / LINE):.2f}\linewidth}}"
+    return types
+
+
+def as_latex(table: Table) -> str:
+    types = _column_types(table)
+    starts = [r"\raggedright " if kind.startswith("p") else "" for kind in types]
+    header, *rows = (
+        # The braces keep a leading [ or * from being read as an option of the line break.
+        " & ".join(f"{start}{{{escaped(cell)}}}" for start, cell in zip(starts, row, strict=True))
+        + r" \tabularnewline"
+        for row in [table.columns, *table.rows]
+    )
+    lines = [
+        f"% Needs {PACKAGES}. Wide tables want a landscape page.",
+        r"\begingroup\small",
+        rf"\begin{{longtable}}{{{''.join(types)}}}",
+        rf"\caption{{{escaped(table.title)}}} \tabularnewline",
+        *(rf"\toprule {header} \midrule {end}" for end in (r"\endfirsthead", r"\endhead")),
+        *rows,
+        r"\bottomrule",
+        r"\end{longtable}",
+        escaped(table.note),
+        r"\par\endgroup",
+    ]
+    return "\n".join(filter(None, lines)) + "\n"

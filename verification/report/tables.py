@@ -1,0 +1,194 @@
+"""The tables of the report, each built once for all formats."""
+
+from collections.abc import Sequence
+
+from verification.report.blocks import Code, Entry, Estimate, Mark, Ref, Slope, Table, Text
+from verification.report.view import VERDICTS, View, is_ours, is_token, reference, tally
+from verification.report.wording import listed, number
+
+
+def declared(table: Entry, name: str = "") -> Table:
+    """A table that a check or a command made: the dict of a `harness.Table`."""
+    columns = [str(column) for column in table["columns"]]
+    width = max([len(columns), *map(len, table["rows"])])
+    header, *rows = (
+        [cell if cell is None or isinstance(cell, int | float) else str(cell) for cell in row]
+        + [""] * (width - len(row))
+        for row in [columns, *table["rows"]]
+    )
+    return Table(table["title"], list(map(str, header)), rows, table.get("note", ""), name=name)
+
+
+def verdict_of(claim: Entry) -> Text:
+    mark = Mark(claim["verdict"])
+    return [mark, " ", Mark("token size")] if is_token(claim) else mark
+
+
+def verdicts(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [
+            reference(claim),
+            Code(claim["id"]),
+            claim["role"],
+            Mark(claim["verdict"]),
+            claim["evidence"],
+            claim["trials"],
+            claim.get("worst_ratio", ""),
+        ]
+        for claim in view.claims
+    ]
+    columns = ["Claim", "Id", "Role", "Verdict", "Evidence", "Trials", "Worst ratio"]
+    return Table("Verdicts", columns, rows, name="verdicts")
+
+
+def counts(view: View) -> Table:
+    groups = {
+        "Statements": view.having(role="statement"),
+        "Proof steps": view.having(role="step"),
+        "Experiments": view.having(role="experiment"),
+        "Corrections": [claim for claim in view.claims if claim["corrects"]],
+        "Our own claims": [c for c in view.claims if is_ours(c) and not c["corrects"]],
+    }
+    groups = {name: claims for name, claims in groups.items() if claims}
+    groups |= {"All": view.claims} if len(groups) > 1 else {}
+    occurring = [str(verdict) for verdict in VERDICTS if verdict in tally(view.claims)]
+    rows: list[list[Text]] = [
+        [name, len(claims), *(tally(claims).get(verdict, 0) for verdict in occurring)]
+        for name, claims in groups.items()
+    ]
+    return Table(
+        "Counts", ["Claims", "Checked", *map(str.capitalize, occurring)], rows, name="counts"
+    )
+
+
+def chains(view: View) -> Table:
+    def within(ids: Sequence[str]) -> Text:
+        return listed(view.brief_refs(map(view.statement_of, ids)))
+
+    rows: list[list[Text]] = [
+        [
+            view.ref(id),
+            Mark(view.by_id[id]["verdict"]),
+            Mark(chain["status"]),
+            chain["links"],
+            *(within(chain[state]) for state in ("broken", "repaired", "open")),
+        ]
+        for id, chain in view.chains.items()
+        if chain["links"] > 1
+    ]
+    columns = ["Statement", "Verdict", "Chain", "Links", "Broken in", "Repaired in", "Open in"]
+    return Table("The chain of each statement", columns, rows, name="chains", folded=True)
+
+
+def sharp_constants(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [
+            reference(claim),
+            Mark(claim["verdict"]),
+            claim["printed_constant"],
+            claim["sharp_constant"],
+            claim["worst_ratio"],
+        ]
+        for claim in sorted(view.claims, key=is_ours)
+        if claim.get("sharp_constant") is not None
+    ]
+    columns = ["Claim", "Verdict", "Printed", "Best reached", "Worst ratio"]
+    return Table(
+        "Printed constants against the best reached", columns, rows, name="sharp-constants"
+    )
+
+
+def worst_ratios(view: View) -> Table:
+    searched = [claim for claim in view.claims if claim.get("worst_ratio") is not None]
+    rows: list[list[Text]] = [
+        [reference(c), Mark(c["verdict"]), c["worst_ratio"], c["trials"], c.get("hypotheses_met")]
+        for c in sorted(searched, key=lambda claim: claim["worst_ratio"])
+    ]
+    columns = ["Claim", "Verdict", "Worst ratio", "Trials", "Share within hypotheses"]
+    title = "The worst ratio of every inequality, loosest first"
+    return Table(title, columns, rows, name="worst-ratios", folded=True)
+
+
+EXPONENT_COLUMNS = [
+    "Axis", "Measured", "Predicted", "Excess", "Curvature", "Constant", "Bound is", "Sweep"
+]  # fmt: skip
+
+
+def _exponent_row(exponent: Entry) -> list[Text]:
+    def estimate(*names: str) -> Estimate:
+        return Estimate(*(Slope(exponent[name]) for name in names))
+
+    return [
+        exponent["axis"],
+        estimate("measured", "low", "high"),
+        Slope(exponent["predicted"]),
+        estimate("excess", "excess_low", "excess_high"),
+        Slope(exponent["curvature"]),
+        exponent["constant"] and float(f"{exponent['constant']:.2g}"),
+        Mark(exponent["tightness"]),
+        exponent["sweep"],
+    ]
+
+
+def exponents_of(claim: Entry) -> Table:
+    rows = [_exponent_row(exponent) for exponent in claim.get("exponents", [])]
+    return Table("Exponents", EXPONENT_COLUMNS, rows)
+
+
+def exponents(view: View) -> Table:
+    rows = [[reference(claim), *row] for claim in view.claims for row in exponents_of(claim).rows]
+    columns, title = ["Claim", *EXPONENT_COLUMNS], "Every measured exponent"
+    return Table(title, columns, rows, name="exponents", folded=len(rows) > 30)
+
+
+def limits(figure: Entry) -> str:
+    """What a claim says of a figure; empty if the figure is only shown."""
+    low, high = figure["at_least"], figure["at_most"]
+    if low is not None and high is not None:
+        return f"{number(low, 3)} to {number(high, 3)}"
+    if low is not None:
+        return f"≥ {number(low, 3)}"
+    return "" if high is None else f"≤ {number(high, 3)}"
+
+
+def _figure_row(claim: Entry, figure: Entry) -> list[Text]:
+    outcome = {True: "met", False: "missed", None: "unclear"}[figure["met"]]
+    return [
+        figure["name"],
+        Estimate(figure["value"], figure["low"], figure["high"]),
+        limits(figure),
+        limits(figure) and Mark("token size" if is_token(claim) else outcome),
+    ]
+
+
+FIGURE_COLUMNS = ["Figure", "Measured", "Claimed", "Outcome"]
+
+
+def figures_of(claim: Entry) -> Table:
+    rows = [_figure_row(claim, figure) for figure in claim.get("figures", [])]
+    width = len(FIGURE_COLUMNS) if any(row[-1] for row in rows) else 2
+    return Table("Measured figures", FIGURE_COLUMNS[:width], [row[:width] for row in rows])
+
+
+def figures(view: View) -> Table:
+    rows = [
+        [reference(claim), *_figure_row(claim, figure)]
+        for claim in view.claims
+        for figure in claim.get("figures", [])
+    ]
+    return Table("Measured figures", ["Claim", *FIGURE_COLUMNS], rows, name="figures")
+
+
+def experiments(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [Ref(claim["id"], "", claim["title"]), Mark(claim["verdict"]), claim["reason"]]
+        for claim in view.having(role="experiment")
+    ]
+    columns = ["Claim", "Verdict", "What was measured"]
+    return Table("The experiments at a glance", columns, rows, name="experiments")
+
+
+def unchecked(view: View) -> Table:
+    rows = [[e["section"], e["where"], e["reason"]] for e in view.results.get("unchecked", [])]
+    title, columns = "Displays that were not evaluated", ["Section", "Where", "Why not"]
+    return Table(title, columns, rows, name="unchecked", folded=len(rows) > 10)
