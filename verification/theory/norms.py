@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy.sparse.linalg
 
 from verification.harness import Bracket, algebra
 from verification.harness.algebra import Array, Scalar, inner, kron, projector, spectral_norm, unit
@@ -10,6 +11,15 @@ from verification.harness.algebra import Array, Scalar, inner, kron, projector, 
 Shape = tuple[int, int]  # (M, D)
 
 MOST_SWEEPS = 30
+DENSE_UP_TO = 128  # beyond this order, iterations are faster than decompositions
+
+
+def operator_norm(matrix: Array) -> Scalar:
+    """The spectral norm; of a large matrix, by Lanczos iteration to about eight digits."""
+    if min(matrix.shape) <= DENSE_UP_TO or algebra.is_precise() or not matrix.any():
+        return spectral_norm(matrix)
+    start = np.random.default_rng(0).standard_normal(min(matrix.shape))
+    return scipy.sparse.linalg.svds(matrix, 1, tol=1e-3, v0=start, return_singular_vectors=False)[0]
 
 
 def unfoldings(matrix: Array, shape: Shape) -> list[Array]:
@@ -29,9 +39,15 @@ def s1_to_sinf(matrix: Array, shape: Shape) -> Bracket:
     return Bracket(min(low, high), high)  # where the ends meet, rounding could swap them
 
 
+def rough_s1_to_sinf(matrix: Array, shape: Shape) -> Bracket:
+    """A cheaper bracket, for hypotheses, where the upper end decides. An entry is a lower end."""
+    high = s1_to_sinf_upper(matrix, shape)
+    return Bracket(min(abs(matrix).max(), high), high)
+
+
 def s1_to_sinf_upper(matrix: Array, shape: Shape) -> Scalar:
     """A product of four unit vectors is a unit vector on each side of every unfolding."""
-    return min(spectral_norm(unfolding) for unfolding in unfoldings(matrix, shape))
+    return min(operator_norm(unfolding) for unfolding in unfoldings(matrix, shape))
 
 
 def s1_to_sinf_lower(matrix: Array, shape: Shape) -> Scalar:
@@ -50,8 +66,7 @@ def _best_pair(matrix: Array, shape: Shape) -> tuple[Sequence[Array], Sequence[A
         return a, b, (a[:, :, None] * b[:, None, :]).reshape(len(a), -1), values[:, 0]
 
     heaviest = np.eye(len(matrix))[[np.argmax(np.linalg.norm(matrix, axis=0))]]
-    leading = np.linalg.eigh(matrix.conj().T @ matrix)[1].T[-3:]
-    *_, right, _ = nearest_product(np.concatenate([leading, heaviest]))
+    *_, right, _ = nearest_product(np.concatenate([_leading_vectors(matrix), heaviest]))
     best = 0.0
     for _ in range(MOST_SWEEPS):
         p, q, left, _ = nearest_product(right @ matrix.T)
@@ -61,6 +76,48 @@ def _best_pair(matrix: Array, shape: Shape) -> tuple[Sequence[Array], Sequence[A
             break
     winner = np.argmax(values)
     return (p[winner], q[winner]), (a[winner], b[winner])
+
+
+def _leading_vectors(matrix: Array) -> Array:
+    """Three leading right singular vectors as rows; rough ones if the matrix is large."""
+    if len(matrix) <= DENSE_UP_TO:
+        return np.linalg.eigh(matrix.conj().T @ matrix)[1].T[-3:]
+    columns = np.random.default_rng(0).standard_normal((len(matrix), 3))
+    for _ in range(6):
+        columns = np.linalg.qr(((matrix @ columns).conj().T @ matrix).conj().T)[0]
+    return columns.T
+
+
+def s1_to_s2(matrix: Array, shape: Shape) -> Bracket:
+    """The largest ‖matrix (q ⊗ ξ)‖ over unit q and ξ, bracketed as `s1_to_sinf` is."""
+    tensor = matrix.reshape(-1, *shape)
+    high = min(operator_norm(_fibres(tensor, axis)) for axis in range(3))
+    factors = (unit(algebra.number(factor)) for factor in _best_product(algebra.to_double(tensor)))
+    return Bracket(min(algebra.norm(matrix @ kron(*factors)), high), high)
+
+
+def _fibres(tensor: Array, axis: int) -> Array:
+    return np.moveaxis(tensor, axis, 0).reshape(tensor.shape[axis], -1)
+
+
+def _best_product(tensor: Array) -> tuple[Array, Array]:
+    """Alternate between the output direction and the product q ⊗ ξ, from the heaviest row."""
+    rows = _fibres(tensor, 0)
+    functional, best = rows[np.argmax(np.linalg.norm(rows, axis=1))], 0.0
+    for _ in range(MOST_SWEEPS):
+        left, _, right = np.linalg.svd(functional.reshape(tensor.shape[1:]), full_matrices=False)
+        q, xi = left[:, 0].conj(), right[0].conj()
+        image = rows @ kron(q, xi)
+        best, previous = float(np.linalg.norm(image)), best
+        if best <= previous * (1 + 1e-4):
+            break
+        functional = image.conj() @ rows
+    return q, xi
+
+
+def s_one(vector: Array, shape: Shape) -> Scalar:
+    """The matricised S1 norm."""
+    return sum(algebra.singular_values(vector.reshape(shape)))
 
 
 def s_inf(vector: Array, shape: Shape) -> Scalar:

@@ -1,0 +1,156 @@
+"""The pieces (g) to (q) into which Appendix G cuts the cross term Φ* Y_s* Y_n Φ.
+
+`LiteralPieces` writes each one as printed, and runs at 50 digits. `Pieces` gets those that the
+tail bounds need by FFT. Both take L ≥ 2K - 1, without which S̆ has a row twice.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations, product
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from verification.harness.algebra import Array, adjoint, outer
+from verification.theory.instance import Instance
+from verification.theory.literal import breve_window, circulant, padded, window
+from verification.theory.model import Problem
+
+
+class LiteralPieces:
+    """Dense matrices under the paper's letters. `n` stands for the paper's m′."""
+
+    def __init__(self, source: Instance | Problem) -> None:
+        self.Phi, self.a, self.b = source.Phi, source.a, source.b
+        (self.M, self.K, self.D), self.L = source.Phi.shape, len(source.x)
+        self.S, self.S_breve = window(self.K, self.L), breve_window(self.K, self.L)
+        self.bases = [padded(Phi_m, self.L) for Phi_m in self.Phi]
+        self.correlations = [adjoint(circulant(source.x)) @ circulant(w_m) for w_m in source.w]
+
+    def _matched(self, m: int) -> Array:
+        """ā_m C*_{Φ̃_m b}."""
+        return adjoint(circulant(self.bases[m] @ self.b) * self.a[m])
+
+    def _block(self, row: int, channel: int, noise: int, column: int) -> Array:
+        right = self._matched(channel) @ (self.correlations[noise] @ self.bases[column])
+        return adjoint(self.bases[row]) @ right
+
+    def _assembled(self, blocks: dict[tuple[int, int], Array]) -> Array:
+        """Σ e_m e_n* ⊗ blocks[m, n]."""
+        zero, channels = np.zeros((self.D, self.D), int), range(self.M)
+        return np.block([[blocks.get((m, n), zero) for n in channels] for m in channels])
+
+    def _front(self, m: int) -> Array:
+        """Φ_m* S C_x* C_{w_m} S̆*."""
+        return adjoint(self.Phi[m]) @ self.S @ self.correlations[m] @ self.S_breve.T
+
+    def _all_pairs(self, backs: list[Array]) -> Array:
+        fronts, pairs = [self._front(m) for m in range(self.M)], product(range(self.M), repeat=2)
+        return self._assembled({(m, n): fronts[m] @ backs[n] for m, n in pairs})
+
+    @cached_property
+    def Z(self) -> list[Array]:
+        return [self.S_breve @ (self._matched(m) @ self.bases[m]) for m in range(self.M)]
+
+    @cached_property
+    def mean_Z(self) -> list[Array]:
+        """E[Z_m] = K ā_m S̆ e₁ b*, by Lemma B.2."""
+        return [outer(self.S_breve[:, 0], self.b * a_m) * self.K for a_m in self.a]
+
+    @cached_property
+    def g(self) -> Array:
+        channels = range(self.M)
+        sums = [sum(self._block(m, n, n, m) for n in channels if n != m) for m in channels]
+        return self._assembled({(m, m): sums[m] for m in channels})
+
+    @cached_property
+    def h(self) -> Array:
+        pairs = permutations(range(self.M), 2)
+        return -self._assembled({(m, n): self._block(m, n, m, n) for m, n in pairs})
+
+    @cached_property
+    def k(self) -> Array:
+        return self._assembled({(m, m): self._front(m) @ self.Z[m] for m in range(self.M)})
+
+    @cached_property
+    def l(self) -> Array:  # noqa: E743
+        return -self._all_pairs(self.Z)
+
+    @cached_property
+    def o(self) -> Array:
+        pairs = zip(self.correlations, self.Phi, strict=True)
+        return np.hstack([self.S_breve @ adjoint(C) @ self.S.T @ Phi_m for C, Phi_m in pairs])
+
+    @cached_property
+    def p(self) -> Array:
+        return np.hstack(self.Z) - np.hstack(self.mean_Z)
+
+    @cached_property
+    def q(self) -> Array:
+        return self._all_pairs(self.mean_Z)
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The same matrices by FFT. Of the block-diagonal (g) and (k), only the M blocks."""
+
+    problem: Problem
+
+    @cached_property
+    def _basis_spectra(self) -> NDArray:
+        return scipy.fft.fft(self.problem.Phi.transpose(0, 2, 1), len(self.problem.x))
+
+    @cached_property
+    def _matched_spectra(self) -> NDArray:
+        """Of ā_m C*_{Φ̃_m b}."""
+        return scipy.fft.fft(self.problem.h, len(self.problem.x)).conj()
+
+    @cached_property
+    def _correlation_spectra(self) -> NDArray:
+        """Of C_x* C_{w_m}."""
+        return scipy.fft.fft(self.problem.x).conj() * scipy.fft.fft(self.problem.w)
+
+    def _filtered(self, spectra: NDArray) -> NDArray:
+        """S̆ C_m Φ̃_m for circulants C_m with these spectra, as (2K - 1, M, D)."""
+        K = self.problem.Phi.shape[1]
+        columns = scipy.fft.ifft(spectra[:, None] * self._basis_spectra)
+        return columns[..., np.arange(1 - K, K)].transpose(2, 0, 1)
+
+    @cached_property
+    def _fronts(self) -> NDArray:
+        return self._filtered(self._correlation_spectra.conj())
+
+    @cached_property
+    def _Z(self) -> NDArray:
+        return self._filtered(self._matched_spectra)
+
+    @property
+    def g_blocks(self) -> NDArray:
+        F, terms = self._basis_spectra, self._matched_spectra * self._correlation_spectra
+        others = terms.sum(axis=0) - terms
+        return (F.conj() * others[:, None]) @ F.transpose(0, 2, 1) / F.shape[-1]
+
+    @property
+    def k_blocks(self) -> NDArray:
+        return self._fronts.conj().transpose(1, 2, 0) @ self._Z.transpose(1, 0, 2)
+
+    @property
+    def l(self) -> NDArray:  # noqa: E743
+        return -adjoint(self.o) @ self._Z.reshape(self.o.shape)
+
+    @cached_property
+    def o(self) -> NDArray:
+        return self._fronts.reshape(len(self._fronts), -1)
+
+    @property
+    def p(self) -> NDArray:
+        K = self.problem.Phi.shape[1]
+        centred = self._Z.reshape(self.o.shape).copy()
+        centred[K - 1] -= K * self.problem.u.conj()
+        return centred
+
+    @property
+    def zero_lag(self) -> NDArray:
+        """The M × D matrix with rows w_m* C_x S* Φ_m. As a vector g, it gives (q) = K ḡ u*."""
+        return self._fronts[self.problem.Phi.shape[1] - 1]
