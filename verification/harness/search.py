@@ -1,8 +1,8 @@
 """Drive an inequality towards its edge without leaving its hypotheses.
 
 Sequential quadratic programming does most of the work, with the hypotheses as constraints.
-Norms and eigenvalues have kinks where it stalls, so the simplex method gets what is left of the
-budget. The result is the best admissible point that either of them visited.
+Norms and eigenvalues have kinks where it stalls, so the simplex method gets a short turn after
+it. The result is the best admissible point that either of them visited.
 """
 
 import warnings
@@ -103,19 +103,19 @@ class _Spent(Exception):
 def climb(
     evaluate: Evaluate, start: Reading, link: int, budget: int, rng: np.random.Generator
 ) -> Reading:
-    """Maximise the excess of one link of the chain, in at most `budget` evaluations."""
+    """Maximise the excess of one link of the chain, in about `budget` evaluations."""
     coordinates = Coordinates(start.draw.inputs)
     free = _movable(coordinates.start, rng)
     if not len(free):
         return start
-    best, best_point = start, coordinates.start[free]
+    best, best_point, allowed = start, coordinates.start[free], budget
     seen: dict[bytes, Reading | None] = {}
 
     def read(point: NDArray) -> Reading | None:
         nonlocal best, best_point
         key = point.tobytes()
         if key not in seen:
-            if len(seen) >= budget or merit(best, link) > 0.9 or not np.isfinite(point).all():
+            if len(seen) >= allowed or merit(best, link) > 0.9 or not np.isfinite(point).all():
                 raise _Spent
             vector = coordinates.start.copy()
             vector[free] = point
@@ -136,23 +136,18 @@ def climb(
         return [_stretched(given.slack) - MARGIN for given in reading.hypotheses.values()]
 
     bounds = coordinates.bounds[free]
+    constraints = [{"type": "ineq", "fun": slacks}] if start.hypotheses else []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the optimisers remark on every step that they clip
         with suppress(_Spent):
-            minimize(
-                loss,
-                best_point,
-                method="SLSQP",
-                bounds=bounds,
-                constraints=[{"type": "ineq", "fun": slacks}] if start.hypotheses else [],
-                options={"maxiter": max(2, 3 * budget // (4 * len(free) + 8)), "ftol": 1e-9},
-            )
+            minimize(loss, best_point, method="SLSQP", bounds=bounds, constraints=constraints)
+        allowed = len(seen) + budget // 4
         with suppress(_Spent):
             minimize(
                 lambda point: min(10.0, -merit(read(point), link)),
                 best_point,
                 method="Nelder-Mead",
                 bounds=bounds,
-                options={"maxfev": budget // 3, "adaptive": len(free) > 1, "fatol": 1e-7},
+                options={"adaptive": len(free) > 1, "fatol": 1e-7},
             )
     return best

@@ -53,7 +53,9 @@ class Inequality(Exact[Scenario]):
         first = next(filter(None, firsts), None)
         if first is None:
             return _outcome([])
-        sizes = {name: e.value for name, e in first.draw.inputs.items() if e.is_discrete}
+        # Half of the searches also fix the choices, lest the same one always look best.
+        pinned = ("size", "choice")[: rng.integers(1, 3)]
+        sizes = {name: e.value for name, e in first.draw.inputs.items() if e.kind in pinned}
         variant = style if style.texture == "sparse" else replace(style, texture="uneven")
         styles = [style, variant] * (steps // 12)
         others = (attempt(self.evaluate, Draw(rng, style, sizes)) for style in styles)
