@@ -13,7 +13,7 @@ from verification.report.blocks import (
     Mark,
     Paragraph,
     Picture,
-    Section,
+    Strong,
     Text,
     filled,
 )
@@ -59,29 +59,41 @@ def exhibits(claim: Entry) -> list[Block]:
     stem = "claim-" + re.sub(r"[^\w.-]", "+", claim["id"])  # a colon is no part of a file name
     own = claim.get("tables", [])
     return filled(
+        Picture(stem, claim["title"], claim.get("plots", []), claim.get("heatmaps", [])),
         tables.figures_of(claim),
         tables.exponents_of(claim),
         *(tables.declared(table, f"{stem}-{n}") for n, table in enumerate(own, start=1)),
-        Picture(stem, claim["title"], claim.get("plots", []), claim.get("heatmaps", [])),
     )
 
 
-def counterexample(example: Entry) -> list[Block]:
+def counterexample(example: Entry | None) -> list[Block]:
+    if not example:
+        return []
     hypotheses = [
         "{text}:  {left} {relation} {right}".format_map(met) for met in example["hypotheses"]
     ]
-    link = f" in {example['link']}" if example["link"] else ""
-    parts = [
-        ("Take", example["inputs"]),
-        ("which gives", example["derived"]),
+    claim = example["link"].capitalize() or "The claim"
+    parts: list[tuple[Text, list[str]]] = [
+        ([Strong("Counterexample."), " Take"], _packed(example["inputs"]) or ["no input"]),
+        ("which gives", _packed(example["derived"])),
         ("The hypotheses are met:", hypotheses),
         (
-            f"The claim is left {example['relation']} right{link}, "
-            f"but at {example['digits']} digits",
+            f"{claim} says left {example['relation']} right, but at {example['digits']} digits",
             [f"left  = {example['left']}", f"right = {example['right']}"],
         ),
     ]
     return [block for lead, lines in parts if lines for block in (Paragraph(lead), Listing(lines))]
+
+
+def _packed(assignments: list[str]) -> list[str]:
+    """Short ones share a line."""
+    lines: list[str] = []
+    for assignment in assignments:
+        if lines and len(lines[-1]) + len(assignment) < 88:
+            lines[-1] += f";  {assignment}"
+        else:
+            lines.append(assignment)
+    return lines
 
 
 def commands(view: View, claim: Entry) -> Listing:
@@ -108,12 +120,11 @@ def _relations(view: View, claim: Entry) -> Facts:
 
 
 def card(view: View, claim: Entry) -> Card:
-    example = claim.get("counterexample")
     blocks = filled(
         declaration(claim),
         result(claim),
         _relations(view, claim),
-        Section("Counterexample", counterexample(example) if example else []),
+        *counterexample(claim.get("counterexample")),
         *exhibits(claim),
         commands(view, claim),
     )

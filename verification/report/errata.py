@@ -1,6 +1,6 @@
 """The errata: what is refuted as printed, why, and what should stand in its place."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from verification.report import cards, tables
 from verification.report.blocks import (
@@ -11,6 +11,7 @@ from verification.report.blocks import (
     Link,
     Mark,
     Paragraph,
+    Ref,
     Section,
     Strong,
     Table,
@@ -121,9 +122,7 @@ def _refutation(view: View, erratum: Erratum, claim: Entry) -> list[Block]:
 
 def _evidence(claim: Entry) -> list[Block]:
     if example := claim.get("counterexample"):
-        lead, *rest = cards.counterexample(example)
-        assert isinstance(lead, Paragraph)
-        return [Paragraph([Strong("Counterexample."), " ", lead.text]), *rest]
+        return cards.counterexample(example)
     # Only the measurements that speak against the claim; its card has them all.
     against = {
         "exponents": [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"],
@@ -144,7 +143,7 @@ def _correction(view: View, id: str) -> list[Block]:
     caveat = "The proof cannot go on from this correction: it is too weak." * correction["too_weak"]
     return filled(
         Paragraph([Strong("What goes wrong."), " ", correction["note"]] * bool(correction["note"])),
-        Paragraph([Strong("Correction."), " ", replace(reference(correction), name="")]),
+        Paragraph([Strong("Correction."), " ", Ref(id, "", correction["title"])]),
         Formula(correction["formula"]),
         Facts({"Hypotheses": correction["hypotheses"], "Verdict": verdict, "Caveat": caveat}),
     )

@@ -43,6 +43,8 @@ def _character(character: str) -> str:
 def _accented(cluster: str) -> str:
     """A letter with the combining marks that follow it."""
     text = _character(cluster[0])
+    if len(cluster) > 1 and not text.isalnum():
+        text = rf"\text{{{text}}}"
     for mark in cluster[1:]:
         text = rf"\ensuremath{{\{_ACCENTS[mark]}{{{text}}}}}"
     return text

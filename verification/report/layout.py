@@ -55,7 +55,7 @@ def layered(uses: Mapping[str, Sequence[str]], node_height: float) -> Layout:
     """`node_height` includes the gap between two nodes. The top of the drawing is at height 0."""
     uses = essential(uses)
     edges = [(node, used) for node in uses for used in uses[node]]
-    column: dict[Hashable, int] = dict(_columns(uses, edges))
+    column: dict[Hashable, int] = _columns(uses, edges)
     paths: dict[tuple[str, str], list[Hashable]] = {}
     for node, used in edges:
         # Edges into one node share their waypoints, and so run as one bundle.
@@ -73,8 +73,10 @@ def layered(uses: Mapping[str, Sequence[str]], node_height: float) -> Layout:
     )
 
 
-def _columns(uses: Mapping[str, Sequence[str]], edges: list[tuple[str, str]]) -> dict[str, int]:
-    column = {node: 0 for node in uses if any(node in edge for edge in edges)}
+def _columns(
+    uses: Mapping[str, Sequence[str]], edges: list[tuple[str, str]]
+) -> dict[Hashable, int]:
+    column: dict[Hashable, int] = {node: 0 for node in uses if any(node in edge for edge in edges)}
     order = list(TopologicalSorter(uses).static_order())  # the used before their users
     for node in reversed(order):
         for used in uses[node]:

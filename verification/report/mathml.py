@@ -74,6 +74,8 @@ def _mend(element: Element) -> None:
     if element.tag in ("mi", "mo") and text in _UNSPACED:
         element.tag, element.text = "mo", text.replace("*", "∗")
         element.attrib = {"stretchy": "false"} | element.attrib | {"lspace": "0", "rspace": "0"}
+        if text == "′":  # a math font keeps the prime for superscripts among its script forms
+            element.set("class", "prime")
     elif element.tag == "mi" and text == ":":
         element.tag = "mo"
     elif element.tag == "mi" and re.fullmatch("[Α-Ω]", text):

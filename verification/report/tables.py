@@ -6,6 +6,8 @@ from verification.report.blocks import Code, Entry, Estimate, Mark, Ref, Slope, 
 from verification.report.view import VERDICTS, View, is_ours, is_token, reference, tally
 from verification.report.wording import listed, number
 
+LONG = 15  # rows, beyond which a table of details starts out folded
+
 
 def declared(table: Entry, name: str = "") -> Table:
     """A table that a check or a command made: the dict of a `harness.Table`."""
@@ -138,7 +140,7 @@ def exponents_of(claim: Entry) -> Table:
 def exponents(view: View) -> Table:
     rows = [[reference(claim), *row] for claim in view.claims for row in exponents_of(claim).rows]
     columns, title = ["Claim", *EXPONENT_COLUMNS], "Every measured exponent"
-    return Table(title, columns, rows, name="exponents", folded=len(rows) > 30)
+    return Table(title, columns, rows, name="exponents", folded=len(rows) > LONG)
 
 
 def limits(figure: Entry) -> str:
@@ -167,7 +169,8 @@ FIGURE_COLUMNS = ["Figure", "Measured", "Claimed", "Outcome"]
 def figures_of(claim: Entry) -> Table:
     rows = [_figure_row(claim, figure) for figure in claim.get("figures", [])]
     width = len(FIGURE_COLUMNS) if any(row[-1] for row in rows) else 2
-    return Table("Measured figures", FIGURE_COLUMNS[:width], [row[:width] for row in rows])
+    rows = [row[:width] for row in rows]
+    return Table("Measured figures", FIGURE_COLUMNS[:width], rows, folded=len(rows) > LONG)
 
 
 def figures(view: View) -> Table:
@@ -191,4 +194,4 @@ def experiments(view: View) -> Table:
 def unchecked(view: View) -> Table:
     rows = [[e["section"], e["where"], e["reason"]] for e in view.results.get("unchecked", [])]
     title, columns = "Displays that were not evaluated", ["Section", "Where", "Why not"]
-    return Table(title, columns, rows, name="unchecked", folded=len(rows) > 10)
+    return Table(title, columns, rows, name="unchecked", folded=len(rows) > LONG)

@@ -66,18 +66,17 @@ def print_claim(entry: Entry) -> None:
         "Used by": joined(entry.get("used_by", [])),
         "Reference": entry.get("reference"),
     }
-    example = entry.get("counterexample")
     _print(
         Paragraph(reference(entry)),
         Facts({**head, **cards.declaration(entry).named, **relations}),
         cards.result(entry) if "verdict" in entry else None,
-        Section("Counterexample", cards.counterexample(example) if example else []),
+        Section("", cards.counterexample(entry.get("counterexample"))),
         *(exhibit for exhibit in cards.exhibits(entry) if isinstance(exhibit, Table)),
     )
 
 
 def print_counterexample(example: Entry) -> None:
-    _print(Section("Counterexample", cards.counterexample(example)))
+    _print(Section("", cards.counterexample(example)))
 
 
 def print_table(table: Entry) -> None:
@@ -151,7 +150,7 @@ def _wrapped(text: str, width: int = WIDTH, first: str = "") -> list[str]:
 def _lines(block: Block) -> Iterator[str]:
     match block:
         case Section(title, blocks):
-            yield plain(title)
+            yield from _wrapped(plain(title))
             for inner in blocks:
                 yield from _lines(inner)
         case Paragraph(text) | Notice(text):

@@ -28,7 +28,7 @@ def name_of(claim: Entry) -> str:
     if claim["role"] == "step":
         return f"Step of {number}"
     if is_ours(claim):
-        return f"Correction to {number}" if claim.get("corrects") else f"Ours, on {number}"
+        return f"Correction in {number}" if claim.get("corrects") else f"Ours, on {number}"
     return f"{KINDS.get(claim['label'].partition(':')[0], '')} {number}".strip()
 
 

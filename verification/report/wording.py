@@ -79,8 +79,8 @@ def plain(text: Text) -> str:
             return MISSING if value is None else f"{round(value, 2) + 0.0:+.2f}"
         case Estimate():
             parts = (text.value, text.low, text.high)
-            value, low, high = (plain(p) if isinstance(p, Slope) else number(p, 3) for p in parts)
-            return value if value == low == high else f"{value} [{low}, {high}]"
+            middle, low, high = (plain(p) if isinstance(p, Slope) else number(p, 3) for p in parts)
+            return middle if middle == low == high else f"{middle} [{low}, {high}]"
     return number(text)
 
 

@@ -1,0 +1,55 @@
+import re
+
+from verification.report import print_claim, print_counterexample, print_summary, print_table
+
+
+def entry(results, id):
+    return next(claim for claim in results["claims"] if claim["id"] == id)
+
+
+def test_the_summary_fits_and_cuts_no_id(results, capsys):
+    entry(results, "untypeset")["id"] = "an-identifier-" * 3 + "long"
+    entry(results, "main")["exponents"] *= 12
+    print_summary(results)
+    text = capsys.readouterr().out
+    assert max(map(len, text.splitlines())) <= 100
+    assert "\x1b" not in text
+    for claim in results["claims"]:
+        assert re.search(rf" {claim['id']} +{claim['role']} +{claim['verdict']}", text)
+
+
+def test_the_summary_has_ratios_exponents_factors_chains_and_counts(results, capsys):
+    print_summary(results | {"unfinished": {"done": 1, "planned": 2}})
+    text = capsys.readouterr().out
+    assert re.search(r"roomy .* 0\.25\n", text)
+    assert re.search(r"too-fast +n -0\.\d\d \(-1\.00\)", text)
+    assert re.search(r"0\.25 \[0\.23, 0\.27\] +≤ 0\.5", text)
+    assert re.search(r"Theorem I\.1.*repaired", text)
+    assert re.search(r"Statements +4 +2 +2", text)
+    assert "unfinished: 1 of 2" in text
+
+
+def test_a_claim_is_printed_with_or_without_a_result(results, capsys):
+    claim = entry(results, "false") | {"corrected_by": ["doubling"], "reference": "refuted"}
+    print_claim(claim)
+    assert re.search(
+        r"(?s)x \\le x / 2.*doubling.*Verdict: +refuted.*left ", capsys.readouterr().out
+    )
+    found = ("verdict", "evidence", "reason", "trials", "counterexample")
+    print_claim({name: value for name, value in claim.items() if name not in found})
+    assert "Verdict" not in capsys.readouterr().out
+
+
+def test_a_counterexample_shows_hypotheses_and_both_sides(results, capsys):
+    example = entry(results, "false")["counterexample"]
+    print_counterexample(example)
+    text = capsys.readouterr().out
+    assert all(part in text for part in ("0 < x", example["left"], example["right"], "50 digits"))
+
+
+def test_markup_stays_text_on_a_colour_terminal(awkward, capsys, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    print_table({"title": awkward, "columns": ["Name", "Share"], "rows": [["007", None], ["a"]]})
+    text = capsys.readouterr().out
+    assert awkward in text
+    assert re.search("007 +–", text)
