@@ -17,4 +17,4 @@ def cross_convolution(relation: CrossRelation, tolerance: float) -> Bottom:
         identity = np.broadcast_to(np.eye(K), (M, K, K))
         return relation.project(Subspace.of(identity, relation.grid.real)).relation
 
-    return bottom(apply, dense, M * K, tolerance)
+    return bottom(apply, dense, M * K, tolerance, costly=relation.seam is not None)

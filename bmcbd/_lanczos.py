@@ -41,16 +41,24 @@ def bottom(
     tolerance: float,
     *,
     repeats: bool = True,
+    costly: bool = False,
 ) -> Bottom:
-    """Solve by Lanczos or LAPACK. With `repeats`, `second` counts a repeated eigenvalue."""
+    """Solve by Lanczos or LAPACK.
+
+    With `repeats`, `second` counts a repeated eigenvalue. With `costly` products, LAPACK takes
+    over sooner.
+    """
+    limit = size // 2 if costly and size <= NEVER_DENSE else min(2 * size, MOST_STEPS)
     if size > ALWAYS_DENSE:
         starts = np.random.default_rng(0).standard_normal((2, size))
-        found = _lanczos(apply, starts[0], tolerance)
+        found = _lanczos(apply, starts[0], tolerance, limit)
         resolution = max(tolerance, 1e-10) * (found.second - found.lowest)
         if repeats and found.converged and found.lowest < 1e4 * resolution:
             # One Krylov space sees eigenvalues this close as one: lift the first and look again.
             v, lift = found.vector, 2 * found.second
-            again = _lanczos(lambda u: apply(u) + lift * np.vdot(v, u) * v, starts[1], tolerance)
+            again = _lanczos(
+                lambda u: apply(u) + lift * np.vdot(v, u) * v, starts[1], tolerance, limit
+            )
             found = replace(found, second=again.lowest)
         if found.converged or size > NEVER_DENSE:
             return found
@@ -58,11 +66,11 @@ def bottom(
     return Bottom(vectors[:, 0], values[0], values[1] if size > 1 else np.inf, converged=True)
 
 
-def _lanczos(apply: Operator, start: np.ndarray, tolerance: float) -> Bottom:
+def _lanczos(apply: Operator, start: np.ndarray, tolerance: float, limit: int) -> Bottom:
     """Stop when residual ≤ tolerance × (λ₂ − λ₁), which bounds the sine of the vector's error."""
     vectors, beside = [unit(start)], [0.0]
     diagonal: list[float] = []
-    limit, next_check = min(2 * start.size, MOST_STEPS), 8
+    next_check = 8
     while True:
         w = apply(vectors[-1])
         if diagonal:

@@ -1,0 +1,35 @@
+"""The benchmark races routes that give the same answer. Nothing here depends on a time."""
+
+import numpy as np
+
+from bmcbd import sin_angle
+from verification import cli
+from verification.experiments import benchmark
+
+SMALL = benchmark.Sizes(M=3, K=8, D=2, L=160)
+
+
+def test_textbook_routes_agree_with_the_package():
+    p = SMALL.problem(np.random.default_rng(0))
+    assert sin_angle(benchmark.textbook_alteig(p), benchmark.shipped(p, "alteig")) < 1e-9
+    assert sin_angle(benchmark.dense_cc(p), benchmark.shipped(p, "cc")) < 1e-9
+
+
+def test_a_target_is_met_on_one_side_only():
+    verdicts = [benchmark.Target("ratio", 2, 3, at_least).row[-1] for at_least in (True, False)]
+    assert verdicts == ["missed", "met"]
+
+
+def test_command_prints_what_it_writes(monkeypatch, tmp_path, capsys):
+    stages = benchmark.stages(SMALL, long_length=20_000, trials=8)
+    monkeypatch.setattr(benchmark, "stages", lambda sizes: stages)
+    assert cli.main(["bench", "--out", str(tmp_path)]) == 0
+    text = (tmp_path / "bench.md").read_text(encoding="utf-8")
+    assert text == capsys.readouterr().out
+    assert text.count("\n## ") == 5
+
+
+def test_command_refuses_a_file_as_its_folder(tmp_path, capsys):
+    (tmp_path / "taken").touch()
+    assert cli.main(["bench", "--out", str(tmp_path / "taken")]) == 2
+    assert "it is a file" in capsys.readouterr().err

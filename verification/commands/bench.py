@@ -1,0 +1,61 @@
+"""`bench`: time and memory of the estimators and the harness, against their targets."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+import numpy as np
+import scipy
+from tabulate import tabulate
+from threadpoolctl import threadpool_limits
+
+from verification.commands import options
+from verification.experiments import benchmark
+from verification.harness import Table, folder
+from verification.harness.errors import UsageError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, metavar="DIR", help="also write DIR/bench.md")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    """A missed target is shown, but is no failure: times depend on the machine and its load."""
+    if arguments.out:
+        folder.prepare(arguments.out)
+    stages = benchmark.stages(benchmark.Sizes())
+    results: list[Table | benchmark.Target] = []
+    with options.progress_bar() as progress, threadpool_limits(1):
+        for done, stage in enumerate(stages):
+            progress("benchmarks", done, len(stages))
+            try:
+                results += stage
+            except OSError as error:
+                raise UsageError(
+                    f"the benchmark needs 320 MB of temporary space: {error}"
+                ) from error
+    text = markdown(results)
+    print(text, end="")
+    if arguments.out:
+        folder.write_whole(arguments.out / "bench.md", text)
+    return 0
+
+
+def markdown(results: list[Table | benchmark.Target]) -> str:
+    targets = [result.row for result in results if isinstance(result, benchmark.Target)]
+    tables = [result for result in results if isinstance(result, Table)]
+    parts = [
+        "# Benchmark",
+        f"{platform.system()} on {platform.machine()}, {os.cpu_count()} processors, Python "
+        f"{platform.python_version()}, numpy {np.__version__}, scipy {scipy.__version__}. Times "
+        "are processor times on one thread. Errors are sines of the angle to the true channels.",
+    ]
+    for table in (Table("Targets", ["quantity", "measured", "target", ""], targets), *tables):
+        rows = [[_rounded(cell) for cell in row] for row in table.rows]
+        parts += [f"## {table.title}", tabulate(rows, table.columns, "github"), table.note]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _rounded(cell: object) -> object:
+    return float(f"{cell:.3g}") if isinstance(cell, float) else cell
