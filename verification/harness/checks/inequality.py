@@ -1,5 +1,6 @@
 """Inequalities with explicit constants: sample, then search for the edge."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, replace
 from typing import Any
 
@@ -20,10 +21,12 @@ class Inequality(Exact[Scenario]):
     """Each of `sides(scenario)` is at most the next. A side may be a `Bracket`.
 
     `constant` is the printed factor of the right side, if its sharp value should be reported.
+    `steps` is the number of evaluations that one search may take, by profile.
     """
 
     _: KW_ONLY
     constant: float | None = None
+    steps: Sequence[int] = (240, 480)
 
     def relate(self, left: Any, right: Any, draw: Draw) -> Comparison:
         return at_most(left, right)
@@ -37,7 +40,7 @@ class Inequality(Exact[Scenario]):
             Style(complex=False, growth=profile.pick(0, 1), texture="sparse"),
             Style(complex=True, growth=profile.pick(1, None)),
         ]
-        steps = profile.pick(240, 480)
+        steps = profile.pick(*self.steps)
         return [
             Cell(Study(name, self._sample, batch=250), {}, samples),
             *(Cell(search, asdict(style) | {"steps": steps}, searches) for style in styles),
