@@ -21,7 +21,7 @@ NAMES = {
 
 # For the iterations this is the last step, for CC and SCCC the error of the eigenvector.
 TOLERANCES = {"cc": 1e-3, "sccc": 1e-5}
-STEP_TOLERANCE = 1e-6
+STEP_TOLERANCE = 1e-7  # at 1e-6, slow runs on the underwater array stop short of their limit
 
 
 def solve(

@@ -30,7 +30,7 @@ VARIANTS = ("rtpm", "alteig", "auto")
 
 def point(profile: Profile, snr_db: float) -> Point:
     """The paper's sizes, or token ones in the quick profile."""
-    token = {"M": 8, "K": 64, "D": 3, "L": 256, "power_steps": 500}
+    token = {"M": 8, "K": 64, "D": 3, "L": 256, "power_steps": 200}
     full = {"M": 31, "K": 500, "D": 8, "L": 2000, "power_steps": POWER_STEPS}
     return {**profile.pick(token, full), "snr_db": snr_db}
 

@@ -2,3 +2,4 @@
 
 TITLE = "VI. Numerical results"
 TAGS = ("experiments",)
+AFTER_THE_FACT = "The limits describe what we found; they were set after a pilot run."

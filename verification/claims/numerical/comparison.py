@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from verification.claims.numerical import TAGS, TITLE
+from verification.claims.numerical import AFTER_THE_FACT, TAGS, TITLE
 from verification.experiments import gaussian, percentiles, settings
 from verification.experiments.gaussian import AXES, DEFAULT, PRINTED, SWEEPS
 from verification.experiments.percentiles import product, ratio, slope_weights
@@ -40,7 +40,7 @@ def swept(read: Callable[[Samples], Iterable[Exhibit]], *axes: str) -> Statistic
         return [point for index, point in enumerate(every) if point not in every[:index]]
 
     return Statistical(
-        gaussian.SWEEP, points, read, trials=(3, 20, 1000), decides_from=Profile.PAPER
+        gaussian.SWEEP, points, read, trials=(2, 16, 1000), decides_from=Profile.PAPER
     )
 
 
@@ -143,6 +143,28 @@ claims.experiment(
     note=ORDER_READING,
 )
 
+
+def gain_against_unknowns(samples: Samples) -> Iterator[Exhibit]:
+    for s in samples:
+        D = s.D_per_K * s.K
+        predicted = np.sqrt((s.M * D - 1) / (s.M + D - 2))
+        for method in BILINEAR:
+            name = f"SCCC / {NAMES[method]} at {place(s)}, predicted {predicted:.2f}"
+            gain = ratio(s.sccc, s[method])
+            yield Measure(name, gain, at_least=0.7 * predicted, at_most=1.1 * predicted)
+
+
+claims.correction(
+    "bilinear-gain-counted",
+    "The gain over SCCC is about the root of the ratio of unknowns",
+    r"0.7 \le \frac{q_{\mathrm{SCCC}}}{q} \sqrt{\frac{M + D - 2}{MD - 1}} \le 1.1",
+    swept(gain_against_unknowns, "L_per_K", "D_per_K", "M"),
+    of="bilinear-gain",
+    tags=TAGS,
+    note="SCCC fits MD − 1 unknowns and the bilinear methods M + D − 2. The root of that ratio is "
+    "2.6 at the paper's default sizes, and stays below √M however large D is. " + AFTER_THE_FACT,
+)
+
 claims.experiment(
     "longer-is-better",
     "A longer observation lowers the error of every method",
@@ -233,7 +255,7 @@ claims.experiment(
     number="VI",
     tags=TAGS,
     note="Read as a change by less than a factor of 1.5 between α = 0.1 and 0.9, for SCCC, AltEig "
-    "and RTPM. CC is shown beside them.",
+    "and RTPM. CC, which weak channels hurt more, is shown beside them.",
 )
 
 

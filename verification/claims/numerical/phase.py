@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from verification.claims.numerical import TAGS, TITLE
+from verification.claims.numerical import AFTER_THE_FACT, TAGS, TITLE
 from verification.experiments import gaussian, percentiles
 from verification.experiments.gaussian import PHASE_DIMENSIONS, PHASE_LENGTHS
 from verification.experiments.percentiles import LEVEL, percentile, ratio
-from verification.experiments.scoring import NAMES
+from verification.experiments.scoring import NAMES, from_decibels
 from verification.harness import (
     Exhibit,
     Heatmap,
@@ -39,6 +39,22 @@ def gridded(
         lambda p: [gaussian.point(p, D_per_K=D, L_per_K=L) for L in lengths for D in dimensions],
         read,
         trials=(2, 3, 100),
+        decides_from=Profile.PAPER,
+        can_refute=can_refute,
+    )
+
+
+def beyond_the_grid(
+    read: Callable[[Samples], Iterable[Exhibit]], *, can_refute: bool = True
+) -> Statistical:
+    return Statistical(
+        gaussian.LARGE_DIMENSION,
+        lambda profile: [
+            gaussian.point(profile, D_per_K=D, L_per_K=gaussian.LARGE_DIMENSION_LENGTH)
+            for D in gaussian.LARGE_DIMENSIONS
+        ],
+        read,
+        trials=(2, 2, 10),
         decides_from=Profile.PAPER,
         can_refute=can_refute,
     )
@@ -146,23 +162,34 @@ claims.experiment(
     "phase-sccc-fails",
     "SCCC fails altogether once D passes a threshold",
     r"q_{\mathrm{SCCC}} \ge 0.5 \quad \text{at } D = K",
-    Statistical(
-        gaussian.LARGE_DIMENSION,
-        lambda profile: [
-            gaussian.point(profile, D_per_K=D, L_per_K=gaussian.LARGE_DIMENSION_LENGTH)
-            for D in gaussian.LARGE_DIMENSIONS
-        ],
-        failures,
-        trials=(1, 1, 10),
-        decides_from=Profile.PAPER,
-        can_refute=False,
-    ),
+    beyond_the_grid(failures, can_refute=False),
     label="fig:cgsp_v5pt_sccc",
     number="VI",
     tags=TAGS,
     note="As printed, the sentence has one negation too many and puts the failure at small D, "
     "against the sentence before it. We read it as failure at large D: more than 5% of the errors "
     "exceed 0.5 by D = K, at L = 5K." + OPEN_GRID,
+)
+
+
+def sccc_against_unknowns(samples: Samples) -> Iterator[Exhibit]:
+    for s in samples:
+        unknowns, observations = s.M * s.D_per_K * s.K - 1, s.M * s.L_per_K * s.K
+        law = np.sqrt(unknowns / (from_decibels(s.snr_db) * observations))
+        yield Measure(f"SCCC / law at {cell(s)}", statistics.mean(s.sccc / law), at_most=2)
+
+
+claims.correction(
+    "phase-sccc-gradual",
+    "At 20 dB the error of SCCC grows gradually, with no threshold up to D = K",
+    r"\mathbb{E} \sin\angle(\hat h, h) \le 2 \sqrt{\frac{MD - 1}{\eta M L}}",
+    gridded(sccc_against_unknowns),
+    beyond_the_grid(sccc_against_unknowns),
+    of="phase-sccc-fails",
+    tags=TAGS,
+    note="We find no region of failure: in every cell, and at D = 3K/4 and K for L = 5K, the error "
+    "follows the count of unknowns per sample. Records shorter than 2K were not tried. "
+    + AFTER_THE_FACT,
 )
 
 claims.experiment(
@@ -193,6 +220,16 @@ claims.experiment(
     tags=TAGS,
     note="Read as more than the factor of 1.25 that counts as almost the same, in the cell where "
     "a bias should show most: the largest D and the longest L." + OPEN_GRID,
+)
+
+claims.correction(
+    "phase-variance-slight",
+    "At 20 dB, taking the noise variance as 0 costs less than a factor of 1.5",
+    r"q(\hat\sigma_w^2 = 0) / q(\hat\sigma_w^2 = \sigma_w^2) \le 3/2",
+    gridded(lambda samples: ratios(samples, *CRUDE_OVER_TRUE, at_most=1.5)),
+    of="phase-variance-matters",
+    tags=TAGS,
+    note="In every cell, which is barely visible on a logarithmic colour scale. " + AFTER_THE_FACT,
 )
 
 RIVAL_OVER_CRUDE = [(rival, crude) for rival in ("cc", "sccc") for crude, _ in CRUDE_OVER_TRUE]

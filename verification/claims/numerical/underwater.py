@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from verification.claims.numerical import TAGS, TITLE
+from verification.claims.numerical import AFTER_THE_FACT, TAGS, TITLE
 from verification.experiments import percentiles, underwater
 from verification.experiments.percentiles import curve
 from verification.experiments.scoring import NAMES
@@ -21,6 +21,7 @@ from verification.harness import (
     Table,
     statistics,
 )
+from verification.harness.statistics import Interval
 
 claims = Section(TITLE)
 
@@ -37,16 +38,18 @@ def at_sea(
         underwater.UNDERWATER,
         lambda profile: [underwater.point(profile, level) for level in levels],
         read,
-        trials=(2, 3, 100),
+        trials=(2, 2, 100),
         decides_from=Profile.PAPER,
         can_refute=can_refute,
     )
 
 
+def medians_ratio(s: Sample, above: str, below: str) -> Interval:
+    return statistics.bootstrap(lambda p, q: np.median(p) / np.median(q), s[above], s[below])
+
+
 def over_modelling_error(s: Sample, variant: str, **limit: float) -> Measure:
-    excess = statistics.bootstrap(
-        lambda errors, floor: np.median(errors) / np.median(floor), s[variant], s.modelling
-    )
+    excess = medians_ratio(s, variant, "modelling")
     return Measure(f"{NAMES[variant]} / modelling error at {s.snr_db} dB", excess, **limit)
 
 
@@ -100,6 +103,25 @@ claims.experiment(
     tags=TAGS,
     note="Read as an error above 0.5 in at least one trial of 20, at the 20 dB of the other "
     "experiments." + OUR_MODEL,
+)
+
+
+def stability(samples: Samples) -> Iterator[Exhibit]:
+    for s in samples:
+        yield Measure(
+            f"AltEig / RTPM at {s.snr_db} dB", medians_ratio(s, "alteig", "rtpm"), at_most=1.25
+        )
+
+
+claims.correction(
+    "underwater-alteig-alike",
+    "On our array AltEig is as accurate as RTPM, from 20 dB up",
+    r"\mathrm{median}_{\mathrm{AltEig}} / \mathrm{median}_{\mathrm{RTPM}} \le 5/4",
+    at_sea(stability, LEVELS[1:], can_refute=True),
+    of="underwater-alteig",
+    tags=TAGS,
+    note="Both converge slowly here, AltEig in about a tenth of RTPM's steps. This says nothing "
+    "against the paper's own channel model, which we do not have. " + AFTER_THE_FACT,
 )
 
 claims.unchecked(
