@@ -13,6 +13,7 @@ def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
 
     Large blocks take a Lanczos iteration, run on all of them at once, which is accurate to about
     a thousandth: scipy's solvers take one matrix at a time, and there are up to M² of them.
+    Single precision is ample for that, and faster.
     """
     columns = scipy.fft.ifft(np.atleast_2d(spectra))
     L = columns.shape[-1]
@@ -23,14 +24,15 @@ def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
     N, lags = scipy.fft.next_fast_len(2 * size - 1), np.arange(1 - size, size)
     embedded = np.zeros((len(columns), N), complex)
     embedded[:, lags] = columns[:, lags % L]
-    symbol = scipy.fft.fft(embedded)
+    scales = np.maximum(abs(embedded).max(axis=1), 1e-300)
+    symbol = scipy.fft.fft((embedded / scales[:, None]).astype(np.complex64))
 
     def apply(symbol: NDArray, vectors: NDArray) -> NDArray:
         return scipy.fft.ifft(symbol * scipy.fft.fft(vectors, N))[:, :size]
 
     start = np.random.default_rng(0).standard_normal(size)
-    vector = np.tile(start / np.linalg.norm(start), (len(columns), 1)).astype(complex)
-    previous, beta = np.zeros_like(vector), np.zeros((len(columns), 1))
+    vector = np.tile(start / np.linalg.norm(start), (len(columns), 1)).astype(np.complex64)
+    previous, beta = np.zeros_like(vector), np.zeros((len(columns), 1), np.float32)
     tridiagonal = np.zeros((len(columns), LANCZOS_STEPS + 1, LANCZOS_STEPS))
     for step in range(LANCZOS_STEPS):
         image = apply(symbol.conj(), apply(symbol, vector)) - beta * previous
@@ -38,8 +40,8 @@ def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
         image -= alpha * vector
         beta = np.sqrt(np.vecdot(image, image).real)[:, None]
         tridiagonal[:, step : step + 2, step] = np.hstack([alpha, beta])
-        previous, vector = vector, image / np.maximum(beta, 1e-300)
-    return np.sqrt(np.linalg.eigvalsh(tridiagonal[:, :-1])[:, -1])
+        previous, vector = vector, image / np.maximum(beta, 1e-15)
+    return scales * np.sqrt(np.linalg.eigvalsh(tridiagonal[:, :-1])[:, -1])
 
 
 def rho_x(x: NDArray, K: int) -> float:
