@@ -1,0 +1,1 @@
+"""Section VIII and Appendix G: the deviation of A, and the alternating eigenvectors."""

@@ -1,0 +1,176 @@
+"""The scenarios of one update of the alternating method, for Propositions V.8 and V.9."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from verification.harness import Bracket, Draw, at_most
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    complement,
+    dominant_eig,
+    eigh,
+    kron,
+    norm,
+    outer,
+    sin_angle,
+    spectral_norm,
+    sqrt,
+    unit,
+)
+from verification.theory import literal
+from verification.theory.norms import s1_to_sinf, s_inf
+
+
+def sine_and_cosine(draw: Draw) -> tuple[Scalar, Scalar]:
+    """Of an angle from 0 to π/4."""
+    tangent = draw.uniform("tangent of the previous error", 0, 1)
+    return tangent / sqrt(1 + tangent**2), 1 / sqrt(1 + tangent**2)
+
+
+class Update(ABC):
+    """One factor of a ⊗ b is `held` at a unit `estimate`, and the other is `sought`."""
+
+    def __init__(self, draw: Draw) -> None:
+        self._draw = draw
+        self.a, self.b, self.energy = self._model()  # energy is K²‖x‖²
+        self.shape, self.u = (len(self.a), len(self.b)), kron(self.a, self.b)
+        self.gap = self.energy * norm(self.u) ** 2
+        self.flatness = (max(self.a) / norm(self.a)) ** 2  # μ²/M
+        self.sin, self.cos = sine_and_cosine(draw)
+        self.lam = self.gap * self.cos**2
+        held = unit(self.held)
+        error = draw.array("direction of the previous error", len(held))
+        self.estimate = held * self.cos + unit(error - outer(held) @ error) * self.sin
+
+    def _model(self) -> tuple[Array, Array, Scalar]:
+        draw = self._draw
+        a, b = draw.positive("a", draw.size("M", 2, 3)), draw.array("b", draw.size("D", 2, 3))
+        return a, b, draw.scale("K²‖x‖²", 0.1, 10)
+
+    @property
+    @abstractmethod
+    def held(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def sought(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def lift(self) -> Array:
+        """I ⊗ b̂ or â ⊗ I."""
+
+    def restricted(self, matrix: Array) -> Array:
+        return adjoint(self.lift) @ matrix @ self.lift
+
+    def shifted(self, matrix: Array) -> Array:
+        return np.eye(len(self.sought)) * self.gap - self.restricted(matrix)
+
+    @cached_property
+    def mean(self) -> Array:
+        return literal.expected_cross_relation_matrix(self.a, self.b, 1, self.energy)
+
+    @cached_property
+    def E(self) -> Array:
+        E = self._draw.hermitian("E₀", len(self.u))
+        if self._draw.choice("E u", ["free", "0"]) == "0":
+            across = complement(self.u)
+            E = across @ E @ across
+        return unit(E) * self.gap * self._draw.scale("‖E‖_F / (K²‖x‖²‖u‖²)", 1e-3, 3)
+
+    @property
+    def A(self) -> Array:
+        return self.mean + self.E
+
+    @cached_property
+    def E_norm(self) -> Bracket:
+        return s1_to_sinf(self.E, self.shape)
+
+    @property
+    def on_truth(self) -> Scalar:
+        """‖E u‖ in S∞, over ‖u‖."""
+        return s_inf(self.E @ unit(self.u), self.shape)
+
+    @property
+    def ideal(self) -> Array:
+        """The M̲ of Lemma VII.1."""
+        return outer(unit(self.sought)) * self.lam
+
+    @cached_property
+    def perturbation(self) -> Array:
+        """M − M̲."""
+        return self.shifted(self.A) - self.ideal
+
+    @property
+    def residual(self) -> Scalar:
+        """‖(M − M̲) q₁‖."""
+        return norm(self.perturbation @ unit(self.sought))
+
+    @property
+    def new_error(self) -> Scalar:
+        return sin_angle(eigh(self.restricted(self.A))[1][:, 0], self.sought)
+
+    def eigenvalues_apart(self) -> tuple[Scalar, Scalar, Scalar]:
+        """λ/2 lies between the dominant eigenvalue of M and the magnitudes of the others."""
+        values = dominant_eig(self.shifted(self.A))[0]
+        return abs(values[1]), self.lam / 2, values[0]
+
+
+class GainUpdate(Update):
+    """Any positive gains and any b, with M and D from 2 to 3; b̂ up to π/4 from b; and any
+    Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
+
+    @property
+    def held(self) -> Array:
+        return self.b
+
+    @property
+    def sought(self) -> Array:
+        return self.a
+
+    @cached_property
+    def lift(self) -> Array:
+        return kron(np.eye(len(self.a)), self.estimate[:, None])
+
+
+class CoefficientUpdate(Update):
+    """Any positive gains and any b, with M and D from 2 to 3; â up to π/4 from a; and any
+    Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
+
+    @property
+    def held(self) -> Array:
+        return self.a
+
+    @property
+    def sought(self) -> Array:
+        return self.b
+
+    @cached_property
+    def lift(self) -> Array:
+        return kron(self.estimate[:, None], np.eye(len(self.b)))
+
+
+SMALL_PERTURBATION = {
+    "‖M − M̲‖ ≤ λ/5": lambda s: at_most(spectral_norm(s.perturbation), s.lam / 5),
+}
+
+
+class Margins:
+    """Any values of the numbers that the step involves: an angle up to π/4, μ²/M up to 1, and
+    e, the S1→S∞ norm of E over K²‖x‖²‖u‖², from 10⁻⁴ to 10."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.sin, self.cos = sine_and_cosine(draw)
+        self.flatness, self.e = draw.scale("μ²/M", 1e-4, 1), draw.scale("e", 1e-4, 10)
+
+
+# The pieces of formulas that the two proofs share.
+GAP = r"K^2 \|x\|_2^2 \|u\|_2^2"
+SCALE = r"K^2 \|x\|_2^2 \|b\|_2^2"
+E_NORM = r"\|E\|_{S_1 \to S_\infty}"
+FLOOR = r"\frac{4 \|E u\|_{S_\infty}}{K^2 \|x\|_2^2 \|u\|_2^3}"
+RESIDUAL = r"\frac{4 \|(M - \underline{M}) q_1\|_2}{\lambda}"
