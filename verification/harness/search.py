@@ -1,8 +1,9 @@
 """Drive an inequality towards its edge without leaving its hypotheses.
 
-Sequential quadratic programming does most of the work, with the hypotheses as constraints.
-Norms and eigenvalues have kinks where it stalls, so the simplex method gets a short turn after
-it. The result is the best admissible point that either of them visited.
+Sequential quadratic programming does the work, with the hypotheses as constraints. Its iterates
+approach their boundary from outside, so a first run keeps well clear of it, a second goes right
+up to it, and each ends with a bisection back inside. The restart also helps at the kinks of norms
+and eigenvalues. The result is the best admissible point visited.
 """
 
 import warnings
@@ -19,7 +20,8 @@ from verification.harness.draw import Draw, Input
 from verification.harness.relation import Evaluate, Reading, attempt
 
 MOST_COORDINATES = 32  # beyond this, a search moves a random subset of them
-MARGIN = 1e-7  # kept to the boundary of each hypothesis
+STAGES = ((0.75, 0.05), (0.5, 1e-7))  # share of the budget, and margin kept to each hypothesis
+BISECTIONS = 8
 
 
 class Coordinates:
@@ -100,54 +102,75 @@ class _Spent(Exception):
     """The budget of evaluations is used up, or the inequality is plainly broken."""
 
 
+class _Landscape:
+    """One link of a statement as a function of some coordinates, which remembers its best point."""
+
+    def __init__(
+        self, evaluate: Evaluate, start: Reading, link: int, rng: np.random.Generator
+    ) -> None:
+        self._evaluate, self._link = evaluate, link
+        self._coordinates = Coordinates(start.draw.inputs)
+        self._free = _movable(self._coordinates.start, rng)
+        self._seen: dict[bytes, Reading | None] = {}
+        self.best, self.best_point = start, self._coordinates.start[self._free]
+        self.budget = 0
+
+    def read(self, point: NDArray) -> Reading | None:
+        key, link = point.tobytes(), self._link
+        if key not in self._seen:
+            if self.budget <= 0 or merit(self.best, link) > 0.9 or not np.isfinite(point).all():
+                raise _Spent
+            self.budget -= 1
+            vector = self._coordinates.start.copy()
+            vector[self._free] = point
+            reading = attempt(self._evaluate, Draw(fixed=self._coordinates.values(vector)))
+            self._seen[key] = reading if merit(reading, link) > -np.inf else None
+            if reading and merit(reading, link) > merit(self.best, link):
+                self.best, self.best_point = reading, point.copy()
+        return self._seen[key]
+
+    def loss(self, point: NDArray) -> float:
+        reading = self.read(point)
+        return -_stretched(reading.links[self._link].excess) if reading else 20.0
+
+    def slacks(self, point: NDArray, margin: float) -> list[float]:
+        reading = self.read(point)
+        if reading is None:
+            return [-20.0] * len(self.best.hypotheses)
+        return [_stretched(given.slack) - margin for given in reading.hypotheses.values()]
+
+    def descend(self, budget: int, margin: float) -> NDArray:
+        """Run the optimiser from the best point so far, and return its last iterate."""
+        self.budget, iterates = budget, [self.best_point]
+        constraint = {"type": "ineq", "fun": self.slacks, "args": (margin,)}
+        with suppress(_Spent), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # it remarks on every step that it clips
+            minimize(
+                self.loss,
+                self.best_point,
+                method="SLSQP",
+                bounds=self._coordinates.bounds[self._free],
+                constraints=[constraint] if self.best.hypotheses else [],
+                callback=lambda point: iterates.append(point.copy()),
+            )
+        return iterates[-1]
+
+    def bisect(self, outside: NDArray) -> None:
+        self.budget, inside = BISECTIONS, self.best_point
+        with suppress(_Spent):
+            for _ in range(BISECTIONS):
+                middle = (inside + outside) / 2
+                reading = self.read(middle)
+                inside, outside = (
+                    (middle, outside) if reading and reading.applies else (inside, middle)
+                )
+
+
 def climb(
     evaluate: Evaluate, start: Reading, link: int, budget: int, rng: np.random.Generator
 ) -> Reading:
     """Maximise the excess of one link of the chain, in about `budget` evaluations."""
-    coordinates = Coordinates(start.draw.inputs)
-    free = _movable(coordinates.start, rng)
-    if not len(free):
-        return start
-    best, best_point, allowed = start, coordinates.start[free], budget
-    seen: dict[bytes, Reading | None] = {}
-
-    def read(point: NDArray) -> Reading | None:
-        nonlocal best, best_point
-        key = point.tobytes()
-        if key not in seen:
-            if len(seen) >= allowed or merit(best, link) > 0.9 or not np.isfinite(point).all():
-                raise _Spent
-            vector = coordinates.start.copy()
-            vector[free] = point
-            reading = attempt(evaluate, Draw(fixed=coordinates.values(vector)))
-            seen[key] = reading if merit(reading, link) > -np.inf else None
-            if reading and merit(reading, link) > merit(best, link):
-                best, best_point = reading, point.copy()
-        return seen[key]
-
-    def loss(point: NDArray) -> float:
-        reading = read(point)
-        return -_stretched(reading.links[link].excess) if reading else 20.0
-
-    def slacks(point: NDArray) -> list[float]:
-        reading = read(point)
-        if reading is None:
-            return [-20.0] * len(start.hypotheses)
-        return [_stretched(given.slack) - MARGIN for given in reading.hypotheses.values()]
-
-    bounds = coordinates.bounds[free]
-    constraints = [{"type": "ineq", "fun": slacks}] if start.hypotheses else []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the optimisers remark on every step that they clip
-        with suppress(_Spent):
-            minimize(loss, best_point, method="SLSQP", bounds=bounds, constraints=constraints)
-        allowed = len(seen) + budget // 4
-        with suppress(_Spent):
-            minimize(
-                lambda point: min(10.0, -merit(read(point), link)),
-                best_point,
-                method="Nelder-Mead",
-                bounds=bounds,
-                options={"adaptive": len(free) > 1, "fatol": 1e-7},
-            )
-    return best
+    landscape = _Landscape(evaluate, start, link, rng)
+    for share, margin in STAGES if len(landscape.best_point) else ():
+        landscape.bisect(landscape.descend(int(share * budget), margin))
+    return landscape.best
