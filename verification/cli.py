@@ -31,21 +31,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
     )
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, purpose in COMMANDS.items():
-        subparser = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
-        if words[:1] == [name]:  # import the one command only, for a quick start
-            command = importlib.import_module(f"verification.commands.{name}")
-            command.add_arguments(subparser)
-            subparser.set_defaults(execute=command.execute)
-    arguments = parser.parse_args(words)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    parsers = {
+        name: commands.add_parser(name, help=purpose, description=f"{name}: {purpose}.")
+        for name, purpose in COMMANDS.items()
+    }
+    if not words or words[0] not in COMMANDS:
+        parser.parse_args(words[:1])  # prints the help or the mistake, and exits
     try:
-        return arguments.execute(arguments)
+        command = importlib.import_module(f"verification.commands.{words[0]}")
+        command.add_arguments(parsers[words[0]])
+        return command.execute(parsers[words[0]].parse_intermixed_args(words[1:]))
     except UsageError as error:
         print(f"bmcbd-verify: error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        resumes = " The same command resumes it." if arguments.command == "run" else ""
+        resumes = " The same command resumes it." if words[0] == "run" else ""
         print(f"bmcbd-verify: interrupted.{resumes}", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

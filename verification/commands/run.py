@@ -79,7 +79,10 @@ def evaluate(
         "claims_file": arguments.claims and arguments.claims.name,
         "processor_seconds": {name: round(time, 2) for name, time in sorted(run.seconds.items())},
     }
-    return results.assemble(catalogue, run, findings, origin)
+    document = results.assemble(catalogue, run, findings, origin)
+    if not arguments.claims and (selfcheck := reference.selfcheck()):
+        document["selfcheck"] = selfcheck
+    return document
 
 
 def publish(document: dict[str, Any], out: Path) -> None:

@@ -25,10 +25,17 @@ def verify(
     *sections: Section, profile: Profile | str = Profile.QUICK, seed: int = 0, jobs: int = 1
 ) -> dict[str, Finding]:
     """Check the claims of some sections in memory, and return their findings by id."""
+    return examine(Catalogue(sections), Profile(profile), seed, local_pool(jobs))
+
+
+def examine(
+    catalogue: Catalogue, profile: Profile, seed: int, pool: Pool, stored: Stored | None = None
+) -> dict[str, Finding]:
+    """Sample and judge a whole catalogue, keeping no trials."""
     with open_store(None) as store:
-        run = Run(Catalogue(sections).select([]), Profile(profile), seed, store)
-        run.sample(local_pool(jobs))
-        return judge(run, local_pool(jobs))
+        run = Run(catalogue.select([]), profile, seed, store)
+        run.sample(pool)
+        return judge(run, pool, stored=stored)
 
 
 def judge(

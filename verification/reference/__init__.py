@@ -13,6 +13,7 @@ from verification.harness.finding import Verdict
 from verification.harness.judge import Stored
 
 FILE = Path(__file__).with_name("claims.json")
+SELFCHECK_FILE = FILE.with_name("selfcheck.json")
 FORMAT = 1
 
 
@@ -30,6 +31,11 @@ def counterexamples() -> Stored:
         for id, entry in _entries().items()
         if "values" in entry
     }
+
+
+def selfcheck() -> dict[str, Any] | None:
+    """The figures of the latest whole self-check, with their own provenance."""
+    return results.load(SELFCHECK_FILE, FORMAT) if SELFCHECK_FILE.exists() else None
 
 
 def contradicts(verdict: str, expected: str | None) -> bool:

@@ -9,6 +9,7 @@ where the bend of the curve could change the answer, the sweep decides nothing.
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from math import log, prod
 from typing import Any
 
 import numpy as np
@@ -165,8 +166,19 @@ class _Fit:
         return is_bent or self._late_slope(self.lower_ratio).value <= ALLOWANCE
 
     @property
+    def resembles_logarithm(self) -> bool:
+        """Whether one logarithm of the problem's size explains both the excess and its bend."""
+        points = (sample.point.values() for sample in self.samples)
+        sizes = [prod(v for v in point if isinstance(v, int) and v > 0) for point in points]
+        logarithm = np.log([log(max(size, 3)) for size in sizes])
+        slope = np.polyfit(self.positions, logarithm, 1)[0]
+        bend = 2 * np.polyfit(self.positions, logarithm, 2)[0]
+        return self.excess.low <= slope and self.curvature.low * slope <= bend * self.excess.value
+
+    @property
     def p_value(self) -> float:
-        return 1.0 if self.flattens else self.excess.p_at_most(ALLOWANCE)
+        is_excused = self.flattens or self.resembles_logarithm
+        return 1.0 if is_excused else self.excess.p_at_most(ALLOWANCE)
 
     @property
     def doubt(self) -> str:
