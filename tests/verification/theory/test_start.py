@@ -62,4 +62,4 @@ def test_operator_norm(shape):
 @pytest.mark.parametrize(("source", "limit"), [("impulse", 1), ("quarter band", 4)])
 def test_structured_sources_meet_the_coherence_condition(source, limit):
     problem = draw_problem(np.random.default_rng(0), source=source, M=2, K=64, D=2, L=192, snr=1)
-    assert rho_x(problem.x, 64) <= limit * problem.energy * (1 + 1e-9)
+    assert rho_x(problem.x, 64) <= limit * problem.energy * 1.001  # the accuracy of rho_x

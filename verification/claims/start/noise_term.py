@@ -42,13 +42,14 @@ def noise_norms(rng: np.random.Generator, mixture: bool = False, **point: Any) -
 
 NOISE = Study("start-noise", noise_norms)
 ALONG_M = Sweep("M", 2, 64, at(K=4, D=4, L=128), quick=(2, 24), trials=(16, 32))
-ALONG_K = Sweep("K", 32, 1024, at(M=2, D=4, L=16384), quick=(), trials=(16, 48))
+ALONG_K = Sweep("K", 16, 512, at(M=2, D=4, L=32768), quick=(), trials=(16, 64))
 ALONG_L = Sweep("L", 256, 16384, at(M=3, K=16, D=4), quick=(256, 8192), trials=(32, 64))
 SHORT = Sweep(
     "K", 32, 1024, lambda K: at(M=2, K=K, D=4, law="sparse"), quick=(32, 512), trials=(24, 48)
 )
 SIGNS = Sweep("L", 256, 16384, at(M=3, K=16, D=4, law="signs"), quick=())
-ALONG_D = Sweep("D", 8, 256, at(M=2, K=256, L=1024), quick=(8, 96), trials=(16, 32))
+ALONG_D = Sweep("D", 2, 64, at(M=2, K=1024, L=4096), quick=(), trials=(16, 64))
+ALONG_D_AND_K = Sweep("D", 4, 128, lambda D: at(M=3, K=D), quick=(4, 64), trials=(24, 48))
 SWEEPS = (ALONG_M, ALONG_K, ALONG_L, SHORT, SIGNS)
 
 DEVIATION = r"\|\Gamma_n \Gamma_n^* - \mathbb{E}_w[\Gamma_n \Gamma_n^*]\|"
@@ -70,7 +71,7 @@ claims.statement(
     "start-noise",
     "Deviation of the noise part of ΓΓ*",
     DEVIATION + r" \le C \rho_w M^{3/2} \sqrt{KD} \log^\alpha(MKL)",
-    Rate(NOISE, lambda t: t.deviation / t.rho_w, noise_bound, [*SWEEPS, ALONG_D]),
+    Rate(NOISE, lambda t: t.deviation / t.rho_w, noise_bound, [*SWEEPS, ALONG_D, ALONG_D_AND_K]),
     number="VII.6",
     label="lemma:init_Gamma_En",
     hypotheses="(A1), (A2), and D ≤ K.",

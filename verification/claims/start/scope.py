@@ -108,13 +108,6 @@ claims.promise(
     tags=["scaling"],
 )
 
-claims.unchecked(
-    "Assumption (A2)",
-    "It asks for subgaussian vectors, which in the usual sense may have dependent entries. Lemmas "
-    "VII.6 and VII.7 fail for those, so it should ask for independent entries.",
-    misprint=True,
-)
-
 claims.promise(
     "start-dependent-noise",
     "Lemmas VII.6 and VII.7 need noise with independent entries",

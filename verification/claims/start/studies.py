@@ -86,12 +86,12 @@ def at(M: int = 4, K: int = 8, D: int = 8, L: int = 0, snr: float = 1, **rest: A
     return {"M": M, "K": K, "D": D, "L": L or 3 * K, "snr": snr, **rest}
 
 
-# D grows at a fixed K only against bounds that hold √D. A bound that is free of D has absorbed it
-# into K, so there the limit to test is D = K → ∞.
+# At a fixed K, D has no limit, and as it nears K terms of second order add a bounded factor that a
+# regression would take for growth. So ALONG_D keeps D ≪ K, and ALONG_D_AND_K follows the edge.
 ALONG_M = Sweep("M", 4, 128, at(), quick=(4, 64), trials=(24, 48))
 ALONG_K = Sweep("K", 16, 512, lambda K: at(K=K), quick=(16, 256), trials=(16, 32))
-ALONG_D = Sweep("D", 8, 256, at(M=2, K=256, L=1024), quick=(8, 64), trials=(16, 32))
-ALONG_D_AND_K = Sweep("D", 8, 256, lambda D: at(M=2, K=D), quick=(4, 64), trials=(32, 48))
+ALONG_D = Sweep("D", 2, 64, at(K=512, L=2048), quick=(2, 32), trials=(16, 64))
+ALONG_D_AND_K = Sweep("D", 6, 192, lambda D: at(M=16, K=D), quick=(4, 48), trials=(24, 48))
 ALONG_L = Sweep("L", 128, 8192, at(), quick=(128, 4096), trials=(32, 64))
 ALONG_SNR = Sweep("snr", 100.0, 0.01, at(L=64))
 DOMINANT_GAIN = Sweep(
@@ -101,7 +101,7 @@ COLOURED = Sweep(
     "K",
     8,
     256,
-    lambda K: at(K=K, D=K // 2, gains="uneven", source="quarter band", law="sparse"),
+    lambda K: at(M=16, K=K, D=K // 2, gains="uneven", source="quarter band", law="sparse"),
     quick=(),
     trials=(16, 32),
 )
