@@ -1,0 +1,90 @@
+"""The regimes of the gate, their draws, and how to recognise a draw on another machine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+
+from verification.harness.trials import generator
+from verification.theory.model import DEFAULT_SPREAD, Problem, random_problem, white
+
+TRIALS = 128
+FINGERPRINT_TOLERANCE = 1e-6  # rounding moves a fingerprint by 1e-13, another draw by about 1
+
+
+@dataclass(frozen=True)
+class Regime:
+    name: str
+    M: int = 5
+    K: int = 20
+    D: int = 6
+    L: int = 320
+    snr_db: float = 20
+    spread: float = DEFAULT_SPREAD
+    real: bool = False
+    pole: float = 0  # the source is white noise through 1 / (1 − pole z⁻¹)
+    convolution: str = "circular"
+    signed_gains: bool = False
+    noise_known: bool = True
+
+    def draw(self, trial: int) -> Problem:
+        rng, linear = generator(0, "regression", self.name, trial), self.convolution == "linear"
+        source = white(rng, self.L + (self.K - 1) * linear, real=self.real)
+        if self.pole:
+            response = scipy.fft.fft([1, -self.pole], len(source))
+            source = scipy.fft.ifft(scipy.fft.fft(source) / response)
+            source = source.real if self.real else source
+        return random_problem(
+            rng,
+            M=self.M,
+            K=self.K,
+            D=self.D,
+            L=self.L,
+            snr=10 ** (self.snr_db / 10),
+            spread=self.spread,
+            real=self.real,
+            linear=linear,
+            gains=rng.choice([-1.0, 1.0], self.M) if self.signed_gains else None,
+            source=source,
+        )
+
+
+REGIMES = {
+    regime.name: regime
+    for regime in [
+        Regime("typical"),
+        Regime("low-snr", snr_db=-5, L=1280),
+        Regime("high-snr", snr_db=60),
+        Regime("two-channels", M=2, K=32, D=8, snr_db=30),
+        Regime("many-channels", M=12, K=10, D=3),
+        Regime("short-record", L=40),
+        Regime("large-dimension", D=12),
+        Regime("uneven-gains", spread=0.95),
+        Regime("real", M=6, D=10, real=True),
+        Regime("coloured", pole=0.6),
+        Regime("linear", convolution="linear", snr_db=40),
+        Regime(
+            "linear-real", M=6, D=10, real=True, pole=0.6, convolution="linear", noise_known=False
+        ),
+        Regime(
+            "linear-signed", convolution="linear", snr_db=10, signed_gains=True, noise_known=False
+        ),
+    ]
+}
+CIRCULAR = tuple(name for name, regime in REGIMES.items() if regime.convolution == "circular")
+
+
+def fingerprint(problem: Problem) -> float:
+    """A smooth function of everything drawn. A hash would change with the last bit of an FFT."""
+    total = np.log(problem.noise_variance)
+    for array in (problem.y, problem.Phi, problem.h, problem.w):
+        probe = np.cos(np.arange(array.size) ** 1.5)
+        total += abs(probe @ array.ravel()) / np.linalg.norm(array)
+    return float(total)
+
+
+def same_draws(first: ArrayLike, second: ArrayLike) -> bool:
+    """Whether two sequences of fingerprints agree."""
+    alike = np.shape(first) == np.shape(second)
+    return alike and np.allclose(first, second, rtol=0, atol=FINGERPRINT_TOLERANCE)
