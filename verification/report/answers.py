@@ -13,6 +13,7 @@ from verification.report.blocks import (
     Paragraph,
     Section,
     Strong,
+    Table,
     Text,
     filled,
 )
@@ -54,42 +55,44 @@ def _verdict_counts(claims: list[Entry]) -> Text:
     )
 
 
+def _other_forms(view: View, claim: Entry) -> list[Entry]:
+    """A numbered statement may be checked in several parts, or under several readings."""
+    alike = view.having(role="statement", number=claim["number"]) if claim["number"] else []
+    return [other for other in alike if other is not claim]
+
+
 def main_theorems(view: View) -> list[Block]:
     if not view.headlines:
         return []
-    states = Counter(
-        view.chains[c["id"]]["status"] for c in view.headlines if c["id"] in view.chains
-    )
-    lead: list[Text] = [f"Of {counted(len(view.headlines), 'main claim')}, "]
-    lead += [_verdict_counts(view.headlines), "."]
-    if states:
-        lead += [" Chains of proof: ", joined(f"{n} {state}" for state, n in states.items()), "."]
-    items: list[Text] = [
-        [Mark(claim["verdict"]), " ", reference(claim), ".", _chain(view, claim["id"])]
-        for claim in view.headlines
-    ]
-    return [_lead(lead), Bullets(items)]
-
-
-def _chain(view: View, id: str) -> Text:
-    if not (chain := view.chains.get(id)):
-        return ""
-    if chain["links"] == 1:
-        return [" Chain ", Mark(chain["status"]), ": it has no link but the claim itself."]
-    broken_in = view.brief_refs(map(view.statement_of, chain["broken"]))
-    parts: dict[str, Text] = {
-        "broken": [f"{len(chain['broken'])} broken (in ", listed(broken_in, 3), ")"],
-        "repaired": f"{len(chain['repaired'])} repaired",
-        "open": f"{len(chain['open'])} open",
-    }
-    flaws = joined(text for state, text in parts.items() if chain[state])
-    return [
-        " Chain ",
-        Mark(chain["status"]),
-        f": of {chain['links']} links, ",
-        flaws or "all hold",
+    chains = [view.chains[claim["id"]] for claim in view.headlines if claim["id"] in view.chains]
+    states = Counter(chain["status"] for chain in chains)
+    lead: list[Text] = [
+        f"Of {len(view.headlines)} as printed, ",
+        _verdict_counts(view.headlines),
         ".",
     ]
+    if states:
+        lead += [" Their proofs: ", listed([f"{n} {state}" for state, n in states.items()]), "."]
+    rows = [[reference(c), Mark(c["verdict"]), *_chain(view, c["id"])] for c in view.headlines]
+    remarks: list[Text] = [
+        [Mark("refuted"), " in another form: ", reference(other), "."]
+        for claim in view.headlines
+        for other in _other_forms(view, claim)
+        if other["verdict"] == "refuted" and not other["headline"]
+    ]
+    if broken := [view.statement_of(id) for chain in chains for id in chain["broken"]]:
+        remarks.append([Mark("broken"), " in ", listed(view.brief_refs(broken), MOST_NAMED), "."])
+    columns = ["Theorem", "Verdict", "Chain of proof", "Links"]
+    return filled(_lead(lead), Table("", columns, rows), Bullets(remarks))
+
+
+def _chain(view: View, id: str) -> list[Text]:
+    if not (chain := view.chains.get(id)):
+        return ["", ""]
+    flaws = [
+        f"{len(chain[state])} {state}" for state in ("broken", "repaired", "open") if chain[state]
+    ]
+    return [Mark(chain["status"]), joined([f"{chain['links']} in all", *flaws])]
 
 
 def _wrong(view: View) -> list[Block]:
@@ -99,7 +102,7 @@ def _wrong(view: View) -> list[Block]:
         heading = Link(errata.GROUPS[kind][1].capitalize(), group[0].link.anchor)
         claims = [erratum.claim for erratum in group if erratum.claim]
         if kind == "false statement":
-            items.append([heading, ": ", listed(view.brief_refs(c["id"] for c in claims)), "."])
+            items += _false_statements(view, heading, claims)
         elif kind == "false step":
             proofs = view.brief_refs(view.statement_of(claim["id"]) for claim in claims)
             items.append([heading, " in the proofs of ", listed(proofs, MOST_NAMED), "."])
@@ -116,6 +119,19 @@ def _wrong(view: View) -> list[Block]:
         items.append([Mark("error"), " These checks crashed: ", _names(view, crashed), "."])
     lead: Text = [errata.count(view), "."] if groups else "This run found no erratum."
     return filled(_lead(lead), Bullets(items))
+
+
+def _false_statements(view: View, heading: Link, claims: list[Entry]) -> list[Text]:
+    partly = [c for c in claims if any(o["verdict"] != "refuted" for o in _other_forms(view, c))]
+    groups = {
+        "": [claim for claim in claims if claim not in partly],
+        ", refuted in only one of several parts or readings": partly,
+    }
+    return [
+        [heading, qualifier, ": ", listed(view.brief_refs(claim["id"] for claim in group)), "."]
+        for qualifier, group in groups.items()
+        if group
+    ]
 
 
 def _loose(view: View) -> list[Block]:

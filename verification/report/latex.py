@@ -19,7 +19,7 @@ _ACCENTS = {
 _OWN = {"|": r"\ensuremath{|}", "√": r"\ensuremath{\surd}", "⊤": r"\ensuremath{\top}"}
 # Where pylatexenc's macros need no package but those above.
 _PORTABLE = re.compile(
-    r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
+    r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
 )
 _ACCENTED_LETTER = re.compile(r"\\[`'^\"~c]\{?\\?[A-Za-z]\}?")
 

@@ -130,7 +130,7 @@ def _map(view: View) -> list[Block]:
         return []
     return introduced(
         "Each box is a statement, with its verdict and the verdicts of the steps of its proof. An "
-        "arrow leads from a statement to one whose proof uses it; arrows that follow from others "
+        "arrow leads down to what its proof uses; arrows that follow from others "
         "are left out. A statement's chain is itself and all that it rests on. The chain is clean "
         "if every link holds, repaired if each refuted link has a correction that holds, broken "
         "if one has none, and open while a link is undecided or was not run.",

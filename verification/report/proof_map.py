@@ -1,5 +1,6 @@
 """The map of the proof in coordinates. `templates/map.svg.j2` draws it."""
 
+import textwrap
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -7,9 +8,9 @@ from verification.report.blocks import SIGNS, Node, ProofMap
 from verification.report.layout import Place, layered
 from verification.report.wording import one_line
 
-BOX_WIDTH, BOX_HEIGHT = 164, 50
-COLUMN, ROW, MARGIN = 208, 58, 8
-LEAST_COLUMNS = 5  # for the statements that stand alone
+BOX_WIDTH, BOX_HEIGHT = 144, 62
+ACROSS, DOWN = 152, 106  # from one box to the next
+LEAST_ABREAST = 7  # of the statements that stand alone
 
 
 @dataclass(frozen=True)
@@ -20,11 +21,11 @@ class Box:
 
     @property
     def name(self) -> str:
-        return _cut(self.node.ref.name or self.node.ref.id, 19)
+        return _lines(self.node.ref.name or self.node.ref.id, width=18, most=1)[0]
 
     @property
-    def title(self) -> str:
-        return _cut(self.node.ref.title, 28)
+    def title(self) -> list[str]:
+        return _lines(self.node.ref.title, width=25, most=2 if self.node.steps else 3)
 
 
 @dataclass(frozen=True)
@@ -42,43 +43,37 @@ class Drawing:
         return [verdict for verdict in SIGNS if verdict in shown]
 
 
-def _cut(text: str, length: int) -> str:
-    text = one_line(text)
-    return text if len(text) <= length else text[: length - 1].rstrip() + "…"
+def _lines(text: str, width: int, most: int) -> list[str]:
+    return textwrap.wrap(one_line(text), width, max_lines=most, placeholder="…")
 
 
 def draw(proof_map: ProofMap) -> Drawing:
     nodes = sorted(proof_map.nodes, key=lambda node: not node.headline)
-    layout = layered({node.ref.id: node.uses for node in nodes}, ROW)
-    places = dict(layout.places)
+    layout = layered({node.ref.id: node.uses for node in nodes}, ACROSS)
     points = [place for route in layout.routes.values() for place in route]
-    alone = [node.ref.id for node in nodes if node.ref.id not in places]
-    columns = max([min(LEAST_COLUMNS, len(alone)), *(column + 1 for column, _ in points)])
-    divider = max(y for _, y in points) + ROW if points and alone else None
+    alone = [node.ref.id for node in nodes if node.ref.id not in layout.places]
+    layers = max((layer + 1 for layer, _ in points), default=0)
+    width = max([min(LEAST_ABREAST, len(alone)) * ACROSS, *(x + ACROSS / 2 for _, x in points)])
+    tops = {id: (x, layer * DOWN) for id, (layer, x) in layout.places.items()}
     for index, id in enumerate(alone):
-        places[id] = (
-            index % columns,
-            (divider + 12 if divider else 0) + (index // columns + 0.5) * ROW,
-        )
-    boxes = [
-        Box(node, MARGIN + column * COLUMN, y - BOX_HEIGHT / 2)
-        for node in nodes
-        for column, y in [places[node.ref.id]]
-    ]
+        row, column = divmod(index, max(1, int(width // ACROSS)))
+        tops[id] = ((column + 0.5) * ACROSS, layers * DOWN + row * (BOX_HEIGHT + 8))
+    boxes = [Box(n, tops[n.ref.id][0] - BOX_WIDTH / 2, tops[n.ref.id][1]) for n in nodes]
     return Drawing(
         boxes,
         {edge: _arrow(route) for edge, route in layout.routes.items()},
-        divider,
-        width=2 * MARGIN + (columns - 1) * COLUMN + BOX_WIDTH,
-        height=max(y for _, y in [*places.values(), *points]) + ROW / 2,
+        divider=layers * DOWN - 8 if layers and alone else None,
+        width=width,
+        height=max(box.y for box in boxes) + BOX_HEIGHT + 4,
     )
 
 
 def _arrow(route: list[Place]) -> str:
-    """From the used, leftwards to its user: curved between columns, and straight through them."""
-    (last, start), bend = route[-1], (COLUMN - BOX_WIDTH) / 2
-    curves = []
-    for (column, y), (_, next_y) in pairwise(reversed(route)):
-        x = MARGIN + column * COLUMN
-        curves.append(f"H{x}C{x - bend:g} {y} {x - bend:g} {next_y} {x - 2 * bend + 6:g} {next_y}")
-    return f"M{MARGIN + last * COLUMN} {start}{''.join(curves)}h-4"
+    """From the user down to what it uses: curved between layers, and straight through them."""
+    (first, start), bend = route[0], (DOWN - BOX_HEIGHT) // 2
+    curves = [
+        f"V{y - 2 * bend}C{x} {y - bend} {next_x} {y - bend - 6} {next_x} {y - 6}"
+        for (_, x), (layer, next_x) in pairwise(route)
+        for y in [layer * DOWN]
+    ]
+    return f"M{start} {first * DOWN + BOX_HEIGHT}{''.join(curves)}v5"

@@ -28,7 +28,7 @@ def headings(text, level=2):
 def test_the_summary_begins_with_the_main_theorems(report):
     text = read(report / "report.md")
     assert headings(text)[0] == "Do the main theorems stand?"
-    assert re.search(r"holds.*Theorem I\.1.*repaired", text.split("\n## ")[1])
+    assert re.search(r"Theorem I\.1.*holds.*repaired", text.split("\n## ")[1])
     assert "evidence, not proof" in text
 
 

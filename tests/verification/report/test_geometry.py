@@ -13,13 +13,13 @@ from verification.report.plots import Axis
 def test_no_two_nodes_overlap_and_no_edge_crosses_a_node(seed):
     rng, nodes = np.random.default_rng(seed), list(map(str, range(30)))
     uses = {node: rng.choice(nodes, rng.integers(3)).tolist() for node in nodes}  # with cycles
-    layout = layered(uses, node_height=50)
-    for (column, y), (other_column, other_y) in combinations(layout.places.values(), 2):
-        assert column != other_column or abs(y - other_y) > 49.8
+    layout = layered(uses, node_width=50)
+    for (layer, x), (other_layer, other_x) in combinations(layout.places.values(), 2):
+        assert layer != other_layer or abs(x - other_x) > 49.8
     for route in layout.routes.values():
         assert all(after[0] == before[0] + 1 for before, after in pairwise(route))
-        for column, y in route[1:-1]:
-            assert all(k != column or abs(y - centre) > 25 for k, centre in layout.places.values())
+        for layer, x in route[1:-1]:
+            assert all(k != layer or abs(x - centre) > 25 for k, centre in layout.places.values())
 
 
 def test_a_log_axis_spaces_decades_evenly():
