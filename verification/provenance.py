@@ -1,15 +1,16 @@
 """Which code made a result, and on what."""
 
+import ast
 import hashlib
 import os
 import platform
 import subprocess
-import sys
 import sysconfig
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
@@ -36,21 +37,29 @@ def package_code() -> str:
 
 
 def claims_code(claims_file: Path | None) -> str:
-    """Adds to `package_code` a user's loaded file, its imports that are not installed packages,
-    and the Python files beside it, which it may import later."""
+    """Adds to `package_code` a user's file, and what it imports that is not installed."""
     if claims_file is None:
         return package_code()
-    installed = [
-        Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
-    ]
-    installed += [PACKAGE.resolve(), Path(bmcbd.__file__).parent.resolve()]
-    names = (getattr(module, "__file__", None) for module in list(sys.modules.values()))
-    imported = {
-        Path(name).resolve() for name in names if isinstance(name, str) and name.endswith(".py")
-    }
-    own = {file for file in imported if not any(map(file.is_relative_to, installed))}
-    files = {claims_file.resolve(), *own, *claims_file.resolve().parent.glob("*.py")}
-    return _digest(sorted(file for file in files if file.is_file()), package_code())
+    files = [claims_file.resolve()]
+    for file in files:
+        files += sorted(set(_own_imports(file)) - set(files))
+    return _digest(files, package_code())
+
+
+def _own_imports(file: Path) -> Iterator[Path]:
+    try:
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+    except SyntaxError:  # a file of the user's package that never runs
+        return
+    names = [alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names]
+    names += [n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.module and not n.level]
+    installed = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+    for name in {name.partition(".")[0] for name in names} - {"bmcbd", "verification"}:
+        spec = PathFinder.find_spec(name)
+        for place in (spec.submodule_search_locations or [spec.origin]) if spec else []:
+            path = Path(place or "").resolve()
+            if not any(path.is_relative_to(Path(root).resolve()) for root in installed):
+                yield from [path] if path.suffix == ".py" else path.rglob("*.py")
 
 
 def _commit() -> str | None:

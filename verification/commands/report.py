@@ -17,13 +17,13 @@ from verification.report import print_summary, write_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="the output folder of a run")
+    parser.add_argument("out", type=Path, metavar="DIR", help="the output folder of a run")
     options.add_claims(parser)
     options.add_jobs(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    out = arguments.folder
+    out = arguments.out
     if (out / store.FILE).exists():
         with store.open_store(out) as trials:
             request = trials.note("request")
@@ -45,7 +45,7 @@ def _report_unfinished(
     def done(study: str, point: str, count: int) -> int:
         return len(trials.rows((request["code"], request["seed"], study, point), count))
 
-    plan, out = request["plan"], arguments.folder
+    plan, out = request["plan"], arguments.out
     rows = [
         (id, sum(done(*c) for c in cells), sum(c[2] for c in cells)) for id, cells in plan.items()
     ]

@@ -80,7 +80,7 @@ def evaluate(
         "processor_seconds": {name: round(time, 2) for name, time in sorted(run.seconds.items())},
     }
     document = results.assemble(catalogue, run, findings, origin)
-    if not arguments.claims and (selfcheck := reference.selfcheck()):
+    if not arguments.claims and (selfcheck := reference.selfcheck(arguments.out)):
         document["selfcheck"] = selfcheck
     return document
 

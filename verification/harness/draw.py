@@ -40,6 +40,7 @@ class Style:
     complex: bool = True
     texture: Texture = "gaussian"  # "uneven" spreads magnitudes; the last two meet ties and zeros
     growth: int | None = None  # how far a size may exceed its lower limit
+    largest: bool = False  # every size at its upper limit
 
     @staticmethod
     def roaming(rng: np.random.Generator) -> "Style":
@@ -74,7 +75,7 @@ class Draw:
             value = min(max(int(self._fixed[name]), low), high)
         else:
             top = high if self.style.growth is None else min(high, low + self.style.growth)
-            value = int(self.rng.integers(low, top + 1))
+            value = high if self.style.largest else int(self.rng.integers(low, top + 1))
         self._record(name, Input("size", value, low, high))
         return value
 

@@ -28,6 +28,10 @@ class Relation(Protocol):
         """A scale-free measure of how far the relation is from failing (< 0) or holding (> 0)."""
 
     @property
+    def gap(self) -> float:
+        """By how much it fails, on the scale of one."""
+
+    @property
     def broken(self) -> bool:
         """Whether it fails by more than rounding explains, at the present precision."""
 
@@ -52,6 +56,10 @@ class Comparison:
     def excess(self) -> float:
         """Taken at the ends that favour the comparison."""
         return _relative(self.left.low, self.right.high)
+
+    @property
+    def gap(self) -> float:
+        return min(self.excess, float(self.left.low - self.right.high))
 
     @property
     def slack(self) -> float:
@@ -136,6 +144,10 @@ class Equation:
         if np.isnan(residual):
             raise FloatingPointError("a side of an identity is NaN")
         return residual / max(1.0, float(algebra.norm(left)), float(algebra.norm(right)))
+
+    @property
+    def gap(self) -> float:
+        return self.excess
 
     @property
     def broken(self) -> bool:

@@ -33,9 +33,10 @@ def counterexamples() -> Stored:
     }
 
 
-def selfcheck() -> dict[str, Any] | None:
-    """The figures of the latest whole self-check, with their own provenance."""
-    return results.load(SELFCHECK_FILE, FORMAT) if SELFCHECK_FILE.exists() else None
+def selfcheck(folder: Path) -> dict[str, Any] | None:
+    """The figures of a self-check made in the folder, or else of the reference one."""
+    paths = (path for path in (folder / SELFCHECK_FILE.name, SELFCHECK_FILE) if path.exists())
+    return next((results.load(path, FORMAT) for path in paths), None)
 
 
 def contradicts(verdict: str, expected: str | None) -> bool:

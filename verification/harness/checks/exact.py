@@ -20,7 +20,7 @@ Scenario = TypeVar("Scenario")
 
 FEWEST_TRIALS = 10  # that must meet the hypotheses before a statement can hold
 MOST_CONFIRMATIONS = 6  # evaluations at 50 digits are slow
-ROUNDING_EXCESS = 1e-5  # unconfirmed violations up to this size are put down to rounding
+ROUNDING_GAP = 1e-6  # unconfirmed violations up to this size are put down to rounding
 
 
 def summary(documented: Any) -> str:
@@ -95,7 +95,7 @@ class Exact(ABC, Generic[Scenario]):
                 reason=f"A counterexample meets every hypothesis. {origin}.",
                 counterexample=example,
             )
-        if any(row["excess"] > ROUNDING_EXCESS for row in suspects[MOST_CONFIRMATIONS:]):
+        if any(row["gap"] > ROUNDING_GAP for row in suspects[MOST_CONFIRMATIONS:]):
             return Finding(
                 verdict=Verdict.INCONCLUSIVE,
                 evidence="unstable in double precision",
@@ -120,16 +120,16 @@ class Exact(ABC, Generic[Scenario]):
 
 def _promise(row: Row) -> tuple[bool, int, float]:
     """Plain violations first, and among them the smallest."""
-    is_faint = row["excess"] < 1e-3
-    return is_faint, 0 if is_faint else complexity(decode(row["witness"]))[0], -row["excess"]
+    is_faint = row["excess"] < 1e-3 or row["gap"] < ROUNDING_GAP
+    return is_faint, 0 if is_faint else complexity(decode(row["witness"]))[0], -row["gap"]
 
 
 def suspicion(reading: Reading) -> Row:
     """What a trial keeps of a violation in double precision, for `refute`."""
     if not reading.violated:
         return {}
-    excess = max(link.excess for link in reading.links if link.broken)
-    return {"excess": excess, "witness": encode(reading.draw.values)}
+    link = max((link for link in reading.links if link.broken), key=lambda link: link.gap)
+    return {"excess": link.excess, "gap": link.gap, "witness": encode(reading.draw.values)}
 
 
 def too_few(applicable: int, total: int) -> Finding | None:

@@ -33,17 +33,22 @@ class Inequality(Exact[Scenario]):
 
     def plan(self, name: str, profile: Profile) -> list[Cell]:
         samples = max(40, int(profile.pick(150, 1000) * self.effort))
-        searches = max(1, round(profile.pick(2, 6) * self.effort))
+        searches = max(1, round(profile.pick(2, 5) * self.effort))
         search = Study(f"{name}/search", self._search, batch=2)
-        styles = [
-            Style(complex=False, growth=0),
-            Style(complex=False, growth=profile.pick(0, 1), texture="sparse"),
-            Style(complex=True, growth=profile.pick(1, None)),
-        ]
-        steps = profile.pick(*self.steps)
+        styles = {
+            Style(complex=False, growth=0): searches,
+            Style(complex=False, growth=profile.pick(0, 1), texture="sparse"): searches,
+            Style(complex=True, growth=profile.pick(1, None)): searches,
+            Style(complex=False, largest=True): profile.pick(0, 1),
+        }
+        steps = profile.pick(240, 480)
         return [
             Cell(Study(name, self._sample, batch=250), {}, samples),
-            *(Cell(search, asdict(style) | {"steps": steps}, searches) for style in styles),
+            *(
+                Cell(search, asdict(style) | {"steps": steps}, n)
+                for style, n in styles.items()
+                if n
+            ),
         ]
 
     def _sample(self, rng: np.random.Generator) -> Row:

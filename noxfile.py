@@ -1,0 +1,82 @@
+"""Each session installs what it needs, runs one command, and passes its arguments on."""
+
+import nox
+
+nox.options.sessions = ["lint", "types", "tests", "regress", "verify"]
+nox.options.reuse_existing_virtualenvs = True
+
+
+def call(session: nox.Session, *command: str) -> None:
+    needs_dask = any(argument.startswith("--scheduler") for argument in session.posargs)
+    session.install("-e", ".[cluster]" if needs_dask else ".")
+    session.run("bmcbd-verify", *command, *session.posargs)
+
+
+@nox.session
+def verify(session: nox.Session) -> None:
+    """Check every claim and write a report."""
+    call(session, "run")
+
+
+@nox.session
+def scaling(session: nox.Session) -> None:
+    """Fit the exponents of every probabilistic bound."""
+    call(session, "run", "scaling", "--profile", "standard")
+
+
+@nox.session
+def experiments(session: nox.Session) -> None:
+    """Repeat the experiments of Section VI. Add `-- --profile paper` for their full size."""
+    call(session, "run", "experiments", "--profile", "standard")
+
+
+@nox.session
+def regress(session: nox.Session) -> None:
+    """Compare the estimators with the stored baseline."""
+    call(session, "regress")
+
+
+@nox.session
+def selfcheck(session: nox.Session) -> None:
+    """Measure the power and the false alarms of the harness."""
+    call(session, "selfcheck")
+
+
+@nox.session
+def bench(session: nox.Session) -> None:
+    """Measure speed and memory."""
+    call(session, "bench")
+
+
+@nox.session
+def reports(session: nox.Session) -> None:
+    """Regenerate reports/ and the reference verdicts."""
+    call(session, "bench", "--out", "reports")
+    for command in (
+        "selfcheck --update-reference",
+        "run --profile standard --out reports/verification --update-reference",
+        "run experiments --profile paper --out reports/experiments --update-reference",
+    ):
+        session.run("bmcbd-verify", *command.split())
+
+
+@nox.session
+def tests(session: nox.Session) -> None:
+    """Run the tests."""
+    session.install("-e", ".[test]")
+    session.run("pytest", *session.posargs, env={"OMP_NUM_THREADS": "1"})
+
+
+@nox.session
+def lint(session: nox.Session) -> None:
+    """Check style and formatting."""
+    session.install("ruff")
+    session.run("ruff", "check", *session.posargs)
+    session.run("ruff", "format", "--check", *session.posargs)
+
+
+@nox.session
+def types(session: nox.Session) -> None:
+    """Check the types of the source."""
+    session.install("-e", ".", "mypy", "nox")
+    session.run("mypy", *session.posargs)

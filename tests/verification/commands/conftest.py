@@ -1,0 +1,98 @@
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+
+from verification.cli import main
+
+# Each trial leaves a mark, so that tests can count work. While a file named `hold` exists, trials
+# after the twentieth wait, so that a test can catch a run midway without a race.
+CLAIMS = """
+import time
+from pathlib import Path
+from verification.harness import *
+from verification.harness import statistics
+
+HERE = Path(__file__).parent
+
+def trial(rng, L):
+    with (HERE / "marks").open("a") as marks:
+        marks.write(".")
+    time.sleep(0.03 if (HERE / "hold").exists() else 0)
+    while (HERE / "hold").exists() and (HERE / "marks").stat().st_size > 20:
+        time.sleep(0.05)
+    return {"z": rng.gamma(20) / L}
+
+def read(data):
+    yield Measure("mean", statistics.mean(data.at(L=1).z), at_most=30)
+
+claims = Section("Mine")
+study = Study("marked", trial, batch=2)
+claims.statement("mean", "Mean", "z", Statistical(study, [{"L": 1}], read, trials=(60, 90)))
+claims.statement(
+    "false", "False", "x", Inequality(lambda draw: draw.uniform("x", 0, 1), lambda x: (x, 0.5))
+)
+"""
+
+
+class Project:
+    """A user's folder with a file of claims."""
+
+    def __init__(self, root):
+        root.mkdir()
+        self.root, self.file, self.out = root, root / "mine.py", root / "out"
+        self.file.write_text(CLAIMS)
+        self.options = ["--claims", str(self.file), "--out", str(self.out)]
+        self.processes = []
+
+    def run(self, *words):
+        return main(["run", "--jobs", "1", *self.options, *words])
+
+    def spawn(self, module, *words):
+        command = [sys.executable, "-m", module, *words]
+        pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        self.processes.append(subprocess.Popen(command, cwd=self.root, **pipes))
+        return self.processes[-1]
+
+    def start_held(self, *words):
+        (self.root / "hold").touch()
+        process = self.spawn("verification", "run", "--jobs", "1", *self.options, *words)
+        self.wait_until(lambda: self.marks > 20)
+        return process
+
+    def release(self):
+        (self.root / "hold").unlink()
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline, "the awaited event never came"
+            time.sleep(0.05)
+
+    @property
+    def marks(self):
+        path = self.root / "marks"
+        return path.stat().st_size if path.exists() else 0
+
+    @property
+    def results(self):
+        return json.loads((self.out / "results.json").read_text("utf-8"))
+
+
+@pytest.fixture
+def project(tmp_path):
+    project = Project(tmp_path / "project")
+    yield project
+    for process in project.processes:
+        process.kill()
+        process.wait()
+        process.stderr.close()
+
+
+@pytest.fixture(scope="session")
+def undisturbed(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("undisturbed") / "project")
+    assert project.run() == 0
+    return project.results["claims"]

@@ -1,0 +1,140 @@
+import csv
+import json
+import signal
+import socket
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from verification.cli import main
+
+
+def test_workers_and_selection_change_nothing(project, undisturbed):
+    assert project.run("mean", "--jobs", "2") == 0
+    assert project.results["claims"] == undisturbed[:1]
+
+
+def test_trials_are_reused_and_extended_but_not_across_seeds_or_edits(project):
+    for words, total in [
+        ([], 60),
+        ([], 60),
+        (["--profile", "standard"], 90),
+        (["--seed", "1"], 150),
+    ]:
+        project.run("mean", *words)
+        assert project.marks == total
+    project.file.write_text(project.file.read_text().replace("gamma(20)", "gamma(40)"))
+    project.run("mean")
+    assert (project.marks, project.results["claims"][0]["verdict"]) == (210, "refuted")
+
+
+def test_editing_an_imported_neighbour_discards_the_trials(project):
+    project.file.write_text("import my_constants\n" + project.file.read_text())
+    for value, total in [(1, 60), (1, 60), (2, 120)]:
+        (project.root / "my_constants.py").write_text(f"SHAPE = {value}")
+        project.run("mean")
+        assert project.marks == total
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_run_shows_its_progress_and_resumes(project, undisturbed, capsys, how):
+    process = project.start_held()
+    process.send_signal(how)
+    assert "Traceback" not in process.communicate()[1]
+    project.release()
+    assert main(["report", str(project.out), "--claims", str(project.file), "--jobs", "1"]) == 0
+    progress = project.results["unfinished"]
+    assert 0 < progress["done"] < 60 < progress["planned"]
+    assert f"{progress['done']} of {progress['planned']}" in capsys.readouterr().out
+    before = project.marks
+    assert project.run("--jobs", "2") == 0
+    assert project.marks - before == 60 - progress["done"]
+    assert project.results["claims"] == undisturbed
+
+
+def test_a_full_disk_is_named_and_the_run_resumes(project, undisturbed, capsys, monkeypatch):
+    connect = sqlite3.connect
+
+    def cramped(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.execute("PRAGMA max_page_count = 8")
+        return connection
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sqlite3, "connect", cramped)
+        assert project.run() == 2
+    assert "disk is full" in capsys.readouterr().err
+    assert project.run() == 0
+    assert project.results["claims"] == undisturbed
+
+
+def test_a_second_run_on_one_folder_waits_its_turn(project, undisturbed):
+    first = project.start_held()
+    second = project.spawn("verification", "run", *project.options)
+    assert "Another run" in second.stderr.readline()
+    project.release()
+    assert (first.wait(), second.wait(), project.marks) == (0, 0, 60)
+    assert project.results["claims"] == undisturbed
+
+
+def set_newer_format(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("PRAGMA user_version = 2")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (set_newer_format, "has format 2"),
+        (lambda path: path.write_bytes(b"not a database" * 100), "is damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:10000]), "is damaged"),
+    ],
+)
+def test_an_unusable_store_is_left_untouched(project, capsys, spoil, message):
+    project.run()
+    spoil(store := project.out / "trials.sqlite")
+    before = store.read_bytes()
+    assert project.run() == main(["report", str(project.out)]) == 2
+    assert message in capsys.readouterr().err
+    assert store.read_bytes() == before
+
+
+def test_an_exported_trial_replays_to_the_same_value(project, capsys):
+    project.run("--seed", "7")
+    assert main(["export", str(project.out), "--to", str(target := project.root / "t.csv")]) == 0
+    rows = [
+        row for row in csv.DictReader(target.read_text().splitlines()) if row["claim"] == "mean"
+    ]
+    assert len(rows) == 60
+    row = rows[41]
+    words = [f"--{name}={row[name]}" for name in ("trial", "point", "seed")]
+    assert main(["replay", row["claim"], *words, *project.options]) == 0
+    assert json.loads(capsys.readouterr().out.splitlines()[-1]) == {"z": float(row["value"])}
+
+
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(project, undisturbed):
+    address = free_address()
+    local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    project.spawn("dask", "scheduler", "--host", address, *local)
+    options = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", *local]
+    workers = [project.spawn("dask", "worker", address, *options) for _ in range(2)]
+    for worker in workers:
+        assert any("Registered to" in line for line in worker.stderr)
+    run = project.start_held("--scheduler", address)
+    workers[0].kill()
+    project.release()
+    assert run.wait() == 0
+    assert project.results["claims"] == undisturbed
+
+
+def test_an_unreachable_scheduler_is_named(project, capsys):
+    assert project.run("--scheduler", address := free_address()) == 2
+    assert f"cannot reach a Dask scheduler at {address}" in capsys.readouterr().err
+    assert project.marks == 0

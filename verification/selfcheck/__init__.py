@@ -1,0 +1,1 @@
+"""The harness, measured: what it catches, how often it cries wolf, and how steady it is."""

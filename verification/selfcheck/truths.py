@@ -1,0 +1,93 @@
+"""True claims that sit as near to being refuted as a true claim can."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from verification.harness import (
+    Draw,
+    Expectation,
+    Identity,
+    Inequality,
+    Measure,
+    Rate,
+    Samples,
+    Section,
+    Statistical,
+    Study,
+    Sweep,
+    statistics,
+)
+from verification.harness.algebra import Array, cos_angle, inner, norm, pi, sin_angle, sqrt
+
+claims = Section("True claims")
+
+
+def pair(draw: Draw) -> Array:
+    """Two vectors of length 1 to 3."""
+    return draw.array("u and v", 2, draw.size("n", 1, 3))
+
+
+def scaled(rng: np.random.Generator, L: int) -> dict[str, Any]:
+    """Quantities whose law at each L is one law times a known function of L."""
+    light, heavy = np.sqrt(rng.gamma(8)), rng.exponential()
+    return {"light": light / np.sqrt(L), "heavy": heavy / L, "flat": light}
+
+
+def on_the_limit(data: Samples) -> Iterator[Measure]:
+    """Each limit is the true value, the worst case for a test."""
+    x, y = data.at().first, data.at().second
+    yield Measure("mean", statistics.mean(x), at_least=1)
+    yield Measure("median", statistics.quantile(x, 0.5), at_most=np.log(2))
+    yield Measure("share", statistics.share(x > 1), at_most=np.exp(-1))
+    yield Measure("ratio", statistics.bootstrap(lambda x, y: x.mean() / y.mean(), x, y), at_most=1)
+
+
+SCALED, ALONG = Study("scaled", scaled, batch=64), [Sweep("L", 64, 4096, {})]
+WAITS = Study(
+    "waits",
+    lambda rng: dict(zip(("first", "second"), rng.exponential(size=2), strict=True)),
+    batch=256,
+)
+
+# id: the check, and the true exponent where the quantity follows a pure power law
+TRUTHS: dict[str, tuple[Any, float | None]] = {
+    "tight-inequality": (
+        Inequality(pair, lambda s: (abs(inner(*s)), norm(s[0]) * norm(s[1])), effort=0.5),
+        None,
+    ),
+    "tight-under-a-root": (
+        Inequality(pair, lambda s: (sqrt(1 - cos_angle(*s) ** 2), sin_angle(*s)), effort=0.5),
+        None,
+    ),
+    "identity": (
+        Identity(
+            pair, lambda s: (norm(s[0] + s[1]) ** 2 + norm(s[0] - s[1]) ** 2, 2 * norm(s) ** 2)
+        ),
+        None,
+    ),
+    "skewed-expectation": (
+        Expectation(
+            pair, lambda s, g: abs(g(len(s[0])) @ s[0]) ** 4, lambda s: 2 * norm(s[0]) ** 4
+        ),
+        None,
+    ),
+    "modulus": (
+        Expectation(
+            pair, lambda s, g: abs(g(len(s[0])) @ s[0]), lambda s: norm(s[0]) * sqrt(pi()) / 2
+        ),
+        None,
+    ),
+    "exact-rate": (Rate(SCALED, lambda t: t.light, lambda t: t.L**-0.5, ALONG), -0.5),
+    "heavy-tailed-rate": (Rate(SCALED, lambda t: t.heavy, lambda t: 1 / t.L, ALONG), -1),
+    "rate-with-a-logarithm": (
+        Rate(SCALED, lambda t: t.light * np.log(t.L), lambda t: t.L**-0.5, ALONG, trials=(128,)),
+        None,
+    ),
+    "slack-term": (Rate(SCALED, lambda t: t.flat, lambda t: (1, 300 / np.sqrt(t.L)), ALONG), None),
+    "on-the-limit": (Statistical(WAITS, [{}], on_the_limit, trials=(200,)), None),
+}
+
+for id, (check, _) in TRUTHS.items():
+    claims.statement(id, id.replace("-", " "), "", check)
