@@ -1,0 +1,109 @@
+"""Real estimators against the committed baseline."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import bmcbd
+from verification.harness.errors import UsageError
+from verification.regression import REGIMES, baseline, judge, run_gate
+from verification.regression.regimes import fingerprint, same_draws
+from verification.selfcheck.faults import noisier
+
+
+def sccc(y, basis, noise_variance):
+    return bmcbd.estimate(y, basis, "sccc", noise_variance, "circular").channels
+
+
+def alteig(y, basis, noise_variance):
+    return bmcbd.estimate(y, basis, "alteig", noise_variance, "circular").channels
+
+
+def changes(comparisons):
+    return {comparison.regime: comparison.change for comparison in comparisons}
+
+
+def test_the_baseline_covers_every_regime_and_method():
+    assert len(baseline.load(baseline.FILE, list(REGIMES), bmcbd.METHODS)) == 6 * len(REGIMES)
+
+
+def test_a_shipped_method_passes():
+    assert set(changes(run_gate({"sccc": None}, ["real", "linear-signed"])).values()) == {"same"}
+
+
+def test_rounding_scale_and_phase_pass():
+    def rewritten(y, basis, noise_variance):
+        return (-3e5j * sccc(y.astype(np.complex64), basis, noise_variance)).astype(np.complex64)
+
+    assert changes(judge(rewritten, "sccc", ["high-snr"])) == {"high-snr": "same"}
+
+
+def test_a_loss_of_five_per_cent_in_one_regime_is_caught_there():
+    def weak_on_real_data(y, basis, noise_variance):
+        return (noisier(alteig, 0.05) if np.isrealobj(y) else alteig)(y, basis, noise_variance)
+
+    typical, real, _ = judge(weak_on_real_data, "alteig", ["typical", "real"])
+    assert (typical.change, real.change) == ("same", "worse")
+    assert real.ratio.low < 1.05 < real.ratio.high
+
+
+def test_a_better_estimator_is_called_better():
+    assert changes(judge(alteig, "sccc", ["typical"])) == {"typical": "better"}
+
+
+@pytest.mark.parametrize(
+    ("estimator", "defect"),
+    [
+        (lambda y, basis, variance: 1 / 0, "raised ZeroDivisionError"),
+        (lambda y, basis, variance: exit(0), "raised SystemExit"),
+        (lambda y: y, "raised TypeError"),
+        (lambda y, basis, variance: np.nan * basis[..., 0], "returned NaN"),
+        (lambda y, basis, variance: basis[..., 0].T, "returned the wrong shape (20, 5)"),
+        (lambda y, basis, variance: basis[..., 0].ravel(), "returned the wrong shape (100,)"),
+        (lambda y, basis, variance: None, "returned NoneType"),
+        (lambda y, basis, variance: (y[0], basis), "returned tuple"),
+    ],
+)
+def test_an_unusable_answer_is_named(estimator, defect):
+    [comparison] = judge(estimator, "sccc", ["typical"])
+    assert comparison.change == "broken"
+    assert comparison.defect.startswith(defect)
+
+
+def test_one_bad_trial_is_enough_and_is_found():
+    unlucky = REGIMES["typical"].draw(77).y
+
+    def estimator(y, basis, noise_variance):
+        return sccc(y, basis, noise_variance) * (np.nan if np.array_equal(y, unlucky) else 1)
+
+    [comparison] = judge(estimator, "sccc", ["typical"])
+    assert (comparison.change, comparison.worst_trial) == ("broken", 77)
+
+
+def test_altering_the_input_is_noticed_and_spoils_nothing():
+    def scribbler(y, basis, noise_variance):
+        channels = sccc(y, basis, noise_variance)
+        y[:], basis[:] = 0, 0
+        return channels
+
+    altering, next_in_line = run_gate({"sccc": scribbler, "alteig": alteig}, ["typical"])
+    assert (altering.new.altered_input, next_in_line.new.altered_input) == (True, False)
+    assert altering.change == next_in_line.change == "same"
+
+
+@pytest.mark.parametrize("regime", REGIMES.values(), ids=REGIMES)
+def test_a_fingerprint_ignores_last_bits_and_nothing_else(regime):
+    p = regime.draw(0)
+    rounded = replace(p, x=p.x * (1 + 1e-15 * np.cos(np.arange(p.x.size))), b=p.b * (1 + 3e-16))
+    assert not np.array_equal(rounded.y, p.y)
+    assert same_draws(fingerprint(rounded), fingerprint(p))
+    others = [replace(p, **{name: getattr(p, name)[::-1]}) for name in ("Phi", "b", "x", "w")]
+    for other in [*others, regime.draw(1)]:
+        assert not same_draws(fingerprint(other), fingerprint(p))
+
+
+@pytest.mark.parametrize(("method", "regime"), [("altig", "typical"), ("alteig", "linear")])
+def test_wrong_names_are_refused(method, regime):
+    with pytest.raises(UsageError, match="choose from"):
+        judge(alteig, method, [regime])

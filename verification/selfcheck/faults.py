@@ -1,0 +1,132 @@
+"""Slips planted in the algorithms. The regression gate has to catch every one."""
+
+import zlib
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import bmcbd
+from bmcbd import cross_relation_matrix
+from verification.regression import CIRCULAR, Change, Estimator, judge
+from verification.selfcheck.templates import AltEig, PowerMethod, Subspace
+from verification.theory.model import white
+
+
+class Fault(NamedTuple):
+    name: str
+    method: str  # whose baseline it is held to
+    estimator: Estimator
+
+
+def caught(fault: Fault) -> bool:
+    """Whether the gate finds it worse in some regime. A mere crash does not count."""
+    verdicts = (c.change for r in CIRCULAR for c in judge(fault.estimator, fault.method, [r]))
+    return Change.WORSE in verdicts
+
+
+def noisier(estimator: Estimator, loss: float) -> Estimator:
+    """Add as much noise as raises the error by the share `loss`, and declare it truthfully."""
+
+    def degraded(y: NDArray, basis: NDArray, noise_variance: float) -> NDArray:
+        rng = np.random.default_rng(zlib.crc32(basis.tobytes()))
+        extra = noise_variance * ((1 + loss) ** 2 - 1)
+        noise = np.sqrt(extra) * white(rng, *y.shape, real=np.isrealobj(y))
+        return estimator(y + noise, basis, noise_variance + extra)
+
+    return degraded
+
+
+def _corrected_by(wrong: Callable[[float, int], float]) -> Estimator:
+    """The matrix A with wrong(σ², M) for σ²."""
+    return lambda y, basis, variance: cross_relation_matrix(y, basis, wrong(variance, len(y)))
+
+
+def _correction_added(y: NDArray, basis: NDArray, variance: float) -> NDArray:
+    return 2 * cross_relation_matrix(y, basis, 0) - cross_relation_matrix(y, basis, variance)
+
+
+def _one_lag_off(y: NDArray, basis: NDArray, variance: float) -> NDArray:
+    return cross_relation_matrix(np.vstack([np.roll(y[0], 1), y[1:]]), basis, variance)
+
+
+def _last_tap_lost(y: NDArray, basis: NDArray, variance: float) -> NDArray:
+    return cross_relation_matrix(y, basis[:, :-1], variance)
+
+
+def _last_sample_lost(y: NDArray, basis: NDArray, variance: float) -> NDArray:
+    return cross_relation_matrix(y[:, :-1], basis, variance)
+
+
+def _transposed(y: NDArray, basis: NDArray, variance: float) -> NDArray:
+    return cross_relation_matrix(y, basis, variance).T
+
+
+def _half_precision(y: NDArray, basis: NDArray, variance: float) -> NDArray:
+    A = np.ascontiguousarray(cross_relation_matrix(y, basis, variance))
+    return (A / abs(A).max()).view(float).astype(np.float16).astype(float).view(A.dtype)
+
+
+def _gains_without_conjugate(A: NDArray, b: NDArray) -> NDArray:
+    lift = np.kron(np.eye(len(A) // len(b)), b[:, None])
+    return np.linalg.eigh(lift.T @ A @ lift)[1][:, 0]
+
+
+def _untruncated(B: NDArray, V: NDArray) -> NDArray:
+    product = B @ V.ravel()
+    return product.reshape(V.shape) / np.linalg.norm(product)
+
+
+def _unrefined(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
+    return bmcbd.estimate(y, basis, "alteig", None, "circular")
+
+
+FAULTS = (
+    Fault(
+        "missing conjugate", "alteig", AltEig(update_gains=_gains_without_conjugate, iterations=10)
+    ),
+    Fault(
+        "largest for smallest eigenvector",
+        "alteig",
+        AltEig(update_gains=lambda A, b: bmcbd.update_gains(-A, b), iterations=10),
+    ),
+    Fault(
+        "gains never updated", "alteig", AltEig(update_gains=lambda A, b: np.ones(len(A) // len(b)))
+    ),
+    Fault("a single iteration", "alteig", AltEig(iterations=1)),
+    Fault("stopping at a step of 0.1", "alteig", AltEig(tolerance=0.1)),
+    Fault("no noise correction", "alteig", AltEig(_corrected_by(lambda variance, M: 0))),
+    Fault(
+        "noise correction with M for M − 1",
+        "alteig",
+        AltEig(_corrected_by(lambda variance, M: variance * M / (M - 1))),
+    ),
+    Fault(
+        "noise correction with σ for σ²",
+        "alteig",
+        AltEig(_corrected_by(lambda variance, M: variance**0.5)),
+    ),
+    Fault("noise correction of the wrong sign", "alteig", AltEig(_correction_added)),
+    Fault("lags of one channel off by one", "alteig", AltEig(_one_lag_off)),
+    Fault("last tap left out", "alteig", AltEig(_last_tap_lost)),
+    Fault("last sample left out", "alteig", AltEig(_last_sample_lost)),
+    Fault(
+        "rows that wrap around left out",
+        "alteig",
+        AltEig(partial(cross_relation_matrix, convolution="linear")),
+    ),
+    Fault("A held in float16", "alteig", AltEig(_half_precision)),
+    Fault("5% extra error", "alteig", noisier(AltEig(), 0.05)),
+    Fault("no rank-1 truncation", "rtpm", PowerMethod(step=_untruncated)),
+    Fault(
+        "a shift far too small",
+        "rtpm",
+        PowerMethod(shift=lambda values: values[-1] / 4, iterations=50),
+    ),
+    Fault("only ten power steps", "rtpm", PowerMethod(iterations=10)),
+    Fault("second eigenvector", "sccc", Subspace(eigenvector=1)),
+    Fault("transpose for adjoint", "cc", Subspace(_transposed, use_basis=False)),
+    Fault("likelihood steps skipped", "auto", _unrefined),
+)
