@@ -47,6 +47,8 @@ def recover_source(
 
     model = Convolution(h / norm, length, data.linear, variance / power)
     source = np.empty(L, h.dtype)
-    for start, (x, _) in zip(starts, model.fits(data, starts), strict=True):
+    for start, (x, residual) in zip(starts, model.fits(data, starts), strict=True):
+        if model.ridge > variance / power:  # take out the bias of a ridge that only guards rounding
+            x += model.fit(residual)
         source[start : start + length] = x[model.lead :]  # replaces the last window's weak end
     return source * (data.scale / scale / norm)

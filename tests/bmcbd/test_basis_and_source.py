@@ -40,6 +40,11 @@ def test_source_is_exact_without_noise(draw, real, convolution, L):
     assert np.allclose(source, p.x[-L:], rtol=0, atol=1e-8)
 
 
+def test_source_is_exact_when_the_channels_nearly_share_a_zero():
+    h, x = np.array([[1, -1], [1, -0.998]]), np.random.default_rng(0).standard_normal(100)
+    assert sin_angle(recover_source(convolve(h, x), h, convolution="circular"), x) < 1e-10
+
+
 @pytest.mark.parametrize("noise_variance", [None, 0.01])
 def test_noise_is_not_amplified_where_all_channels_are_weak(convolution, noise_variance):
     rng = np.random.default_rng(0)

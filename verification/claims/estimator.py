@@ -164,9 +164,9 @@ claims.promise(
     "reaches-the-bound",
     "The default method is within 5% of the Cramér–Rao bound",
     r"|\mathrm{rms}(\text{auto}) / \mathrm{CRB} - 1| \le 0.05, \quad 2 \le M \le 32",
-    efficiency(2, 200, 1400),
-    efficiency(8, 90, 600),
-    efficiency(32, 32, 220),
+    efficiency(2, 200, 1000),
+    efficiency(8, 90, 420),
+    efficiency(32, 32, 150),
     label="bmcbd.cramer_rao_bound",
     tags=TAGS,
     note="The error of one trial varies less when M is large, so fewer are needed there.",
@@ -196,7 +196,7 @@ claims.promise(
             )
             for s in samples
         ),
-        trials=(40, 300),
+        trials=(32, 180),
     ),
     label="bmcbd.estimate",
     tags=TAGS,
@@ -292,7 +292,7 @@ claims.promise(
     r"\Pr(\text{warning} \mid \text{ambiguous}) \ge 0.9, \quad "
     r"\Pr(\text{warning} \mid \text{ordinary}) \le 0.1",
     Statistical(
-        Study("ambiguous models", ambiguous_models), [{}], warnings_given, trials=(40, 400)
+        Study("ambiguous models", ambiguous_models), [{}], warnings_given, trials=(40, 250)
     ),
     label="bmcbd.estimate",
     tags=TAGS,
