@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from verification.claims.alternating.deviations import CROSS, CROSS_PART, GAP, LOG, cross_part
+from verification.claims.alternating.deviations import CROSS, CROSS_SWEEPS, GAP, LOG, cross_part
 from verification.claims.alternating.norm import Map
 from verification.claims.alternating.sampling import (
     ALONG_D,
     COHERENT,
     ECHOES,
+    OVER_BLOCKS,
     SIZES,
     FullSumRate,
     MatricisedRate,
     PieceRate,
+    over_blocks,
 )
 from verification.claims.alternating.searching import MatrixInequality
 from verification.harness import (
@@ -92,10 +94,11 @@ claims.step(
     "cross-diagonal",
     "Tail of (g)",
     rf"\|\text{{(g)}}\| \le {LOG} \rho_{{x,w}} K \sqrt{{D}} \|a\|_2 \|b\|_2",
-    PieceRate(lambda t: t.g, lambda t: t.K * np.sqrt(t.D), SWEEPS),
+    *over_blocks(PieceRate(lambda t: t.g, lambda t: t.K * np.sqrt(t.D), SWEEPS)),
     of=OF,
     label="eq:bnd_snEc_part1",
     hypotheses="(A1), L ≥ 3K and K ≥ D.",
+    note=OVER_BLOCKS,
     tags=["scaling"],
 )
 
@@ -114,16 +117,19 @@ claims.step(
     "cross-completion",
     "Tail of (k)",
     rf"\|\text{{(k)}}\| \le {LOG} \rho_{{x,w}} K^{{3/2}} \|a\|_\infty \|b\|_2",
-    PieceRate(
-        lambda t: t.k,
-        lambda t: t.K**1.5 * t.mu / np.sqrt(t.M),
-        [sweep for sweep in SWEEPS if sweep is not ALONG_D],
+    *over_blocks(
+        PieceRate(
+            lambda t: t.k,
+            lambda t: t.K**1.5 * t.mu / np.sqrt(t.M),
+            [sweep for sweep in SWEEPS if sweep is not ALONG_D],
+        )
     ),
     of=OF,
     where="the display after the definition of Z_m",
     hypotheses="(A1), L ≥ 3K and K ≥ D.",
     note="The left side is of order K√D, which the bound covers through D ≤ K. At fixed K the "
-    "ratio thus rises with D up to a constant, so D is swept together with K only.",
+    "ratio thus rises with D up to a constant, so D is swept together with K only. "
+    f"{OVER_BLOCKS}",
     tags=["scaling"],
 )
 
@@ -217,7 +223,7 @@ claims.step(
     "The cross term relative to the gap",
     rf"\frac{{\|\Phi^* Y_s^* Y_n \Phi\|{NORM}}}{{{GAP}}} \le"
     rf" \frac{{{LOG} \rho_{{x,w}}}}{{K^2 \|x\|_2^2 \|u\|_2}} {COLLECTED}",
-    MatricisedRate(lambda t: t.cross, collected_over_gap, CROSS_PART.rate.sweeps),
+    MatricisedRate(lambda t: t.cross, collected_over_gap, CROSS_SWEEPS),
     of=OF,
     where="last display of Appendix G, first inequality",
     hypotheses="(A1), L ≥ 3K and K ≥ D.",

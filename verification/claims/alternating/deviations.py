@@ -1,5 +1,6 @@
 """Lemmas VIII.1 to VIII.5: how far A lies from its mean."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +11,12 @@ from verification.claims.alternating.sampling import (
     ECHOES,
     HIGH_SNR,
     LOW_SNR,
+    OVER_BLOCKS,
     SIZES,
     WIDE,
     MatricisedRate,
     SpectralRate,
+    over_blocks,
 )
 from verification.harness import Expectation, Identity, Rate, Sample, Section, Sweep
 from verification.harness.algebra import Array, adjoint, eigh, norm
@@ -52,15 +55,14 @@ class Lemma:
     label: str
     title: str
     formula: str
-    rate: Rate
+    rates: Sequence[Rate]
 
-    def declare(self, *more: Rate, hypotheses: str, note: str, uses: list[str]) -> None:
+    def declare(self, *, hypotheses: str, note: str, uses: list[str]) -> None:
         claims.statement(
             self.id,
             self.title,
             self.formula,
-            self.rate,
-            *more,
+            *self.rates,
             number=self.number,
             label=self.label,
             hypotheses=f"{hypotheses} {IN_FORCE}",
@@ -74,7 +76,7 @@ class Lemma:
             f"{self.id}-alone",
             f"{self.title}, under the lemma's own hypotheses alone",
             self.formula,
-            replace(self.rate, sweeps=sweeps),
+            replace(self.rates[0], sweeps=sweeps),
             number=self.number,
             label=self.label,
             hypotheses="(A1) and (A2), with any source and any sizes.",
@@ -85,7 +87,7 @@ class Lemma:
             f"{self.id}-restricted",
             f"{self.title}, with the hypotheses written out",
             self.formula,
-            self.rate,
+            *self.rates,
             of=f"{self.id}-alone",
             hypotheses="(A1), (A2), L ≥ 3K, K ≥ D and ρ_x ≤ C‖x‖².",
             note=f"{fault} Propositions V.8 to V.10 assume what is missing.",
@@ -100,10 +102,12 @@ TOTAL = Lemma(
     "Deviation of A from its mean",
     rf"\frac{{\|E\|_{{S_1 \to S_\infty}}}}{{{GAP}}} \le {LOG}"
     rf" [{SIGNAL} + {CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{L}}}}]",
-    MatricisedRate(lambda t: t.total, deviation_terms, [LOW_SNR, HIGH_SNR, *SIZES]),
+    [
+        MatricisedRate(lambda t: t.total, deviation_terms, [LOW_SNR, HIGH_SNR, *SIZES]),
+        MatricisedRate(lambda t: t.total, lambda t: sum(deviation_terms(t)), [ALONG_L]),
+    ],
 )
 TOTAL.declare(
-    MatricisedRate(lambda t: t.total, lambda t: sum(deviation_terms(t)), [ALONG_L]),
     hypotheses="E = A − E[A].",
     note="Along L the noise term dominates throughout, so the whole sum is the yardstick there. "
     f"{INDEPENDENT}",
@@ -196,12 +200,11 @@ SIGNAL_PART = Lemma(
     "Signal part of the deviation",
     r"\frac{\|\Phi^* Y_s^* Y_s \Phi - \mathbb{E}[\Phi^* Y_s^* Y_s \Phi]\|}"
     rf"{{{GAP}}} \le {LOG} {SIGNAL}",
-    SpectralRate(lambda t: t.signal, signal_terms, SIZES),
+    over_blocks(SpectralRate(lambda t: t.signal, signal_terms, SIZES)),
 )
 SIGNAL_PART.declare(
     hypotheses="(A1).",
-    note="Along M alone the left side is a maximum over M diagonal blocks, and grows like a "
-    "logarithm. The sweep that moves M and K together makes both terms fall.",
+    note=f"{OVER_BLOCKS} The sweep that moves M and K together makes both terms fall.",
     uses=["expected-fourth-moment"],
 )
 SIGNAL_PART.declare_alone(
@@ -219,7 +222,7 @@ NOISE = Lemma(
     "lemma:En",
     "Noise part of the deviation",
     rf"\frac{{\|{NOISE_PART}\|}}{{{GAP}}} \le \frac{{{LOG}}}{{\eta}} \sqrt{{D/L}}",
-    SpectralRate(lambda t: t.noise_part, noise_term, [ALONG_L, LOW_SNR, *SIZES]),
+    [SpectralRate(lambda t: t.noise_part, noise_term, [ALONG_L, LOW_SNR, *SIZES])],
 )
 NOISE.declare(hypotheses="(A1).", note=INDEPENDENT, uses=["noise-correlation"])
 NOISE.declare_alone(
@@ -229,13 +232,14 @@ NOISE.declare_alone(
     "alone, and plainly needs (A2).",
 )
 
+CROSS_SWEEPS = [ALONG_L, HIGH_SNR, *SIZES, *ECHOES, COHERENT]
 CROSS_PART = Lemma(
     "deviation-cross",
     "VIII.4",
     "lemma:Ec",
     "Cross part of the deviation",
     rf"\frac{{\|\Phi^* Y_s^* Y_n \Phi\|_{{S_1 \to S_\infty}}}}{{{GAP}}} \le C(\beta) {CROSS}",
-    MatricisedRate(lambda t: t.cross, cross_terms, [ALONG_L, HIGH_SNR, *SIZES, *ECHOES, COHERENT]),
+    [MatricisedRate(lambda t: t.cross, cross_terms, CROSS_SWEEPS)],
 )
 CROSS_PART.declare(
     hypotheses="(A1); the bound is conditional on w.",

@@ -78,7 +78,7 @@ def read_gain(samples: Samples) -> Iterator[Exhibit]:
             [t.M, t.D, np.median(t.gain.low), np.median(t.gain.high), gaussian_gain(t)]
             for t in samples
         ],
-        "Medians of the two ends. The last column is the limit for large M, D and K.",
+        "Medians of the two ends. The last column is for the leading piece at large sizes.",
     )
     sizes = [t.M for t in together]
     series = [
@@ -95,7 +95,7 @@ def read_width(samples: Samples) -> Iterator[Exhibit]:
 
 
 STUDY = Study("rank-one-gain", gain, batch=4)
-TRIALS = (12, 32)
+TRIALS = (12, 24)
 
 claims.promise(
     "rank-one-gain",

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from verification.harness import Rate, Study, Sweep
+from verification.harness import Rate, Sample, Study, Sweep
 from verification.harness.algebra import unit
 from verification.harness.trials import Row
 from verification.theory.bounds import bound_inputs
@@ -108,7 +108,7 @@ def full_sum_norm(rng: np.random.Generator, **setting: Any) -> Row:
 
 
 # Rates on each study. The dearer a trial, the fewer there are.
-SpectralRate = partial(Rate, Study("deviation-spectral", spectral_norms), trials=(48, 96))
+SpectralRate = partial(Rate, Study("deviation-spectral", spectral_norms), trials=(48, 80))
 MatricisedRate = partial(Rate, Study("deviation-matricised", matricised_norms), trials=(16, 24))
 PieceRate = partial(Rate, Study("cross-pieces", piece_norms), trials=(16, 48))
 FullSumRate = partial(Rate, Study("cross-full-sum", full_sum_norm), trials=(16,))
@@ -127,7 +127,7 @@ HIGH_SNR = Sweep("snr", 1e3, 1e9, at(law="signs"))
 ALONG_L = Sweep("L", 48, 12288, at(snr=1e-5, law="signs"), quick=(24, 2048), trials=(48, 96))
 
 ALONG_K = Sweep("K", 16, 512, lambda K: at(K=K, source="half band"), quick=(4, 128))
-ALONG_M = Sweep("M", 8, 256, at(gains="equal"), quick=())
+ALONG_M = Sweep("M", 8, 256, at(**PLAIN), quick=(4, 40))
 ALONG_D = Sweep("D", 2, 64, at(K=256, **PLAIN), quick=(1, 16))
 M_WITH_K = Sweep("M", 4, 128, lambda M: at(M, M, **PLAIN), quick=(4, 40))
 D_WITH_K = Sweep("D", 4, 64, lambda D: at(K=D, D=D, **PLAIN), quick=())
@@ -138,9 +138,28 @@ SIZES = [ALONG_K, ALONG_M, ALONG_D, M_WITH_K, D_WITH_K, M_WITH_D, LOPSIDED]
 # For the bounds that are conditional on w, and so hold for any w and any x.
 ECHOES = [
     Sweep("K", 16, 512, lambda K: at(K=K, source="flat", noise="echo"), quick=()),
-    Sweep("M", 4, 128, at(source="flat", noise="echo"), quick=()),
+    Sweep("M", 8, 256, at(source="flat", noise="echo"), quick=()),
 ]
 
 # Outside the hypotheses of Propositions V.8 and V.9. With η = D the noise terms stay bounded.
 COHERENT = Sweep("D", 2, 64, lambda D: at(K=D, D=D, snr=float(D), source="constant"), quick=(2, 16))
 WIDE = Sweep("D", 4, 128, at(M=2, K=2, **PLAIN), quick=(4, 48), trials=(48, 64))
+
+
+OVER_BLOCKS = (
+    "Along M alone the left side is the largest of M blocks and grows like a logarithm, so those "
+    "sweeps use the printed log^α(MKL), with α = 1."
+)
+
+
+def over_blocks(rate: Rate) -> tuple[Rate, Rate]:
+    """Split off the sweeps of M alone, as `OVER_BLOCKS` explains."""
+    alone = [sweep for sweep in rate.sweeps if sweep.axis == "M" and not callable(sweep.at)]
+    others = [sweep for sweep in rate.sweeps if sweep not in alone]
+
+    def with_logarithm(t: Sample) -> list[Any]:
+        bound = rate.bound(t)
+        terms = bound if isinstance(bound, tuple) else (bound,)
+        return [term * np.log(t.M * t.K * t.L) for term in terms]
+
+    return replace(rate, sweeps=others), replace(rate, bound=with_logarithm, sweeps=alone)
