@@ -36,7 +36,7 @@ ERROR_BOUND = (
     r"\frac{\rho_{x,w}}{\sqrt{\eta K L} \sigma_w \|x\|_2} (\frac{\mu \sqrt{K}}{\nu^2 M}"
     r" + \frac{\sqrt{D}}{\nu \sqrt{M}}) + \frac{\sqrt{D}}{\eta \nu^2 \sqrt{ML}}"
 )
-ROUGH = {"gains": "uneven", "source": "quarter band", "law": "sparse"}
+ROUGH: dict[str, Any] = {"gains": "uneven", "source": "quarter band", "law": "sparse"}
 
 claims.statement(
     "initialisation",
@@ -52,7 +52,7 @@ claims.statement(
             Sweep("M", 4, 128, at(K=6, D=6, L=128, snr=10), quick=(4, 48), trials=(24, 48)),
             Sweep("M", 12, 192, at(K=4, D=4, L=256, snr=10, **ROUGH), quick=(), trials=(16, 32)),
             Sweep("K", 8, 256, at(M=8, D=4, L=768), quick=(8, 128), trials=(16, 32)),
-            Sweep("D", 4, 128, at(M=8, K=128, L=1024, snr=10), quick=(4, 48), trials=(16, 32)),
+            Sweep("D", 4, 128, at(M=8, K=128, L=1024, snr=10), quick=(4, 48), trials=(24, 32)),
             Sweep("D", 4, 128, lambda D: at(M=8, K=D, snr=100), quick=(), trials=(16, 32)),
             Sweep("L", 12288, 384, at(M=16, K=128, D=4, snr=0.04), quick=(), trials=(16, 32)),
             Sweep("snr", 0.5, 0.015, at(M=16, K=128, D=4, L=1024), trials=(16, 24)),

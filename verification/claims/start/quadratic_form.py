@@ -31,7 +31,7 @@ SWEEPS = [
     Sweep("K", 64, 4096, {"D": 8, "A": "shift"}, quick=()),
     Sweep("D", 4, 128, lambda D: {"K": 4 * D, "A": "phases"}, quick=(4, 64)),
     Sweep("D", 4, 128, lambda D: {"K": D, "A": "rank one"}, quick=()),
-    Sweep("D", 8, 256, {"K": 2, "A": "identity"}, quick=(8, 128), trials=(16, 32)),
+    Sweep("D", 8, 256, {"K": 2, "A": "identity"}, quick=(8, 128), trials=(64,)),
 ]
 LEFT = r"\|\Psi^* A \Psi - \mathbb{E}[\Psi^* A \Psi]\|"
 HYPOTHESES = "Ψ is K × D with independent CN(0, 1) entries, A is K × K, and 0 < ζ < 1."

@@ -91,7 +91,7 @@ def at(M: int = 4, K: int = 8, D: int = 8, L: int = 0, snr: float = 1, **rest: A
 ALONG_M = Sweep("M", 4, 128, at(), quick=(4, 64), trials=(24, 48))
 ALONG_K = Sweep("K", 16, 512, lambda K: at(K=K), quick=(16, 256), trials=(16, 32))
 ALONG_D = Sweep("D", 2, 64, at(K=512, L=2048), quick=(2, 32), trials=(16, 64))
-ALONG_D_AND_K = Sweep("D", 6, 192, lambda D: at(M=16, K=D), quick=(4, 48), trials=(24, 48))
+ALONG_D_AND_K = Sweep("D", 6, 192, lambda D: at(M=16, K=D), quick=(6, 72), trials=(32, 48))
 ALONG_L = Sweep("L", 128, 8192, at(), quick=(128, 4096), trials=(32, 64))
 ALONG_SNR = Sweep("snr", 100.0, 0.01, at(L=64))
 DOMINANT_GAIN = Sweep(
