@@ -46,19 +46,24 @@ def negligible() -> float:
     return 1e-30 if is_precise() else 1e-11
 
 
-def _elementwise(fast: Callable[[Any], Any], precise: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    mapped = np.frompyfunc(lambda entry: precise(mpmath.mpmathify(entry)), 1, 1)
-    return lambda values: mapped(values) if is_precise() else fast(values)
+def _elementwise(fast: Callable[[Any], Any], precise: str) -> Callable[[Any], Any]:
+    def apply(values: Any) -> Any:
+        if not is_precise():
+            return fast(values)
+        function = getattr(mpmath, precise)  # by name, so that claims can be sent to workers
+        return np.frompyfunc(lambda entry: function(mpmath.mpmathify(entry)), 1, 1)(values)
+
+    return apply
 
 
-number = _elementwise(lambda values: values, lambda entry: entry)  # number(1) / 3 keeps 50 digits
-real = _elementwise(np.real, mpmath.re)
-imag = _elementwise(np.imag, mpmath.im)
-log = _elementwise(np.log, mpmath.log)
-exp = _elementwise(np.exp, mpmath.exp)
-sin = _elementwise(np.sin, mpmath.sin)
-cos = _elementwise(np.cos, mpmath.cos)
-_root = _elementwise(np.sqrt, mpmath.sqrt)
+number = _elementwise(lambda values: values, "mpmathify")  # number(1) / 3 keeps 50 digits
+real = _elementwise(np.real, "re")
+imag = _elementwise(np.imag, "im")
+log = _elementwise(np.log, "log")
+exp = _elementwise(np.exp, "exp")
+sin = _elementwise(np.sin, "sin")
+cos = _elementwise(np.cos, "cos")
+_root = _elementwise(np.sqrt, "sqrt")
 
 
 def pi() -> Scalar:

@@ -2,9 +2,10 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from functools import cache
+from pickle import PicklingError
 from typing import Any, TypeAlias
 
 import joblib
@@ -35,7 +36,18 @@ def local_pool(jobs: int | None) -> Pool:
     def pool(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
         count = (jobs or joblib.cpu_count()) if len(tasks) > 1 else 1
         parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
-        return parallel(joblib.delayed(_perform)(*numbered) for numbered in enumerate(tasks))
+        try:
+            yield from parallel(joblib.delayed(_perform)(*task) for task in enumerate(tasks))
+        except PicklingError as error:
+            raise UsageError(
+                "a claim holds something that cannot be sent to a worker, such as an open file "
+                "or a lock; make it inside the trial, or run with --jobs 1"
+            ) from error
+        except BrokenExecutor as error:
+            raise UsageError(
+                "a worker died, perhaps for want of memory. Finished trials are kept, and the "
+                "same command resumes; fewer --jobs need less memory."
+            ) from error
 
     return pool
 

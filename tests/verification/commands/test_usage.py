@@ -72,3 +72,10 @@ def test_list_show_and_replay(project, capsys):
     capsys.readouterr()
     assert main(["list", "VII.1"]) == main(["show", "lemma:daviskahan"]) == 0
     assert "Davis–Kahan" in capsys.readouterr().out
+
+
+def test_a_claim_that_cannot_travel_is_named(project, capsys):
+    source = project.file.read_text().replace("gamma(20) / L", "gamma(20) / L + LOCK.locked()")
+    project.file.write_text(f"import threading\nLOCK = threading.Lock()\n{source}")
+    assert project.run("--jobs", "2") == 2
+    assert "--jobs 1" in capsys.readouterr().err

@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import cloudpickle
+import numpy as np
+import pytest
+
+from verification import claims, reference
+from verification.harness import Identity, Inequality, Section, verify
+from verification.harness.draw import Draw, Style
+from verification.harness.relation import attempt
+from verification.harness.witness import read_precisely
+
+CLAIMS = claims.catalogue().claims
+NUMBERS = {
+    "IV": [1],
+    "V": [1, *range(3, 11)],
+    "VII": [1, *range(3, 8)],
+    "VIII": range(1, 6),
+    "IX": range(1, 6),
+    "A": range(1, 8),
+    "B": range(1, 4),
+    "F": [1],
+    "G": range(1, 4),
+}
+
+
+def test_all_forty_statements_are_declared():
+    printed = {f"{part}.{n}" for part, numbers in NUMBERS.items() for n in numbers}
+    assert len(printed) == 40
+    assert {claim.number for claim in CLAIMS.values() if claim.role == "statement"} >= printed
+
+
+def test_every_claim_can_be_sent_to_a_worker():
+    assert cloudpickle.loads(cloudpickle.dumps(CLAIMS)).keys() == CLAIMS.keys()
+
+
+def test_every_erratum_has_a_correction_that_holds_and_says_why():
+    verdicts = reference.verdicts()
+    assert verdicts.keys() <= CLAIMS.keys()
+    repaired = {c.corrects for c in CLAIMS.values() if verdicts.get(c.id) == "holds" and c.note}
+    refuted = {id for id, verdict in verdicts.items() if verdict == "refuted"}
+    assert refuted
+    assert refuted <= repaired
+
+
+@pytest.mark.parametrize("id", reference.counterexamples())
+def test_stored_counterexamples_replay(id):
+    ((index, values),) = reference.counterexamples()[id].items()
+    assert CLAIMS[id].checks[index].replay(values).digits == 50
+
+
+@pytest.mark.parametrize(
+    "id",
+    [
+        "power-step",
+        "power-step-non-normal",
+        "truncated-power",
+        "power-contraction",
+        "truncation-larger-projection",
+        "truncation-bigger-projection",
+    ],
+)
+def test_the_search_finds_known_errors_unaided(id):
+    alone = Section("Alone", [replace(CLAIMS[id], uses=(), proves="")])
+    assert verify(alone)[id].counterexample.found_by_search
+
+
+EXACT = {
+    f"{claim.id}/{index}": check
+    for claim in CLAIMS.values()
+    for index, check in enumerate(claim.checks)
+    if isinstance(check, Identity | Inequality)
+}
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_a_violation_could_be_confirmed(name):
+    """Otherwise a false claim would end as an error or be dismissed as rounding."""
+    rng, evaluate = np.random.default_rng(0), EXACT[name].evaluate
+    readings = (attempt(evaluate, Draw(rng, Style(growth=0))) for _ in range(300))
+    fast = next(reading for reading in readings if reading)
+    precise, _ = read_precisely(evaluate, fast.draw.values)
+    assert precise.excess == pytest.approx(fast.excess, abs=1e-2)
