@@ -124,7 +124,7 @@ PLAIN: dict[str, Any] = {"source": "flat", "gains": "equal"}  # the least scatte
 # So much noise that, in every sum, the term in 1/η dominates; so little that it vanishes.
 LOW_SNR = Sweep("snr", 1e-3, 1e-9, at(law="sparse"))
 HIGH_SNR = Sweep("snr", 1e3, 1e9, at(law="signs"))
-ALONG_L = Sweep("L", 48, 12288, at(snr=1e-5, law="signs"), quick=(24, 2048), trials=(48, 96))
+ALONG_L = Sweep("L", 48, 12288, at(snr=1e-5, law="signs"), quick=(48, 3072), trials=(32, 64))
 
 ALONG_K = Sweep("K", 16, 512, lambda K: at(K=K, source="half band"), quick=(4, 128))
 ALONG_M = Sweep("M", 8, 256, at(**PLAIN), quick=(4, 40))

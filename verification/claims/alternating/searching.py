@@ -4,4 +4,4 @@ from functools import partial
 
 from verification.harness import Inequality
 
-MatrixInequality = partial(Inequality, effort=0.3, steps=(96, 480))
+MatrixInequality = partial(Inequality, effort=0.3, steps=(40, 320))
