@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import cloudpickle
+import mpmath
 import numpy as np
 import pytest
 
@@ -32,6 +33,7 @@ def test_all_forty_statements_are_declared():
 
 def test_every_claim_can_be_sent_to_a_worker():
     assert cloudpickle.loads(cloudpickle.dumps(CLAIMS)).keys() == CLAIMS.keys()
+    assert cloudpickle.loads(cloudpickle.dumps(lambda: mpmath.sqrt(4)))() == 2
 
 
 def test_every_erratum_has_a_correction_that_holds_and_says_why():

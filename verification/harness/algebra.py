@@ -9,7 +9,7 @@ During confirmation they are object arrays of mpmath numbers, inside `precisely(
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import mpmath
@@ -46,24 +46,21 @@ def negligible() -> float:
     return 1e-30 if is_precise() else 1e-11
 
 
-def _elementwise(fast: Callable[[Any], Any], precise: str) -> Callable[[Any], Any]:
-    def apply(values: Any) -> Any:
-        if not is_precise():
-            return fast(values)
-        function = getattr(mpmath, precise)  # by name, so that claims can be sent to workers
-        return np.frompyfunc(lambda entry: function(mpmath.mpmathify(entry)), 1, 1)(values)
-
-    return apply
+def _elementwise(fast: Callable[[Any], Any], precise: str, values: Any) -> Any:
+    if not is_precise():
+        return fast(values)
+    function = getattr(mpmath, precise)
+    return np.frompyfunc(lambda entry: function(mpmath.mpmathify(entry)), 1, 1)(values)
 
 
-number = _elementwise(lambda values: values, "mpmathify")  # number(1) / 3 keeps 50 digits
-real = _elementwise(np.real, "re")
-imag = _elementwise(np.imag, "im")
-log = _elementwise(np.log, "log")
-exp = _elementwise(np.exp, "exp")
-sin = _elementwise(np.sin, "sin")
-cos = _elementwise(np.cos, "cos")
-_root = _elementwise(np.sqrt, "sqrt")
+number = partial(_elementwise, lambda values: values, "mpmathify")  # as in number(1) / 3
+real = partial(_elementwise, np.real, "re")
+imag = partial(_elementwise, np.imag, "im")
+log = partial(_elementwise, np.log, "log")
+exp = partial(_elementwise, np.exp, "exp")
+sin = partial(_elementwise, np.sin, "sin")
+cos = partial(_elementwise, np.cos, "cos")
+_root = partial(_elementwise, np.sqrt, "sqrt")
 
 
 def pi() -> Scalar:

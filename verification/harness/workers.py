@@ -1,14 +1,18 @@
 """Where work runs: in local processes, or on a Dask cluster. Always on one BLAS thread."""
 
+import copyreg
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from pickle import PicklingError
+from types import ModuleType
 from typing import Any, TypeAlias
 
 import joblib
+import mpmath
 import scipy.linalg  # noqa: F401  loads scipy's own BLAS before the controller looks for it
 from threadpoolctl import ThreadpoolController
 
@@ -23,6 +27,9 @@ CONNECT_SECONDS = 4
 WORKER_SECONDS = 15
 
 _controller = cache(ThreadpoolController)
+
+if type(mpmath) is not ModuleType:  # since mpmath 1.4; a claim that names it must still pickle
+    copyreg.pickle(type(mpmath), lambda module: (import_module, (module.__name__,)))
 
 
 def _perform(index: int, task: Task) -> tuple[int, Any]:
