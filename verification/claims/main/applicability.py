@@ -96,16 +96,16 @@ def at_defaults(samples: Samples) -> Iterator[Exhibit]:
 
 
 def onset(result: str, samples: Samples) -> list[Any]:
-    """The K at which δ meets the limit, by δ ∝ 1/√K from the largest K sampled at a fitting M."""
-    fitting = [sample for sample in samples if 1.2 * least_channels(result) <= sample["M"]]
-    if not fitting:
-        return [result, least_channels(result), "", "", "not run in this profile"]
-    sample = min(fitting, key=lambda sample: (sample.M, -sample.K))
-    limit = TOLERATED_DEVIATION[result](1 / sample.M)
-    ends = [sample.K * (np.median(e) / limit) ** 2 for e in (sample.delta.low, sample.delta.high)]
-    taps = " to ".join(dict.fromkeys(f"{float(f'{end:.2g}'):,.0f}" for end in ends))
-    how = "within the sizes sampled" if ends[1] <= sample.K else f"extrapolated from K = {sample.K}"
-    return [result, least_channels(result), sample.M, taps, how]
+    """The K at which δ meets the limit, by δ ∝ 1/√K, at the least M sampled that leaves room."""
+    least = least_channels(result)
+    M = min((s.M for s in samples if s.M / least >= 1.2), default=None)
+    if M is None:
+        return [result, least, "", "", "not run in this profile"]
+    line, limit = samples.where(M=M), TOLERATED_DEVIATION[result](1 / M)
+    taps = np.median([s.K * (s.delta.high / limit) ** 2 for s in line])
+    largest = max(s.K for s in line)
+    how = "within the sizes sampled" if taps <= largest else f"extrapolated from K ≤ {largest}"
+    return [result, least, M, f"{float(f'{taps:.2g}'):,.0f}", how]
 
 
 def with_growing_sizes(samples: Samples) -> Iterator[Exhibit]:
@@ -125,7 +125,7 @@ def with_growing_sizes(samples: Samples) -> Iterator[Exhibit]:
         f"Equal gains, a flat source, no noise, D = 2 and L = 3K; {len(ladder[0])} trials a row.",
     )
     yield Table(
-        "Sizes at which half of the trials begin to meet the conditions",
+        "Sizes at which half of the trials surely meet the conditions",
         ["result", "least M", "at M", "K", "how found"],
         [onset(result, samples) for result in TOLERATED_DEVIATION],
         "In the same most favourable case. Noise, uneven gains and a larger D all raise these.",

@@ -96,8 +96,8 @@ SWEEPS = [
     Sweep("L", 192, 16384, sizes(6, 64, 4, snr=10.0), quick=(), trials=(32,)),
     Sweep("snr", 1.0, 1e6, sizes(6, 64, 4, source="chirp", law="signs"), trials=(16, 32)),
     slow_sweep("snr", 1.0, 0.03, sizes(4, 64, 4, 32768), "below 0 dB"),
-    slow_sweep("K", 64, 2048, lambda K: sizes(4, K, 4, 6144, source="tone")),
-    slow_sweep("M", 3, 96, sizes(0, 64, 3, gains="one loud", law="sparse")),
+    slow_sweep("K", 64, 2048, sizes(4, 0, 4, 6144, source="tone")),
+    slow_sweep("M", 3, 96, lambda M: sizes(M, 32 + 4 * M, 2, gains="one loud", law="sparse")),
     slow_sweep("D", 2, 64, lambda D: sizes(4, 16 * D, D, 4096)),
 ]
 HYPOTHESES = (

@@ -84,7 +84,7 @@ def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) 
         )
         yield Plot(title, "K", "root-mean-square error", series)
 
-    return Statistical(RECOVERY, points, read, trials=(24,))
+    return Statistical(RECOVERY, points, read, trials=(16, 24))
 
 
 claims.promise(
@@ -177,7 +177,8 @@ def gains_over_sccc(samples: Samples) -> Iterator[Exhibit]:
 
 
 def gain_points(profile: Profile) -> list[Point]:
-    return [*MORE_COEFFICIENTS.points(profile), *MORE_OF_BOTH.points(profile)]
+    first = MORE_COEFFICIENTS.points(profile)
+    return first + [point for point in MORE_OF_BOTH.points(profile) if point not in first]
 
 
 claims.promise(

@@ -60,7 +60,7 @@ def _noted(sweep: Sweep, name: str) -> Sweep:
 
 
 def sizes(M: int, K: int, D: int, L: int = 0, snr: float = 100.0, **variant: Any) -> Point:
-    """A point of a sweep. L defaults to its least value, 3K."""
+    """A point of a sweep, with 0 for a size that the sweep sets. L defaults to its least, 3K."""
     return {"M": M, "K": K, "D": D, "L": L or 3 * K, "snr": snr, **variant}
 
 
