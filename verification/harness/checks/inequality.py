@@ -41,7 +41,7 @@ class Inequality(Exact[Scenario]):
             Style(complex=True, growth=profile.pick(1, None)): searches,
             Style(complex=False, largest=True): profile.pick(0, 1),
         }
-        steps = profile.pick(240, 480)
+        steps = profile.pick(*self.steps)
         return [
             Cell(Study(name, self._sample, batch=250), {}, samples),
             *(
