@@ -131,7 +131,7 @@ ALONG_M = Sweep("M", 8, 256, at(**PLAIN), quick=(4, 40))
 ALONG_D = Sweep("D", 2, 64, at(K=256, **PLAIN), quick=(1, 16))
 M_WITH_K = Sweep("M", 4, 128, lambda M: at(M, M, **PLAIN), quick=(4, 40))
 D_WITH_K = Sweep("D", 4, 64, lambda D: at(K=D, D=D, **PLAIN), quick=())
-M_WITH_D = Sweep("M", 4, 20, lambda M: at(M, 2 * M, M), quick=())
+M_WITH_D = Sweep("M", 4, 20, lambda M: at(M, 2 * M, M, **PLAIN), quick=())
 LOPSIDED = Sweep("M", 4, 128, at(gains="one strong", law="sparse"), quick=())
 SIZES = [ALONG_K, ALONG_M, ALONG_D, M_WITH_K, D_WITH_K, M_WITH_D, LOPSIDED]
 

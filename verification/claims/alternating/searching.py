@@ -4,4 +4,4 @@ from functools import partial
 
 from verification.harness import Inequality
 
-MatrixInequality = partial(Inequality, effort=0.3, steps=(40, 320))
+MatrixInequality = partial(Inequality, effort=0.3, steps=(60, 400))
