@@ -67,12 +67,14 @@ def main_theorems(view: View) -> list[Block]:
     chains = [view.chains[claim["id"]] for claim in view.headlines if claim["id"] in view.chains]
     states = Counter(chain["status"] for chain in chains)
     lead: list[Text] = [
-        f"Of {len(view.headlines)} as printed, ",
+        f"Of {len(view.headlines)} checked, ",
         _verdict_counts(view.headlines),
         ".",
     ]
     if states:
         lead += [" Their proofs: ", listed([f"{n} {state}" for state, n in states.items()]), "."]
+    if undecided := {id for chain in chains for id in chain["open"]}:
+        lead += [f" {counted(len(undecided), 'link is', 'links are')} still open."]
     rows = [[reference(c), Mark(c["verdict"]), *_chain(view, c["id"])] for c in view.headlines]
     remarks: list[Text] = [
         [Mark("refuted"), " in another form: ", reference(other), "."]
@@ -82,7 +84,9 @@ def main_theorems(view: View) -> list[Block]:
     ]
     if broken := [view.statement_of(id) for chain in chains for id in chain["broken"]]:
         remarks.append([Mark("broken"), " in ", listed(view.brief_refs(broken), MOST_NAMED), "."])
-    columns = ["Theorem", "Verdict", "Chain of proof", "Links"]
+    if states["repaired"]:
+        remarks.append("Repaired: some links are false as printed, and a correction of each holds.")
+    columns = ["Theorem", "Verdict", "Chain of proof", "Made of"]
     return filled(_lead(lead), Table("", columns, rows), Bullets(remarks))
 
 
@@ -92,7 +96,7 @@ def _chain(view: View, id: str) -> list[Text]:
     flaws = [
         f"{len(chain[state])} {state}" for state in ("broken", "repaired", "open") if chain[state]
     ]
-    return [Mark(chain["status"]), joined([f"{chain['links']} in all", *flaws])]
+    return [Mark(chain["status"]), joined([counted(chain["links"], "link"), *flaws])]
 
 
 def _wrong(view: View) -> list[Block]:
@@ -125,7 +129,7 @@ def _false_statements(view: View, heading: Link, claims: list[Entry]) -> list[Te
     partly = [c for c in claims if any(o["verdict"] != "refuted" for o in _other_forms(view, c))]
     groups = {
         "": [claim for claim in claims if claim not in partly],
-        ", refuted in only one of several parts or readings": partly,
+        ", in one part or reading only": partly,
     }
     return [
         [heading, qualifier, ": ", listed(view.brief_refs(claim["id"] for claim in group)), "."]
@@ -152,7 +156,10 @@ def _loose(view: View) -> list[Block]:
     if not any(leads):
         return []
     items: list[Text] = [[_names(view, [claim]), _room(claim)] for claim in roomy[:3]]
-    items += [[_names(view, [c]), " is loose in ", listed(_loose_axes(c)), "."] for c in slack[:3]]
+    items += [[_names(view, [c]), " is loose in ", listed(_loose_axes(c)), "."] for c in slack[:2]]
+    if questions := view.tagged("question"):
+        section = Link(counted(len(questions), "question"), "scaling")
+        items.append(["Scaling takes up ", section, " on what the true rates are."])
     return filled(_lead([joined(filter(None, leads), "; "), "."]), Bullets(items))
 
 
@@ -175,7 +182,7 @@ def _effort(view: View) -> list[Block]:
     claims, profile = view.claims, view.results["profile"]
     trials = counted(sum(claim["trials"] for claim in claims), "trial")
     lead = f"{counted(len(claims), 'claim')} in the {profile} profile: "
-    items: list[Text] = [f"{trials} were read, a shared trial once for each claim that uses it."]
+    items: list[Text] = [f"{trials}, counting a shared one for each claim that reads it."]
     if refuted := view.having(verdict="refuted"):
         exact = sum("counterexample" in claim for claim in refuted)
         items.append(

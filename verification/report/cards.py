@@ -9,15 +9,18 @@ from verification.report.blocks import (
     Code,
     Entry,
     Facts,
+    Formula,
+    Link,
     Listing,
     Mark,
     Paragraph,
     Picture,
+    Section,
     Strong,
     Text,
     filled,
 )
-from verification.report.view import View, reference
+from verification.report.view import View, is_study, is_token, reference
 from verification.report.wording import counted, joined, number, share
 
 
@@ -38,6 +41,11 @@ def declaration(claim: Entry) -> Facts:
     )
 
 
+def verdict(claim: Entry) -> Text:
+    token: Text = [" ", Mark("token size")] if is_token(claim) else ""
+    return [Mark(claim["verdict"]), token, " · ", claim["reason"]]
+
+
 def result(claim: Entry) -> Facts:
     trials = counted(claim["trials"], "trial")
     if (met := claim.get("hypotheses_met")) is not None and met < 1:
@@ -48,22 +56,48 @@ def result(claim: Entry) -> Facts:
         ratio += f"; the constant, printed as {printed}, must be at least {sharp}"
     return Facts(
         {
-            "Verdict": [tables.verdict_of(claim), " ", claim["reason"]],
+            "Verdict": verdict(claim),
             "Evidence": f"{claim['evidence']}; {trials}",
             "Worst ratio": ratio,
         }
     )
 
 
-def exhibits(claim: Entry) -> list[Block]:
-    stem = "claim-" + re.sub(r"[^\w.-]", "+", claim["id"])  # a colon is no part of a file name
-    own = claim.get("tables", [])
-    return filled(
-        Picture(stem, claim["title"], claim.get("plots", []), claim.get("heatmaps", [])),
+def picture(claim: Entry, prefix: str = "claim") -> Picture:
+    plots, heatmaps = (_labelled(claim, kind) for kind in ("plots", "heatmaps"))
+    return Picture(_file_stem(prefix, claim), claim["title"], plots, heatmaps)
+
+
+def exhibits(claim: Entry) -> Section:
+    stem, own = _file_stem("claim", claim), enumerate(_labelled(claim, "tables"), start=1)
+    blocks = filled(
+        picture(claim),
         tables.figures_of(claim),
         tables.exponents_of(claim),
-        *(tables.declared(table, f"{stem}-{n}") for n, table in enumerate(own, start=1)),
+        *(tables.declared(table, f"{stem}-{n}") for n, table in own),
     )
+    return Section("", blocks, kind="exhibits")
+
+
+def _labelled(claim: Entry, kind: str) -> list[Entry]:
+    """A plot or table of token size says so itself, since its file may travel alone."""
+    warning = " [token size]" * is_token(claim)
+    return [{**exhibit, "title": exhibit["title"] + warning} for exhibit in claim.get(kind, [])]
+
+
+def _file_stem(prefix: str, claim: Entry) -> str:
+    return f"{prefix}-" + re.sub(r"[^\w.-]", "+", claim["id"])  # an id may hold a colon
+
+
+def study(claim: Entry) -> Section:
+    """A claim whose figures are its point, with all that it measured."""
+    blocks = filled(
+        Formula(claim["formula"]),
+        Paragraph(claim["note"]),
+        Paragraph(verdict(claim)),
+        exhibits(claim),
+    )
+    return Section(reference(claim), blocks, anchor=f"study-{claim['id']}", kind="study")
 
 
 def counterexample(example: Entry | None) -> list[Block]:
@@ -120,12 +154,13 @@ def _relations(view: View, claim: Entry) -> Facts:
 
 
 def card(view: View, claim: Entry) -> Card:
+    above = Link("Its plots and tables are shown above.", study(claim).anchor)
     blocks = filled(
         declaration(claim),
         result(claim),
         _relations(view, claim),
         *counterexample(claim.get("counterexample")),
-        *exhibits(claim),
+        Paragraph(above) if is_study(claim) else exhibits(claim),
         commands(view, claim),
     )
     return Card(reference(claim), claim["role"], claim["verdict"], claim["formula"], blocks)

@@ -124,22 +124,27 @@ def _evidence(claim: Entry) -> list[Block]:
     if example := claim.get("counterexample"):
         return cards.counterexample(example)
     # Only the measurements that speak against the claim; its card has them all.
+    exceeded = [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"]
+    sweeps = {exponent["sweep"] for exponent in exceeded}
     against = {
-        "exponents": [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"],
+        **claim,
+        "exponents": exceeded,
         "figures": [figure for figure in claim.get("figures", []) if figure["met"] is False],
+        "plots": [plot for plot in claim.get("plots", []) if plot["title"] in sweeps or not sweeps],
     }
     return filled(
         Paragraph([Strong("Statistical evidence."), " ", claim["reason"]]),
         Facts({"Sampled": claim["sampled"], "Trials": claim["trials"]}),
-        tables.figures_of({**claim, **against}),
-        tables.exponents_of({**claim, **against}),
+        cards.picture(against, prefix="erratum"),
+        tables.figures_of(against),
+        tables.exponents_of(against),
     )
 
 
 def _correction(view: View, id: str) -> list[Block]:
     if not (correction := view.by_id.get(id)):
         return [Paragraph([Strong("Correction."), f" {id} was not part of this run."])]
-    verdict: Text = [Mark(correction["verdict"]), " ", correction["reason"]]
+    verdict = cards.verdict(correction)
     caveat = "The proof cannot go on from this correction: it is too weak." * correction["too_weak"]
     return filled(
         Paragraph([Strong("What goes wrong."), " ", correction["note"]] * bool(correction["note"])),

@@ -29,17 +29,17 @@ def _contents(view: View) -> Iterator[tuple[str, str]]:
 
     page = outline.page(view)
     yield "index.html", pages.as_html(page)
-    yield "report.md", markdown.document(outline.summary(view))
-    yield "errata.md", markdown.document(outline.errata_letter(view))
-    blocks = walk(filled(page, tables.verdicts(view), tables.figures(view)))
-    named = {(type(b), b.name): b for b in blocks if isinstance(b, Table | Picture | ProofMap)}
-    for (_, name), block in named.items():
-        if not isinstance(block, Table):
-            yield f"plots/{name}.svg", pages.as_svg(block)
-        elif name:
-            yield f"tables/{name}.md", markdown.titled(block) + "\n"
-            yield f"tables/{name}.csv", as_csv(block)
-            yield f"tables/{name}.tex", latex.as_latex(block)
+    documents = {"report.md": outline.summary(view), "errata.md": outline.errata_letter(view)}
+    for name, document in documents.items():
+        yield name, markdown.document(document)
+    for block in walk(documents.values()):  # the page holds its figures itself
+        if isinstance(block, Picture | ProofMap):
+            yield f"plots/{block.name}.svg", pages.as_svg(block)
+    for block in walk(filled(page, tables.verdicts(view), tables.figures(view))):
+        if isinstance(block, Table) and block.name:
+            yield f"tables/{block.name}.md", markdown.titled(block) + "\n"
+            yield f"tables/{block.name}.csv", as_csv(block)
+            yield f"tables/{block.name}.tex", latex.as_latex(block)
 
 
 def _listed(name: str, content: bytes) -> str:

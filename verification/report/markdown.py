@@ -25,7 +25,7 @@ from verification.report.blocks import (
     Table,
     Text,
 )
-from verification.report.wording import counted, numeric_columns, one_line, plain
+from verification.report.wording import GLUE, counted, numeric_columns, one_line, plain
 
 # Only what could be read as markup is escaped, so that the source stays readable too.
 _MARKUP = re.compile(
@@ -59,7 +59,7 @@ def _inline(text: Text) -> str:
         case Strong():
             return f"**{_escaped(plain(text).strip())}**"
         case Mark(word) if word in SIGNS:
-            return f"{SIGNS[word]}\N{NO-BREAK SPACE}**{word}**"
+            return f"{SIGNS[word]}{GLUE}**{word}**"
         case Mark(word):
             return f"*{_escaped(word)}*"
     return _escaped(plain(text))
@@ -94,7 +94,7 @@ def titled(table: Table) -> str:
 def _parts(block: Block, depth: int) -> Iterator[str]:
     match block:
         case Section(title, blocks):
-            yield f"{'#' * depth} {_inline(title)}"
+            yield f"{'#' * depth} {_inline(title)}" if title else ""
             for inner in blocks:
                 yield from _parts(inner, depth + 1)
         case Paragraph(text):

@@ -116,7 +116,7 @@ def _pieces(row: Element) -> list[list[Element]]:
                 part.text = word
                 pieces += [[]] * word[-1].isspace()
             continue
-        follows_operand = pieces[-1] and pieces[-1][-1].text not in (":", *_RELATIONS)
+        follows_operand = len(pieces[-1]) > 1 and pieces[-1][-1].text not in (":", *_RELATIONS)
         if follows_operand and depth <= 0 and not bars and symbol in (*_RELATIONS, "+"):
             pieces.append([Element("mspace")])  # an operand, so that the sign keeps its spacing
         pieces[-1].append(element)

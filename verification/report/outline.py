@@ -1,6 +1,6 @@
 """What the page, `report.md` and `errata.md` say, and in which order."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from verification.harness.checks.rate import ALLOWANCE
 from verification.report import cards, errata, tables
@@ -11,19 +11,17 @@ from verification.report.blocks import (
     Entry,
     Facts,
     Filter,
-    Formula,
     Mark,
     Node,
     Notice,
     Paragraph,
-    Picture,
     ProofMap,
     Section,
     Text,
     filled,
     introduced,
 )
-from verification.report.view import View, is_token, reference, tally
+from verification.report.view import View, is_study, is_token, reference, tally
 from verification.report.wording import counted, joined, number
 
 PAPER = (
@@ -51,13 +49,11 @@ def page(view: View) -> Section:
 def summary(view: View) -> Section:
     """For Markdown: the errata have a file of their own, and a table stands in for the cards."""
     pointer = Paragraph(["Each is set out in ", Code("errata.md"), "."])
-    pictures = [
-        Section(reference(claim), [picture], kind="group")
+    pictures = (
+        Section(reference(claim), filled(cards.picture(claim)))
         for claim in view.having(role="statement")
-        if not {"question", "applicability"} & set(claim["tags"])
-        for picture in cards.exhibits(claim)
-        if isinstance(picture, Picture)
-    ]
+        if not is_study(claim)
+    )
     return _report(view, [pointer], [tables.verdicts(view), *pictures])
 
 
@@ -129,11 +125,12 @@ def _map(view: View) -> list[Block]:
     if len(nodes) < 2 or not any(node.uses or node.steps for node in nodes):
         return []
     return introduced(
-        "Each box is a statement, with its verdict and the verdicts of the steps of its proof. An "
-        "arrow leads down to what its proof uses; arrows that follow from others "
-        "are left out. A statement's chain is itself and all that it rests on. The chain is clean "
-        "if every link holds, repaired if each refuted link has a correction that holds, broken "
-        "if one has none, and open while a link is undecided or was not run.",
+        "Each box is a statement, with its verdict and those of the steps of its proof. An arrow "
+        "leads down to what the proof uses; arrows that follow from others are left out. A "
+        "statement's chain is itself and all that it rests on. It is clean if every link holds, "
+        "repaired if some are refuted and each of those has a correction that holds, and broken if "
+        "one has none. Otherwise it is open. A repaired chain may still have open links: ones "
+        "that are undecided, or were not run.",
         ProofMap(nodes),
         tables.chains(view),
     )
@@ -145,7 +142,8 @@ def _errata(view: View, details: Sequence[Block]) -> list[Block]:
     introduction: Text = [
         "This run found ",
         errata.count(view),
-        ". A counterexample meets every printed hypothesis, and is recomputed in high precision "
+        ". Each part or reading of a statement that is checked on its own counts as one. "
+        "A counterexample meets every printed hypothesis, and is recomputed in high precision "
         "from the exact inputs shown; arrays are listed row by row. A correction is checked in "
         "the same way as the claim that it replaces, so that it holds is evidence, not proof.",
     ]
@@ -162,23 +160,6 @@ def _constants(view: View) -> list[Block]:
     )
 
 
-def _studies(claims: Iterable[Entry]) -> list[Block]:
-    """Claims whose figures are their point, with all that they measured."""
-    return [
-        Section(
-            reference(claim),
-            filled(
-                Formula(claim["formula"]),
-                Paragraph(claim["note"]),
-                Paragraph([tables.verdict_of(claim), " ", claim["reason"]]),
-                *cards.exhibits(claim),
-            ),
-            kind="study",
-        )
-        for claim in claims
-    ]
-
-
 def _scaling(view: View) -> list[Block]:
     exponents = introduced(
         "A bound with an unknown constant can be tested only by how it grows. Measured is the "
@@ -190,7 +171,7 @@ def _scaling(view: View) -> list[Block]:
         "largest high quantile of left side / bound. The axis snr is a ratio, not decibels.",
         tables.exponents(view),
     )
-    questions = _studies(view.tagged("question"))
+    questions = [cards.study(claim) for claim in view.tagged("question")]
     return filled(*questions, Section("Exponents", exponents)) if questions else exponents
 
 
@@ -198,7 +179,7 @@ def _applicability(view: View) -> list[Block]:
     return introduced(
         "A theorem says nothing outside its hypotheses, and no trial outside them counts as "
         "support. These claims measure where the hypotheses are met.",
-        *_studies(view.tagged("applicability")),
+        *map(cards.study, view.tagged("applicability")),
     )
 
 
@@ -210,7 +191,9 @@ def _experiments(view: View) -> list[Block]:
         f"code works. In the {view.results['profile']} profile their figures decide nothing, and "
         "should not be quoted."
     )
-    return filled(Notice(warning * bool(tokens)), tables.experiments(view), *_studies(claims))
+    return filled(
+        Notice(warning * bool(tokens)), tables.experiments(view), *map(cards.study, claims)
+    )
 
 
 def _selfcheck(selfcheck: Entry | None) -> list[Block]:

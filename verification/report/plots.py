@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from verification.report.blocks import Entry, Picture
-from verification.report.wording import number, one_line
+from verification.report.wording import number, one_line, unbroken
 
 WIDTH, LEFT, RIGHT = 340, 56, 326  # of a panel, and of the frame in it
 FRAME_HEIGHT = 170
@@ -118,7 +118,7 @@ def _power(value: float) -> str:
 
 def panels(picture: Picture) -> list[Panel]:
     exhibits = [*picture.plots, *picture.heatmaps]
-    titles = [textwrap.wrap(one_line(exhibit["title"]), 50) for exhibit in exhibits]
+    titles = [textwrap.wrap(unbroken(exhibit["title"]), 50) for exhibit in exhibits]
     top = 12 + LINE_HEIGHT * max(map(len, titles))  # the same for all, so that the frames line up
     shades = [
         v for each in picture.heatmaps for row in each["values"] for v in row if v is not None

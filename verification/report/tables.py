@@ -21,11 +21,6 @@ def declared(table: Entry, name: str = "") -> Table:
     return Table(table["title"], list(map(str, header)), rows, table.get("note", ""), name=name)
 
 
-def verdict_of(claim: Entry) -> Text:
-    mark = Mark(claim["verdict"])
-    return [mark, " ", Mark("token size")] if is_token(claim) else mark
-
-
 def verdicts(view: View) -> Table:
     rows: list[list[Text]] = [
         [

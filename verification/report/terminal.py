@@ -26,7 +26,7 @@ from verification.report.blocks import (
 )
 from verification.report.outline import unfinished
 from verification.report.view import View, is_token, reference
-from verification.report.wording import joined, numeric_columns, one_line, plain
+from verification.report.wording import GLUE, joined, numeric_columns, one_line, plain, unbroken
 
 WIDTH = 100
 LABEL_WIDTH = 14
@@ -35,7 +35,6 @@ COLOURS = {
     "bold red": r"\b(refuted|broken)\b|(?<=  )error\b",
     "yellow": r"\b(inconclusive|vacuous|repaired)\b",
 }
-GLUE = "\N{NO-BREAK SPACE}"  # keeps words on one line, and is printed as a plain space
 
 
 def print_summary(results: Entry) -> None:
@@ -71,7 +70,7 @@ def print_claim(entry: Entry) -> None:
         Facts({**head, **cards.declaration(entry).named, **relations}),
         cards.result(entry) if "verdict" in entry else None,
         Section("", cards.counterexample(entry.get("counterexample"))),
-        *(exhibit for exhibit in cards.exhibits(entry) if isinstance(exhibit, Table)),
+        *(exhibit for exhibit in cards.exhibits(entry).blocks if isinstance(exhibit, Table)),
     )
 
 
@@ -96,8 +95,9 @@ def _verdicts(view: View) -> Table:
         ]
         for claim in view.claims
     ]
-    note = "* Run at token size, which decides nothing." * any(map(is_token, view.claims))
-    return Table("", ["No.", "Id", "Role", "Verdict", "Trials", "Worst ratio"], rows, note)
+    note = "Ratio is the worst left side / right side that was reached."
+    note += " * Run at token size, which decides nothing." * any(map(is_token, view.claims))
+    return Table("", ["No.", "Id", "Role", "Verdict", "Trials", "Ratio"], rows, note)
 
 
 def _exponents(view: View) -> Table:
@@ -114,8 +114,11 @@ def _exponents(view: View) -> Table:
 
 
 def _contraction_factors(view: View) -> Table:
+    def subject(figure: Entry) -> str:
+        return unbroken(figure["name"].removeprefix("Contraction factor of "))
+
     rows: list[list[Text]] = [
-        [claim["id"], f["name"], Estimate(f["value"], f["low"], f["high"]), tables.limits(f)]
+        [claim["id"], subject(f), Estimate(f["value"], f["low"], f["high"]), tables.limits(f)]
         for claim in view.claims
         for f in claim.get("figures", [])
         if "contraction" in f["name"].lower()

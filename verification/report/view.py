@@ -1,5 +1,6 @@
 """The results of a run, indexed for those who write about them."""
 
+import re
 import shlex
 from collections import Counter
 from collections.abc import Iterable
@@ -21,10 +22,18 @@ def is_token(claim: Entry) -> bool:
     return "token size" in claim.get("evidence", "")
 
 
+def is_study(claim: Entry) -> bool:
+    """Whether its figures are its point, so that they are shown in a section of the report."""
+    return claim["role"] == "experiment" or bool({"question", "applicability"} & {*claim["tags"]})
+
+
 def name_of(claim: Entry) -> str:
     """What a reader of the source would call the claim; empty if it has no number there."""
     if not (number := claim.get("number")):
         return ""
+    number = re.sub(r", (.+)", r" (\1)", number)  # a comma would be lost in a list of names
+    if claim["role"] == "experiment":
+        return f"Experiment in {number}"
     if claim["role"] == "step":
         return f"Step of {number}"
     if is_ours(claim):

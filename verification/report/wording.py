@@ -16,11 +16,17 @@ from verification.report.blocks import (
 )
 
 MISSING = "–"
+GLUE = "\N{NO-BREAK SPACE}"
 _BREAKS_AND_CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
 
 
 def one_line(text: str) -> str:
     return _BREAKS_AND_CONTROLS.sub(" ", text)
+
+
+def unbroken(text: str) -> str:
+    """Keeps settings such as "M = 8" on one line."""
+    return one_line(text).replace(" = ", f"{GLUE}={GLUE}")
 
 
 def number(value: float | None, digits: int = 4) -> str:
