@@ -1,7 +1,6 @@
 """The proof of Lemma VIII.4: the cross term in pieces, and their bounds put together."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -24,15 +23,11 @@ from verification.harness import (
     Draw,
     Identity,
     Inequality,
-    Rate,
     Sample,
     Section,
-    Study,
-    Sweep,
     at_most,
 )
 from verification.harness.algebra import Array, Scalar, adjoint, kron, norm, spectral_norm, sqrt
-from verification.harness.trials import Row
 from verification.theory.bounds import Terms
 from verification.theory.cross_term import LiteralPieces
 from verification.theory.instance import Instance
@@ -260,35 +255,14 @@ claims.step(
 )
 
 
-def both_forms(rng: np.random.Generator, **sizes: Any) -> Row:
-    """The two expressions themselves, at fixed M and K and a random μ from 1 to √M."""
-    mu = sizes["M"] ** rng.uniform(0, 0.5)
-    normalised = collected(**sizes, mu=mu) / (sizes["K"] * sqrt(sizes["M"]))
-    return {"normalised": normalised, "simplified": simplified(**sizes, mu=mu)}
-
-
-claims.step(
-    "cross-simplified-alone",
-    "The last simplification, for any D",
-    rf"{NORMALISED} \le C {CROSS}",
-    Rate(
-        Study("cross-bound-forms", both_forms, batch=64),
-        lambda t: t.normalised,
-        lambda t: t.simplified,
-        [Sweep("D", 100, 10**6, {"M": 4, "K": 4})],
-    ),
-    of="deviation-cross-alone",
-    where=SIMPLIFICATION,
-    tags=["scaling"],
-)
-
-claims.correction(
+claims.promise(
     "cross-simplified-wide",
-    "The last simplification, with the term that it drops",
+    "The last simplification, for any D",
     rf"{NORMALISED} \le \frac{{4 \rho_{{x,w}}}}{{\sqrt{{\eta K L}} \sigma_w \|x\|_2}}"
     r" (\mu (\sqrt{K}/M + \sqrt{D/M} + \sqrt{D/K} + D/\sqrt{KM}) + 1)",
     Inequality(Sizes, lambda s: (s.normalised, 4 * (s.simplified + s.mu * s.D / sqrt(s.K * s.M)))),
-    of="cross-simplified-alone",
+    number="VIII.4",
+    label="lemma:Ec",
     note="Multiplying out gives a term μD/√(KM). It is below the printed terms if D ≤ K or D ≤ M, "
     "and outgrows them all otherwise. Under K ≥ D it can be dropped.",
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from verification.claims.alternating.sampling import (
     SpectralRate,
     over_blocks,
 )
-from verification.harness import Expectation, Identity, Rate, Sample, Section, Sweep
+from verification.claims.growth import outgrows
+from verification.harness import Bracket, Expectation, Identity, Rate, Sample, Section
 from verification.harness.algebra import Array, adjoint, eigh, norm
 from verification.theory import literal
 from verification.theory.bounds import cross_terms, deviation_terms, kappa_terms, signal_terms
@@ -46,6 +48,12 @@ def noise_term(t: Sample) -> float:
     return np.sqrt(t.D / t.L) / t.snr
 
 
+def lower_ratio(rate: Rate, t: Sample) -> Array:
+    """The left side at its lower end, over the bound."""
+    bound = rate.bound(t)
+    return Bracket.of(rate.measured(t)).low / (sum(bound) if isinstance(bound, tuple) else bound)
+
+
 @dataclass(frozen=True)
 class Lemma:
     """What a lemma shares with its form under the printed hypotheses alone."""
@@ -71,21 +79,20 @@ class Lemma:
             tags=["scaling"],
         )
 
-    def declare_alone(self, *sweeps: Sweep, fault: str) -> None:
+    def declare_alone(self, fault: str) -> None:
         claims.statement(
             f"{self.id}-alone",
-            f"{self.title}, under the lemma's own hypotheses alone",
+            f"{self.title}, for any source",
             self.formula,
-            replace(self.rates[0], sweeps=sweeps),
+            replace(self.rates[0], sweeps=[COHERENT]),
             number=self.number,
             label=self.label,
-            hypotheses="(A1) and (A2), with any source and any sizes.",
-            note="Section II speaks of a D-dimensional subspace of C^K, which suggests D ≤ K.",
+            hypotheses="(A1) and (A2), with any source, and D ≤ K as in Section II.",
             tags=["scaling"],
         )
         claims.correction(
             f"{self.id}-restricted",
-            f"{self.title}, with the hypotheses written out",
+            f"{self.title}, for an incoherent source",
             self.formula,
             *self.rates,
             of=f"{self.id}-alone",
@@ -114,11 +121,9 @@ TOTAL.declare(
     uses=["deviation-signal", "deviation-noise", "deviation-cross", "norm-spectral"],
 )
 TOTAL.declare_alone(
-    COHERENT,
-    WIDE,
-    fault="The lemma prints no hypothesis, and inherits the gaps of Lemmas VIII.2 to VIII.4. For a "
-    "constant source a diagonal block of E is of order D times K²‖x‖²‖u‖², and for D ≫ K of order "
-    "D/K times that, however small the noise. The bound then allows only 1/√M + √(D/K).",
+    "The lemma prints no hypothesis, and inherits the gap of Lemma VIII.2. For a constant source a "
+    "diagonal block of E is of order D times K²‖x‖²‖u‖², however small the noise, while the bound "
+    "allows only 1/√M + √(D/K). It needs ρ_x ≤ C‖x‖².",
 )
 
 
@@ -208,12 +213,9 @@ SIGNAL_PART.declare(
     uses=["expected-fourth-moment"],
 )
 SIGNAL_PART.declare_alone(
-    COHERENT,
-    WIDE,
-    fault="A diagonal block of Φ*Y_s*Y_sΦ has a trace of order K²D‖x‖²‖u‖². For a constant x, "
-    "C_x*C_x is ‖x‖² times the matrix of ones, so the block has rank one and the left side is of "
-    "order D, while the right side is bounded for K ≥ D. For any x its rank is at most K, so the "
-    "left side is at least of order D/K for D ≫ K. The lemma needs ρ_x ≤ C‖x‖² and K ≥ D.",
+    "A diagonal block of Φ*Y_s*Y_sΦ has a trace of order K²D‖x‖²‖u‖². For a constant x, C_x*C_x is "
+    "‖x‖² times the matrix of ones, so the block has rank one and the left side is of order D, "
+    "while the right side is bounded for K ≥ D. The lemma needs ρ_x ≤ C‖x‖².",
 )
 
 NOISE = Lemma(
@@ -225,12 +227,6 @@ NOISE = Lemma(
     [SpectralRate(lambda t: t.noise_part, noise_term, [ALONG_L, LOW_SNR, *SIZES])],
 )
 NOISE.declare(hypotheses="(A1).", note=INDEPENDENT, uses=["noise-correlation"])
-NOISE.declare_alone(
-    WIDE,
-    fault="For fixed M, K and L, each Φ_m Φ_m* / D tends to the identity as D grows, so the left "
-    "side grows like D and the right side like √D. It needs K ≥ D. The lemma also names (A1) "
-    "alone, and plainly needs (A2).",
-)
 
 CROSS_SWEEPS = [ALONG_L, HIGH_SNR, *SIZES, *ECHOES, COHERENT]
 CROSS_PART = Lemma(
@@ -247,10 +243,25 @@ CROSS_PART.declare(
     "tell the two apart, so the usual allowance applies.",
     uses=["cross-factor", "centred-blocks", "cross-mean", "norm-spectral"],
 )
-CROSS_PART.declare_alone(
-    WIDE,
-    fault="The norm is at least that of a diagonal block Φ_m* T Φ_m, where T is K × K and does not "
-    "depend on Φ_m. For fixed M and K that grows like D, and the bound like √D. It needs K ≥ D.",
+
+claims.promise(
+    "deviation-wide",
+    "Lemmas VIII.2 to VIII.4 need D ≤ K",
+    r"D \gg K \Rightarrow \text{left side} \gg \text{printed bound}",
+    *(
+        outgrows(rate.study, partial(lower_ratio, rate), WIDE)
+        for rate in (SIGNAL_PART.rates[0], *NOISE.rates, *CROSS_PART.rates)
+    ),
+    note="Each part has a diagonal block Φ_m* T Φ_m with T of size K. For fixed M and K that grows "
+    "like D, and the bounds like √D. The three figures follow the order of the lemmas.",
+    tags=["scaling"],
+)
+
+claims.unchecked(
+    "Lemmas VIII.1 to VIII.4, their hypotheses",
+    "Each needs D ≤ K, which only Section II implies. Lemma VIII.3 names (A1) alone, and plainly "
+    "needs (A2).",
+    misprint=True,
 )
 
 claims.unchecked(

@@ -142,7 +142,7 @@ ECHOES = [
 ]
 
 # Outside the hypotheses of Propositions V.8 and V.9. With η = D the noise terms stay bounded.
-COHERENT = Sweep("D", 2, 64, lambda D: at(K=D, D=D, snr=float(D), source="constant"), quick=(2, 16))
+COHERENT = Sweep("D", 2, 64, lambda D: at(K=D, D=D, snr=float(D), source="constant"), quick=(4, 24))
 WIDE = Sweep("D", 4, 128, at(M=2, K=2, **PLAIN), quick=(4, 48), trials=(48, 64))
 
 

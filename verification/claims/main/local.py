@@ -100,6 +100,14 @@ SWEEPS = [
     slow_sweep("M", 3, 96, lambda M: sizes(M, 32 + 4 * M, 2, gains="one loud", law="sparse")),
     slow_sweep("D", 2, 64, lambda D: sizes(4, 16 * D, D, 4096)),
 ]
+SHRINKING_RADIUS = Sweep(
+    "snr",
+    1e2,
+    1e8,
+    lambda snr: sizes(4, 32, 2, tau=RADIUS * 1e2 / snr),
+    trials=(16, 24),
+    note="τ falls like 1/η",
+)
 HYPOTHESES = (
     "(A1) and (A2); ρ_x ≤ C₃‖x‖²; L ≥ 3K; K ≥ C₁μ⁴ D log^α(MKL); M ≥ C₁μ⁴ log^α(MKL); "
     "eq:updatea_condL_prop"
@@ -164,7 +172,7 @@ claims.statement(
         FLOORS,
         attrgetter("power_error"),
         printed_floor,
-        [*SWEEPS, Sweep("tau", RADIUS, 2e-7, sizes(4, 32, 2), trials=(16, 24))],
+        [*SWEEPS, SHRINKING_RADIUS],
     ),
     number="V.10",
     label="prop:tpm4mbd",

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.main.implications import AnySizes
-from verification.claims.main.local import FACTOR, RADIUS, repaired_sizes
-from verification.claims.main.recovery import sizes
+from verification.claims.main.local import FACTOR, SHRINKING_RADIUS, repaired_sizes
 from verification.harness import Draw, Identity, Inequality, Rate, Sample, Section, Study, Sweep
 from verification.harness.algebra import (
     Array,
@@ -201,7 +200,7 @@ claims.step(
         PERTURBATION,
         lambda t: t.delta,
         margin,
-        [Sweep("tau", RADIUS, 2e-4, sizes(4, 32, 2), trials=(16, 24))],
+        [SHRINKING_RADIUS],
     ),
     of=PROPOSITION,
     where="paragraph after eq_suff",

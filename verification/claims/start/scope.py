@@ -1,10 +1,8 @@
 """What lies beyond the two readings that favour the paper: D > K, and dependent noise."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
-
 import numpy as np
 
+from verification.claims.growth import outgrows
 from verification.claims.start.autocorrelation import DEVIATION
 from verification.claims.start.cross_term import FACTOR
 from verification.claims.start.initialisation import ERROR_BOUND, error_terms
@@ -12,31 +10,12 @@ from verification.claims.start.noise_term import DEVIATION as NOISE_DEVIATION
 from verification.claims.start.noise_term import NOISE, correlation_bound, noise_bound
 from verification.claims.start.studies import ALONG_K, ALONG_M, PERTURBATIONS, at
 from verification.harness import (
-    Measure,
     Rate,
-    Sample,
-    Samples,
     Section,
-    Statistical,
-    Study,
     Sweep,
 )
-from verification.harness.checks.rate import ALLOWANCE
-from verification.harness.statistics import regress
 
 claims = Section("VII. Spectral initialisation")
-
-
-def outgrows(study: Study, ratio: Callable[[Sample], Any], sweep: Sweep) -> Statistical:
-    """The left side over its printed bound grows along the sweep, beyond what logarithms allow."""
-
-    def read(samples: Samples) -> Iterator[Measure]:
-        sizes = np.concatenate([np.full(len(t), t[sweep.axis]) for t in samples])
-        ratios = np.concatenate([ratio(t) for t in samples])
-        name = f"exponent in {sweep.axis} of the left side over the printed bound"
-        yield Measure(name, regress(np.log(ratios), np.log(sizes))[1], at_least=ALLOWANCE)
-
-    return Statistical(study, sweep.points, read, trials=(16, 32))
 
 
 WIDE = Sweep("D", 4, 128, at(M=2, K=2), quick=(4, 64), trials=(32, 64))
