@@ -18,7 +18,7 @@ import bmcbd
 
 LIBRARIES = ("bmcbd", "numpy", "scipy", "mpmath", "statsmodels")
 PACKAGE = Path(__file__).parent
-NO_PART_IN_TRIALS = ("report", "commands")
+NO_PART_IN_TRIALS = ("report", "commands", "regression", "selfcheck")
 
 
 def _digest(files: Iterable[Path], *more: str) -> str:
