@@ -66,15 +66,11 @@ def main_theorems(view: View) -> list[Block]:
         return []
     chains = [view.chains[claim["id"]] for claim in view.headlines if claim["id"] in view.chains]
     states = Counter(chain["status"] for chain in chains)
-    lead: list[Text] = [
-        f"Of {len(view.headlines)} checked, ",
-        _verdict_counts(view.headlines),
-        ".",
-    ]
+    lead: list[Text] = [f"Of {len(view.headlines)} checked, ", _verdict_counts(view.headlines)]
     if states:
-        lead += [" Their proofs: ", listed([f"{n} {state}" for state, n in states.items()]), "."]
+        lead += [". Their chains: ", listed([f"{n} {state}" for state, n in states.items()])]
     if undecided := {id for chain in chains for id in chain["open"]}:
-        lead += [f" {counted(len(undecided), 'link is', 'links are')} still open."]
+        lead += [f", with {counted(len(undecided), 'link')} still open"]
     rows = [[reference(c), Mark(c["verdict"]), *_chain(view, c["id"])] for c in view.headlines]
     remarks: list[Text] = [
         [Mark("refuted"), " in another form: ", reference(other), "."]
@@ -87,7 +83,7 @@ def main_theorems(view: View) -> list[Block]:
     if states["repaired"]:
         remarks.append("Repaired: some links are false as printed, and a correction of each holds.")
     columns = ["Theorem", "Verdict", "Chain of proof", "Made of"]
-    return filled(_lead(lead), Table("", columns, rows), Bullets(remarks))
+    return filled(_lead([lead, "."]), Table("", columns, rows), Bullets(remarks))
 
 
 def _chain(view: View, id: str) -> list[Text]:

@@ -42,12 +42,16 @@ def _character(character: str) -> str:
 
 def _accented(cluster: str) -> str:
     """A letter with the combining marks that follow it."""
-    text = _character(cluster[0])
-    if len(cluster) > 1 and not text.isalnum():
-        text = rf"\text{{{text}}}"
-    for mark in cluster[1:]:
-        text = rf"\ensuremath{{\{_ACCENTS[mark]}{{{text}}}}}"
-    return text
+    if ord(cluster[0]) not in get_builtin_uni2latex_dict():
+        apart = unicodedata.normalize("NFD", cluster)
+        cluster = apart if set(apart[1:]) <= set(_ACCENTS) else cluster
+    text, marks = _character(cluster[0]), cluster[1:]
+    if not marks:
+        return text
+    text = text if text.isalnum() else rf"\text{{{text}}}"
+    for mark in marks:
+        text = rf"\{_ACCENTS[mark]}{{{text}}}"
+    return rf"\ensuremath{{{text}}}"
 
 
 def escaped(text: Text) -> str:

@@ -74,8 +74,11 @@ def _mend(element: Element) -> None:
     if element.tag in ("mi", "mo") and text in _UNSPACED:
         element.tag, element.text = "mo", text.replace("*", "∗")
         element.attrib = {"stretchy": "false"} | element.attrib | {"lspace": "0", "rspace": "0"}
-        if text == "′":  # a math font keeps the prime for superscripts among its script forms
-            element.set("class", "prime")
+    elif element.tag in ("msup", "msubsup") and re.fullmatch("′+", element[-1].text or ""):
+        primed = Element("mrow")  # fonts raise the prime themselves
+        primed.extend([element[0], element[-1]])
+        element[:] = [primed, *element[1:-1]]
+        element.tag = "msub" if len(element) == 2 else "mrow"
     elif element.tag == "mi" and text == ":":
         element.tag = "mo"
     elif element.tag == "mi" and re.fullmatch("[Α-Ω]", text):

@@ -129,8 +129,8 @@ def _map(view: View) -> list[Block]:
         "leads down to what the proof uses; arrows that follow from others are left out. A "
         "statement's chain is itself and all that it rests on. It is clean if every link holds, "
         "repaired if some are refuted and each of those has a correction that holds, and broken if "
-        "one has none. Otherwise it is open. A repaired chain may still have open links: ones "
-        "that are undecided, or were not run.",
+        "one has no correction, or only ones that fail or are too weak. Otherwise it is open. A "
+        "repaired chain may still have open links, which are undecided or were not run.",
         ProofMap(nodes),
         tables.chains(view),
     )
@@ -153,8 +153,9 @@ def _errata(view: View, details: Sequence[Block]) -> list[Block]:
 def _constants(view: View) -> list[Block]:
     return introduced(
         "The worst ratio is the largest left side / right side that sampling and a search within "
-        "the hypotheses reached. At 1 an inequality is sharp, and above 1 it is false. No constant "
-        "below the best reached can be true; the search may have missed a larger one.",
+        "the hypotheses reached, in the tightest comparison where there are several. At 1 an "
+        "inequality is sharp, and above 1 it is false. No constant below the best reached can be "
+        "true, and the search may have missed inputs that need a larger one.",
         tables.sharp_constants(view),
         tables.worst_ratios(view),
     )
@@ -168,7 +169,7 @@ def _scaling(view: View) -> list[Block]:
         "ratio towards the end of the sweep, and the curvature its change per decade. A bound is "
         f"tight where the excess is within the {ALLOWANCE} allowed for logarithms, loose where it "
         "is surely below that range, and exceeded where it is surely above. The constant is the "
-        "largest high quantile of left side / bound. The axis snr is a ratio, not decibels.",
+        "largest high quantile of left side / bound.",
         tables.exponents(view),
     )
     questions = [cards.study(claim) for claim in view.tagged("question")]

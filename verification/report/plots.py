@@ -16,9 +16,9 @@ from matplotlib.ticker import MaxNLocator
 from verification.report.blocks import Entry, Picture
 from verification.report.wording import number, one_line, unbroken
 
-WIDTH, LEFT, RIGHT = 340, 56, 326  # of a panel, and of the frame in it
+WIDTH, LEFT, RIGHT = 340, 56, 320  # of a panel, and of the frame in it
 FRAME_HEIGHT = 170
-LINE_HEIGHT, CHARACTER_WIDTH = 14, 6.2
+LINE_HEIGHT = 14
 COLOURS = ("#0b63a5", "#c8500a", "#00835f", "#a8498b", "#8a6d00", "#3a9fd6", "#444444")
 SHAPES = ("circle", "square", "triangle", "diamond", "wedge")
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -185,7 +185,7 @@ def _legend(labels: Sequence[str], y: float) -> list[tuple[float, float]]:
     """The place of each entry, flowing like words."""
     places, x = [], 12.0
     for label in labels:
-        width = 34 + CHARACTER_WIDTH * len(label)
+        width = 36 + sum(8.2 if character.isupper() else 5.5 for character in label)
         if x > 12 and x + width > WIDTH:
             x, y = 12.0, y + LINE_HEIGHT
         places.append((round(x, 1), y))

@@ -135,7 +135,8 @@ def exponents_of(claim: Entry) -> Table:
 def exponents(view: View) -> Table:
     rows = [[reference(claim), *row] for claim in view.claims for row in exponents_of(claim).rows]
     columns, title = ["Claim", *EXPONENT_COLUMNS], "Every measured exponent"
-    return Table(title, columns, rows, name="exponents", folded=len(rows) > LONG)
+    note = "The axis snr is a ratio, not decibels." * any(row[1] == "snr" for row in rows)
+    return Table(title, columns, rows, note, name="exponents", folded=len(rows) > LONG)
 
 
 def limits(figure: Entry) -> str:

@@ -174,10 +174,13 @@ def _lines(block: Block) -> Iterator[str]:
 
 
 def _grid(table: Table) -> str:
-    texts = [[plain(cell) for cell in row] for row in [table.columns, *table.rows]]
+    def text(cell: Text) -> str:  # an interval may go below its value, but stays in one piece
+        return plain(cell).replace(", ", f",{GLUE}") if isinstance(cell, Estimate) else plain(cell)
+
+    texts = [[text(cell) for cell in row] for row in [table.columns, *table.rows]]
     widths = _fitted(list(zip(*texts, strict=True)))
     header, *rows = (
-        ["\n".join(_wrapped(text, width)) for text, width in zip(row, widths, strict=True)]
+        ["\n".join(_wrapped(cell, width)) for cell, width in zip(row, widths, strict=True)]
         for row in texts
     )
     align = ["right" if is_numeric else "left" for is_numeric in numeric_columns(table)]
