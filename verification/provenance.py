@@ -56,8 +56,8 @@ def _own_imports(file: Path) -> Iterator[Path]:
     installed = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
     for name in {name.partition(".")[0] for name in names} - {"bmcbd", "verification"}:
         spec = PathFinder.find_spec(name)
-        for place in (spec.submodule_search_locations or [spec.origin]) if spec else []:
-            path = Path(place or "").resolve()
+        for place in (spec.submodule_search_locations or [str(spec.origin)]) if spec else []:
+            path = Path(place).resolve()
             if not any(path.is_relative_to(Path(root).resolve()) for root in installed):
                 yield from [path] if path.suffix == ".py" else path.rglob("*.py")
 

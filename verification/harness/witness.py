@@ -138,9 +138,12 @@ def _input_text(name: str, entry: Input) -> str:
 
 
 def _derived_text(reading: Reading) -> list[str]:
-    """The small public attributes of the scenario that are not inputs themselves."""
+    """What the scenario's `shown()` returns, or else its small public attributes."""
     scenario = reading.scenario
     attributes = scenario if isinstance(scenario, Mapping) else getattr(scenario, "__dict__", {})
+    if hasattr(scenario, "shown"):
+        with algebra.precisely():
+            return [f"{name} = {written(value)}" for name, value in scenario.shown().items()]
     numeric = (np.ndarray, Bracket, float, complex, mpmath.mpf, mpmath.mpc)
     return [
         f"{name} = {written(value)}"

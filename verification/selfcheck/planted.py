@@ -120,20 +120,22 @@ def expectation_off(original: Original) -> Planted:
     yield "not-a-polynomial", modulus
 
 
-def final_error(rng: np.random.Generator, L: int, snr: float) -> dict[str, float]:
-    """The error of AltEig at M = 4, K = 8, D = 4."""
-    problem = random_problem(rng, M=4, K=8, D=4, L=L, snr=snr)
-    options: dict[str, Any] = {"noise_variance": problem.noise_variance, "convolution": "circular"}
-    estimate = bmcbd.estimate(problem.y, problem.Phi, method="alteig", **options)
+def final_error(rng: np.random.Generator, **sizes: Any) -> dict[str, float]:
+    """The error of AltEig on the Gaussian model."""
+    problem = random_problem(rng, **sizes)
+    estimate = bmcbd.estimate(problem.y, problem.Phi, "alteig", problem.noise_variance, "circular")
     return {"error": bmcbd.sin_angle(estimate.channels, problem.h)}
+
+
+SIZES = {"M": 4, "K": 24, "D": 3}
 
 
 def exponent_off(original: Original) -> Planted:
     """an exponent off by 0.15"""
     errors = Study("planted-errors", final_error, batch=64)
     along_length, along_snr = (
-        Sweep("L", 256, 8192, {"snr": 10.0}),
-        Sweep("snr", 10.0, 1e4, {"L": 256}),
+        Sweep("L", 256, 8192, SIZES | {"snr": 10.0}),
+        Sweep("snr", 10.0, 1e4, SIZES | {"L": 256}),
     )
     yield (
         "error-in-L",
@@ -149,7 +151,7 @@ def exponent_off(original: Original) -> Planted:
         ("norm-in-K", lambda t: t.of_norm, lambda t: t.K**-0.15),
         ("behind-a-slack-term", forms.measured, lambda t: (t.K**0.35, 100)),
     ]:
-        yield name, replace(forms, measured=measured, bound=bound, sweeps=flat, trials=(256, 4096))
+        yield name, replace(forms, measured=measured, bound=bound, sweeps=flat, trials=(256, 8192))
 
 
 def vector(draw: Draw) -> Array:

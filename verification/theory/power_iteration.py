@@ -45,6 +45,9 @@ class PowerStep:
         self._factors = tuple(unit(np.concatenate([[number(1)], tail])) for tail in tails)
         self.before = kron(*self._factors)
 
+    def shown(self) -> dict[str, Array]:
+        return {"B̲": self.truth, "B − B̲": self.E, "u": self.u, "v₀": self.before, "v₁": self.after}
+
     def _perturbation(self, draw: Draw, size: int) -> Array:
         return unit(draw.hermitian("E₀, with B − B̲ ∝ E₀", size))
 

@@ -135,6 +135,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(project, undistur
 
 
 def test_an_unreachable_scheduler_is_named(project, capsys):
-    assert project.run("--scheduler", address := free_address()) == 2
+    address = free_address()
+    assert project.run("--scheduler", address) == 2
     assert f"cannot reach a Dask scheduler at {address}" in capsys.readouterr().err
     assert project.marks == 0

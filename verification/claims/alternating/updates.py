@@ -51,6 +51,9 @@ class Update(ABC):
         a, b = draw.positive("a", draw.size("M", 2, 3)), draw.array("b", draw.size("D", 2, 3))
         return a, b, draw.scale("K²‖x‖²", 0.1, 10)
 
+    def shown(self) -> dict[str, Array]:
+        return {"previous estimate": self.estimate, "sin θ": self.sin, "λ": self.lam, "E": self.E}
+
     @property
     @abstractmethod
     def held(self) -> Array: ...

@@ -168,6 +168,15 @@ class RestrictedPerturbation(TangentSum):
         self._eigenvalues, vectors = dominant_eig(self.P @ (self.M2 + self.E) @ self.P)
         self.dominant = vectors[:, 0]
 
+    def shown(self) -> dict[str, Array]:
+        return {
+            "projector on T̆": self.P,
+            "M₂": self.M2,
+            "M₁ − M₂": self.E,
+            "u": self.u,
+            "v": self.dominant,
+        }
+
     @property
     def gap(self) -> Scalar:
         return abs(self._eigenvalues[0]) - abs(self._eigenvalues[1])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from verification.harness import Draw, Inequality, Section, less_than
-from verification.harness.algebra import Scalar, cos_angle, sin_angle
+from verification.harness.algebra import Array, Scalar, cos_angle, sin_angle
 
 claims = Section("IX. Rank-1 truncated power method")
 
@@ -18,6 +18,9 @@ class HermitianStep:
         self.M, self.lam2 = np.diag([1, *others]), max(map(abs, others))
         self.v, self._start = np.eye(n)[0], draw.array("v̂", n)
         self.sin, self.cos = sin_angle(self._start, self.v), cos_angle(self._start, self.v)
+
+    def shown(self) -> dict[str, Array]:
+        return {"M": self.M, "v": self.v, "λ₁": 1, "λ₂": self.lam2}
 
     @property
     def sin_after(self) -> Scalar:

@@ -44,6 +44,9 @@ class Truncation:
         )
         self.loss = self.cos - abs(inner(self._hat, self._breve))
 
+    def shown(self) -> dict[str, Array]:
+        return {"mat(v)": self.V, "v̆": self._breve, "v̂": self._hat}
+
 
 class Tangents(Truncation):
     """M and D from 2 to 4, v̆ = e₁ ⊗ e₁ and mat(v) = V ∝ t e₁e₁ᵀ + W, real or complex. T₁ and T₂

@@ -96,7 +96,7 @@ class Rate:
             return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason)
         doubts = [fit.doubt for fit in fits if fit.doubt]
         worst = min(fits, key=lambda fit: fit.p_value)
-        largest = max(fit.excess.value for fit in fits)
+        largest = round(max(fit.excess.value for fit in fits), 2) + 0.0
         return Finding(
             verdict=Verdict.INCONCLUSIVE if doubts else Verdict.HOLDS,
             evidence="regression",
@@ -166,19 +166,19 @@ class _Fit:
         return is_bent or self._late_slope(self.lower_ratio).value <= ALLOWANCE
 
     @property
-    def resembles_logarithm(self) -> bool:
-        """Whether one logarithm of the problem's size explains both the excess and its bend."""
+    def p_logarithm(self) -> float:
+        """Against one logarithm of the problem's size as the cause: too steep, or too straight."""
         points = (sample.point.values() for sample in self.samples)
         sizes = [prod(v for v in point if isinstance(v, int) and v > 0) for point in points]
         logarithm = np.log([log(max(size, 3)) for size in sizes])
         slope = np.polyfit(self.positions, logarithm, 1)[0]
         bend = 2 * np.polyfit(self.positions, logarithm, 2)[0]
-        return self.excess.low <= slope and self.curvature.low * slope <= bend * self.excess.value
+        return min(1.0, 2 * self.excess.p_at_most(slope), 2 * self.curvature.p_at_most(bend))
 
     @property
     def p_value(self) -> float:
-        is_excused = self.flattens or self.resembles_logarithm
-        return 1.0 if is_excused else self.excess.p_at_most(ALLOWANCE)
+        """Both the allowance and a logarithm must be ruled out, so the larger p-value counts."""
+        return 1.0 if self.flattens else max(self.excess.p_at_most(ALLOWANCE), self.p_logarithm)
 
     @property
     def doubt(self) -> str:
@@ -236,11 +236,13 @@ class _Fit:
         fit = np.exp(intercept + slope * self.positions)
         quantiles = [np.exp(_high_quantiles(column).mean()) for column in self.low]
         bound = np.array([np.median(column) for column in self.bound])
+        ratios = quantiles / bound  # the line lies above every point, unless they outgrow it
+        constant = ratios[0] if self.tightness == "exceeded" else ratios.max()
         x = self.values.tolist()
         series = [
             Series("measured, high quantile", x, quantiles, style="points"),
             Series(f"fit, slope {self.direction * slope:+.2f}", x, fit.tolist(), style="line"),
-            Series("bound, scaled", x, (bound * quantiles[0] / bound[0]).tolist(), style="dashed"),
+            Series("bound, scaled", x, (bound * constant).tolist(), style="dashed"),
         ]
         return Plot(self.setting, self.sweep.axis, "left side", series)
 
