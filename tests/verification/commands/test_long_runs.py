@@ -102,7 +102,8 @@ def test_an_unusable_store_is_left_untouched(project, capsys, spoil, message):
 
 def test_an_exported_trial_replays_to_the_same_value(project, capsys):
     project.run("--seed", "7")
-    assert main(["export", str(project.out), "--to", str(target := project.root / "t.csv")]) == 0
+    target = project.root / "trials.csv"
+    assert main(["export", str(project.out), "--to", str(target)]) == 0
     rows = [
         row for row in csv.DictReader(target.read_text().splitlines()) if row["claim"] == "mean"
     ]

@@ -54,6 +54,7 @@ def norm_tail(s: FlatSpectrum) -> tuple[Scalar, Scalar]:
 
 
 HYPOTHESES = "g is a standard complex Gaussian vector, and 0 < ζ < 1."
+ONE_LEVEL = "The sweeps fix ζ. The far tail is checked apart, with an explicit C."
 
 claims.statement(
     "hanson-wright-square",
@@ -63,12 +64,11 @@ claims.statement(
     Rate(
         FORMS, lambda t: t.of_square, lambda t: np.maximum(t.gram, 1), SPECTRA, trials=(256, 1024)
     ),
-    Inequality(FlatSpectrum, square_tail),
     number="A.1",
     label="lemma:hansonwright_ori",
     hypotheses=HYPOTHESES,
     tags=["scaling"],
-    note="The tail is checked with C = 1 + √2, which is more than the lemma claims.",
+    note=ONE_LEVEL,
 )
 
 claims.statement(
@@ -76,10 +76,27 @@ claims.statement(
     "Hanson–Wright, for the norm",
     r"|\|A g\|_2 - \|A\|_F| \le C \|A\| \sqrt{\log(2/\zeta)}",
     Rate(FORMS, lambda t: t.of_norm, lambda t: 1, SPECTRA, trials=(256, 1024)),
-    Inequality(FlatSpectrum, norm_tail),
     number="A.2",
     label="lemma:hansonwright",
     hypotheses=HYPOTHESES,
     tags=["scaling"],
-    note="The tail is checked with C = 2, which is more than the lemma claims.",
+    note=ONE_LEVEL,
+)
+
+claims.promise(
+    "hanson-wright-square-tail",
+    "The far tail of Lemma A.1, with C = 1 + √2",
+    r"P(|\|A g\|_2^2 - n| > (1 + \sqrt{2}) (\sqrt{n t} \vee t)) \le 2 e^{-t}",
+    Inequality(FlatSpectrum, square_tail),
+    number="A.1",
+    label="lemma:hansonwright_ori",
+)
+
+claims.promise(
+    "hanson-wright-norm-tail",
+    "The far tail of Lemma A.2, with C = 2",
+    r"P(|\|A g\|_2 - \sqrt{n}| > 2 \sqrt{t}) \le 2 e^{-t}",
+    Inequality(FlatSpectrum, norm_tail),
+    number="A.2",
+    label="lemma:hansonwright",
 )
