@@ -48,6 +48,7 @@ claims.statement(
     label="lemma:daviskahan",
     hypotheses="M and M̲ are Hermitian; λ > 0 is the simple dominant eigenvalue of M̲, q₁ its "
     "eigenvector and D the rest of M̲; ‖D‖ + ‖M − M̲‖ ≤ λ/5.",
+    tags=["eq:smallperturb", "eq:errbnd"],
 )
 
 claims.step(

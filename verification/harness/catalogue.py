@@ -54,9 +54,9 @@ class Catalogue:
         return [claim for claim in self.claims.values() if claim.id in chosen]
 
     def find(self, name: str) -> Claim:
-        """The claim with this id, or else the first with this label or number."""
+        """The claim with this id, or else the first with this label, number or tag."""
         for claim in self.claims.values():
-            if name not in self.claims and name in (claim.label, claim.number):
+            if name not in self.claims and name in _names(claim):
                 return claim
         if name not in self.claims:
             raise self._unknown(name)

@@ -61,6 +61,7 @@ class Lemma:
     id: str
     number: str
     label: str
+    display: str
     title: str
     formula: str
     rates: Sequence[Rate]
@@ -76,7 +77,7 @@ class Lemma:
             hypotheses=f"{hypotheses} {IN_FORCE}",
             note=note,
             uses=uses,
-            tags=["scaling"],
+            tags=["scaling", self.display],
         )
 
     def declare_alone(self, fault: str) -> None:
@@ -84,7 +85,7 @@ class Lemma:
             f"{self.id}-alone",
             f"{self.title}, for any source",
             self.formula,
-            replace(self.rates[0], sweeps=[COHERENT]),
+            replace(self.rates[0], sweeps=[COHERENT], trials=(16, 48)),
             number=self.number,
             label=self.label,
             hypotheses="(A1) and (A2), with any source, and D ≤ K as in Section II.",
@@ -106,6 +107,7 @@ TOTAL = Lemma(
     "deviation",
     "VIII.1",
     "lemma:bnd_S1S8norm_E",
+    "eq:bnd_S1S8normE",
     "Deviation of A from its mean",
     rf"\frac{{\|E\|_{{S_1 \to S_\infty}}}}{{{GAP}}} \le {LOG}"
     rf" [{SIGNAL} + {CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{L}}}}]",
@@ -172,6 +174,7 @@ claims.step(
     label="eq:Es_Edecomp",
     uses=["expected-matrix"],
     note="The second check is that the noise-free matrix has the same mean as A.",
+    tags=["eq:Ec_Edecomp", "eq:En_Edecomp"],
 )
 
 claims.step(
@@ -202,6 +205,7 @@ SIGNAL_PART = Lemma(
     "deviation-signal",
     "VIII.2",
     "lemma:Es",
+    "eq:bnd_snEs",
     "Signal part of the deviation",
     r"\frac{\|\Phi^* Y_s^* Y_s \Phi - \mathbb{E}[\Phi^* Y_s^* Y_s \Phi]\|}"
     rf"{{{GAP}}} \le {LOG} {SIGNAL}",
@@ -222,9 +226,14 @@ NOISE = Lemma(
     "deviation-noise",
     "VIII.3",
     "lemma:En",
+    "eq:bnd_snEn",
     "Noise part of the deviation",
     rf"\frac{{\|{NOISE_PART}\|}}{{{GAP}}} \le \frac{{{LOG}}}{{\eta}} \sqrt{{D/L}}",
-    [SpectralRate(lambda t: t.noise_part, noise_term, [ALONG_L, LOW_SNR, *SIZES])],
+    [
+        SpectralRate(
+            lambda t: t.noise_part, noise_term, [ALONG_L, LOW_SNR, *SIZES], trials=(48, 160)
+        )
+    ],
 )
 NOISE.declare(hypotheses="(A1).", note=INDEPENDENT, uses=["noise-correlation"])
 
@@ -233,6 +242,7 @@ CROSS_PART = Lemma(
     "deviation-cross",
     "VIII.4",
     "lemma:Ec",
+    "eq:bnd_S1S8normEc",
     "Cross part of the deviation",
     rf"\frac{{\|\Phi^* Y_s^* Y_n \Phi\|_{{S_1 \to S_\infty}}}}{{{GAP}}} \le C(\beta) {CROSS}",
     [MatricisedRate(lambda t: t.cross, cross_terms, CROSS_SWEEPS)],
@@ -255,6 +265,8 @@ claims.promise(
     note="Each part has a diagonal block Φ_m* T Φ_m with T of size K. For fixed M and K that grows "
     "like D, and the bounds like √D. The three figures follow the order of the lemmas.",
     tags=["scaling"],
+    number="VIII.1",
+    label="lemma:bnd_S1S8norm_E",
 )
 
 claims.unchecked(
@@ -286,7 +298,7 @@ claims.statement(
     hypotheses="E = A − E[A], under (A1) and (A2), with L ≥ 3K.",
     note=f"The sweeps include a constant source and D > K. {INDEPENDENT}",
     uses=["deviation-cross"],
-    tags=["scaling"],
+    tags=["scaling", "eq:bnd_2normEu"],
 )
 
 claims.step(

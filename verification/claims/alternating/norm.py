@@ -130,4 +130,6 @@ claims.promise(
     uses=["norm-rank-one"],
     note="No admissible Υ beats the upper end, the lower end never passes it, and both equal the "
     "norm on maps of rank one, where it is known.",
+    number="VIII.1",
+    label="eq:varforn_S1S8norm",
 )

@@ -109,6 +109,8 @@ claims.promise(
     "the ratio is about √(MD) / (√M + √D), between a half and the whole of √min(M, D). So a gain "
     "of √D takes M ≥ D, and none in order comes from M or D alone.",
     tags=["scaling", "question"],
+    number="VIII.4",
+    label="lemma:Ec",
 )
 
 claims.promise(
@@ -117,4 +119,6 @@ claims.promise(
     rf"\mathbb{{E}}[\text{{upper end}} / \text{{lower end}}] \le {WIDEST}",
     Statistical(STUDY, points, read_width, trials=TRIALS),
     uses=["norm-bracket"],
+    number="VIII.1",
+    label="eq:varforn_S1S8norm",
 )

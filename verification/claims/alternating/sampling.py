@@ -109,7 +109,7 @@ def full_sum_norm(rng: np.random.Generator, **setting: Any) -> Row:
 
 # Rates on each study. The dearer a trial, the fewer there are.
 SpectralRate = partial(Rate, Study("deviation-spectral", spectral_norms), trials=(48, 80))
-MatricisedRate = partial(Rate, Study("deviation-matricised", matricised_norms), trials=(16, 24))
+MatricisedRate = partial(Rate, Study("deviation-matricised", matricised_norms), trials=(16, 32))
 PieceRate = partial(Rate, Study("cross-pieces", piece_norms), trials=(16, 48))
 FullSumRate = partial(Rate, Study("cross-full-sum", full_sum_norm), trials=(16,))
 
@@ -142,7 +142,7 @@ ECHOES = [
 ]
 
 # Outside the hypotheses of Propositions V.8 and V.9. With η = D the noise terms stay bounded.
-COHERENT = Sweep("D", 2, 64, lambda D: at(K=D, D=D, snr=float(D), source="constant"), quick=(4, 24))
+COHERENT = Sweep("D", 2, 64, lambda D: at(K=D, D=D, snr=float(D), source="constant"), quick=(2, 16))
 WIDE = Sweep("D", 4, 128, at(M=2, K=2, **PLAIN), quick=(4, 48), trials=(48, 64))
 
 

@@ -73,7 +73,7 @@ claims.statement(
     note=f"{READING} The sources are an impulse, a chirp, and two with ρ_x near 4‖x‖²: a chirp "
     "in a quarter of the band, and one with a spectral line.",
     headline=True,
-    tags=["scaling"],
+    tags=["scaling", "eq:error_detx"],
 )
 
 

@@ -69,7 +69,7 @@ claims.statement(
     uses=["initialisation", "update-gains", "update-coefficients", "power-convergence"],
     note=READING,
     headline=True,
-    tags=["scaling"],
+    tags=["scaling", "eq:conv_prop_both"],
 )
 
 

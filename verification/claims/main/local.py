@@ -126,7 +126,7 @@ claims.statement(
     hypotheses=f"{HYPOTHESES}; ∠(b, b̂) ≤ π/4.",
     uses=PROOF_CITES,
     note=NOTE,
-    tags=["scaling"],
+    tags=["scaling", "eq:updatea_recursion", "eq:updatea_errbnd_prop"],
 )
 
 claims.statement(
@@ -181,7 +181,7 @@ claims.statement(
     uses=["truncated-power", "deviation", "deviation-on-truth", "expected-matrix"],
     note=f"{NOTE} μ is ½, and τ is 0.2 except where it is swept. The μ in the conditions and in κ "
     "is read as the flatness of the gains, not as this contraction factor.",
-    tags=["scaling"],
+    tags=["scaling", "eq:conv_tpm_mbd"],
 )
 
 claims.correction(

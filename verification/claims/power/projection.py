@@ -211,6 +211,7 @@ claims.statement(
     note="λ₂ is the second largest eigenvalue with its sign, as the display before "
     "eq3:proof_conv_tpm characterises it where the lemma is used. Read as a magnitude, it gives "
     "the correction.",
+    tags=["eq:cond_constrained_perturbation"],
 )
 
 claims.correction(

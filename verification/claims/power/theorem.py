@@ -49,6 +49,7 @@ claims.statement(
     hypotheses=CONDITIONS,
     uses=["projected-norm", "constrained-perturbation", "power-step", "rank-one-truncation"],
     headline=True,
+    tags=["eq:conv_tpm"],
     note="Checked at t = 1 with a unit u and a start of rank one, which favours the theorem.",
 )
 

@@ -55,7 +55,7 @@ claims.statement(
     hypotheses="(A1), and D ≤ K.",
     uses=["expected-correlation", "bilinear-chaos", "maurey-complex"],
     note=f"The printed (A2) is read as (A1). {NARROW}",
-    tags=["scaling"],
+    tags=["scaling", "eq:obj_init_Zs"],
 )
 
 claims.unchecked(

@@ -47,7 +47,7 @@ claims.statement(
     hypotheses="(A1), (A2), and D ≤ K.",
     uses=["gaussian-supremum"],
     note=f"{RHO} {NARROW}",
-    tags=["scaling"],
+    tags=["scaling", "eq:init_Gamma_Ec"],
 )
 
 claims.statement(

@@ -62,6 +62,7 @@ claims.statement(
     label="lemma:matZ",
     note="mat(·) is read as filling a D × L matrix column by column, and the vector of ones as a "
     "row. No other reading gives both sides the same shape.",
+    tags=["eq:def_Gamma2"],
 )
 
 claims.unchecked(

@@ -73,5 +73,5 @@ claims.statement(
     ],
     note="C₁ is unknown, so the sweeps keep each term of the bound below about one. L and η fall "
     f"towards that edge, where their terms lead. {INDEPENDENT} {NARROW}",
-    tags=["scaling"],
+    tags=["scaling", "eq:init_errbnd"],
 )

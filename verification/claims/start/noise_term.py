@@ -90,7 +90,7 @@ claims.statement(
     hypotheses="(A2).",
     note=f"{RHO} {INDEPENDENT} As a maximum over about M²K frequencies and pairs, ρ_w does grow "
     "with a logarithm, so the printed one is kept, at the least power α = 1.",
-    tags=["scaling"],
+    tags=["scaling", "eq:ubrhow"],
 )
 
 claims.unchecked("Lemmas VII.6 and VII.7", RHO, misprint=True)

@@ -42,6 +42,8 @@ claims.promise(
     outgrows(PERTURBATIONS, lambda t: t.basis_deviation / (t.a_max * t.b_norm), WIDE),
     note=f"For equal gains one column alone has a norm of order √(MKD) ‖a‖∞‖b‖₂. {BEYOND}",
     tags=["scaling"],
+    number="VII.3",
+    label="lemma:init_Gamma_Es",
 )
 
 claims.promise(
@@ -57,6 +59,8 @@ claims.promise(
     outgrows(PERTURBATIONS, lambda t: t.cross_factor / t.rho_xw, WIDE),
     note=f"Each row is a Gaussian vector of length D, so its norm grows as √D. {BEYOND}",
     tags=["scaling"],
+    number="VII.4",
+    label="lemma:init_Gamma_Ec",
 )
 
 claims.promise(
@@ -67,6 +71,8 @@ claims.promise(
     outgrows(NOISE, lambda t: t.deviation / (t.rho_w * noise_bound(t)), WIDE),
     note=f"For D ≫ MK the rows of Ψ are nearly orthogonal, and ‖Ψ*AΨ‖ is about D‖A‖. {BEYOND}",
     tags=["scaling"],
+    number="VII.6",
+    label="lemma:init_Gamma_En",
 )
 
 claims.promise(
@@ -85,6 +91,8 @@ claims.promise(
     hypotheses="Those of Proposition V.7, with (μ/ν)² (1 + D/K) in the condition on M.",
     note=f"Even without noise the start errs by about √(D / MK). {BEYOND}",
     tags=["scaling"],
+    number="V.7",
+    label="prop:init",
 )
 
 claims.promise(
@@ -106,4 +114,6 @@ claims.promise(
     hypotheses="g_m is white Gaussian noise, and the scalar s_m² is uniform on [0, 2].",
     note="Such a vector is white, and every marginal is subgaussian with a constant free of L. "
     "But ‖w_m‖² misses σ²L by a fixed share, so ρ_w is of order σ²L and tr A of order Kσ²L.",
+    number="VII.7",
+    label="lemma:rho_w",
 )
