@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from verification.harness.errors import UsageError
+from verification.harness.errors import UsageError, WorkerDied
 
 COMMANDS = {
     "run": "check claims and write a report",
@@ -42,9 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = importlib.import_module(f"verification.commands.{words[0]}")
         command.add_arguments(parsers[words[0]])
         return command.execute(parsers[words[0]].parse_intermixed_args(words[1:]))
-    except UsageError as error:
+    except (UsageError, WorkerDied) as error:
         print(f"bmcbd-verify: error: {error}", file=sys.stderr)
-        return 2
+        return 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
         resumes = " The same command resumes it." if words[0] == "run" else ""
         print(f"bmcbd-verify: interrupted.{resumes}", file=sys.stderr)

@@ -4,14 +4,13 @@ import argparse
 import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
 from dataclasses import asdict
 from pathlib import Path
 
 from bmcbd import METHODS
 from verification.commands import options
 from verification.harness import Table
-from verification.harness.errors import UsageError
+from verification.harness.errors import UsageError, WorkerDied
 from verification.regression import Change, Comparison, baseline, run_gate
 from verification.regression.comparison import FAILURE, POOLED, failure_rate
 from verification.regression.gate import select
@@ -55,7 +54,7 @@ def execute(arguments: argparse.Namespace) -> int:
         return _replay(estimators, arguments)
     try:
         return (_update if arguments.update else _compare)(estimators, arguments)
-    except BrokenExecutor:
+    except WorkerDied:
         _complain("a worker process died: an estimator crashed it, or memory ran out")
         return 1
 

@@ -8,6 +8,10 @@ class UsageError(Exception):
     """Bad input. The message names the cause, and the command exits with status 2."""
 
 
+class WorkerDied(Exception):
+    """A worker process ended without an answer. The command exits with status 1."""
+
+
 def describe(error: BaseException) -> str:
     """One line with the error and where it was raised, free of local paths."""
     frames = traceback.extract_tb(error.__traceback__)

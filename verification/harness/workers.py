@@ -16,7 +16,7 @@ import mpmath
 import scipy.linalg  # noqa: F401  loads scipy's own BLAS before the controller looks for it
 from threadpoolctl import ThreadpoolController
 
-from verification.harness.errors import UsageError
+from verification.harness.errors import UsageError, WorkerDied
 
 Task: TypeAlias = Callable[[], Any]
 Pool: TypeAlias = Callable[
@@ -51,7 +51,7 @@ def local_pool(jobs: int | None) -> Pool:
                 "or a lock; make it inside the trial, or run with --jobs 1"
             ) from error
         except BrokenExecutor as error:
-            raise UsageError(
+            raise WorkerDied(
                 "a worker died, perhaps for want of memory. Finished trials are kept, and the "
                 "same command resumes; fewer --jobs need less memory."
             ) from error
