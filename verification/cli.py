@@ -5,6 +5,7 @@ import importlib
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from verification.harness.errors import UsageError, WorkerDied
@@ -28,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # formulas must not crash a legacy console
+    warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # its remark on Ctrl-C
     parser = argparse.ArgumentParser(
         prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
     )

@@ -33,6 +33,8 @@ def execute(arguments: argparse.Namespace) -> int:
     if not (out / results.FILE).exists():
         raise UsageError(f"{out} holds no run: it has neither {results.FILE} nor stored trials")
     document = results.load(out / results.FILE)
+    if missing := sorted({"profile", "seed", "claims"} - document.keys()):
+        raise UsageError(f"{out / results.FILE} lacks {', '.join(missing)}; run again to remake it")
     write_report(document, out)
     print_summary(document)
     print(f"Report: {out / 'index.html'}")

@@ -1,5 +1,6 @@
 """All claims of a run: loading them, resolving their references, and selecting among them."""
 
+import codecs
 import difflib
 import re
 import runpy
@@ -94,6 +95,8 @@ def load_file(path: Path) -> Catalogue:
     """Run a user's Python file and collect its sections. It may import its neighbours."""
     if not path.is_file():
         raise UsageError(f"the claims file {path} does not exist")
+    if path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise UsageError(f"the claims file {path} is UTF-16, which Python cannot run; use UTF-8")
     folder = str(path.resolve().parent)
     if folder not in sys.path:
         sys.path.append(folder)

@@ -79,3 +79,20 @@ def test_a_claim_that_cannot_travel_is_named(project, capsys):
     project.file.write_text(f"import threading\nLOCK = threading.Lock()\n{source}")
     assert project.run("--jobs", "2") == 2
     assert "--jobs 1" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("encoding", "status"), [("utf-8-sig", 0), ("utf-16", 2)])
+def test_claims_files_as_windows_saves_them(project, capsys, encoding, status):
+    project.file.write_text(project.file.read_text(), encoding, newline="\r\n")
+    assert main(["list", "--claims", str(project.file)]) == status
+    assert ("UTF-16" in capsys.readouterr().err) == bool(status)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [("{", "not valid JSON"), ('{"format": 2}', "newer"), ('{"format": 1}', "lacks claims")],
+)
+def test_unusable_results_are_named(tmp_path, capsys, content, message):
+    (tmp_path / "results.json").write_text(content)
+    assert main(["report", str(tmp_path)]) == 2
+    assert message in capsys.readouterr().err
