@@ -208,7 +208,7 @@ def _selfcheck(selfcheck: Entry | None) -> list[Block]:
         ".",
     ]
     numbered = enumerate(selfcheck["tables"], start=1)
-    own = (tables.declared(table, f"selfcheck-{n}") for n, table in numbered)
+    own = (tables.declared_or_note(table, f"selfcheck-{n}") for n, table in numbered)
     return filled(Paragraph(introduction), *own)
 
 

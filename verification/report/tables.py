@@ -2,7 +2,17 @@
 
 from collections.abc import Sequence
 
-from verification.report.blocks import Code, Entry, Estimate, Mark, Ref, Slope, Table, Text
+from verification.report.blocks import (
+    Code,
+    Entry,
+    Estimate,
+    Mark,
+    Paragraph,
+    Ref,
+    Slope,
+    Table,
+    Text,
+)
 from verification.report.view import VERDICTS, View, is_ours, is_token, reference, tally
 from verification.report.wording import listed, number
 
@@ -19,6 +29,13 @@ def declared(table: Entry, name: str = "") -> Table:
         for row in [columns, *table["rows"]]
     )
     return Table(table["title"], list(map(str, header)), rows, table.get("note", ""), name=name)
+
+
+def declared_or_note(table: Entry, name: str = "") -> Table | Paragraph:
+    """Where a table lists exceptions and there are none, its note is the result."""
+    if table["rows"] or not table.get("note"):
+        return declared(table, name)
+    return Paragraph(f"{table['title']}: none. {table['note']}")
 
 
 def verdicts(view: View) -> Table:

@@ -80,7 +80,7 @@ def print_counterexample(example: Entry) -> None:
 
 def print_table(table: Entry) -> None:
     """Print the dict of a `harness.Table`: `title`, `columns`, `rows` and perhaps `note`."""
-    _print(tables.declared(table))
+    _print(tables.declared_or_note(table))
 
 
 def _verdicts(view: View) -> Table:

@@ -53,3 +53,8 @@ def test_markup_stays_text_on_a_colour_terminal(awkward, capsys, monkeypatch):
     text = capsys.readouterr().out
     assert awkward in text
     assert re.search("007 +–", text)
+
+
+def test_a_table_without_rows_still_shows_its_note(capsys):
+    print_table({"title": "Misses", "columns": ["Claim"], "rows": [], "note": "All 3 are found."})
+    assert "Misses: none. All 3 are found." in capsys.readouterr().out

@@ -85,7 +85,7 @@ class Lemma:
             f"{self.id}-alone",
             f"{self.title}, for any source",
             self.formula,
-            replace(self.rates[0], sweeps=[COHERENT], trials=(16, 48)),
+            replace(self.rates[0], sweeps=[COHERENT], trials=(48,)),
             number=self.number,
             label=self.label,
             hypotheses="(A1) and (A2), with any source, and D ≤ K as in Section II.",

@@ -110,7 +110,7 @@ def sharp_excess(t: Sample) -> Terms:
 
 
 AUTO_SWEEPS = [
-    Sweep("K", 10, 80, lambda K: {"L": K**3}, quick=(10, 50), trials=(48,), note="L = K³"),
+    Sweep("K", 10, 80, lambda K: {"L": K**3}, trials=(48,), note="L = K³"),
     Sweep("K", 16, 2048, lambda K: shortest(K, law="sparse"), quick=(16, 512), note="L = 3K"),
     Sweep("L", 64, 65536, {"K": 8, "law": "signs"}, quick=(64, 8192)),
 ]
