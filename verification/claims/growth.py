@@ -3,20 +3,16 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-
 from verification.harness import Measure, Sample, Samples, Statistical, Study, Sweep
 from verification.harness.checks.rate import ALLOWANCE
-from verification.harness.statistics import regress
+from verification.harness.statistics import exponent
 
 
 def outgrows(study: Study, ratio: Callable[[Sample], Any], sweep: Sweep) -> Statistical:
     """The left side over its printed bound grows along the sweep, beyond what logarithms allow."""
 
     def read(samples: Samples) -> Iterator[Measure]:
-        sizes = np.concatenate([np.full(len(t), t[sweep.axis]) for t in samples])
-        ratios = np.concatenate([ratio(t) for t in samples])
         name = f"exponent in {sweep.axis} of the left side over the printed bound"
-        yield Measure(name, regress(np.log(ratios), np.log(sizes))[1], at_least=ALLOWANCE)
+        yield Measure(name, exponent(samples, sweep.axis, ratio), at_least=ALLOWANCE)
 
     return Statistical(study, sweep.points, read, trials=(16, 32))

@@ -1,12 +1,14 @@
 """Intervals, regression and the false-alarm budget."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
+
+from verification.harness.trials import Sample
 
 CONFIDENCE = 0.95
 FALSE_ALARM_BUDGET = 0.01
@@ -38,6 +40,10 @@ def student(value: float, error: float, freedom: float) -> Interval:
         lambda limit: float(stats.t.sf((value - limit) / error, freedom)),
         lambda limit: float(stats.t.cdf((value - limit) / error, freedom)),
     )
+
+
+def rms(values: ArrayLike) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
 
 
 def mean(values: ArrayLike) -> Interval:
@@ -104,6 +110,13 @@ def regress(response: ArrayLike, *regressors: ArrayLike) -> list[Interval]:
     design: NDArray = np.column_stack([np.ones(np.size(response)), *regressors])
     fit = OLS(np.asarray(response), design).fit(cov_type="HC3")
     return [student(*pair, fit.df_resid) for pair in zip(fit.params, fit.bse, strict=True)]
+
+
+def exponent(samples: Iterable[Sample], axis: str, column: Callable[[Sample], Any]) -> Interval:
+    """The slope of log(column) on log(axis), over all trials of the samples."""
+    pairs = [(np.broadcast_to(column(s), len(s)), np.full(len(s), s[axis])) for s in samples]
+    values, sizes = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
+    return regress(np.log(values), np.log(sizes))[1]
 
 
 def rejected(p_values: Sequence[float], family_size: int) -> list[bool]:

@@ -33,7 +33,7 @@ def _noise_scale(t: Sizes) -> Scalar:
 
 
 def _noise_on_truth(t: Sizes) -> Scalar:
-    return sqrt(t.D / (t.M * t.L)) / t.snr
+    return sqrt(t.D) / (t.snr * sqrt(t.M * t.L))  # a quotient of integers would keep 16 digits
 
 
 def cross_terms(t: Sizes) -> Terms:
@@ -58,7 +58,7 @@ def start_terms(t: Sizes) -> Terms:
     return (
         t.mu / (t.nu * sqrt(t.M)),
         _noise_scale(t) * t.mu * sqrt(t.K) / (t.nu**2 * t.M),
-        _noise_scale(t) * sqrt(t.D / t.M) / t.nu,
+        _noise_scale(t) * sqrt(t.D) / (t.nu * sqrt(t.M)),
         _noise_on_truth(t) / t.nu**2,
     )
 

@@ -25,7 +25,7 @@ from verification.harness import (
     Table,
 )
 from verification.harness.checks.rate import ALLOWANCE
-from verification.harness.statistics import Interval, mean, regress
+from verification.harness.statistics import Interval, exponent, mean
 from verification.harness.trials import Point, Row
 from verification.theory.deviation import Deviation
 from verification.theory.norms import operator_norm, s1_to_sinf
@@ -53,10 +53,8 @@ def points(profile: Profile) -> list[Point]:
     ]
 
 
-def exponent(samples: list[Sample], axis: str, end: str) -> Interval:
-    sizes = np.concatenate([[sample[axis]] * len(sample) for sample in samples])
-    gains = np.concatenate([getattr(sample.gain, end) for sample in samples])
-    return regress(np.log(gains), np.log(sizes))[1]
+def growth(samples: list[Sample], axis: str, end: str) -> Interval:
+    return exponent(samples, axis, lambda sample: getattr(sample.gain, end))
 
 
 def gaussian_gain(t: Sample) -> float:
@@ -66,11 +64,11 @@ def gaussian_gain(t: Sample) -> float:
 def read_gain(samples: Samples) -> Iterator[Exhibit]:
     together = [sample for sample in samples if sample.M == sample.D]
     yield Measure(
-        "exponent along M = D, at least", exponent(together, "M", "low"), at_least=ALLOWANCE
+        "exponent along M = D, at least", growth(together, "M", "low"), at_least=ALLOWANCE
     )
-    yield Measure("exponent along M = D, at most", exponent(together, "M", "high"))
-    yield Measure("exponent along M alone, at most", exponent(samples.where(D=2), "M", "high"))
-    yield Measure("exponent along D alone, at most", exponent(samples.where(M=2), "D", "high"))
+    yield Measure("exponent along M = D, at most", growth(together, "M", "high"))
+    yield Measure("exponent along M alone, at most", growth(samples.where(D=2), "M", "high"))
+    yield Measure("exponent along D alone, at most", growth(samples.where(M=2), "D", "high"))
     yield Table(
         "Spectral norm / S1→S∞ norm of the cross term",
         ["M", "D", "at least", "at most", "√(MD) / (√M + √D)"],

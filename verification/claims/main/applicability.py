@@ -20,7 +20,7 @@ from verification.harness import (
     Study,
     Table,
 )
-from verification.harness.statistics import mean, regress, share
+from verification.harness.statistics import exponent, mean, share
 from verification.harness.trials import Point, Row
 from verification.theory.conditions import TOLERATED_DEVIATION
 from verification.theory.deviation import Deviation
@@ -110,9 +110,7 @@ def onset(result: str, samples: Samples) -> list[Any]:
 
 def with_growing_sizes(samples: Samples) -> Iterator[Exhibit]:
     ladder = samples.where(M=16)
-    taps = np.concatenate([np.full(len(sample), sample.K) for sample in ladder])
-    deltas = np.concatenate([sample.delta.high for sample in ladder])
-    slope = regress(np.log(deltas), np.log(taps))[1]
+    slope = exponent(ladder, "K", lambda s: s.delta.high)
     yield Measure("Exponent of δ in K", slope, at_least=-0.65, at_most=-0.35)
     yield Table(
         "Share of trials that meet the conditions, in the most favourable case",

@@ -1,11 +1,10 @@
 """How the error really scales: which terms of the bounds are there, and which law fits."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import bmcbd
 from verification.claims.main.recovery import RECOVERY, along_taps, final_error, sizes
@@ -24,7 +23,7 @@ from verification.harness import (
     Sweep,
     Table,
 )
-from verification.harness.statistics import Interval, bootstrap, regress
+from verification.harness.statistics import bootstrap, exponent, regress, rms
 from verification.harness.trials import Point, Row
 from verification.theory.bounds import Terms, fixed_source_terms, random_source_terms
 from verification.theory.variants import varied_problem
@@ -33,15 +32,6 @@ claims = Section("Scaling questions")
 remarks = Section("V. Main results")
 
 TAGS = ["scaling", "question"]
-
-
-def rms(values: NDArray) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
-
-
-def exponent_in_taps(samples: Sequence[Sample], column: Callable[[Sample], Any]) -> Interval:
-    values = np.concatenate([np.broadcast_to(column(s), len(s)) for s in samples])
-    return regress(np.log(values), np.log([s.K for s in samples for _ in s.rows]))[1]
 
 
 def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) -> Statistical:
@@ -55,13 +45,13 @@ def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) 
         series, rows = [], []
         for source in dict.fromkeys(sample.source for sample in samples):
             line = samples.where(source=source)
-            slope = exponent_in_taps(line, lambda s: s.alteig)
+            slope = exponent(line, "K", lambda s: s.alteig)
             name = f"Exponent of the error in K, {source} source"
             yield Measure(name, slope, at_least=-0.15, at_most=0.15)
-            looseness = exponent_in_taps(line, lambda s: sum(bound(s)) / s.alteig)
+            looseness = exponent(line, "K", lambda s: sum(bound(s)) / s.alteig)
             yield Measure(f"Exponent of bound / error, {source} source", looseness, at_least=slack)
             name = f"Exponent of ρ_{{x,w}} in K, {source} source"
-            yield Measure(name, exponent_in_taps(line, lambda s: s.rho))
+            yield Measure(name, exponent(line, "K", lambda s: s.rho))
             series.append(Series(source, [s.K for s in line], [rms(s.alteig) for s in line]))
             rows += [
                 [

@@ -23,6 +23,7 @@ from verification.harness import (
     Table,
     statistics,
 )
+from verification.harness.statistics import rms
 from verification.harness.trials import Point
 
 claims = Section(TITLE)
@@ -51,10 +52,6 @@ def along(samples: Samples, axis: str) -> list[Sample]:
 def place(sample: Sample) -> str:
     changed = [f"{AXES[axis]} = {sample[axis]:g}" for axis in AXES if sample[axis] != DEFAULT[axis]]
     return changed[0] if changed else "the default"
-
-
-def rms(values: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(values**2)))
 
 
 def panel(samples: Samples, axis: str) -> Iterator[Exhibit]:

@@ -7,8 +7,7 @@ import numpy as np
 import bmcbd
 from verification.claims.start.studies import INDEPENDENT, NARROW, at, draw_problem
 from verification.harness import Rate, Section, Study, Sweep
-from verification.harness.algebra import sqrt
-from verification.theory.bounds import Terms, bound_inputs
+from verification.theory.bounds import bound_inputs, start_terms
 
 claims = Section("V. Main results")
 
@@ -19,17 +18,6 @@ def start_error(rng: np.random.Generator, **point: Any) -> dict[str, float]:
     problem = draw_problem(rng, **point)
     start = bmcbd.spectral_start(problem.y, problem.Phi, problem.noise_variance)
     return {"error": bmcbd.sin_angle(start, problem.b), **bound_inputs(problem)}
-
-
-def error_terms(t: Any) -> Terms:
-    """The four terms of the bound. `t.rho` is ρ_{x,w} / (σ_w ‖x‖)."""
-    factor = t.rho / sqrt(t.snr * t.K * t.L)
-    return (
-        t.mu / (t.nu * sqrt(t.M)),
-        factor * t.mu * sqrt(t.K) / (t.nu**2 * t.M),
-        factor * sqrt(t.D) / (t.nu * sqrt(t.M)),
-        sqrt(t.D) / (t.snr * t.nu**2 * sqrt(t.M * t.L)),
-    )
 
 
 ERROR_BOUND = (
@@ -47,7 +35,7 @@ claims.statement(
     Rate(
         Study("start-error", start_error),
         lambda t: t.error,
-        error_terms,
+        start_terms,
         [
             Sweep("M", 4, 128, at(K=6, D=6, L=128, snr=10), quick=(4, 48), trials=(24, 48)),
             Sweep("M", 12, 192, at(K=4, D=4, L=256, snr=10, **ROUGH), quick=(), trials=(16, 32)),

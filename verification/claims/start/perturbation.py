@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from verification.claims.davis_kahan import SMALL_PERTURBATION, PerturbedEigenvector
-from verification.claims.start.initialisation import error_terms
 from verification.claims.start.scenario import Start
 from verification.claims.start.studies import ALONG_D, ALONG_L, EVERY_AXIS, PERTURBATIONS, SIZES
 from verification.harness import Identity, Inequality, Rate, Section
 from verification.harness.algebra import Array, Scalar, adjoint, norm, outer, spectral_norm, sqrt
 from verification.theory import literal
-from verification.theory.bounds import Terms
+from verification.theory.bounds import Terms, start_terms
 
 claims = Section("VII. Spectral initialisation")
 
@@ -301,7 +300,7 @@ claims.step(
         lambda s: (three_bounds(s), (1 + sqrt(3)) / sqrt(largest_constant(s))),
         effort=0.5,
     ),
-    Identity(Substitution, lambda s: (three_bounds(s), sum(error_terms(s)))),
+    Identity(Substitution, lambda s: (three_bounds(s), sum(start_terms(s)))),
     of="initialisation",
     where="Section VII, last paragraph",
     hypotheses="eq:init_condM and eq:init_condL.",

@@ -5,7 +5,7 @@ import numpy as np
 from verification.claims.growth import outgrows
 from verification.claims.start.autocorrelation import DEVIATION
 from verification.claims.start.cross_term import FACTOR
-from verification.claims.start.initialisation import ERROR_BOUND, error_terms
+from verification.claims.start.initialisation import ERROR_BOUND
 from verification.claims.start.noise_term import DEVIATION as NOISE_DEVIATION
 from verification.claims.start.noise_term import NOISE, correlation_bound, noise_bound
 from verification.claims.start.studies import ALONG_K, ALONG_M, PERTURBATIONS, at
@@ -14,6 +14,7 @@ from verification.harness import (
     Section,
     Sweep,
 )
+from verification.theory.bounds import start_terms
 
 claims = Section("VII. Spectral initialisation")
 
@@ -84,10 +85,10 @@ claims.promise(
     Rate(
         PERTURBATIONS,
         lambda t: t.error,
-        lambda t: (*error_terms(t), error_terms(t)[0] * np.sqrt(t.D / t.K)),
+        lambda t: (*start_terms(t), start_terms(t)[0] * np.sqrt(t.D / t.K)),
         [WIDE_ARRAY],
     ),
-    outgrows(PERTURBATIONS, lambda t: t.error / sum(error_terms(t)), WIDE_ARRAY),
+    outgrows(PERTURBATIONS, lambda t: t.error / sum(start_terms(t)), WIDE_ARRAY),
     hypotheses="Those of Proposition V.7, with (μ/ν)² (1 + D/K) in the condition on M.",
     note=f"Even without noise the start errs by about √(D / MK). {BEYOND}",
     tags=["scaling"],
