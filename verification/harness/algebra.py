@@ -69,6 +69,8 @@ def pi() -> Scalar:
 
 def sqrt(values: Array) -> Array:
     """The root of non-negative numbers; a negative rounding error counts as zero."""
+    if getattr(values, "is_symbolic", False):
+        return np.sqrt(values)
     if np.any(values < -negligible()):
         raise Undefined("square root of a negative number")
     return _root(values * (values > 0))

@@ -109,6 +109,25 @@ class Counterexample:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Proof:
+    """A solver's proof of a claim, and exactly what it covers."""
+
+    method: str
+    scope: str
+    smtlib: str  # the negated claim, which the solver found unsatisfiable
+    premises: list[str] = field(default_factory=list)  # ids of the claims that it assumes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Need:
+    """Whether a claim needs one of its parts, by the fate of the stronger form without it."""
+
+    change: str  # such as "drop the hypothesis L ≥ 3K"
+    status: Literal["needed", "not seen to be needed", "untested"]
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Finding:
     verdict: Verdict
     evidence: str  # the kind of evidence, in a few words
@@ -122,6 +141,10 @@ class Finding:
     hypotheses_met: float | None = None  # share of the random trials
     undecided: float | None = None  # share of the trials on which a bracket decided nothing
     counterexample: Counterexample | None = None
+    proof: Proof | None = None
+    terms_used: list[str] = field(default_factory=list)  # of the bound, as the code computes them
+    hypotheses_used: list[str] = field(default_factory=list)
+    needs: list[Need] = field(default_factory=list)
     exponents: list[Exponent] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
