@@ -187,10 +187,14 @@ def encode(values: Values) -> dict[str, Any]:
     return {name: plain(value) for name, value in values.items()}
 
 
+class Recorded(dict[str, Any]):
+    """Inputs as a draw records them, in which a choice is the index of its option."""
+
+
 def decode(encoded: Mapping[str, Any]) -> dict[str, Any]:
     def restored(value: Any) -> Any:
         if isinstance(value, dict):
             return np.array(value["real"]) + 1j * np.array(value["imag"])
         return np.array(value, dtype=float) if isinstance(value, list) else value
 
-    return {name: restored(value) for name, value in encoded.items()}
+    return Recorded({name: restored(value) for name, value in encoded.items()})

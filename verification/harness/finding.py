@@ -136,6 +136,7 @@ class Finding:
     p_value: float | None = None  # against the claim; the run's false-alarm budget decides on it
     rejection: str = ""  # the reason to give, should that decision go against the claim
     worst_ratio: float | None = None
+    extremal: dict[str, Any] | None = None  # the exact inputs at which the worst ratio was reached
     printed_constant: float | None = None
     sharp_constant: float | None = None
     hypotheses_met: float | None = None  # share of the random trials

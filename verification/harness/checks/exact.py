@@ -11,6 +11,7 @@ import numpy as np
 
 from verification.harness.algebra import DIGITS, Undefined
 from verification.harness.draw import Draw, Style, Values, decode, encode
+from verification.harness.examples import ExampleDraw
 from verification.harness.finding import Counterexample, Finding, Verdict
 from verification.harness.relation import Comparison, Reading, Relation, attempt
 from verification.harness.trials import Row
@@ -38,6 +39,13 @@ class Exact(ABC, Generic[Scenario]):
     _: KW_ONLY
     given: Mapping[str, Callable[[Scenario], Comparison]] = field(default_factory=dict)
     effort: float = 1.0  # scales the number of evaluations
+    examples: Sequence[Values] = ()  # inputs by name, which are always tried
+
+    def __post_init__(self) -> None:
+        if isinstance(self.examples, Mapping) or not all(
+            isinstance(example, Mapping) for example in self.examples
+        ):
+            raise TypeError("`examples` is a list of dicts, each from names of inputs to values")
 
     @property
     def sampled(self) -> str:
@@ -70,6 +78,14 @@ class Exact(ABC, Generic[Scenario]):
                 return self.evaluate(draw, only_if_applies=True)
         except Undefined:
             return None
+
+    def example_reading(self, rng: np.random.Generator, index: int) -> Reading | None:
+        """None where the statement is undefined on that example."""
+        draw = ExampleDraw(rng, self.examples[index])
+        reading = attempt(self.evaluate, draw)
+        if reading:
+            draw.require_all_used()
+        return reading
 
     def replay(self, values: Values) -> Counterexample | None:
         """Recompute a counterexample from its exact inputs; None if they are not one."""

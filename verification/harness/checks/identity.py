@@ -26,7 +26,18 @@ class Identity(Exact[Scenario]):
     def plan(self, name: str, profile: Profile) -> list[Cell]:
         study = Study(name, self._trial, batch=100)
         count = max(20, int(profile.pick(60, 600) * self.effort))
-        return [Cell(study, {"stage": "sample"}, count), Cell(study, {"stage": "small"}, 6)]
+        examples = Study(f"{name}/example", self._example)
+        return [
+            Cell(study, {"stage": "sample"}, count),
+            Cell(study, {"stage": "small"}, 6),
+            *(Cell(examples, {"example": index}, 1) for index in range(len(self.examples))),
+        ]
+
+    def _example(self, rng: np.random.Generator, example: int) -> Row:
+        reading = self.example_reading(rng, example)
+        if not reading or not reading.applies:
+            return {"applies": False}
+        return {"applies": True, "residual": reading.excess, **suspicion(reading)}
 
     def _trial(self, rng: np.random.Generator, stage: str) -> Row:
         if stage == "sample":

@@ -35,6 +35,7 @@ class Inequality(Exact[Scenario]):
         samples = max(40, int(profile.pick(150, 1000) * self.effort))
         searches = max(1, round(profile.pick(2, 5) * self.effort))
         search = Study(f"{name}/search", self._search, batch=2)
+        examples = Study(f"{name}/example", self._example, batch=1)
         styles = {
             Style(complex=False, growth=0): searches,
             Style(complex=False, growth=profile.pick(0, 1), texture="sparse"): searches,
@@ -49,7 +50,19 @@ class Inequality(Exact[Scenario]):
                 for style, n in styles.items()
                 if n
             ),
+            *(
+                Cell(examples, {"example": index, "steps": steps}, 1)
+                for index in range(len(self.examples))
+            ),
         ]
+
+    def _example(self, rng: np.random.Generator, example: int, steps: int) -> Row:
+        """The example itself, and unless it breaks the claim, a search from it."""
+        start = self.example_reading(rng, example)
+        if start is None or start.violated:
+            return _outcome([start])
+        links = range(len(start.links))
+        return _outcome([start, *(climb(self.evaluate, start, i, steps, rng) for i in links)])
 
     def _sample(self, rng: np.random.Generator) -> Row:
         return _outcome([self.random_reading(rng, Style.roaming(rng))])
