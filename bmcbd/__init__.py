@@ -2,10 +2,10 @@
 
 from bmcbd._basis import learn_basis
 from bmcbd._bound import cramer_rao_bound
-from bmcbd._estimate import METHODS, estimate
+from bmcbd._estimate import METHODS, Deconvolution, estimate
 from bmcbd._identifiability import IdentifiabilityWarning
 from bmcbd._linalg import sin_angle
-from bmcbd._result import Estimate, Iterate
+from bmcbd._result import Estimate, Iterate, NoiseModel
 from bmcbd._source import recover_source
 from bmcbd._steps import (
     convex_noise_variance,
@@ -19,9 +19,11 @@ from bmcbd._steps import (
 
 __all__ = [
     "METHODS",
+    "Deconvolution",
     "Estimate",
     "IdentifiabilityWarning",
     "Iterate",
+    "NoiseModel",
     "convex_noise_variance",
     "cramer_rao_bound",
     "cross_relation_matrix",

@@ -70,9 +70,10 @@ def cramer_rao_bound(
 
 def _linear_information(subspace: Subspace, tangent: Tangent, x: np.ndarray) -> np.ndarray:
     """Move h along each axis, and keep the part of the change in y that no source can mimic."""
-    M, K, D = subspace.Phi.shape
+    M, K, _ = subspace.Phi.shape
     L = x.size - K + 1
-    moves = (subspace.Phi @ (tangent.lift @ tangent.axes).reshape(M, D, -1)).transpose(2, 0, 1)
+    along, a, b = subspace.channels, tangent.a, tangent.b
+    moves = np.array([along(axis[:M], b) + along(a, axis[M:]) for axis in tangent.axes.T])
     model = Convolution(tangent.h, L, linear=True)
     information = np.empty((len(moves), len(moves)), x.dtype)
     for column, move in enumerate(moves):

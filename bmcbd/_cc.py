@@ -4,6 +4,7 @@ import numpy as np
 
 from bmcbd._basis import Subspace
 from bmcbd._lanczos import Bottom, bottom
+from bmcbd._projection import Projection
 from bmcbd._relation import CrossRelation
 
 
@@ -15,6 +16,6 @@ def cross_convolution(relation: CrossRelation, tolerance: float) -> Bottom:
 
     def dense() -> np.ndarray:
         identity = np.broadcast_to(np.eye(K), (M, K, K))
-        return relation.project(Subspace.of(identity, relation.grid.real)).relation
+        return Projection(relation, Subspace.of(identity, relation.grid.real)).matrix
 
     return bottom(apply, dense, M * K, tolerance, costly=relation.seam is not None)

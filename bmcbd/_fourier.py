@@ -32,6 +32,10 @@ class Grid:
     def inverse(self, spectra: np.ndarray) -> np.ndarray:
         return (scipy.fft.irfft if self.real else scipy.fft.ifft)(spectra, self.size)
 
+    def one_sided(self, lags: np.ndarray) -> np.ndarray:
+        """The half of a correlation's spectrum that lags 0, 1, … give. Lag 0 is in both halves."""
+        return self.forward(lags) - lags[..., :1] / 2
+
     @cached_property
     def weights(self) -> np.ndarray:
         """Parseval's weights: a frequency counts twice when its mirror image is left out."""

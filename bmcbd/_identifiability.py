@@ -1,80 +1,112 @@
-"""Whether the data single out the answer.
+"""How far off the answer may be, and whether the data single it out.
 
-Write q(h) = h*Y*Yh / ‖h‖². The *floor* is q at the estimate, and the *rival* is the least q among
-the directions orthogonal to it that the model allows. Each function returns a doubt, or None.
+Write q(h) = h*Y*Yh / ‖h‖². The *floor* is q at the estimate. The *rivals* are the eigenvalues of q
+on the directions orthogonal to it that the model allows, and their *gaps* are rival − floor.
 
+- Noise turns the estimate toward each rival by a squared angle of about σ² rival / gap².
+- A misfit that makes up a share s of the floor turns it by up to s floor / gap (Davis and Kahan).
 - Noise gives every h the same q, up to a relative fluctuation of 1/√n for n independent
-  residuals. A rival within a few fluctuations of the floor means that noise made the choice.
-- The error of a basis does not average out. It does harm when the basis nearly holds the channels
-  passed through a common filter, a change that the source can undo: then the Fisher information
-  for a white source has a tiny eigenvalue, and the floor is not far below the rival.
+  residuals. A gap of a few fluctuations means that noise made the choice.
+- The error of a basis does harm unseen when the basis nearly holds the channels passed through a
+  common filter: then the Fisher information for a white source has a tiny eigenvalue.
 - The paper's start can lead to a local minimum. A better point elsewhere proves that it has.
 """
 
 import numpy as np
 
-from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
-from bmcbd._linalg import adjoint, unit, unit_sine
-from bmcbd._relation import CrossRelation, Projection
-from bmcbd._result import Factors
+from bmcbd._linalg import energy, unit, unit_sine
+from bmcbd._projection import Projection, block_form
+from bmcbd._residual import Residual
 from bmcbd._search import robust_start
+from bmcbd._solve import NOISE_FREE, Solution
 from bmcbd._tangent import Information, Tangent
 
 FLUCTUATIONS = 8  # a true tie differs by more than this about once in 10,000 recordings
 ROUNDING = 1e-12  # of the mean eigenvalue of Y*Y
 LEAST_INFORMATION = 5e-3  # the share of a change in h that no change of source can mimic
+LARGEST_ERROR = 0.35  # between a good answer (0.2) and a wrong one (0.5)
+
+TIE = (
+    "other channels explain the data equally well. Either the model can express a filter or delay "
+    "common to all channels (too many taps, a common zero, one basis shared by all), or the "
+    "recording is too short, noisy or narrow-band. Use choose_taps, a smaller basis or more data"
+)
+LOCAL = "quite different channels explain the data better. Use method='auto'"
+COMMON_FILTER = (
+    "the basis can nearly express a delay or filter common to all channels, which cannot be told "
+    "from a change of source. Align the example responses in time before learning the basis, or "
+    "use a smaller one"
+)
+NOISY = "the recording is too short or noisy for this model. Use a smaller basis or more data"
+MISFIT = (
+    "the model does not fit, least of all in track {} (counted from 0) at a lag of {:.0f}. Likely "
+    "causes are tracks in the wrong order, a late track, another sample rate, too few taps (see "
+    "choose_taps), a basis that misses, or noise that is not white, which only 'auto' repairs"
+)
 
 
 class IdentifiabilityWarning(UserWarning):
-    """The data do not single out the channels returned. `Estimate.reason` says why."""
+    """The channels returned cannot be trusted. `Estimate.reason` says why."""
 
 
-def tie(
-    relation: CrossRelation, h: np.ndarray, floor: float, rival: float, unknowns: int
-) -> str | None:
+def diagnosis(solution: Solution) -> tuple[float, str | None]:
+    """An estimate of the sine of the error, and a doubt or None."""
+    relation, h, floor = solution.relation, unit(solution.h), max(solution.values[0], 0)
+    squares = relation.recording.levels**2 / energy(h * relation.recording.levels[:, None])
+    doubt = None
+    if solution.projection and solution.path.history:
+        rivals, stretch, doubt = _bilinear(solution, solution.projection, squares)
+    else:  # the eigenvalues not computed are taken to lie evenly up to the mean one
+        known, stretch = solution.values[1:], squares.mean()
+        ends = known.max(initial=floor), known.max(initial=relation.level)
+        rest = np.linspace(*ends, max(solution.unknowns - known.size, 0) + 1)[1:]
+        rivals = np.append(known, rest)
+    gap, variance = rivals.min(initial=np.inf) - floor, solution.noise_variance
+
     response = (abs(relation.grid.forward(h)) ** 2).sum(axis=0)
-    bandwidth = (response @ relation.grid.weights) ** 2 / (response**2 @ relation.grid.weights)
-    noise = relation.noise_variance(floor, unknowns) * relation.noise_gain
-    fluctuation = noise / np.sqrt(max(relation.noise_gain - unknowns, 1) * bandwidth)
-    if rival - floor > FLUCTUATIONS * fluctuation + ROUNDING * relation.level:
-        return None
-    return (
-        "other channels explain the data equally well. Either the model can express a filter or "
-        "delay common to all channels (too many taps, a common zero, one basis shared by all), or "
-        "the recording is too short, noisy or narrow-band. Use fewer taps, a smaller basis or more "
-        "data"
-    )
+    rows = max(relation.noise_gain - solution.unknowns, 1) / (response**2 @ relation.grid.weights)
+    fluctuation = variance * relation.noise_gain / np.sqrt(rows)
+    if doubt == LOCAL or gap <= FLUCTUATIONS * fluctuation + ROUNDING * relation.level:
+        return 1.0, LOCAL if doubt == LOCAL else TIE
+    noise, misfit = variance * np.sum(stretch * rivals / (rivals - floor) ** 2), 0.0
+    if solution.noise_to_signal > NOISE_FREE:
+        brief = solution.method != "auto" and floor < 0.03 * gap  # no misfit could raise a doubt
+        residual = Residual(relation.recording, h, 2**13) if brief else solution.residual
+        shares, lags = residual.misfit
+        visible = shares @ squares * floor / max(relation.level - floor, gap)
+        misfit = max(visible, shares.sum() * floor / gap * np.ravel(stretch)[:1].sum())
+    error = float(np.sqrt((noise + misfit) / (1 + noise + misfit)))
+    if error > LARGEST_ERROR and not doubt:
+        worst = np.argmax(shares * squares)
+        doubt = MISFIT.format(worst, lags[worst]) if misfit > noise else NOISY
+    return error, doubt
 
 
-def bilinear_doubt(
-    relation: CrossRelation,
-    subspace: Subspace,
-    projection: Projection,
-    factors: Factors,
-    *,
-    searched: bool,
-) -> str | None:
-    """All three tests. `searched` says that the factors come from `robust_start` already."""
-    tangent = Tangent(subspace, *factors)
-    form = adjoint(tangent.lift) @ projection.relation @ tangent.lift
-    rivals = np.linalg.eigvalsh(tangent.restrict(form))
-    floor, rival = projection.quotient(*factors), rivals.min(initial=np.inf)
+def _bilinear(
+    solution: Solution, projection: Projection, squares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, str | None]:
+    """The rivals, the squared lengths of their directions before whitening, and a doubt or None."""
+    relation, subspace, floor = solution.relation, projection.subspace, solution.values[0]
+    (a, b), y = solution.path.end, relation.recording
+    tangent = Tangent(subspace, a, b)
+    form = tangent.restrict(projection.form(a, tangent.b))
+    rivals, doubt = np.linalg.eigvalsh(form), None
+    rival, stretch = rivals.min(initial=np.inf), np.ones_like(rivals)
+    if y.noise:
+        metric = tangent.restrict(block_form(squares[:, None, None] * subspace.grams, a, tangent.b))
+        axes = np.linalg.eigh(form)[1]
+        stretch = (axes.conj() * (metric @ axes)).sum(axis=0).real
     # The costly tests run only where the cheap numbers leave room for them to fail.
-    if not searched and rival < 10 * floor:
-        other = robust_start(relation.recording, subspace, projection)
-        apart = unit_sine(tangent.h, unit(subspace.channels(*other))) > 0.5
-        if apart and projection.quotient(*other) < floor:
-            return "quite different channels explain the data better. Use method='auto'"
-    if doubt := tie(relation, tangent.h, floor, rival, rivals.size):
-        return doubt
     if rival < 100 * floor and rival - floor < 0.1 * max(rivals[-1] - floor, relation.level):
-        grid = Grid.at_least(4 * relation.shape[1], relation.grid.real)
-        information = Information(subspace, grid).at(tangent, np.ones_like(grid.weights), 1e-10)
-        if np.linalg.eigvalsh(information)[0] < LEAST_INFORMATION:
-            return (
-                "the basis can nearly express a delay or filter common to all channels, which "
-                "cannot be told from a change of source. Align the example responses in time "
-                "before learning the basis, or use a smaller one"
-            )
-    return None
+        grid, plain = (
+            Grid.at_least(4 * relation.shape[1], y.real),
+            Tangent(subspace, a * y.levels, b),
+        )
+        information = Information(subspace, grid).at(plain, np.ones_like(grid.weights), 1e-10)
+        doubt = COMMON_FILTER if np.linalg.eigvalsh(information)[0] < LEAST_INFORMATION else None
+    if solution.method in ("alteig", "rtpm") and rival < 10 * floor:
+        other = robust_start(projection)
+        apart = unit_sine(tangent.h, unit(subspace.channels(*other))) > 0.5
+        doubt = LOCAL if apart and projection.quotient(*other) < floor else doubt
+    return rivals, stretch, doubt

@@ -8,37 +8,61 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bmcbd._fourier import Grid
+from bmcbd._result import NoiseModel
+
 CHUNK = 2**18  # entries of a recording that are held in memory at once
 
 
 @dataclass(frozen=True)
 class Recording:
-    """The caller's samples, never copied whole, read in units that bring their peak near 1."""
+    """The caller's samples, never copied whole, read in units that bring their peak near 1.
+
+    Given a model of the noise, they are read through its whitening.
+    """
 
     samples: np.ndarray
     scale: float
     real: bool
     linear: bool
+    noise: NoiseModel | None = None
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        return self.samples.shape
+    def order(self) -> int:
+        return self.noise.filter.size - 1 if self.noise else 0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.samples), self.samples.shape[1] - self.order * self.linear
+
+    @property
+    def levels(self) -> np.ndarray:
+        return self.noise.levels if self.noise else np.ones(len(self.samples))
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """Samples start to stop: zero before the beginning, and wrapped around after the end."""
         M, L = self.shape
         piece = np.zeros((M, stop - start), float if self.real else complex)
-        piece[:, max(-start, 0) : L - start] = self.samples[:, max(start, 0) : stop]
+        piece[:, max(-start, 0) : L - start] = self._within(max(start, 0), min(stop, L))
         if stop > L:
-            piece[:, L - start :] = self.samples[:, np.arange(stop - L) % L]
+            piece[:, L - start :] = self._within(0, min(stop - L, L))[:, np.arange(stop - L) % L]
         piece *= 1 / self.scale
         return piece
 
-    def beginning(self, length: int) -> "Recording":
+    def _within(self, start: int, stop: int) -> np.ndarray:
+        if self.noise is None:
+            return self.samples[:, start:stop]
+        times = np.arange(start - self.order, stop) + self.order * self.linear
+        centred = (self.samples[:, times].T - self.noise.offsets) / self.levels
+        grid = Grid.at_least(times.size, self.real)
+        spectra = grid.forward(centred.T) * grid.forward(self.noise.filter)
+        return grid.inverse(spectra)[:, self.order : times.size]
+
+    def middle(self, length: int) -> "Recording":
         """At most `length` samples. Part of a circular recording is no longer circular."""
-        if length >= self.shape[1]:
+        if (start := (self.samples.shape[1] - length - self.order) // 2) <= 0:
             return self
-        return replace(self, samples=self.samples[:, :length], linear=True)
+        return replace(self, samples=self.samples[:, start:-start], linear=True)
 
     def variance(self, noise_variance: object) -> float:
         """The caller's σ² in the units of `read`."""
@@ -164,15 +188,17 @@ def basis_blocks(basis: ArrayLike, M: int) -> np.ndarray:
     return np.broadcast_to(blocks, (M, *blocks.shape[-2:]))
 
 
-def recording(samples: np.ndarray, fewest: int, convolution: str, real: bool) -> Recording:
-    """Wrap samples that must be at least `fewest` long."""
-    linear = is_linear(convolution)
+def require_length(samples: np.ndarray, fewest: int) -> None:
     if samples.shape[1] < fewest:
         raise ValueError(
             f"y has shape {samples.shape}: too few samples, since this model needs at least "
             f"{fewest} per channel; pass a longer recording or use fewer taps"
         )
-    return Recording(samples, scale_of("y", samples), real, linear)
+
+
+def recording(samples: np.ndarray, fewest: int, convolution: str, real: bool) -> Recording:
+    require_length(samples, fewest)
+    return Recording(samples, scale_of("y", samples), real, is_linear(convolution))
 
 
 def all_real(*arrays: np.ndarray | None) -> bool:

@@ -18,15 +18,15 @@ Operator = Callable[[np.ndarray], np.ndarray]
 ALWAYS_DENSE = 128  # up to this size LAPACK is faster
 NEVER_DENSE = 4096  # up to this size LAPACK takes over when Lanczos is slow
 MOST_STEPS = 3000
+KEPT = 8
 
 
 @dataclass(frozen=True)
 class Bottom:
-    """The lowest eigenvector, and the two lowest eigenvalues."""
+    """The lowest eigenvector, and the lowest eigenvalues: two from Lanczos, up to `KEPT` from LAPACK."""
 
     vector: np.ndarray
-    lowest: float
-    second: float
+    values: np.ndarray
     converged: bool
 
 
@@ -45,25 +45,25 @@ def bottom(
 ) -> Bottom:
     """Solve by Lanczos or LAPACK.
 
-    With `repeats`, `second` counts a repeated eigenvalue. With `costly` products, LAPACK takes
+    With `repeats`, the second value counts a repeated eigenvalue. With `costly` products, LAPACK takes
     over sooner.
     """
     limit = size // 2 if costly and size <= NEVER_DENSE else min(2 * size, MOST_STEPS)
     if size > ALWAYS_DENSE:
         starts = np.random.default_rng(0).standard_normal((2, size))
         found = _lanczos(apply, starts[0], tolerance, limit)
-        resolution = max(tolerance, 1e-10) * (found.second - found.lowest)
-        if repeats and found.converged and found.lowest < 1e4 * resolution:
+        lowest, second = found.values[:2]
+        if repeats and found.converged and lowest < 1e4 * max(tolerance, 1e-10) * (second - lowest):
             # One Krylov space sees eigenvalues this close as one: lift the first and look again.
-            v, lift = found.vector, 2 * found.second
+            v, lift = found.vector, 2 * second
             again = _lanczos(
                 lambda u: apply(u) + lift * np.vdot(v, u) * v, starts[1], tolerance, limit
             )
-            found = replace(found, second=again.lowest)
+            found = replace(found, values=np.append(lowest, again.values))
         if found.converged or size > NEVER_DENSE:
             return found
-    values, vectors = scipy.linalg.eigh(dense(), subset_by_index=(0, min(size, 2) - 1))
-    return Bottom(vectors[:, 0], values[0], values[1] if size > 1 else np.inf, converged=True)
+    values, vectors = scipy.linalg.eigh(dense(), subset_by_index=(0, min(size, KEPT) - 1))
+    return Bottom(vectors[:, 0], values, converged=True)
 
 
 def _lanczos(apply: Operator, start: np.ndarray, tolerance: float, limit: int) -> Bottom:
@@ -87,6 +87,6 @@ def _lanczos(apply: Operator, start: np.ndarray, tolerance: float, limit: int) -
             converged = residual <= max(tolerance * (values[-1] - values[0]), rounding)
             if converged or steps == limit:
                 vector = np.asarray(sum(c * v for c, v in zip(ritz[:, 0], vectors, strict=True)))
-                return Bottom(unit(vector), values[0], values[-1], bool(converged))
+                return Bottom(unit(vector), values[[0, -1]], bool(converged))
             next_check = min(steps + 6 + steps // 12, limit)
         vectors.append(w * (1 / beside[-1]))

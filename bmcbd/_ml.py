@@ -62,8 +62,8 @@ def likelihood_iterates(
             values, vectors = np.linalg.eigh(curvature)
             values = np.maximum(values, 1e-14 * current.source_power.mean())
             axes, travelled = tangent.axes @ vectors, 0.0
-        descent = (current.descent.conj()[:, None] @ subspace.Phi).conj().ravel()
-        slope = adjoint(axes) @ (adjoint(tangent.lift) @ descent)
+        descent = (current.descent.conj()[:, None] @ subspace.Phi)[:, 0]
+        slope = adjoint(axes) @ np.append(descent @ tangent.b, tangent.a @ descent).conj()
         while True:
             step = slope / (values + damping)
             if np.vdot(slope, step).real <= NEGLIGIBLE_GAIN * current.misfit / ((M - 1) * L):

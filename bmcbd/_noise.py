@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bmcbd._linalg import adjoint, whitener
-from bmcbd._relation import Projection
+from bmcbd._projection import Projection
 
 
 def convex_variance(projection: Projection, penalty: float | None) -> float:
@@ -28,4 +28,6 @@ def convex_variance(projection: Projection, penalty: float | None) -> float:
     top = np.linalg.eigvalsh(adjoint(W) @ gamma_gram @ W)[-1]  # from here on, no μ_i is positive
     if slope(0) >= 0:
         return 0.0
-    return float(brentq(slope, 0, 2 * top, xtol=1e-14 * top)) / projection.samples
+    return (
+        float(brentq(slope, 0, 2 * top, xtol=1e-14 * top)) / projection.relation.recording.shape[1]
+    )

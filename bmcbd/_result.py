@@ -24,6 +24,18 @@ class Iterate:
 
 
 @dataclass(frozen=True, eq=False)
+class NoiseModel:
+    """Noise w such that `filter * (w[m] − offsets[m]) / levels[m]` is white and equal for all m.
+
+    Filter and levels are scaled so that this keeps the mean variance of w.
+    """
+
+    offsets: np.ndarray
+    levels: np.ndarray
+    filter: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """Channels found by `estimate`, and how far to trust them.
 
@@ -38,8 +50,10 @@ class Estimate:
         converged: whether the tolerance was met within the iteration limit.
         iterations: the length of `history`.
         history: the iterates in order. Empty for "cc" and "sccc", which solve one eigenproblem.
-        identifiable: False if other channels explain the data about as well.
-        reason: why not, or None.
+        identifiable: False if other channels explain the data about as well, or `error` is large.
+        reason: why not, with the likely causes, or None.
+        error: an estimate of the sine of the angle to the true channels, from noise and misfit.
+        noise: the model by which "auto" whitened the noise, or None if it was taken as white.
     """
 
     channels: np.ndarray = field(repr=False)
@@ -51,6 +65,8 @@ class Estimate:
     history: tuple[Iterate, ...] = field(repr=False)
     identifiable: bool
     reason: str | None
+    error: float = np.nan
+    noise: NoiseModel | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

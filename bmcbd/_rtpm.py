@@ -19,7 +19,7 @@ def truncated_product(B: np.ndarray, V: np.ndarray) -> Factors:
 
 def power_iterates(A: np.ndarray, start: Factors) -> Iterator[Factors]:
     B = -A
-    B[np.diag_indices_from(B)] -= matrix_bottom(B, 1e-6, repeats=False).lowest  # to 1e-12
+    B[np.diag_indices_from(B)] -= matrix_bottom(B, 1e-6, repeats=False).values[0]  # to 1e-12
     factors = start
     while True:
         factors = truncated_product(B, np.outer(*factors))

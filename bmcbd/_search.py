@@ -13,11 +13,9 @@ that pass only a band where the source is silent satisfy it as well as the true 
 import numpy as np
 
 from bmcbd._alteig import alternate
-from bmcbd._basis import Subspace
-from bmcbd._inputs import Recording
 from bmcbd._linalg import lowest_eigenvector, rank_one_factors, unit, unit_sine
 from bmcbd._ml import fit
-from bmcbd._relation import Projection
+from bmcbd._projection import Projection
 from bmcbd._result import Factors, Stopping
 from bmcbd._sccc import subspace_cross_convolution
 from bmcbd._start import spectral_factors
@@ -27,19 +25,19 @@ SAME_PLACE = 0.02  # a sine
 EXCERPT = 2**22  # entries of the recording on which likelihoods are compared
 
 
-def robust_start(y: Recording, subspace: Subspace, projection: Projection) -> Factors:
+def robust_start(projection: Projection) -> Factors:
+    (M, K), subspace = projection.relation.shape, projection.subspace
     equal_gains, spectral = spectral_factors(projection, None)
     incoherent = lowest_eigenvector(-projection.own_gram, projection.grams.sum(axis=0))
     unconstrained = subspace_cross_convolution(projection, None, 1e-2, repeats=False).vector
     places: list[tuple[Factors, np.ndarray]] = []
     for b in (spectral, incoherent, rank_one_factors(unconstrained)[1]):
-        iterates = alternate(projection.relation, b, projection.grams)
-        end = BRIEFLY.follow((equal_gains, b), iterates).end
+        end = BRIEFLY.follow((equal_gains, b), alternate(projection, b, None)).end
         h = unit(subspace.channels(*end))
         if all(unit_sine(h, other) > SAME_PLACE for _, other in places):
             places.append((end, h))
     if len(places) == 1:
         return places[0][0]
-    excerpt = y.beginning(max(EXCERPT // y.shape[0], 4 * subspace.Phi.shape[1]))
-    ratio = min(projection.noise_to_signal(*end) for end, _ in places)
+    excerpt = projection.relation.recording.middle(max(EXCERPT // M, 4 * K))
+    ratio = min(projection.quotient(*end) for end, _ in places) / projection.relation.level
     return min(places, key=lambda place: fit(excerpt, place[1], ratio).misfit)[0]

@@ -1,15 +1,17 @@
 """Each method from start to finish, in working units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from bmcbd._alteig import alternate
-from bmcbd._basis import Subspace
 from bmcbd._cc import cross_convolution
-from bmcbd._identifiability import bilinear_doubt, tie
+from bmcbd._implicit import cheaper
 from bmcbd._ml import likelihood_iterates
+from bmcbd._projection import Projection
 from bmcbd._relation import CrossRelation
+from bmcbd._residual import Residual
 from bmcbd._result import Path, Stopping
 from bmcbd._rtpm import power_iterates
 from bmcbd._sccc import subspace_cross_convolution
@@ -23,71 +25,88 @@ MOST_TAPS_REFINED = 1024  # for linear convolution
 
 @dataclass(frozen=True)
 class Solution:
-    h: np.ndarray
-    gains: np.ndarray | None
+    method: str
+    relation: CrossRelation
+    projection: Projection | None
+    h: np.ndarray  # the channels of the whitened recording
     coefficients: np.ndarray | None
     path: Path
-    noise_variance: float
-    doubt: str | None
+    values: np.ndarray  # h*Y*Yh / ‖h‖², then the next eigenvalues if the method has found them
+    unknowns: int
+
+    @property
+    def channels(self) -> np.ndarray:
+        return self.h * self.relation.recording.levels[:, None]
+
+    @property
+    def noise_variance(self) -> float:
+        return self.relation.noise_variance(self.values[0], self.unknowns)
+
+    @property
+    def noise_to_signal(self) -> float:
+        """What the channels leave unexplained, as a share of the recording's power."""
+        return max(self.values[0], 0) / self.relation.level
+
+    @cached_property
+    def residual(self) -> Residual:
+        return Residual(self.relation.recording, self.h)
 
 
-def solve_cc(relation: CrossRelation, tolerance: float) -> Solution:
-    found = cross_convolution(relation, tolerance)
-    h = found.vector.reshape(relation.shape)
-    variance = relation.noise_variance(found.lowest, h.size - 1)
-    doubt = tie(relation, h, found.lowest, found.second, h.size - 1)
-    return Solution(h, None, None, Path((), found.converged), variance, doubt)
-
-
-def solve_sccc(
-    relation: CrossRelation, subspace: Subspace, noise_variance: float | None, tolerance: float
-) -> Solution:
-    found = subspace_cross_convolution(relation.project(subspace), noise_variance, tolerance)
-    h = np.matmul(subspace.Phi, found.vector[..., None])[..., 0]
-    unknowns = min(found.vector.size, h.size) - 1
-    variance = relation.noise_variance(found.lowest, unknowns)
-    doubt = tie(relation, h, found.lowest, found.second, unknowns)
-    return Solution(h, None, found.vector, Path((), found.converged), variance, doubt)
-
-
-def solve_bilinear(
+def solve(
     relation: CrossRelation,
-    subspace: Subspace,
+    projection: Projection | None,
     method: str,
-    noise_variance: float | None,
+    variance: float | None,
     stopping: Stopping,
+    *,
+    diagnose: bool = True,
 ) -> Solution:
-    y, projection = relation.recording, relation.project(subspace)
-    searched = method in ("auto", "ml")
-    if searched:
-        start = robust_start(y, subspace, projection)
+    """Any method, up to the likelihood steps."""
+    if projection is None:
+        found, u = cross_convolution(relation, stopping.tolerance), None
+        h = found.vector.reshape(relation.shape)
+    elif method == "sccc":
+        found = subspace_cross_convolution(
+            projection, variance, stopping.tolerance, repeats=diagnose
+        )
+        h = np.matmul(projection.subspace.Phi, (u := found.vector)[..., None])[..., 0]
     else:
-        start = spectral_factors(projection, noise_variance)
+        return _bilinear(projection, method, variance, stopping)
+    path, unknowns = Path((), found.converged), min(found.vector.size, h.size) - 1
+    return Solution(method, relation, projection, h, u, path, found.values, unknowns)
 
-    if searched or noise_variance is None:
-        path = stopping.follow(start, alternate(projection.relation, start[1], projection.grams))
-        if method == "rtpm":  # that run only served to measure the noise
-            A = projection.debiased(projection.quotient(*path.end) / projection.noise_gain)
-            path = stopping.follow(start, power_iterates(A, start))
-    else:
-        A = projection.debiased(noise_variance)
-        iterates = alternate(A, start[1]) if method == "alteig" else power_iterates(A, start)
-        path = stopping.follow(start, iterates)
 
-    if np.linalg.norm(subspace.channels(*path.end)) < 1e-12 * abs(subspace.Phi.real).max():
+def _bilinear(
+    projection: Projection, method: str, variance: float | None, stopping: Stopping
+) -> Solution:
+    projection = cheaper(projection) if method == "alteig" else projection
+    relation, searched = projection.relation, method in ("auto", "ml")
+    start = robust_start(projection) if searched else spectral_factors(projection, variance)
+    if method != "rtpm" or variance is None:
+        path = stopping.follow(start, alternate(projection, start[1], variance))
+    if method == "rtpm":
+        if variance is None:  # that run only served to measure the noise
+            variance = projection.quotient(*path.end) / relation.noise_gain
+        path = stopping.follow(start, power_iterates(projection.debiased(variance), start))
+    (a, b), h = path.end, projection.subspace.channels(*path.end)
+    if np.linalg.norm(h) < 1e-12 * abs(projection.subspace.Phi.real).max():
         raise ValueError(
             f"method={method!r} ended on channels that are all zero, which a basis allows if it is "
             "singular for one channel; use method='auto' or noise_variance=None"
         )
-    unknowns = sum(factor.size for factor in path.end) - 2
-    variance = relation.noise_variance(projection.quotient(*path.end), unknowns)
-    doubt = bilinear_doubt(relation, subspace, projection, path.end, searched=searched)
-    ratio = projection.noise_to_signal(*path.end)
-    if ratio > NOISE_FREE and (method == "ml" or (method == "auto" and _affordable(relation))):
-        path = stopping.extend(path, likelihood_iterates(y, subspace, path.end, ratio))
-    return Solution(subspace.channels(*path.end), *path.end, path, variance, doubt)
+    floor = np.array([projection.quotient(a, b)])
+    return Solution(method, relation, projection, h, b, path, floor, a.size + b.size - 2)
 
 
-def _affordable(relation: CrossRelation) -> bool:
-    y, K = relation.recording, relation.shape[1]
-    return y.samples.size <= MOST_ENTRIES_REFINED and (K <= MOST_TAPS_REFINED or not y.linear)
+def refined(solution: Solution, stopping: Stopping) -> Solution:
+    """After the likelihood steps, if the method takes them."""
+    y, K, ratio = solution.relation.recording, solution.h.shape[1], solution.noise_to_signal
+    affordable = y.samples.size <= MOST_ENTRIES_REFINED and (K <= MOST_TAPS_REFINED or not y.linear)
+    wanted = solution.method == "ml" or (solution.method == "auto" and affordable)
+    if not (wanted and solution.projection and ratio > NOISE_FREE):
+        return solution
+    subspace = solution.projection.subspace
+    path = stopping.extend(
+        solution.path, likelihood_iterates(y, subspace, solution.path.end, ratio)
+    )
+    return replace(solution, h=subspace.channels(*path.end), coefficients=path.end[1], path=path)

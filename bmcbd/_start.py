@@ -8,7 +8,7 @@ the same amount to every eigenvalue of that pencil.
 import numpy as np
 
 from bmcbd._linalg import lowest_eigenvector, unit
-from bmcbd._relation import Projection
+from bmcbd._projection import Projection
 from bmcbd._result import Factors
 
 
@@ -18,5 +18,6 @@ def spectral_factors(projection: Projection, noise_variance: float | None) -> Fa
     if noise_variance is None:
         b = lowest_eigenvector(-projection.gamma_gram, gram)
     else:
-        b = lowest_eigenvector(noise_variance * projection.samples * gram - projection.gamma_gram)
+        L = projection.relation.recording.shape[1]
+        b = lowest_eigenvector(noise_variance * L * gram - projection.gamma_gram)
     return unit(np.ones(len(projection.grams), b.dtype)), b

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmcbd import _inputs
-from bmcbd._alteig import best_coefficients, best_gains
 from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
-from bmcbd._inputs import Recording
+from bmcbd._linalg import lowest_eigenvector
 from bmcbd._noise import convex_variance
+from bmcbd._projection import Projection, dense_form
 from bmcbd._relation import CrossRelation
 from bmcbd._rtpm import truncated_product
 from bmcbd._start import spectral_factors
@@ -25,24 +25,22 @@ def cross_relation_matrix(
 
     With linear convolution Y keeps its L − K + 1 fully observed rows, and that number replaces L.
     """
-    data, subspace = _prepare(y, basis, convolution)
-    projection = CrossRelation(data, subspace.Phi.shape[1]).project(subspace)
-    return projection.debiased(data.variance(noise_variance)) * (data.scale * subspace.scale) ** 2
+    data, projection, scale = _prepare(y, basis, convolution)
+    return projection.debiased(data.variance(noise_variance)) * scale**2
 
 
 def gamma_matrix(y: ArrayLike, basis: ArrayLike) -> np.ndarray:
     """The paper's Γ = Σ_m Φ_m* S C_{y_m} J, of shape (D, L): Γ[:, t] = Σ_m Φ_m* y_m[t : t + K]."""
-    data, subspace = _prepare(y, basis, "circular")
+    data, projection, scale = _prepare(y, basis)
     grid = Grid(data.shape[1], data.real)
-    spectra = zip(subspace.Phi, grid.forward(data.read(0, grid.size)), strict=True)
+    spectra = zip(projection.subspace.Phi, grid.forward(data.read(0, grid.size)), strict=True)
     total = np.asarray(sum(grid.forward(block.T).conj() * Y for block, Y in spectra))
-    return grid.inverse(total) * (data.scale * subspace.scale)
+    return grid.inverse(total) * scale
 
 
 def spectral_start(y: ArrayLike, basis: ArrayLike, noise_variance: float) -> np.ndarray:
     """The paper's b₀, of shape (D,): the top eigenvector of ΓΓ* − σ²L Σ_m Φ_m*Φ_m."""
-    data, subspace = _prepare(y, basis, "circular")
-    projection = CrossRelation(data, subspace.Phi.shape[1]).project(subspace)
+    data, projection, _ = _prepare(y, basis)
     return spectral_factors(projection, data.variance(noise_variance))[1]
 
 
@@ -54,21 +52,21 @@ def convex_noise_variance(y: ArrayLike, basis: ArrayLike, penalty: float | None 
     The paper leaves the penalty open; the default is the interquartile range of the eigenvalues
     of ΓΓ*. This estimate counts much of the signal as noise: prefer `Estimate.noise_variance`.
     """
-    data, subspace = _prepare(y, basis, "circular")
+    data, projection, scale = _prepare(y, basis)
     if penalty is not None:
-        penalty = _inputs.non_negative("penalty", penalty) / (data.scale * subspace.scale) ** 2
-    projection = CrossRelation(data, subspace.Phi.shape[1]).project(subspace)
+        penalty = _inputs.non_negative("penalty", penalty) / scale**2
     return convex_variance(projection, penalty) * data.scale * data.scale
 
 
 def update_gains(A: ArrayLike, coefficients: ArrayLike) -> np.ndarray:
     """The lowest eigenvector of (I ⊗ b)* A (I ⊗ b), of shape (M,)."""
-    return best_gains(*_operands(A, "coefficients", coefficients, ndim=1))
+    matrix, b = _operands(A, "coefficients", coefficients, ndim=1)
+    return lowest_eigenvector(dense_form(matrix, None, b))
 
 
 def update_coefficients(A: ArrayLike, gains: ArrayLike) -> np.ndarray:
     """The lowest eigenvector of (a ⊗ I)* A (a ⊗ I), of shape (D,)."""
-    return best_coefficients(*_operands(A, "gains", gains, ndim=1))
+    return lowest_eigenvector(dense_form(*_operands(A, "gains", gains, ndim=1), None))
 
 
 def power_step(B: ArrayLike, iterate: ArrayLike) -> np.ndarray:
@@ -76,11 +74,15 @@ def power_step(B: ArrayLike, iterate: ArrayLike) -> np.ndarray:
     return np.outer(*truncated_product(*_operands(B, "iterate", iterate, ndim=2)))
 
 
-def _prepare(y: ArrayLike, basis: ArrayLike, convolution: str) -> tuple[Recording, Subspace]:
+def _prepare(
+    y: ArrayLike, basis: ArrayLike, convolution: str = "circular"
+) -> tuple[_inputs.Recording, Projection, float]:
     samples, blocks = _inputs.rows_and_blocks(y, basis)
     real = _inputs.all_real(samples, blocks)
     data = _inputs.recording(samples, blocks.shape[1], convolution, real)
-    return data, Subspace.of(blocks, real)
+    subspace = Subspace.of(blocks, real)
+    projection = Projection(CrossRelation(data, blocks.shape[1]), subspace)
+    return data, projection, data.scale * subspace.scale
 
 
 def _operands(

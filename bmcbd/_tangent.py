@@ -16,6 +16,7 @@ import numpy as np
 from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
 from bmcbd._linalg import adjoint, whitener
+from bmcbd._projection import block_form
 
 
 class Tangent:
@@ -25,23 +26,14 @@ class Tangent:
     """
 
     def __init__(self, subspace: Subspace, a: np.ndarray, b: np.ndarray) -> None:
-        M, D = a.size, b.size
         h = subspace.channels(a, b)
         length = np.linalg.norm(h)
         self.a, self.b, self.h = a, b / length, h / length
-        self.lift = np.concatenate(
-            [np.eye(M)[:, None] * self.b[:, None], a[:, None, None] * np.eye(D)], axis=2
-        ).reshape(M * D, M + D)  # θ ↦ δa ⊗ b + a ⊗ δb
-        metric = self.blockwise(subspace.grams)
-        along = np.concatenate([a, np.zeros(D)])  # the θ with Ψθ = h
+        metric = block_form(subspace.grams, a, self.b)
+        along = np.concatenate([a, np.zeros(b.size)])  # the θ with Ψθ = h
         overlap = metric @ along
         W = whitener(metric - np.outer(overlap, overlap.conj()), np.trace(metric).real)
         self.axes = W - np.outer(along, overlap.conj() @ W)
-
-    def blockwise(self, blocks: np.ndarray) -> np.ndarray:
-        """A block-diagonal form in the MD coefficients, as a form in θ."""
-        M, D, _ = blocks.shape
-        return adjoint(self.lift) @ (blocks @ self.lift.reshape(M, D, -1)).reshape(M * D, -1)
 
     def restrict(self, form: np.ndarray) -> np.ndarray:
         """A form in θ, as a form in c."""
@@ -67,11 +59,11 @@ class Information:
         g = np.vstack([H.conj() * U, sum(factor * block for factor, block in pairs)])
         response = (abs(self.grid.forward(tangent.h)) ** 2).sum(axis=0)
         mimicked = self.small.inner(g, g * self._fold(source_power / (response + ridge)))
-        return tangent.restrict(tangent.blockwise(blocks) - mimicked)
+        return tangent.restrict(block_form(blocks, tangent.a, tangent.b) - mimicked)
 
     def _fold(self, spectrum: np.ndarray) -> np.ndarray:
         """Weights on the small grid that act as `spectrum` does on filters of 2K − 1 taps."""
         if self.small != self.grid:
             lags = self.grid.inverse(spectrum)[: 2 * self.taps - 1]
-            spectrum = 2 * self.small.forward(lags).real - lags[0].real
+            spectrum = 2 * self.small.one_sided(lags).real
         return spectrum * self.small.weights
