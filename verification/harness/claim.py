@@ -1,9 +1,11 @@
 """Claims, and the sections that declare them."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Protocol, TypedDict, Unpack
+from pathlib import Path
+from typing import Any, Literal, Protocol, TypedDict, Unpack
 
 from verification.harness.draw import Values
 from verification.harness.finding import Finding
@@ -36,11 +38,15 @@ class Details(TypedDict, total=False):
 
     label: str
     number: str
+    equation: str
     where: str
+    paraphrase: bool
     hypotheses: str
     uses: Sequence[str]
     note: str
     misprint: bool
+    unstated: str
+    supplied: Mapping[str, str]
     too_weak: bool
     headline: bool
     tags: Sequence[str]
@@ -56,16 +62,22 @@ class Claim:
     section: str
     label: str = ""  # the source's own label; a step or correction inherits it
     number: str = ""  # likewise
-    where: str = ""  # how to find a display that has no label
+    equation: str = ""  # the printed number of its display, such as "(17)"
+    where: str = ""  # how to find a display that has no number
+    paraphrase: bool = False  # the formula is our rendering of prose, or of a step left implicit
     hypotheses: str = ""
     uses: Sequence[str] = ()  # ids of what its proof cites; its own steps are added
     proves: str = ""  # of a step
     corrects: str = ""  # of a correction
     note: str = ""  # the reading adopted or the scope; of a correction, what goes wrong and why
     misprint: bool = False  # of a correction: the fault is a slip of the pen
+    unstated: str = ""  # of a correction: it only adds this hypothesis, which an expert assumes
+    supplied: Mapping[str, str] = field(default_factory=dict)  # added hypothesis: id that meets it
     too_weak: bool = False  # of a correction: it is true, but the proof cannot go on from it
     headline: bool = False  # a main result, whose chain of proof leads the report
     tags: Sequence[str] = ()  # further names to select it by
+    origin: Literal["paper", "ours"] = "paper"
+    source: str = ""  # path and line of the declaration
 
 
 @dataclass(frozen=True)
@@ -83,7 +95,7 @@ class Section:
     """Collects claims. Every section in a module's global variables is picked up.
 
     Each method takes an id, a title, a LaTeX formula and one or more checks, all of which must
-    hold, then any of the keywords in `Details`.
+    hold, then any of the keywords in `Details`. It returns a handle on the new claim.
     """
 
     title: str
@@ -92,33 +104,33 @@ class Section:
 
     def statement(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
-    ) -> None:
+    ) -> "Handle":
         """A lemma, proposition or theorem, as printed."""
-        self._add(Role.STATEMENT, id, title, formula, checks, details)
+        return self._add(Role.STATEMENT, id, title, formula, checks, details)
 
     def step(
         self, id: str, title: str, formula: str, *checks: Check, of: str, **details: Unpack[Details]
-    ) -> None:
+    ) -> "Handle":
         """A line of the proof of the claim `of`, as printed."""
-        self._add(Role.STEP, id, title, formula, checks, details, proves=of)
+        return self._add(Role.STEP, id, title, formula, checks, details, proves=of)
 
     def correction(
         self, id: str, title: str, formula: str, *checks: Check, of: str, **details: Unpack[Details]
-    ) -> None:
+    ) -> "Handle":
         """Our repair of the claim `of`. Its `note` says what goes wrong as printed."""
-        self._add(Role.CORRECTION, id, title, formula, checks, details, corrects=of)
+        return self._add(Role.CORRECTION, id, title, formula, checks, details, corrects=of)
 
     def promise(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
-    ) -> None:
+    ) -> "Handle":
         """A claim of our own that repairs nothing. Like all of ours, its role is `correction`."""
-        self._add(Role.CORRECTION, id, title, formula, checks, details)
+        return self._add(Role.CORRECTION, id, title, formula, checks, details)
 
     def experiment(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
-    ) -> None:
+    ) -> "Handle":
         """A sentence on numerical results."""
-        self._add(Role.EXPERIMENT, id, title, formula, checks, details)
+        return self._add(Role.EXPERIMENT, id, title, formula, checks, details)
 
     def unchecked(self, where: str, reason: str, *, misprint: bool = False) -> None:
         """List a display that cannot be evaluated. With `misprint` it joins the errata."""
@@ -131,22 +143,88 @@ class Section:
         title: str,
         formula: str,
         checks: Sequence[Check],
-        details: Details,
+        details: Mapping[str, Any],
         proves: str = "",
         corrects: str = "",
-    ) -> None:
+    ) -> "Handle":
         if not checks or not all(hasattr(check, "assess") for check in checks):
             raise TypeError(f"claim {id!r} takes an id, a title, a formula and then its checks")
-        self.claims.append(
-            Claim(
-                id=id,
-                role=role,
-                title=title,
-                formula=formula,
-                checks=checks,
-                section=self.title,
-                proves=proves,
-                corrects=corrects,
-                **details,
-            )
+        claim = Claim(
+            id=id,
+            role=role,
+            title=title,
+            formula=formula,
+            checks=checks,
+            section=self.title,
+            proves=proves,
+            corrects=corrects,
+            origin="ours" if role == Role.CORRECTION else "paper",
+            source=_declared_at(),
+            **details,
         )
+        self.claims.append(claim)
+        return Handle(self, claim)
+
+
+@dataclass(frozen=True, repr=False)
+class Handle:
+    """A declared claim. What is declared through it takes its number, label and tags."""
+
+    section: Section
+    claim: Claim
+
+    def __repr__(self) -> str:
+        return f"<{self.claim.role} {self.id!r}>"
+
+    def _ipython_display_(self) -> None:
+        """A declaration at the end of a notebook's cell shows nothing."""
+
+    @property
+    def id(self) -> str:
+        return self.claim.id
+
+    @property
+    def checks(self) -> Sequence[Check]:
+        return self.claim.checks
+
+    def step(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A line of this claim's proof."""
+        return self.section.step(id, title, formula, *checks, of=self.id, **self._with(details))
+
+    def correction(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """Our repair of this claim."""
+        details = self._with(details)
+        return self.section.correction(id, title, formula, *checks, of=self.id, **details)
+
+    def promise(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A claim of our own about this one."""
+        return self.section.promise(id, title, formula, *checks, **self._with(details))
+
+    def statement(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """Another part of the same numbered statement, or another reading of it."""
+        return self.section.statement(id, title, formula, *checks, **self._with(details))
+
+    def _with(self, details: Details) -> Details:
+        claim = self.claim
+        tags = tuple(dict.fromkeys([*claim.tags, *details.get("tags", ())]))
+        return {"number": claim.number, "label": claim.label, **details, "tags": tags}
+
+
+def _declared_at() -> str:
+    """The caller's file and line. The path starts at its outermost package, if it is in one."""
+    frame = inspect.currentframe()
+    while frame and frame.f_back and frame.f_code.co_filename == _declared_at.__code__.co_filename:
+        frame = frame.f_back
+    if frame is None:
+        return ""
+    path = Path(frame.f_code.co_filename)
+    depth = (frame.f_globals.get("__package__") or "").split(".")
+    return f"{Path(*path.parts[-1 - len(depth) * bool(depth[0]) :]).as_posix()}:{frame.f_lineno}"

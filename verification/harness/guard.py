@@ -27,7 +27,9 @@ def guard(seconds: float | None) -> Iterator[None]:
 
     A single call into compiled code is not interrupted until it returns.
     """
-    has_alarm = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    has_alarm = (
+        hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    )
     try:
         if seconds is None:
             yield

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special, stats
 
 from verification.harness.trials import Sample
 
 CONFIDENCE = 0.95
 FALSE_ALARM_BUDGET = 0.01
+DECISIVE = 1e-5  # a p-value that needs no further trials, in a family of up to 1,000 tests
 _TAIL = (1 - CONFIDENCE) / 2
 
 
@@ -32,13 +33,13 @@ class Interval:
 def student(value: float, error: float, freedom: float) -> Interval:
     """From an estimate, its standard error and the degrees of freedom of that."""
     error = max(error, 1e-12 * abs(value), 1e-300)
-    width = error * stats.t.isf(_TAIL, freedom)
+    width = -error * special.stdtrit(freedom, _TAIL)
     return Interval(
         float(value),
         float(value - width),
         float(value + width),
-        lambda limit: float(stats.t.sf((value - limit) / error, freedom)),
-        lambda limit: float(stats.t.cdf((value - limit) / error, freedom)),
+        lambda limit: float(special.stdtr(freedom, (limit - value) / error)),
+        lambda limit: float(special.stdtr(freedom, (value - limit) / error)),
     )
 
 
@@ -105,11 +106,13 @@ def exponential(logarithm: Interval) -> Interval:
 
 def regress(response: ArrayLike, *regressors: ArrayLike) -> list[Interval]:
     """Least squares with robust (HC3) errors: the intercept, then one coefficient per regressor."""
-    from statsmodels.regression.linear_model import OLS  # slow to import, and trials never need it
-
+    # A run fits tens of thousands of these, which statsmodels would take a minute over.
     design: NDArray = np.column_stack([np.ones(np.size(response)), *regressors])
-    fit = OLS(np.asarray(response), design).fit(cov_type="HC3")
-    return [student(*pair, fit.df_resid) for pair in zip(fit.params, fit.bse, strict=True)]
+    solver = np.linalg.pinv(design)
+    coefficients = solver @ np.asarray(response)
+    residuals = (response - design @ coefficients) / (1 - np.vecdot(design, solver.T))
+    errors, freedom = np.sqrt(solver**2 @ residuals**2), len(design) - len(solver)
+    return [student(*pair, freedom) for pair in zip(coefficients, errors, strict=True)]
 
 
 def exponent(samples: Iterable[Sample], axis: str, column: Callable[[Sample], Any]) -> Interval:
@@ -129,5 +132,15 @@ def rejected(p_values: Sequence[float], family_size: int) -> list[bool]:
 
     if not p_values:
         return []
-    family = [*p_values, *[1.0] * (family_size - len(p_values))]
+    known = np.nan_to_num(p_values, nan=1.0)  # a test without a result rejects nothing
+    family = [*known, *[1.0] * (family_size - len(p_values))]
     return multipletests(family, FALSE_ALARM_BUDGET, "holm")[0][: len(p_values)].tolist()
+
+
+def p_text(p_value: float) -> str:
+    """A model's tail is not to be trusted far out, so small values are not told apart.
+
+    >>> p_text(0.0123), p_text(0.0)
+    ('p = 0.012', 'p < 10⁻⁴')
+    """
+    return "p < 10⁻⁴" if p_value < 1e-4 else f"p = {p_value:.2g}"

@@ -66,10 +66,10 @@ def start_terms(t: Sizes) -> Terms:
 def random_source_terms(t: Sizes) -> Terms:
     """The error floor of Theorem V.1."""
     scale = sqrt(t.snr * t.L)
-    return sqrt(t.K) / t.M / scale, sqrt(t.D / min(t.D, t.M)) / scale, _noise_on_truth(t)
+    return sqrt(t.K) / t.M / scale, sqrt(t.D / np.minimum(t.D, t.M)) / scale, _noise_on_truth(t)
 
 
 def fixed_source_terms(t: Sizes) -> Terms:
     """The error floor of Theorem V.3."""
     scale = sqrt(t.snr * t.L)
-    return t.K / t.M / scale, sqrt(t.K * t.D / min(t.D, t.M)) / scale
+    return t.K / t.M / scale, sqrt(t.K * t.D / np.minimum(t.D, t.M)) / scale

@@ -17,17 +17,17 @@ LARGEST_RADIUS = 1 / np.sqrt(18)  # τ stays below this
 
 def random_source_length(t: Sizes) -> Scalar:
     """Of Theorem V.1."""
-    return (t.K / t.M**2 + t.D / min(t.D, t.M)) / t.snr
+    return (t.K / t.M**2 + t.D / np.minimum(t.D, t.M)) / t.snr
 
 
 def fixed_source_length(t: Sizes) -> Scalar:
     """Of Theorem V.3."""
-    return (t.K**2 / t.M**2 + t.K * t.D / min(t.D, t.M)) / t.snr
+    return (t.K**2 / t.M**2 + t.K * t.D / np.minimum(t.D, t.M)) / t.snr
 
 
 def convergence_length(t: Sizes) -> Scalar:
     """Of Proposition V.4."""
-    shape = t.D / min(t.K, t.M) + t.K / t.M**2 + 1
+    shape = t.D / np.minimum(t.K, t.M) + t.K / t.M**2 + 1
     return t.rho**2 / (t.snr * t.K) * shape + t.D / t.snr**2
 
 
@@ -39,7 +39,7 @@ def start_length(t: Sizes) -> Scalar:
 
 def update_length(t: Sizes) -> Scalar:
     """Of Propositions V.8 to V.10."""
-    shape = t.mu**2 * (t.D / min(t.K, t.M) + t.K / t.M**2) + 1
+    shape = t.mu**2 * (t.D / np.minimum(t.K, t.M) + t.K / t.M**2) + 1
     return t.rho**2 / (t.snr * t.K) * shape + t.D / t.snr**2
 
 

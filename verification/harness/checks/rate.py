@@ -1,61 +1,43 @@
 """Bounds with unknown constants: does measured / bound stay bounded, up to logarithms?
 
-Trials at each point of a sweep are split into groups, and the logarithm of each group's high
-quantile is regressed on the logarithm of the parameter. A bound that is a sum grows like its
-fastest-growing term, so the *excess* is the slope of measured / that term. The bound holds on a
-sweep when the excess is surely below `ALLOWANCE`, and is rejected when it is surely above;
-where the bend of the curve could change the answer, the sweep decides nothing.
+A rate holds when the excess of `fit` is surely below the allowance on every sweep, and is rejected
+when on some sweep it is surely above, also after that sweep was lengthened. A sweep that decides
+nothing gets further looks, each longer or with twice the trials.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from math import log, prod
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from verification.harness.bracket import Bracket
 from verification.harness.checks.exact import summary
+from verification.harness.checks.fit import GROUP, LEVEL, RESOLUTION, Fit, Observed
 from verification.harness.draw import Values
-from verification.harness.finding import Exponent, Finding, Plot, Series, Tightness, Verdict
-from verification.harness.statistics import Interval, regress
-from verification.harness.trials import Cell, Point, Profile, Sample, Samples, Study
+from verification.harness.finding import Finding, Verdict
+from verification.harness.orders import implied
+from verification.harness.space import Direction, Hypotheses, Space, Symbols, terms_of
+from verification.harness.statistics import DECISIVE
+from verification.harness.sweeps import Path, Ray, Sweep, Written
+from verification.harness.symbols import branches
+from verification.harness.trials import Cell, Profile, Sample, Samples, Study
+
+__all__ = ["ALLOWANCE", "GROUP", "LEVEL", "Rate", "Sweep"]
 
 ALLOWANCE = 0.1  # for logarithms: the slope of log n on a log-log plot at n = e^10
-GROUP = 8
-LEVEL = 0.9
+MOST_LENGTHENINGS, MOST_DOUBLINGS = 2, 4
+LOOKS = (MOST_LENGTHENINGS + 1) * (MOST_DOUBLINGS + 1)  # that a sweep can come to; each is a test
+NOWHERE = Space({})
 
 
-@dataclass(frozen=True)
-class Sweep:
-    """Moves `axis` geometrically from `start` towards its limit at `stop`, which may be lower.
+class Look(NamedTuple):
+    """How much more one sweep has been given."""
 
-    `at` gives the other parameters, or a function of the swept value that returns them.
-    `quick` is a cheaper (start, stop) for the quick profile; `()` leaves the sweep out there.
-    `trials` per point, by profile, overrides that of the check.
-    """
-
-    axis: str
-    start: float
-    stop: float
-    at: Point | Callable[[Any], Point]
-    _: KW_ONLY
-    quick: tuple[float, float] | tuple[()] | None = None
-    trials: Sequence[int] | None = None
-    note: str = ""
-
-    def points(self, profile: Profile) -> list[Point]:
-        ends = self.quick if profile == Profile.QUICK else None
-        if ends == ():
-            return []
-        start, stop = ends or (self.start, self.stop)
-        spaced = np.geomspace(float(start), float(stop), profile.pick(5, 7)).tolist()
-        is_size = isinstance(start, int) and isinstance(stop, int)
-        values = dict.fromkeys(round(v) if is_size else float(f"{v:.4g}") for v in spaced)
-        if len(values) < 4:
-            raise ValueError(f"the sweep of {self.axis} needs at least four different values")
-        return [{**(self.at(v) if callable(self.at) else self.at), self.axis: v} for v in values]
+    lengthenings: int = 0
+    reach: int = 0
+    doublings: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,195 +45,220 @@ class Rate:
     """`measured(sample)` ≤ C · log^α · `bound(sample)`, with high probability.
 
     `bound` returns one term, or a tuple of the terms of a sum. `measured` may be a `Bracket`.
-    `trials` per point, by profile, are multiples of 8.
+    With a space `over`, sweeps are derived from the bound and the hypotheses in `given`, and run
+    beside any `sweeps` written by hand. `trials` per point, by profile, are multiples of 8.
+    `allowance=0` allows no logarithm. `note` names what is measured, where a claim has two rates.
+    `patience` is what one sweep may cost in all, in units of the space's dearest trial.
+    A rate `beyond` a weaker one runs only the rays on which it says more, and of those that the
+    weaker does not run, at most `most_new`.
     """
 
     study: Study
     measured: Callable[[Sample], Any]
     bound: Callable[[Sample], Any]
-    sweeps: Sequence[Sweep]
+    sweeps: Sequence[Sweep] = ()
     _: KW_ONLY
     trials: Sequence[int] = (16, 64)
+    over: Space | None = None
+    given: Hypotheses = field(default_factory=dict)
+    allowance: float = ALLOWANCE
+    note: str = ""
+    patience: float = 2000
+    beyond: "Rate | None" = field(default=None, repr=False)
+    most_new: int | None = None
+    look: Mapping[int, Look] = field(default_factory=dict, repr=False)
 
     @property
     def sampled(self) -> str:
         return summary(self.study.trial)
 
+    @property
+    def space(self) -> Space:
+        return self.over or NOWHERE
+
+    @cached_property
+    def rays(self) -> dict[Direction, float]:
+        """The derived directions, each with the exponent of the bound along it."""
+        rays = self.over.rays(self.bound, self.given) if self.over else {}
+        if self.beyond is None:
+            return rays
+        known = [np.array([*ray, growth]) for ray, growth in self.beyond.rays.items()]
+        return {r: g for r, g in rays.items() if not implied(np.array([*r, g]), known)}
+
+    @property
+    def written(self) -> Sequence[Sweep]:
+        return () if self.beyond and self.over else self.sweeps
+
+    def paths(self, profile: Profile) -> list[Path]:
+        """The sweeps that run in this profile."""
+        directions = list(self.rays)
+        if self.beyond and self.most_new is not None:
+            new = [ray for ray in directions if ray not in self.beyond.rays]
+            directions = [ray for ray in directions if ray not in new[self.most_new :]]
+        rays = (Ray(direction, self.space, self.given, profile) for direction in directions)
+        affordable = islice((r for r in rays if r.points(0)), profile.pick(self.space.quick, None))
+        written = (Written(sweep, self.space, self.given, profile) for sweep in self.written)
+        return [*affordable, *(path for path in written if path.points(0))]
+
+    def _trials(self, path: Path, look: Look, profile: Profile) -> int:
+        """A ray starts with the fewest trials of any profile, since it is given more at need."""
+        if isinstance(path, Written):
+            first = profile.pick(*(path.sweep.trials or self.trials))
+        else:
+            first = min(self.trials)
+        return max(2 * GROUP, first) * 2**look.doublings
+
     def plan(self, name: str, profile: Profile) -> list[Cell]:
+        if not self.sweeps and not self.over:
+            raise ValueError("a rate needs `sweeps`, or a space `over` which to derive them")
+        looks = ((path, self.look.get(i, Look())) for i, path in enumerate(self.paths(profile)))
         return [
-            Cell(self.study, point, max(2 * GROUP, profile.pick(*(sweep.trials or self.trials))))
-            for sweep in self.sweeps
-            for point in sweep.points(profile)
+            Cell(self.study, point, self._trials(path, look, profile))
+            for path, look in looks
+            for point in path.points(look.reach)
         ]
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
-        remaining = iter(samples)
-        fits = [
-            _Fit(self, sweep, [next(remaining) for _ in points])
-            for sweep in self.sweeps
-            if (points := sweep.points(profile))
-        ]
-        if not fits:
-            reason = "Its sweeps run in the standard profile only."
-            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason)
-        doubts = [fit.doubt for fit in fits if fit.doubt]
-        worst = min(fits, key=lambda fit: fit.p_value)
-        largest = round(max(fit.excess.value for fit in fits), 2) + 0.0
+        return self.review(samples, profile)[0]
+
+    def review(self, samples: Samples, profile: Profile) -> tuple[Finding, dict[int, Look] | None]:
+        """The finding so far, and the next `look` if more trials could settle it."""
+        remaining, legs = iter(samples), []
+        for index, path in enumerate(self.paths(profile)):
+            look = self.look.get(index, Look())
+            data = [self._observed(next(remaining)) for _ in path.points(look.reach)]
+            legs.append(_Leg(self, path, look, data, profile))
+        if not legs:
+            reason = "None of its sweeps runs in this profile."
+            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason), None
+        finding = self._finding(legs, sum(len(sample) for sample in samples))
+        if finding.p_value is not None and finding.p_value < DECISIVE:
+            return finding, None
+        # One rejection is enough, so while a sweep looks exceeded the others wait.
+        suspects = sorted((leg for leg in legs if leg.fit.exceeds), key=_Leg.suspicion)
+        chosen = next(([leg] for leg in suspects if leg.next_look), [] if suspects else legs)
+        further = {legs.index(leg): look for leg in chosen if (look := leg.next_look)}
+        return finding, {**self.look, **further} if further else None
+
+    def _observed(self, sample: Sample) -> Observed:
+        modelled = vars(self.space.values(sample.point))
+        missing = {n: modelled[n] for n in self.space.inputs if n not in sample.rows[0]}
+        t = Sample({**missing, **sample.point}, sample.rows)
+        return Observed.of(sample.point, len(t), self.measured(t), terms_of(self.bound(t)))
+
+    def _finding(self, legs: Sequence["_Leg"], trials: int) -> Finding:
+        doubts = [leg.doubt for leg in sorted(legs, key=_Leg.suspicion) if leg.doubt]
+        if len(doubts) > 2:
+            doubts[2:] = [f"{len(doubts) - 2} more sweeps decide nothing."]
+        worst = min(legs, key=lambda leg: leg.p_value)
+        fits, limit = [leg.fit for leg in legs], worst.fit.limit
+        largest = max((fit.upper or fit.lower).slope.value for fit in fits)
+        steepest = sorted(fits, key=lambda fit: fit.excess.value)[-2:]
+        longer = (
+            "after it was lengthened" if worst.look.reach else "and no longer one is affordable"
+        )
+        allowed = "allowed for logarithms" if self.allowance else "that a sweep can resolve"
         return Finding(
             verdict=Verdict.INCONCLUSIVE if doubts else Verdict.HOLDS,
             evidence="regression",
             reason=" ".join(doubts)
-            or f"On {len(fits)} of {len(self.sweeps)} sweeps run, measured / bound grows with an "
-            f"exponent of at most {largest:+.2f}; {ALLOWANCE} is allowed for logarithms.",
-            trials=sum(len(sample) for sample in samples),
-            p_value=min(1.0, len(fits) * worst.p_value),
-            rejection=f"Along {worst.sweep.axis} ({worst.setting}), measured / bound grows with "
-            f"the exponent {worst.excess}, beyond the {ALLOWANCE} allowed for logarithms.",
+            or f"On {len(legs)} of {len(self.rays) + len(self.written)} sweeps run, measured / "
+            f"leading term has an exponent of at most {round(largest, 2) + 0.0:+.2f}, below the "
+            f"{limit} {allowed}.",
+            trials=trials,
+            p_value=min(1.0, len(legs) * LOOKS * worst.p_value),
+            rejection=f"Measured / fastest term grows with the exponent {worst.fit.steepest.slope}"
+            f", beyond the {limit} {allowed}, on a sweep of {worst.fit.axis} {longer} "
+            f"({worst.fit.setting}).",
+            terms_used=self.terms_used(),
+            hypotheses_used=self.hypotheses_used(),
             exponents=[fit.exponent() for fit in fits],
-            plots=[fit.plot() for fit in fits],
+            plots=[leg.fit.plot() for leg in legs if leg.is_plain or leg.fit in steepest],
         )
 
+    def _on_symbols(self, formula: Callable[[Any], Sequence[Any]]) -> list[str]:
+        t = Symbols(self.space.at, self.space.names)
+        try:
+            ways = [list(map(str, parts)) for _, parts in branches(lambda: formula(t))]
+        except (TypeError, ValueError, AttributeError):  # the code needs real numbers
+            return []
+        return [" or ".join(dict.fromkeys(part)) for part in zip(*ways, strict=False)]
 
-def _high_quantiles(values: NDArray) -> NDArray:
-    """The logarithm of the high quantile of each group of trials."""
-    groups = values[: len(values) // GROUP * GROUP].reshape(-1, GROUP)
-    quantiles = np.quantile(groups, LEVEL, axis=1)
-    if not np.all((quantiles > 0) & np.isfinite(quantiles)):
-        raise FloatingPointError("a rate needs positive, finite measurements and bounds")
-    return np.log(quantiles)
+    def terms_used(self) -> list[str]:
+        """The terms of the bound as its code computes them; empty if symbols cannot follow it."""
+        return self._on_symbols(lambda t: terms_of(self.bound(t)))
+
+    def hypotheses_used(self) -> list[str]:
+        def written(t: Any) -> list[str]:
+            comparisons = (hypothesis(t) for hypothesis in self.given.values())
+            return [f"{c.left.high} {c.symbol} {c.right.low}" for c in comparisons]
+
+        return self._on_symbols(written)
 
 
-class _Fit:
-    """The regressions along one sweep."""
+class _Leg:
+    """One sweep at its present look."""
 
-    def __init__(self, rate: Rate, sweep: Sweep, samples: Sequence[Sample]) -> None:
-        self.sweep, self.samples = sweep, samples
-        self.values = np.array([sample[sweep.axis] for sample in samples], dtype=float)
-        self.direction = np.sign(self.values[-1] - self.values[0])
-        # Positions rise towards the limit, and are centred on the middle of the sweep.
-        self.positions = self.direction * (np.log(self.values) - np.log(self.values).mean())
-        self.x = np.repeat(self.positions, [len(sample) // GROUP for sample in samples])
-
-        measured = [Bracket.of(rate.measured(sample)) for sample in samples]
-        self.low = [np.asarray(bracket.low, dtype=float) for bracket in measured]
-        high = [np.asarray(bracket.high, dtype=float) for bracket in measured]
-        terms = [_terms(rate.bound(sample), len(sample)) for sample in samples]
-        self.bound = [term.sum(axis=0) for term in terms]
-        slopes = [self._trend([t[j] for t in terms]) for j in range(len(terms[0]))]
-        self.growth = max(slopes)
-        fastest = [term[np.argmax(slopes)] for term in terms]
-
-        self.lower_ratio = self._logs(self.low, fastest)
-        self.excess = regress(self.lower_ratio, self.x)[1]
-        self.curvature = regress(self.lower_ratio, self.x, self.x**2 / 2)[2]
-        is_finite = all(np.isfinite(ends).all() for ends in high)
-        self.upper_ratio = self._logs(high, fastest) if is_finite else None
-
-    def _trend(self, columns: Sequence[NDArray]) -> float:
-        return float(np.polyfit(self.positions, np.log([np.median(c) for c in columns]), 1)[0])
-
-    def _logs(self, columns: Sequence[NDArray], divisors: Sequence[Any] | None = None) -> NDArray:
-        pairs = zip(columns, divisors or [1] * len(columns), strict=True)
-        return np.concatenate([_high_quantiles(column / divisor) for column, divisor in pairs])
-
-    def _late_slope(self, ratio: NDArray) -> Interval:
-        late = self.x >= self.positions[(len(self.positions) - 1) // 2]
-        return regress(ratio[late], self.x[late])[1]
-
-    @property
-    def flattens(self) -> bool:
-        """Whether the excess dies down late in the sweep, or would within one more sweep."""
-        ahead = self.excess.value + 3 * self.positions[-1] * self.curvature.value
-        is_bent = self.curvature.high < 0 and ahead <= ALLOWANCE
-        return is_bent or self._late_slope(self.lower_ratio).value <= ALLOWANCE
-
-    @property
-    def p_logarithm(self) -> float:
-        """Against one logarithm of the problem's size as the cause: too steep, or too straight."""
-        points = (sample.point.values() for sample in self.samples)
-        sizes = [prod(v for v in point if isinstance(v, int) and v > 0) for point in points]
-        logarithm = np.log([log(max(size, 3)) for size in sizes])
-        slope = np.polyfit(self.positions, logarithm, 1)[0]
-        bend = 2 * np.polyfit(self.positions, logarithm, 2)[0]
-        return min(1.0, 2 * self.excess.p_at_most(slope), 2 * self.curvature.p_at_most(bend))
-
-    @property
-    def p_value(self) -> float:
-        """Both the allowance and a logarithm must be ruled out, so the larger p-value counts."""
-        return 1.0 if self.flattens else max(self.excess.p_at_most(ALLOWANCE), self.p_logarithm)
-
-    @property
-    def doubt(self) -> str:
-        """Why this sweep does not support the bound; empty if it does."""
-        along = f"Along {self.sweep.axis}"
-        if self.upper_ratio is None:
-            return f"{along} the measurement has no upper end."
-        excess = regress(self.upper_ratio, self.x)[1]
-        if excess.high > ALLOWANCE:
-            is_bent = self.flattens and self.curvature.high < 0
-            bend = ", but it flattens: the curvature decides" if is_bent else ""
-            return f"{along} the excess exponent {excess} is not surely below {ALLOWANCE}{bend}."
-        if (late := self._late_slope(self.upper_ratio)).low > ALLOWANCE:
-            return f"{along} the excess exponent bends upwards, to {late} late in the sweep."
-        return ""
-
-    @property
-    def setting(self) -> str:
-        first, last = self.samples[0].point, self.samples[-1].point
-        parts = [
-            f"{name} = {_short(value)}" + ("" if value == last[name] else f"…{_short(last[name])}")
-            for name, value in first.items()
-        ]
-        return ", ".join(parts) + (f"; {self.sweep.note}" if self.sweep.note else "")
-
-    @property
-    def tightness(self) -> Tightness:
-        if self.excess.low > ALLOWANCE:
-            return "exceeded"
-        if self.excess.high < -ALLOWANCE:
-            return "loose"
-        return "tight" if abs(self.excess.value) <= ALLOWANCE else "unclear"
-
-    def exponent(self) -> Exponent:
-        slope = regress(self._logs(self.low), self.direction * self.x)[1]
-        pairs = zip(self.low, self.bound, strict=True)
-        return Exponent(
-            axis=self.sweep.axis,
-            measured=slope.value,
-            low=slope.low,
-            high=slope.high,
-            predicted=round(self.direction * self.growth, 3) + 0.0,
-            whole_bound=round(self.direction * self._trend(self.bound), 3) + 0.0,
-            excess=self.excess.value,
-            excess_low=self.excess.low,
-            excess_high=self.excess.high,
-            curvature=self.curvature.value * np.log(10),
-            constant=max(np.quantile(measured / bound, LEVEL) for measured, bound in pairs),
-            tightness=self.tightness,
-            sweep=self.setting,
+    def __init__(
+        self, rate: Rate, path: Path, look: Look, data: Sequence[Observed], profile: Profile
+    ) -> None:
+        self.rate, self.path, self.look, self.profile = rate, path, look, profile
+        note, count = ", ".join(filter(None, [rate.note, path.note])), len(path.points(0))
+        self.fit = Fit(path.axis, note, data[-count:], rate.allowance)
+        # Where the longer sweep may have left the hypotheses, it can only withhold a verdict.
+        is_trusted = path.stays_inside or not look.reach
+        self.trusted = (
+            self.fit if is_trusted else Fit(path.axis, note, data[:count], rate.allowance)
         )
+        self.doubt = self.trusted.doubt
+        self.p_value = self.fit.p_value if look.lengthenings and self.trusted.exceeds else 1.0
 
-    def plot(self) -> Plot:
-        intercept, slope = (c.value for c in regress(self._logs(self.low), self.x))
-        fit = np.exp(intercept + slope * self.positions)
-        quantiles = [np.exp(_high_quantiles(column).mean()) for column in self.low]
-        bound = np.array([np.median(column) for column in self.bound])
-        ratios = quantiles / bound  # the line lies above every point, unless they outgrow it
-        constant = ratios[0] if self.tightness == "exceeded" else ratios.max()
-        x = self.values.tolist()
-        series = [
-            Series("measured, high quantile", x, quantiles, style="points"),
-            Series(f"fit, slope {self.direction * slope:+.2f}", x, fit.tolist(), style="line"),
-            Series("bound, scaled", x, (bound * constant).tolist(), style="dashed"),
-        ]
-        return Plot(self.setting, self.sweep.axis, "left side", series)
+    @property
+    def is_plain(self) -> bool:
+        if not isinstance(self.path, Ray):
+            return True
+        return np.count_nonzero(self.path.direction) <= 2 and self.fit.tightness != "unclear"
 
+    def suspicion(self) -> float:
+        return -self.fit.steepest.slope.low
 
-def _terms(bound: Any, count: int) -> NDArray:
-    terms = bound if isinstance(bound, tuple | list) else [bound]
-    return np.array([np.broadcast_to(term, count) for term in terms], dtype=float)
+    @cached_property
+    def next_look(self) -> Look | None:
+        fit = self.trusted
+        if not self.doubt or (fit.upper is None and not fit.exceeds):
+            return None
+        if fit.exceeds and not self.look.lengthenings:
+            return self._longer() or self.look._replace(lengthenings=MOST_LENGTHENINGS)
+        if not self.path.stays_inside:
+            return self._denser() if not self.look.reach or self._may_reject else None
+        slope = max(trend.slope.value for trend in (fit.upper or fit.lower, fit.typical))
+        if fit.exceeds and self._may_reject and self.look.doublings < 2:
+            return self._denser() or self._longer()
+        if slope > fit.limit - 2 * RESOLUTION * fit.logarithms:
+            is_sure = fit.upper is not None and fit.upper.slope.low > fit.limit
+            return self._longer() or (None if is_sure and not self._may_reject else self._denser())
+        return self._denser() or self._longer()
 
+    @property
+    def _may_reject(self) -> bool:
+        return self.fit.p_value < 1
 
-def _short(value: Any) -> str:
-    is_long = isinstance(value, float) or (isinstance(value, int) and value >= 10**6)
-    return f"{value:.4g}" if is_long else str(value)
+    def _longer(self) -> Look | None:
+        lengthenings, reach, doublings = self.look
+        if lengthenings >= MOST_LENGTHENINGS:
+            return None
+        further = self.path.lengthened(reach, self.rate.study)
+        look = Look(lengthenings + 1, further, doublings)
+        return look if further > reach and self._is_affordable(look) else None
+
+    def _denser(self) -> Look | None:
+        look = self.look._replace(doublings=self.look.doublings + 1)
+        return look if look.doublings <= MOST_DOUBLINGS and self._is_affordable(look) else None
+
+    def _is_affordable(self, look: Look) -> bool:
+        space = self.rate.space
+        if not space.cost:
+            return True
+        seconds = sum(map(space.seconds_at, self.path.points(look.reach)))
+        most = self.rate.patience * self.profile.pick(*space.seconds)
+        return seconds * self.rate._trials(self.path, look, self.profile) <= most

@@ -1,7 +1,7 @@
 """Claims on measured figures: a ratio of errors, a contraction factor, a share of trials."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -9,8 +9,10 @@ import numpy as np
 from verification.harness.checks.exact import summary
 from verification.harness.draw import Values
 from verification.harness.finding import Figure, Finding, Heatmap, Plot, Table, Verdict
-from verification.harness.statistics import Interval
+from verification.harness.statistics import DECISIVE, Interval
 from verification.harness.trials import Cell, Point, Profile, Samples, Study
+
+MOST_DOUBLINGS = 2
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ class Statistical:
     """Every limited `Measure` that `read` yields lies within its limits, interval and all.
 
     `points` is a list, or a function of the profile. `trials` per point are given by profile.
-    Before the profile `decides_from` the run is a token: it shows figures and decides nothing.
+    Before the profile `decides_from` it is not run. One that runs in every profile is cheap enough
+    to have its trials doubled, at most twice, while an interval straddles a limit.
     With `can_refute=False` a missed limit is inconclusive, as it must be where the claim is made
     only for sizes beyond an unknown constant.
     """
@@ -75,16 +78,30 @@ class Statistical:
     trials: Sequence[int] = (32, 200)
     decides_from: Profile = Profile.QUICK
     can_refute: bool = True
+    look: int = field(default=0, repr=False)  # doublings so far
 
     @property
     def sampled(self) -> str:
         return summary(self.study.trial)
 
+    def runs_in(self, profile: Profile) -> bool:
+        return list(Profile).index(profile) >= list(Profile).index(self.decides_from)
+
     def plan(self, name: str, profile: Profile) -> list[Cell]:
+        if not self.runs_in(profile):
+            return []
         points = self.points(profile) if callable(self.points) else self.points
-        return [Cell(self.study, point, profile.pick(*self.trials)) for point in points]
+        count = profile.pick(*self.trials) * 2**self.look
+        return [Cell(self.study, point, count) for point in points]
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
+        return self.review(samples, profile)[0]
+
+    def review(self, samples: Samples, profile: Profile) -> tuple[Finding, int | None]:
+        """The finding so far, and the next `look` if more trials could settle it."""
+        if not self.runs_in(profile):
+            reason = f"It runs from the {self.decides_from} profile on."
+            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason), None
         exhibits = list(self.read(samples))
         measures = [exhibit for exhibit in exhibits if isinstance(exhibit, Measure)]
         limited = [measure for measure in measures if measure.p_values]
@@ -94,22 +111,26 @@ class Statistical:
         if np.isnan([*p_values, *(measure.interval.value for measure in measures)]).any():
             raise FloatingPointError("a measured figure is NaN")
         worst = min(limited, key=lambda measure: (bool(measure.met), min(measure.p_values)))
-        is_token = list(Profile).index(profile) < list(Profile).index(self.decides_from)
-        others = f" That is the closest of {len(limited)} figures." if len(limited) > 1 else ""
-        if is_token:
-            reason = f"Token size: it decides nothing before the {self.decides_from} profile."
+        doublings = MOST_DOUBLINGS if self.decides_from == Profile.QUICK else 0
+        p_value = min(1.0, (doublings + 1) * len(p_values) * min(p_values))
+        if worst.met:
+            others = f" That is the closest of {len(limited)} figures." if len(limited) > 1 else ""
+            reason = f"{worst}.{others}"
+        elif worst.met is False and not self.can_refute:
+            reason = f"Not reproduced in our setting. {worst}."
         else:
-            reason = f"{worst}.{others}" if worst.met else f"Not settled. {worst}."
-        can_refute = self.can_refute and not is_token
-        return Finding(
-            verdict=Verdict.HOLDS if worst.met and not is_token else Verdict.INCONCLUSIVE,
-            evidence="token size" if is_token else "interval estimate",
+            reason = f"Not settled. {worst}."
+        finding = Finding(
+            verdict=Verdict.HOLDS if worst.met else Verdict.INCONCLUSIVE,
+            evidence="interval estimate",
             reason=reason,
             trials=len(samples.rows),
-            p_value=min(1.0, len(p_values) * min(p_values)) if can_refute else None,
+            p_value=p_value if self.can_refute else None,
             rejection=f"{worst}.",
             figures=[measure.figure() for measure in measures],
             tables=[exhibit for exhibit in exhibits if isinstance(exhibit, Table)],
             plots=[exhibit for exhibit in exhibits if isinstance(exhibit, Plot)],
             heatmaps=[exhibit for exhibit in exhibits if isinstance(exhibit, Heatmap)],
         )
+        is_open = not worst.met and p_value >= DECISIVE and self.look < doublings
+        return finding, self.look + 1 if is_open else None

@@ -1,0 +1,176 @@
+"""Formulas as trees, recorded by running numerical code on symbols.
+
+>>> K, M = Symbolic.named("K"), Symbolic.named("M")
+>>> print(np.sqrt(K) / (2 * M) + 1)
+√K / (2 M) + 1
+>>> [(list(map(str, assumed)), str(value)) for assumed, value in branches(lambda: min(K, M))]
+[(['M < K'], 'M'), (['K ≤ M'], 'K')]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+Result = TypeVar("Result")
+
+MOST_BRANCHES = 256
+
+
+class NotSymbolic(TypeError):
+    """The code does something that symbols cannot follow."""
+
+
+def _operator(op: str, *, reflected: bool = False) -> Callable[[Symbolic, Any], Any]:
+    def apply(self: Symbolic, other: Any) -> Any:
+        if not isinstance(other, Symbolic | Real):
+            return NotImplemented
+        if op == "+" and isinstance(other, Real) and other == 0:  # as `sum` starts
+            return self
+        return Symbolic.of(op, *((other, self) if reflected else (self, other)))
+
+    return apply
+
+
+_UFUNCS = {
+    **{"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^"},
+    **{"minimum": "min", "maximum": "max", "absolute": "abs", "less": "<", "less_equal": "≤"},
+    **{"sqrt": "sqrt", "log": "log"},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Symbolic:
+    """`op` applied to `args`. A leaf is a "name" or a "number", and holds just that."""
+
+    op: str
+    args: tuple[Any, ...]
+    is_symbolic = True
+
+    @staticmethod
+    def named(name: str) -> Symbolic:
+        return Symbolic("name", (name,))
+
+    @staticmethod
+    def lifted(value: Any) -> Symbolic:
+        if isinstance(value, np.generic | np.ndarray) and not np.ndim(value):
+            value = value.item()
+        if not isinstance(value, Symbolic | Real):
+            raise NotSymbolic(f"a {type(value).__name__} is not a real scalar")
+        return value if isinstance(value, Symbolic) else Symbolic("number", (value,))
+
+    @staticmethod
+    def of(op: str, *args: Any) -> Symbolic:
+        return Symbolic(op, tuple(map(Symbolic.lifted, args)))
+
+    __add__, __radd__ = _operator("+"), _operator("+", reflected=True)
+    __sub__, __rsub__ = _operator("-"), _operator("-", reflected=True)
+    __mul__, __rmul__ = _operator("*"), _operator("*", reflected=True)
+    __truediv__, __rtruediv__ = _operator("/"), _operator("/", reflected=True)
+    __pow__, __rpow__ = _operator("^"), _operator("^", reflected=True)
+    __lt__, __gt__ = _operator("<"), _operator("<", reflected=True)
+    __le__, __ge__ = _operator("≤"), _operator("≤", reflected=True)
+    __hash__ = object.__hash__
+
+    def __neg__(self) -> Symbolic:
+        return Symbolic.of("-", 0, self)
+
+    def __abs__(self) -> Symbolic:
+        return Symbolic.of("abs", self)
+
+    def __eq__(self, other: object) -> bool:
+        if self is not other:
+            raise NotSymbolic("a test of equality")
+        return True
+
+    def __float__(self) -> float:
+        raise NotSymbolic("a conversion to float")
+
+    def __bool__(self) -> bool:
+        path = _path.get()
+        if self.op not in ("<", "≤") or path is None:
+            raise NotSymbolic("a branch on something other than a comparison")
+        return path.decide(self)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        name = ufunc.__name__
+        if name.startswith("greater"):
+            name, inputs = name.replace("greater", "less"), inputs[::-1]
+        if name == "square":
+            name, inputs = "power", (*inputs, 2)
+        if method != "__call__" or options or name not in _UFUNCS:
+            raise NotSymbolic(f"numpy's {ufunc.__name__}")
+        return Symbolic.of(_UFUNCS[name], *inputs)
+
+    def __str__(self) -> str:
+        return _text(self)
+
+
+@dataclass
+class _Path:
+    """The answers given to comparisons in one run: those in `forced`, and then "yes"."""
+
+    forced: list[bool]
+    answers: dict[str, bool] = field(default_factory=dict)
+    assumed: list[Symbolic] = field(default_factory=list)
+
+    def decide(self, comparison: Symbolic) -> bool:
+        key, count = repr(comparison), len(self.answers)
+        if key not in self.answers:
+            if count >= MOST_BRANCHES:
+                raise NotSymbolic("too many comparisons")
+            self.answers[key] = self.forced[count] if count < len(self.forced) else True
+            opposite = Symbolic("≤" if comparison.op == "<" else "<", comparison.args[::-1])
+            self.assumed.append(comparison if self.answers[key] else opposite)
+        return self.answers[key]
+
+
+_path: ContextVar[_Path | None] = ContextVar("path", default=None)
+
+
+def branches(run: Callable[[], Result]) -> Iterator[tuple[list[Symbolic], Result]]:
+    """Each way through `run`: the comparisons that it took to be true, and its result."""
+    pending: list[list[bool]] = [[]]
+    for _ in range(MOST_BRANCHES):
+        path = _Path(pending.pop())
+        token = _path.set(path)
+        try:
+            result = run()
+        finally:
+            _path.reset(token)
+        yield path.assumed, result
+        answers = list(path.answers.values())
+        pending += [[*answers[:i], False] for i in range(len(path.forced), len(answers))]
+        if not pending:
+            return
+    raise NotSymbolic("too many branches")
+
+
+_BINDING = {"<": 0, "≤": 0, "+": 1, "-": 1, "/": 2, "*": 3, "^": 4, "sqrt": 5}
+_SUPERSCRIPTS = str.maketrans("23456789", "²³⁴⁵⁶⁷⁸⁹")
+
+
+def _text(node: Symbolic, least_binding: int = 0) -> str:
+    op, args = node.op, node.args
+    if op in ("name", "number"):
+        return args[0] if op == "name" else f"{float(args[0]):g}"
+    if op not in _BINDING:
+        return f"{op}({', '.join(map(_text, args))})"
+    if op == "sqrt":
+        text = f"√{_text(args[0], 6)}"
+    elif op == "^":
+        power = _text(args[1], 6)
+        raised = power.translate(_SUPERSCRIPTS) if power in set("23456789") else f"^{power}"
+        text = _text(args[0], 6) + raised
+    else:
+        sign = {"*": " ", "-": " − "}.get(op, f" {op} ")
+        if op == "*" and args[1].op == "number":
+            sign = " · "
+        left, right = {"/": (3, 4), "-": (1, 2)}.get(op, (_BINDING[op],) * 2)
+        text = f"{_text(args[0], left)}{sign}{_text(args[1], right)}"
+    return f"({text})" if _BINDING[op] < least_binding else text
