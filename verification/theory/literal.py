@@ -102,3 +102,7 @@ def gamma(y: Array, Phi: Array) -> Array:
     K, L = Phi.shape[1], y.shape[1]
     terms = (adjoint(Phi_m) @ circulant(y_m)[:K] for Phi_m, y_m in zip(Phi, y, strict=True))
     return sum(terms) @ flip(L)
+
+
+def gram(matrix: Array) -> Array:
+    return adjoint(matrix) @ matrix

@@ -19,11 +19,11 @@ from verification.claims.alternating.sampling import (
     SpectralRate,
     over_blocks,
 )
-from verification.claims.growth import outgrows
 from verification.harness import Bracket, Expectation, Identity, Rate, Sample, Section
 from verification.harness.algebra import Array, adjoint, eigh, norm
 from verification.theory import literal
 from verification.theory.bounds import cross_terms, deviation_terms, kappa_terms, signal_terms
+from verification.theory.growth import outgrows
 from verification.theory.instance import Instance
 
 claims = Section("VIII. Alternating eigenvectors")

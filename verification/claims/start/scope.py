@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from verification.claims.growth import outgrows
 from verification.claims.start.autocorrelation import DEVIATION
 from verification.claims.start.cross_term import FACTOR
 from verification.claims.start.initialisation import ERROR_BOUND
@@ -15,6 +14,7 @@ from verification.harness import (
     Sweep,
 )
 from verification.theory.bounds import start_terms
+from verification.theory.growth import outgrows
 
 claims = Section("VII. Spectral initialisation")
 
