@@ -2,13 +2,15 @@
 
 import argparse
 import importlib
-import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from importlib import metadata
 
-from verification.harness.errors import UsageError, WorkerDied
+from verification import ascii_fallback
+from verification.harness.errors import UsageError, WorkerDied, describe
 
 COMMANDS = {
     "run": "check claims and write a report",
@@ -27,12 +29,13 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 as in the reference, 1 a contradiction or a crashed check, 2 wrong usage."""
     words = sys.argv[1:] if argv is None else list(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # formulas must not crash a legacy console
+    ascii_fallback.install(sys.stdout, sys.stderr)
     warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # its remark on Ctrl-C
     parser = argparse.ArgumentParser(
         prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
     )
+    version = f"%(prog)s {metadata.version('bmcbd')}"
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     parsers = {
         name: commands.add_parser(name, help=purpose, description=f"{name}: {purpose}.")
@@ -43,7 +46,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         command = importlib.import_module(f"verification.commands.{words[0]}")
         command.add_arguments(parsers[words[0]])
-        return command.execute(parsers[words[0]].parse_intermixed_args(words[1:]))
+        status = command.execute(parsers[words[0]].parse_intermixed_args(words[1:]))
+        sys.stdout.flush()
+        return status
     except (UsageError, WorkerDied) as error:
         print(f"bmcbd-verify: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
@@ -52,5 +57,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"bmcbd-verify: interrupted.{resumes}", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 141
+    except (OSError, MemoryError) as error:
+        print(f"bmcbd-verify: error: the system refused: {describe(error)}", file=sys.stderr)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _drop_output()
+        return 2
+
+
+def _drop_output() -> None:
+    """Python would otherwise try again as it exits, and print a traceback."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -14,6 +14,7 @@ from verification.harness.runner import Progress
 from verification.harness.trials import Profile
 
 DEFAULT_FOLDER = Path("reports/latest")
+TIME_LIMITS = (120.0, 600.0, 3600.0)  # seconds for one trial or one assessment, by profile
 
 
 def integer_from(least: int) -> Callable[[str], int]:
@@ -25,14 +26,24 @@ def integer_from(least: int) -> Callable[[str], int]:
     return integer
 
 
+def seconds(text: str) -> float:
+    if not 0 < float(text) < 1e9:
+        raise argparse.ArgumentTypeError(f"must be above 0 and below 1e9, not {text}")
+    return float(text)
+
+
 def add_patterns(parser: argparse.ArgumentParser) -> None:
     purpose = "glob on a claim's id, label, number or tag (default: all claims)"
     parser.add_argument("patterns", nargs="*", metavar="PATTERN", help=purpose)
 
 
 def add_claims(parser: argparse.ArgumentParser) -> None:
-    purpose = "use the claims declared in this file instead of the paper's"
-    parser.add_argument("--claims", type=Path, metavar="FILE.py", help=purpose)
+    purpose = "use the claims declared in this file instead of the paper's; may be repeated"
+    parser.add_argument("--claims", type=Path, action="append", metavar="FILE.py", help=purpose)
+
+
+def add_all(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--all", action="store_true", help="print the verdict of every claim")
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
@@ -54,8 +65,12 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", type=integer_from(1), metavar="N", help=purpose)
 
 
+def claims_files(arguments: argparse.Namespace) -> list[Path]:
+    return list(dict.fromkeys(arguments.claims or []))
+
+
 def catalogue(arguments: argparse.Namespace) -> Catalogue:
-    return load_file(arguments.claims) if arguments.claims else claims.catalogue()
+    return load_file(*files) if (files := claims_files(arguments)) else claims.catalogue()
 
 
 @contextmanager
@@ -72,7 +87,7 @@ def progress_bar() -> Iterator[Progress]:
         def show(stage: str, done: int, planned: int) -> None:
             if stage not in bars:
                 bars[stage] = display.add_task(stage, total=planned)
-            display.update(bars[stage], completed=done)
+            display.update(bars[stage], completed=done, total=planned)
             tenth = 10 * done // max(planned, 1)
             if not console.is_terminal and tenths.get(stage) != tenth:
                 console.print(f"{stage}: {done} of {planned}", highlight=False)

@@ -71,6 +71,7 @@ def _estimators(arguments: argparse.Namespace) -> Estimators:
 
 
 def _update(estimators: Estimators, arguments: argparse.Namespace) -> int:
+    baseline.check_target(arguments.baseline)
     records = measure(select(estimators, arguments.regime or ()), estimators, arguments.jobs)
     for (regime, method), record in records.items():
         for trial, defect in record.defects.items():

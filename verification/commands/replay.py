@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from dataclasses import asdict
 
 from threadpoolctl import threadpool_limits
@@ -10,7 +11,8 @@ from verification import reference
 from verification.commands import options
 from verification.commands.show import latest
 from verification.harness.claim import Claim
-from verification.harness.errors import UsageError
+from verification.harness.errors import UsageError, describe
+from verification.harness.guard import guard
 from verification.harness.runner import plan, run_trial
 from verification.harness.trials import Profile, to_json
 from verification.report import print_counterexample
@@ -27,8 +29,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     claim = options.catalogue(arguments).find(arguments.id)
-    if arguments.trial is not None:
-        return _replay_trial(claim, arguments)
+    try:
+        with guard(None):
+            return (_replay_example if arguments.trial is None else _replay_trial)(claim, arguments)
+    except (UsageError, BrokenPipeError):
+        raise
+    except Exception as error:
+        print(f"bmcbd-verify: {claim.id} crashed: {describe(error)}", file=sys.stderr)
+        return 1
+
+
+def _replay_example(claim: Claim, arguments: argparse.Namespace) -> int:
     stored = {} if arguments.claims else reference.counterexamples().get(claim.id, {})
     if not stored and (example := latest(arguments.out, claim.id).get("counterexample")):
         stored = {example["check"]: example["values"]}

@@ -2,74 +2,86 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from tabulate import tabulate
 
 from verification.commands import options
-from verification.commands.run import evaluate, publish
+from verification.commands.publishing import Publisher, turn_at
 from verification.harness import folder, results, store
 from verification.harness.errors import UsageError
+from verification.harness.request import Request, requests
 from verification.harness.runner import Run, silent
 from verification.harness.trials import Profile
-from verification.provenance import claims_code
-from verification.report import print_summary, write_report
+from verification.report import print_summary
+from verification.report.files import SUBFOLDERS, write_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", type=Path, metavar="DIR", help="the output folder of a run")
     options.add_claims(parser)
     options.add_jobs(parser)
+    options.add_all(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    out = arguments.out
+    out, path = arguments.out, arguments.out / results.FILE
     if (out / store.FILE).exists():
         with store.open_store(out) as trials:
-            request = trials.note("request")
-            if request and not (request["finished"] and (out / results.FILE).exists()):
-                _report_unfinished(trials, request, arguments)
-                return 0
-    if not (out / results.FILE).exists():
+            for request in requests(trials)[-1:]:
+                if not (request.finished and path.exists()):
+                    _report_unfinished(trials, request, arguments)
+                    return 0
+    if not path.exists():
         raise UsageError(f"{out} holds no run: it has neither {results.FILE} nor stored trials")
-    document = results.load(out / results.FILE)
-    if missing := sorted({"profile", "seed", "claims"} - document.keys()):
-        raise UsageError(f"{out / results.FILE} lacks {', '.join(missing)}; run again to remake it")
-    write_report(document, out)
-    print_summary(document)
-    print(f"Report: {out / 'index.html'}")
+    folder.prepare(out, SUBFOLDERS)
+    with turn_at(out), results.blaming(path):
+        document = results.read(path)
+        page = write_report(document, out)
+        print_summary(document)
+    print(f"Report: {page}")
     return 0
 
 
 def _report_unfinished(
-    trials: store.Store, request: dict[str, Any], arguments: argparse.Namespace
+    trials: store.Store, request: Request, arguments: argparse.Namespace
 ) -> None:
-    def done(study: str, point: str, count: int) -> int:
-        return len(trials.rows((request["code"], request["seed"], study, point), count))
-
-    plan, out = request["plan"], arguments.out
-    rows = [
-        (id, sum(done(*c) for c in cells), sum(c[2] for c in cells)) for id, cells in plan.items()
-    ]
-    largest = {(study, point): n for study, point, n in sorted(c for p in plan.values() for c in p)}
-    totals = {
-        "done": sum(done(*address, count) for address, count in largest.items()),
-        "planned": sum(largest.values()),
-    }
-    print(tabulate(rows, ["Claim", "Done", "Planned"], disable_numparse=[0]))
-    print(f"Unfinished run: {totals['done']} of {totals['planned']} planned trials are done.")
-    if request["own_claims"] and not arguments.claims:
-        print("For the verdicts of its finished claims, name their file with --claims.")
+    _print_progress(trials, request)
+    if request.own_claims != bool(arguments.claims):
+        how = "name their file with --claims" if request.own_claims else "leave out --claims"
+        print(f"For the verdicts of its finished claims, {how}.")
         return
-    catalogue = options.catalogue(arguments)
-    if claims_code(arguments.claims) != request["code"]:
+    catalogue, out, profile = options.catalogue(arguments), arguments.out, Profile(request.profile)
+    claims = [catalogue.claims[id] for id in request.plan if id in catalogue.claims]
+    limit = profile.pick(*options.TIME_LIMITS)
+    run = Run(claims, profile, request.seed, trials, catalogue.effects, limit)
+    current = Request.of(run, own_claims=request.own_claims)
+    if not current.codes.items() & request.codes.items():
         print("The code has changed since, so these trials give no verdicts.")
         return
+    folder.prepare(out, SUBFOLDERS)
     with folder.locked(out, wait=0) as is_held:
         if not is_held:
             print("The run is still going, and will write the report itself.")
             return
-        claims = [catalogue.claims[id] for id in plan]
-        run = Run(claims, Profile(request["profile"]), request["seed"], trials, request["code"])
-        publish(evaluate(catalogue, run, arguments, silent) | {"unfinished": totals}, out)
-    print(f"Report on the finished claims: {out / 'index.html'}")
+        publisher = Publisher(catalogue, run, arguments)
+        document = publisher.evaluate(silent) | {"unfinished": _totals(trials, current)}
+        _, page = publisher.publish(document)
+    print(f"Report on the finished claims: {page}")
+
+
+def _print_progress(trials: store.Store, request: Request) -> None:
+    counts = {id: [0, 0] for id in request.plan}
+    for id, key, count in request.cells():
+        counts[id][0] += len(trials.rows(key, count))
+        counts[id][1] += count
+    rows = [(id, *pair) for id, pair in counts.items()]
+    print(tabulate(rows, ["Claim", "Done", "Planned"], disable_numparse=[0]))
+    totals = _totals(trials, request)
+    print(f"Unfinished run: {totals['done']} of {totals['planned']} planned trials are done.")
+
+
+def _totals(trials: store.Store, request: Request) -> dict[str, int]:
+    """A trial that several claims share counts once."""
+    largest = dict(sorted((key, count) for _, key, count in request.cells()))
+    done = sum(len(trials.rows(key, count)) for key, count in largest.items())
+    return {"done": done, "planned": sum(largest.values())}

@@ -3,24 +3,24 @@
 import argparse
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from verification import reference
 from verification.commands import options
-from verification.harness import folder, results
-from verification.harness.catalogue import Catalogue
+from verification.commands.publishing import Publisher, turn_at
+from verification.harness import folder, merge
 from verification.harness.errors import UsageError
 from verification.harness.finding import Verdict
-from verification.harness.judge import judge
-from verification.harness.runner import Progress, Run
+from verification.harness.request import Request
+from verification.harness.runner import Run
 from verification.harness.store import open_store
 from verification.harness.trials import Profile
 from verification.harness.workers import Pool, dask_pool, local_pool
-from verification.provenance import claims_code, package_code, provenance
-from verification.report import print_summary, write_report
+from verification.provenance import numerical_versions
+from verification.report import print_summary
+from verification.report.files import SUBFOLDERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +30,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_jobs(parser)
     options.add_out(parser)
     options.add_claims(parser)
+    options.add_all(parser)
+    parser.add_argument(
+        "--strict", action="store_true", help="exit with 1 if a claim of --claims is refuted"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=options.seconds,
+        metavar="SECONDS",
+        help="a trial that takes longer is an error of its claim (default, by profile: "
+        f"{', '.join(f'{limit:g}' for limit in options.TIME_LIMITS)})",
+    )
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster"
     )
@@ -43,59 +54,58 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.claims and arguments.update_reference:
         raise UsageError("the reference holds the paper's claims only, not those of --claims")
-    catalogue = options.catalogue(arguments)
-    claims = catalogue.select(arguments.patterns)
-    code, started = claims_code(arguments.claims), time.monotonic()
-    folder.prepare(arguments.out)
-    with _pool(arguments) as pool, _turn_at(arguments.out), open_store(arguments.out) as store:
-        run = Run(claims, Profile(arguments.profile), arguments.seed, store, code)
-        request = _request(run, arguments)
-        store.set_note("request", request)
+    if arguments.strict and not arguments.claims:
+        raise UsageError("--strict needs --claims; the paper's claims are held to the reference")
+    catalogue, out, profile = (
+        options.catalogue(arguments),
+        arguments.out,
+        Profile(arguments.profile),
+    )
+    catalogue.select(arguments.patterns)
+    limit = arguments.time_limit or profile.pick(*options.TIME_LIMITS)
+    folder.prepare(out, SUBFOLDERS)
+    with _pool(arguments) as pool, turn_at(out) as has_waited, open_store(out) as store:
+        if has_waited:  # the user's files may have changed meanwhile
+            catalogue = options.catalogue(arguments)
+        started, claims = time.monotonic(), catalogue.select(arguments.patterns)
+        run = Run(claims, profile, arguments.seed, store, catalogue.effects, limit)
+        publisher, own_claims = Publisher(catalogue, run, arguments), bool(arguments.claims)
+        Request.of(run, own_claims=own_claims).record(store)
         with options.progress_bar() as progress:
             run.sample(pool, progress)
-            document = evaluate(catalogue, run, arguments, progress)
+            document = publisher.evaluate(progress, more=pool)
+        Request.of(run, own_claims=own_claims).record(store)  # judging may have planned more
         document["provenance"]["seconds"] = round(time.monotonic() - started, 1)
-        publish(document, arguments.out)
-        store.set_note("request", request | {"finished": True})
+        whole, page = publisher.publish(document)
+        Request.of(run, own_claims=own_claims, finished=True).record(store)
+    if store.damaged:
+        print(f"Damaged trials that were recomputed: {len(store.damaged)}", file=sys.stderr)
     print_summary(document)
-    print(f"Report: {arguments.out / 'index.html'}")
+    _print_kept(whole, out)
+    print(f"Report: {page}")
     if arguments.update_reference:
-        reference.update(document["claims"], catalogue.claims)
-    return exit_status(document, {} if arguments.claims else reference.verdicts())
+        changes = reference.update(document["claims"], catalogue.claims)
+        print(f"Changes to the reference: {len(changes) or 'none'}", *changes, sep="\n  ")
+    expected = {} if arguments.claims else reference.verdicts()
+    return exit_status(document, expected, strict=arguments.strict)
 
 
-def evaluate(
-    catalogue: Catalogue, run: Run, arguments: argparse.Namespace, progress: Progress
-) -> dict[str, Any]:
-    findings = judge(
-        run,
-        local_pool(arguments.jobs),
-        family=list(catalogue.claims.values()),
-        stored={} if arguments.claims else reference.counterexamples(),
-        progress=progress,
-    )
-    origin = provenance() | {
-        "code": run.code,
-        "claims_file": arguments.claims and arguments.claims.name,
-        "processor_seconds": {name: round(time, 2) for name, time in sorted(run.seconds.items())},
-    }
-    document = results.assemble(catalogue, run, findings, origin)
-    if not arguments.claims and (selfcheck := reference.selfcheck(arguments.out)):
-        document["selfcheck"] = selfcheck
-    return document
+def _print_kept(document: dict[str, Any], out: Path) -> None:
+    earlier = merge.runs(document)[:-1]
+    if kept := sum(len(run["claims"]) for run in earlier):
+        stale = sum(len(run["stale"]) for run in earlier)
+        remark = f", of which stale, since their claim or its code has changed: {stale}"
+        print(f"Results of earlier runs kept in {out}: {kept}{remark * bool(stale)}.")
 
 
-def publish(document: dict[str, Any], out: Path) -> None:
-    results.save(out / results.FILE, document)
-    write_report(document, out)
-
-
-def exit_status(document: dict[str, Any], expected: dict[str, str]) -> int:
+def exit_status(document: dict[str, Any], expected: dict[str, str], *, strict: bool = False) -> int:
     complaints = []
     for claim in document["claims"]:
         id, verdict = claim["id"], claim["verdict"]
         if verdict == Verdict.ERROR:
             complaints.append(f"{id} crashed: {claim['reason']}")
+        elif strict and verdict == Verdict.REFUTED:
+            complaints.append(f"{id} is refuted")
         elif reference.contradicts(verdict, expected.get(id)):
             complaints.append(f"{id} is {verdict!r}, but {expected[id]!r} in the reference")
     for complaint in complaints:
@@ -103,36 +113,7 @@ def exit_status(document: dict[str, Any], expected: dict[str, str]) -> int:
     return 1 if complaints else 0
 
 
-def _request(run: Run, arguments: argparse.Namespace) -> dict[str, Any]:
-    """What `report` and `export` need to know of this run, without any of its code."""
-    return {
-        "profile": run.profile,
-        "seed": run.seed,
-        "code": run.code,
-        "own_claims": bool(arguments.claims),
-        "finished": False,
-        "plan": {
-            claim.id: [[*cell.address, cell.count] for cell in run.cells_of(claim)]
-            for claim in run.claims
-        },
-    }
-
-
 def _pool(arguments: argparse.Namespace) -> AbstractContextManager[Pool]:
     if arguments.scheduler:
-        return dask_pool(arguments.scheduler, package_code)
+        return dask_pool(arguments.scheduler, numerical_versions)
     return nullcontext(local_pool(arguments.jobs))
-
-
-@contextmanager
-def _turn_at(out: Path) -> Iterator[None]:
-    """Wait until no other run writes to the folder."""
-    wait = 0.0
-    while True:
-        with folder.locked(out, wait=wait) as is_held:
-            if is_held:
-                yield
-                return
-        if not wait:
-            print(f"Another run is writing to {out}; waiting for it to end.", file=sys.stderr)
-        wait = 1.0

@@ -13,13 +13,18 @@ from pathlib import Path
 from typing import Any
 
 from verification.harness.claim import Claim, Section
+from verification.harness.effects import effects
 from verification.harness.errors import UsageError, describe
+from verification.harness.modules import forget_imports, noted_files, noting_imports
+
+_search_path: list[str] = []  # the folders that the latest claims files added to `sys.path`
 
 
 class Catalogue:
     """Claims in reading order: each statement, then its steps, each with its corrections."""
 
-    def __init__(self, sections: Iterable[Section]) -> None:
+    def __init__(self, sections: Iterable[Section], effects: str = "") -> None:
+        self.effects = effects  # a digest of what else the files of these claims did as they loaded
         sections = list({id(section): section for section in sections}.values())
         declared = [claim for section in sections for claim in section.claims]
         _validate(declared)
@@ -91,19 +96,47 @@ def sections_in(namespace: Mapping[str, Any]) -> list[Section]:
     return [value for value in namespace.values() if isinstance(value, Section)]
 
 
-def load_file(path: Path) -> Catalogue:
-    """Run a user's Python file and collect its sections. It may import its neighbours."""
+def load_file(path: Path, *more: Path) -> Catalogue:
+    """Run users' Python files and collect their sections. They may import their neighbours.
+
+    The modules that an earlier call imported are read afresh.
+    """
+    files = list({file.resolve(): file for file in (path, *more)}.values())
+    forget_imports()
+    sys.path[:] = [folder for folder in sys.path if folder not in _search_path]
+    folders = dict.fromkeys(str(file.resolve().parent) for file in files)
+    _search_path[:] = [folder for folder in folders if folder not in sys.path]
+    sys.path += _search_path
+    with noting_imports():
+        sections = [section for file in files for section in _sections_of(file)]
+    _refuse_namesakes(noted_files(), folders)
+    named = {(section.title, *(c.id for c in section.claims)): section for section in sections}
+    is_shared = any(file.resolve() in noted_files() for file in files)  # one imports another
+    return Catalogue(named.values() if is_shared else sections, effects(files, noted_files()))
+
+
+def _refuse_namesakes(imported: Iterable[Path], folders: Iterable[str]) -> None:
+    """Python would give one folder's module to the claims of another."""
+    for file in imported:
+        name = file.parent.name if file.stem == "__init__" else file.stem
+        places = [Path(folder, end) for folder in folders for end in (f"{name}.py", name)]
+        found = [p for p in places if p.is_file() or (p / "__init__.py").is_file()]
+        if len({place.parent for place in found}) > 1 and {file, file.parent} & {*found}:
+            raise UsageError(
+                f"{found[0]} and {found[-1]} are two modules of one name; rename one, or check "
+                "their claims in separate runs"
+            )
+
+
+def _sections_of(path: Path) -> list[Section]:
     if not path.is_file():
         raise UsageError(f"the claims file {path} does not exist")
     if path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         raise UsageError(f"the claims file {path} is UTF-16, which Python cannot run; use UTF-8")
-    folder = str(path.resolve().parent)
-    if folder not in sys.path:
-        sys.path.append(folder)
     try:
         sections = sections_in(runpy.run_path(str(path), run_name="user_claims"))
     except (Exception, SystemExit) as error:
         raise UsageError(f"the claims file {path} failed to load: {describe(error)}") from error
     if not any(section.claims for section in sections):
         raise UsageError(f"{path} declares no claim. Add them to a `Section` at its top level.")
-    return Catalogue(sections)
+    return sections

@@ -8,13 +8,18 @@ class UsageError(Exception):
     """Bad input. The message names the cause, and the command exits with status 2."""
 
 
+class OtherCode(UsageError):
+    """A worker would not run the code that it was asked to."""
+
+
 class WorkerDied(Exception):
     """A worker process ended without an answer. The command exits with status 1."""
 
 
 def describe(error: BaseException) -> str:
     """One line with the error and where it was raised, free of local paths."""
-    frames = traceback.extract_tb(error.__traceback__)
+    stack = traceback.extract_tb(error.__traceback__)
+    frames = [frame for frame in stack if frame.name not in ("guard", "__exit__")]
     outside = [frame for frame in frames if "site-packages" not in frame.filename] or frames
     place = f" ({Path(outside[-1].filename).name}:{outside[-1].lineno})" if outside else ""
     return f"{type(error).__name__}: {error}{place}"

@@ -66,6 +66,11 @@ def _is_users(name: str) -> bool:
     return file.endswith(".py") and not is_installed and not is_known
 
 
+def noted_files() -> list[Path]:
+    modules = (sys.modules.get(name) for name in sorted(_imported))
+    return [Path(module.__file__) for module in modules if module and module.__file__]
+
+
 def forget_imports() -> None:
     """The next import of a noted module reads its file again."""
     while _imported:

@@ -7,12 +7,14 @@ code that really runs, and comments, docstrings and layout are not in it.
 """
 
 import copyreg
+import gc
 import hashlib
 import os
 import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cache, cached_property, reduce
@@ -54,6 +56,7 @@ class Reach:
 
     def __init__(self) -> None:
         self._nodes: dict[int, _Node] = {}
+        self._digests: dict[int, str] = {}
         self._unique = os.urandom(8).hex()
 
     def key(self, *values: Any) -> str:
@@ -67,13 +70,16 @@ class Reach:
         shape = [(node.digest, [places[id(child)] for child in node.children]) for node in nodes]
         return _hash(sys.version_info[:2], library("numpy"), library("scipy"), shape)
 
-    def imported(self, *values: Any) -> dict[Name, Any]:
-        """What another process would import for itself if the values were pickled and sent."""
+    def imported(self, *values: Any) -> dict[Name, str]:
+        """The digest of each thing that a process would import for itself, if sent the values."""
         found: dict[Name, Any] = {}
         for node in self._walk(values, stop_at_importable=True):
             home = _home(node.value)
             found |= {home: node.value} if home else node.borrowed
-        return found
+        for value in found.values():
+            if id(value) not in self._digests:
+                self._digests[id(value)] = self.digest(value)
+        return {name: self._digests[id(value)] for name, value in found.items()}
 
     def _walk(self, values: tuple[Any, ...], stop_at_importable: bool = False) -> list[_Node]:
         nodes, seen = [self._read(list(values))], set()
@@ -174,8 +180,11 @@ def _state(value: Any) -> Any:
             return value.__func__
         case Enum():
             return value.name, value.value
+        case ContextVar():
+            return value.name, _value_of(value)
         case np.ufunc() if "vectorized" in value.__name__:
-            raise TypeError("it hides the function that it calls")
+            function, *_ = filter(callable, gc.get_referents(value))  # it has no attribute for it
+            return function, value.nin, value.nout
     if isinstance(value, _CACHED_FUNCTION):
         return value.__wrapped__
     if type(value) in _STATELESS:
@@ -187,6 +196,12 @@ def _state(value: Any) -> Any:
         is_compiled = module and not str(getattr(module, "__file__", ".py")).endswith(".py")
         return recipe, module if is_compiled else None, getattr(value, "__dict__", None) or None
     return tuple(tuple(part) if isinstance(part, Iterator) else part for part in recipe)
+
+
+def _value_of(variable: ContextVar) -> Any:
+    with suppress(LookupError):
+        return (variable.get(),)
+    return ()
 
 
 def _module_parts(module: ModuleType) -> tuple[Any, ...]:

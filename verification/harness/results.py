@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,20 @@ import numpy as np
 from verification.harness.catalogue import Catalogue
 from verification.harness.chains import Proofs
 from verification.harness.claim import Claim
-from verification.harness.errors import UsageError
-from verification.harness.finding import Finding
+from verification.harness.errors import UsageError, describe
+from verification.harness.finding import Finding, Verdict
 from verification.harness.folder import write_whole
 from verification.harness.runner import Run
+from verification.harness.trials import Profile
 
 FILE = "results.json"
 FORMAT = 1
+
+_TEXTS = (
+    "id", "role", "title", "formula", "section", "label", "number", "where", "hypotheses", "proves",
+    "corrects", "note", "sampled", "verdict", "evidence", "reason",
+)  # fmt: skip
+_REQUIRED = dict.fromkeys(_TEXTS, str) | {"uses": list, "tags": list, "trials": int}
 
 
 def declaration(claim: Claim) -> dict[str, Any]:
@@ -31,14 +39,22 @@ def assemble(
     catalogue: Catalogue, run: Run, findings: Mapping[str, Finding], provenance: Mapping[str, Any]
 ) -> dict[str, Any]:
     """What depends on the selection of claims, or on the machine, stays outside `claims`."""
-    proofs = Proofs(catalogue.claims, {id: finding.verdict for id, finding in findings.items()})
-    sections = {claim.section for claim in run.claims}
+    entries = [_entry(claim, findings[claim.id]) for claim in run.claims]
     return {
         "format": FORMAT,
         "profile": str(run.profile),
         "seed": run.seed,
         "provenance": plain(provenance),
-        "claims": [_entry(claim, findings[claim.id]) for claim in run.claims],
+        "claims": entries,
+        **derived(catalogue, entries),
+    }
+
+
+def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """The parts of a document that follow from its entries, which may come from several runs."""
+    proofs = Proofs(catalogue.claims, {entry["id"]: Verdict(entry["verdict"]) for entry in entries})
+    sections = {entry["section"] for entry in entries}
+    return {
         "chains": proofs.chains(),
         "errata": proofs.errata(),
         "unchecked": [asdict(entry) for entry in catalogue.unchecked if entry.section in sections],
@@ -67,8 +83,41 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, int) else str(value)
 
 
+def text(document: Mapping[str, Any]) -> str:
+    return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
 def save(path: Path, document: Mapping[str, Any]) -> None:
-    write_whole(path, json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+    write_whole(path, text(document))
+
+
+def read(path: Path) -> dict[str, Any]:
+    """A `results.json`, with all the keys that every such file has."""
+    document = load(path)
+    if missing := sorted({"profile", "seed", "claims"} - document.keys()):
+        raise UsageError(f"{path} lacks {', '.join(missing)}")
+    with blaming(path):
+        origin = document.get("provenance", {})
+        for run in (document, *origin.get("runs", [])):
+            Profile(run["profile"])
+        for number, entry in enumerate(document["claims"], start=1):
+            lacking = [
+                key for key, kind in _REQUIRED.items() if not isinstance(entry.get(key), kind)
+            ]
+            if lacking:
+                name = entry.get("id", number)
+                raise UsageError(f"in {path}, the claim {name} lacks {', '.join(lacking)}")
+            Verdict(entry["verdict"])
+    return document
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Around code that reads a stored document, any part of which may be missing or misshapen."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise UsageError(f"{path} is damaged: reading it gave {describe(error)}") from error
 
 
 def load(path: Path, newest_format: int = FORMAT) -> dict[str, Any]:
@@ -77,7 +126,7 @@ def load(path: Path, newest_format: int = FORMAT) -> dict[str, Any]:
         document = json.loads(path.read_bytes())
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from error
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise UsageError(f"{path} is not valid JSON: {error}") from error
     if not isinstance(document, dict) or not isinstance(document.get("format"), int):
         raise UsageError(f"{path} has no format version, so it is not one of ours")

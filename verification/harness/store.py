@@ -29,21 +29,29 @@ COMMIT;
 
 Key = tuple[str, int, str, str]  # code, seed, study, point
 _AT_KEY = "FROM trials WHERE code = ? AND seed = ? AND study = ? AND point = ?"
+_IS_OBJECT = "typeof(row) = 'text' AND row LIKE '{%' AND json_valid(row)"  # fast, but bars NaN
 
 
 class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
         self._committed = time.monotonic()
+        self.damaged: set[tuple[Key, int]] = set()  # the trials met whose rows cannot be read
 
     def rows(self, key: Key, count: int) -> dict[int, str]:
-        """Those of the first `count` trials that are finished, as JSON by index."""
-        query = f"SELECT trial, row {_AT_KEY} AND trial < ? ORDER BY trial"
-        return dict(self._connection.execute(query, (*_columns(key), count)))
+        """Those of the first `count` trials that are finished and readable, as JSON by index."""
+        query = f"SELECT trial, row, {_IS_OBJECT} {_AT_KEY} AND trial < ? ORDER BY trial"
+        rows = {}
+        for index, row, is_strict in self._connection.execute(query, (*_columns(key), count)):
+            if is_strict or _is_object(row):
+                rows[index] = row
+            else:
+                self.damaged.add((key, index))
+        return rows
 
     def add(self, key: Key, rows: Mapping[int, str]) -> None:
         records = [(*_columns(key), index, row) for index, row in rows.items()]
-        self._connection.executemany("INSERT OR IGNORE INTO trials VALUES (?,?,?,?,?,?)", records)
+        self._connection.executemany("REPLACE INTO trials VALUES (?,?,?,?,?,?)", records)
         if time.monotonic() - self._committed > COMMIT_SECONDS:
             self.commit()
 
@@ -55,11 +63,21 @@ class Store:
         found = self._connection.execute(
             "SELECT value FROM notes WHERE name = ?", [name]
         ).fetchone()
-        return json.loads(found[0]) if found else None
+        try:
+            return json.loads(found[0]) if found else None
+        except (ValueError, TypeError) as error:
+            raise sqlite3.DatabaseError(f"its note {name!r} is not JSON") from error
 
     def set_note(self, name: str, value: Any) -> None:
         self._connection.execute("REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value)))
         self.commit()
+
+
+def _is_object(row: Any) -> bool:
+    try:
+        return isinstance(row, str) and isinstance(json.loads(row), dict)
+    except ValueError:
+        return False
 
 
 def _columns(key: Key) -> tuple[str, ...]:

@@ -1,24 +1,23 @@
 """Where work runs: in local processes, or on a Dask cluster. Always on one BLAS thread."""
 
-import copyreg
-import logging
+import os
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from functools import cache
-from importlib import import_module
-from pickle import PicklingError
-from types import ModuleType
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import joblib
-import mpmath
 import scipy.linalg  # noqa: F401  loads scipy's own BLAS before the controller looks for it
 from threadpoolctl import ThreadpoolController
 
-from verification.harness.errors import UsageError, WorkerDied
+from verification.harness.errors import OtherCode, WorkerDied
+from verification.harness.modules import noting_imports
+from verification.harness.parcel import Parcel, Task
 
-Task: TypeAlias = Callable[[], Any]
 Pool: TypeAlias = Callable[
     [Sequence[Task]], Iterator[tuple[int, Any]]
 ]  # (index, result), unordered
@@ -28,12 +27,9 @@ WORKER_SECONDS = 15
 
 _controller = cache(ThreadpoolController)
 
-if type(mpmath) is not ModuleType:  # since mpmath 1.4; a claim that names it must still pickle
-    copyreg.pickle(type(mpmath), lambda module: (import_module, (module.__name__,)))
-
 
 def _perform(index: int, task: Task) -> tuple[int, Any]:
-    with _controller().limit(limits=1):
+    with _controller().limit(limits=1), noting_imports():
         return index, task()
 
 
@@ -42,62 +38,83 @@ def local_pool(jobs: int | None) -> Pool:
 
     def pool(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
         count = (jobs or joblib.cpu_count()) if len(tasks) > 1 else 1
-        parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1)
-        try:
-            yield from parallel(joblib.delayed(_perform)(*task) for task in enumerate(tasks))
-        except PicklingError as error:
-            raise UsageError(
-                "a claim holds something that cannot be sent to a worker, such as an open file "
-                "or a lock; make it inside the trial, or run with --jobs 1"
-            ) from error
-        except BrokenExecutor as error:
-            raise WorkerDied(
-                "a worker died, perhaps for want of memory. Finished trials are kept, and the "
-                "same command resumes; fewer --jobs need less memory."
-            ) from error
+        left = dict(enumerate(tasks))
+        if count > 1:
+            yield from _in_processes(count, tasks, left)
+        for index, task in left.items():
+            yield _perform(index, task)
 
     return pool
 
 
+def _in_processes(
+    count: int, tasks: Sequence[Task], left: dict[int, Task]
+) -> Iterator[tuple[int, Any]]:
+    """What the workers finish is taken out of `left`."""
+    parallel = joblib.Parallel(
+        count,
+        return_as="generator_unordered",
+        batch_size=1,
+        initializer=_end_with,
+        initargs=(os.getpid(),),
+    )
+    deliver, refusal = joblib.delayed(_perform_nearby), None
+    try:
+        calls = (deliver(index, Parcel.of(task), sys.path) for index, task in enumerate(tasks))
+        for index, result in parallel(calls):
+            if isinstance(result, OtherCode):
+                refusal = result
+            else:
+                del left[index]
+                yield index, result
+    except BrokenExecutor as error:
+        raise WorkerDied(
+            "a worker died, perhaps for want of memory. Finished trials are kept, and the "
+            "same command resumes; fewer --jobs need less memory."
+        ) from error
+    if refusal:
+        print(f"Part of the work runs in the main process, since {refusal}.", file=sys.stderr)
+
+
+def _perform_nearby(index: int, parcel: Parcel, path: list[str]) -> tuple[int, Any]:
+    sys.path[:] = path  # a worker may be older than the sender's latest claims file
+    try:
+        task = parcel.open()
+    except OtherCode as refusal:
+        return index, refusal
+    return _perform(index, task)
+
+
+def _end_with(parent: int) -> None:
+    """Make a worker end when its parent does, even if that was killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _perform_remotely(
-    index: int, task: Task, identify: Callable[[], str], code: str
+    index: int, parcel: Parcel, identify: Callable[[], str], code: str
 ) -> tuple[int, Any]:
-    if identify() != code:
-        raise UsageError("a Dask worker has other code or library versions than this machine")
+    if (theirs := identify()) != code:
+        raise OtherCode(f"a worker has other code or library versions ({theirs}; here {code})")
     _controller().limit(limits=1)  # for good: a worker's threads would undo each other's limits
-    return index, task()
+    return index, parcel.open()()
 
 
 @contextmanager
 def dask_pool(address: str, identify: Callable[[], str]) -> Iterator[Pool]:
     """The workers of a scheduler. `identify` must give the same answer on each as it does here."""
-    try:
-        import distributed
-    except ImportError as error:
-        raise UsageError(
-            '--scheduler needs Dask: install this package\'s extra "cluster"'
-        ) from error
-    logging.getLogger("distributed").setLevel(logging.ERROR)
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    from verification.harness.cluster import connected  # Dask is optional
 
-    def pool(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
-        options = {"identify": identify, "code": identify(), "pure": False}
-        futures = client.map(_perform_remotely, range(len(tasks)), tasks, **options)
-        try:
-            for _, result in distributed.as_completed(futures, with_results=True, loop=client.loop):
-                yield result
-        except (distributed.KilledWorker, ImportError, OSError, CancelledError) as error:
-            raise UsageError(
-                f"the cluster at {address} failed ({error}). Finished trials are kept, and the "
-                "same command resumes."
-            ) from error
+    with connected(address, CONNECT_SECONDS, WORKER_SECONDS) as cluster:
 
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError as error:
-            raise UsageError(f"the Dask scheduler at {address} has no workers") from error
+        def pool(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
+            perform = partial(_perform_remotely, identify=identify, code=identify())
+            return cluster.run([partial(perform, i, Parcel.of(t)) for i, t in enumerate(tasks)])
+
         yield pool

@@ -44,14 +44,25 @@ def contradicts(verdict: str, expected: str | None) -> bool:
     return verdict != expected and not {verdict, expected} & {Verdict.INCONCLUSIVE, None}
 
 
-def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any]) -> None:
-    """Take over the settled verdicts of a run, and drop the claims no longer `declared`."""
-    entries = _entries()
+def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any]) -> list[str]:
+    """Take over the settled verdicts of a run, and drop the claims no longer `declared`.
+
+    Returns a line for each entry that changes.
+    """
+    old = _entries()
+    entries = dict(old)
     for claim in claims:
         if claim["verdict"] not in (Verdict.ERROR, Verdict.INCONCLUSIVE):
             example = claim.get("counterexample", {})
             kept = {name: example[name] for name in ("check", "values") if example}
             entries[claim["id"]] = {"verdict": claim["verdict"], **kept}
-    results.save(
-        FILE, {"format": FORMAT, "claims": {id: entries[id] for id in declared if id in entries}}
-    )
+    new = {id: entries[id] for id in declared if id in entries}
+    results.save(FILE, {"format": FORMAT, "claims": new})
+    changed = [id for id in old | new if old.get(id) != new.get(id)]
+    return [f"{id}: {_change(old.get(id), new.get(id))}" for id in changed]
+
+
+def _change(old: Mapping[str, Any] | None, new: Mapping[str, Any] | None) -> str:
+    before = old["verdict"] if old else "not in the reference"
+    after = new["verdict"] if new else "removed, being no longer declared"
+    return f"{before} → {after}" if before != after else f"{after}, with another counterexample"

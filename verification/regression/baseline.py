@@ -19,7 +19,8 @@ from verification.regression.measure import Record, Records
 from verification.regression.regimes import REGIMES, TRIALS, same_draws
 
 FILE = Path(reference.__file__).with_name("regression.json")
-FORMAT = 1
+FORMAT = 2  # written only if a method has draws of its own, which format 1 cannot hold
+_DRAWS = ("settings", "fingerprints")
 
 
 def load(path: Path, regimes: Sequence[str], methods: Iterable[str]) -> Records:
@@ -36,11 +37,10 @@ def _stored(path: Path) -> dict[str, Any]:
 
 def _record(path: Path, stored: dict[str, Any], regime: str, method: str) -> Record:
     try:
-        entry = stored[regime]
-        found = entry["methods"][method]
-        columns = np.array([entry["fingerprints"], found["errors"]], dtype=float)
+        found = _entries(stored[regime])[method]
+        columns = np.array([found["fingerprints"], found["errors"]], dtype=float)
         usable = columns.shape == (2, TRIALS) and np.isfinite(columns).all()
-        if usable and entry["settings"] == asdict(REGIMES[regime]):
+        if usable and found["settings"] == asdict(REGIMES[regime]):
             iterations = found["iterations"] and float(found["iterations"])
             return Record(columns[0], columns[1], iterations, float(found["milliseconds"]), {})
     except (KeyError, TypeError, ValueError):
@@ -51,22 +51,53 @@ def _record(path: Path, stored: dict[str, Any], regime: str, method: str) -> Rec
     )
 
 
+def _entries(regime: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each method's entry, with its own draws or else those of the regime."""
+    draws = {name: regime[name] for name in _DRAWS}
+    return {method: draws | entry for method, entry in regime["methods"].items()}
+
+
+def _regime(entries: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """The inverse of `_entries`. The regime takes the draws of its first method."""
+    first = next(iter(entries.values()))
+
+    def own(entry: dict[str, Any]) -> dict[str, Any]:
+        is_shared = entry["settings"] == first["settings"] and same_draws(
+            entry["fingerprints"], first["fingerprints"]
+        )
+        return {name: value for name, value in entry.items() if not (is_shared and name in _DRAWS)}
+
+    methods = {method: own(entry) for method, entry in entries.items()}
+    return {**{name: first[name] for name in _DRAWS}, "methods": methods}
+
+
+def check_target(path: Path) -> None:
+    """Refuse, before any work, to update a file that is not a baseline."""
+    try:
+        if path.exists() and path.stat().st_size:
+            _stored(path)
+    except UsageError as error:
+        raise UsageError(f"{str(error).rstrip('.')}. It was left untouched.") from error
+
+
 def update(path: Path, records: Records) -> None:
-    """Store these records, and keep of the others those that still belong to the same draws."""
+    """Store these records. All others stay, with the draws that they belong to."""
+    check_target(path)
     whole = {r for r, _ in records} == set(REGIMES) and {m for _, m in records} == set(METHODS)
-    stored = {} if whole or not path.exists() else _stored(path)
+    stored = {} if whole or not path.exists() or not path.stat().st_size else _stored(path)
+    with results.blaming(path):
+        entries = {name: _entries(regime) for name, regime in stored.items()}
     for (regime, method), record in records.items():
-        settings, entry = asdict(REGIMES[regime]), stored.get(regime, {})
-        current = entry.get("settings") == settings
-        if not (current and same_draws(entry.get("fingerprints", []), record.fingerprints)):
-            fingerprints = np.round(record.fingerprints, 8).tolist()
-            stored[regime] = {"settings": settings, "fingerprints": fingerprints, "methods": {}}
-        stored[regime]["methods"][method] = {
+        entries.setdefault(regime, {})[method] = {
+            "settings": asdict(REGIMES[regime]),
+            "fingerprints": np.round(record.fingerprints, 8).tolist(),
             "iterations": results.plain(record.iterations),
             "milliseconds": round(record.milliseconds, 2),
             "errors": results.plain(record.errors),
         }
-    regimes = {name: stored[name] for name in REGIMES if name in stored}
-    text = json.dumps({"format": FORMAT, "provenance": provenance(), "regimes": regimes}, indent=1)
+    regimes = {name: _regime(entries[name]) for name in [*REGIMES, *entries] if entries.get(name)}
+    is_mixed = any("settings" in entry for r in regimes.values() for entry in r["methods"].values())
+    document = {"format": FORMAT if is_mixed else 1, "provenance": provenance(), "regimes": regimes}
+    text = json.dumps(document, indent=1)
     one_line_per_list = re.sub(r"\[[^]]*]", lambda numbers: re.sub(r"\s", "", numbers[0]), text)
     write_whole(path, one_line_per_list + "\n")

@@ -1,34 +1,39 @@
-"""The files of a report, and the removal of those that an earlier report left."""
+"""The files of a report."""
 
-import hashlib
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
 
-from verification.harness.folder import write_whole
+from verification.harness.folder import prepare
+from verification.harness.outputs import Outputs
 from verification.report import markdown, outline, tables
 from verification.report.blocks import Entry, Picture, ProofMap, Table, filled, walk
 from verification.report.spreadsheet import as_csv
 from verification.report.view import View
 
-MANIFEST = ".report.sha256"  # what we wrote last time, in the format of sha256sum
-SUBFOLDERS = ("plots", "tables")
+PAGE = "index.html"
+SUBFOLDERS = ("plots", "tables", "proofs")
+_WHOLE = (PAGE, "report.md", "errata.md", "tables/verdicts.csv")
 
 
-def write_report(results: Entry, folder: Path) -> None:
-    """Write `index.html`, `report.md`, `errata.md`, `plots/` and `tables/` into the folder."""
-    files = {name: text.encode(errors="replace") for name, text in _contents(View(results))}
-    _remove_stale(folder, files)
-    write_whole(folder / MANIFEST, "".join(f"{_listed(*file)}\n" for file in files.items()))
-    for name, content in files.items():
-        write_whole(folder / name, content)
+def write_report(results: Entry, folder: Path) -> Path:
+    """Write the report's files into the folder, and return the path of its page.
+
+    A file that we did not write, or that was edited since, stays. A whole report that has lost
+    its manifest may have been edited anywhere, so it is copied aside before it is replaced.
+    """
+    files = dict(_contents(View(results)))
+    prepare(folder, SUBFOLDERS)
+    outputs = Outputs(folder)
+    if all((folder / name).exists() and not outputs.is_listed(name) for name in _WHOLE):
+        outputs.take_over(name for name in files if not outputs.is_listed(name))
+    return outputs.write(files, clearing=SUBFOLDERS)[PAGE]
 
 
 def _contents(view: View) -> Iterator[tuple[str, str]]:
     from verification.report import latex, pages  # slow to import, and needed only here
 
     page = outline.page(view)
-    yield "index.html", pages.as_html(page)
+    yield PAGE, pages.as_html(page)
     documents = {"report.md": outline.summary(view), "errata.md": outline.errata_letter(view)}
     for name, document in documents.items():
         yield name, markdown.document(document)
@@ -40,25 +45,3 @@ def _contents(view: View) -> Iterator[tuple[str, str]]:
             yield f"tables/{block.name}.md", markdown.titled(block) + "\n"
             yield f"tables/{block.name}.csv", as_csv(block)
             yield f"tables/{block.name}.tex", latex.as_latex(block)
-
-
-def _listed(name: str, content: bytes) -> str:
-    return f"{hashlib.sha256(content).hexdigest()}  {name}"
-
-
-def _remove_stale(folder: Path, current: Mapping[str, bytes]) -> None:
-    """A file goes only if the manifest shows that we wrote it, and nobody has changed it since."""
-    try:
-        ours = set((folder / MANIFEST).read_text("utf-8", "replace").splitlines())
-    except OSError:
-        return
-    for subfolder in SUBFOLDERS:
-        for path in list((folder / subfolder).glob("*")):
-            name = f"{subfolder}/{path.name}"
-            with suppress(OSError):
-                if (
-                    name not in current
-                    and path.is_file()
-                    and _listed(name, path.read_bytes()) in ours
-                ):
-                    path.unlink()

@@ -1,0 +1,111 @@
+"""From a sampled run to the files of its folder, which may hold the results of other runs."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from verification import reference
+from verification.commands import options
+from verification.harness import folder, merge, results
+from verification.harness.catalogue import Catalogue
+from verification.harness.errors import UsageError
+from verification.harness.judge import judge
+from verification.harness.merge import Document
+from verification.harness.outputs import Outputs
+from verification.harness.parcel import Pinned, Task
+from verification.harness.runner import Progress, Run
+from verification.harness.workers import Pool, local_pool
+from verification.provenance import claims_code, provenance
+from verification.report.files import write_report
+
+
+@contextmanager
+def turn_at(out: Path) -> Iterator[bool]:
+    """Hold the folder, once no other run writes to it. Says whether that meant waiting."""
+    wait = 0.0
+    while True:
+        with folder.locked(out, wait=wait) as is_held:
+            if is_held:
+                yield bool(wait)
+                return
+        if not wait:
+            print(f"Another run is writing to {out}; waiting for it to end.", file=sys.stderr)
+        wait = 1.0
+
+
+def earlier_results(out: Path) -> Document | None:
+    """Refuses a `results.json` that a run must not replace."""
+    path, outputs = out / results.FILE, Outputs(out)
+    if not path.exists():
+        return None
+    try:
+        if outputs.is_listed(path.name) and not outputs.is_intact(path.name):
+            raise UsageError(f"{path} was edited since it was written")
+        return results.read(path)
+    except UsageError as error:
+        raise UsageError(
+            f"{str(error).rstrip('.')}. It was left untouched: move it away, or choose another "
+            "folder with --out."
+        ) from error
+
+
+class Publisher:
+    """Made before any trial runs: it checks the folder, and notes the code as it is then."""
+
+    def __init__(self, catalogue: Catalogue, run: Run, arguments: argparse.Namespace) -> None:
+        self.catalogue, self.run, self.arguments = catalogue, run, arguments
+        held = (earlier_results(arguments.out) or {}).get("claims", [])
+        ids = {*(claim.id for claim in run.claims), *(entry["id"] for entry in held)}
+        self.fingerprints = {
+            id: merge.fingerprint(catalogue, id, run.reach) for id in catalogue.claims if id in ids
+        }
+        self.files = options.claims_files(arguments)
+        self.code = claims_code(*self.files)
+        self.selfcheck = None if self.files else reference.selfcheck(arguments.out)
+
+    def evaluate(self, progress: Progress, more: Pool | None = None) -> Document:
+        """The results of this run alone. `more` runs the further trials that a verdict needs."""
+        run, names = self.run, [file.name for file in self.files]
+        findings = judge(
+            run,
+            self._assessors(),
+            family=list(self.catalogue.claims.values()),
+            stored={} if names else reference.counterexamples(),
+            progress=progress,
+        )
+        origin: dict[str, Any] = provenance() | {
+            "code": self.code,
+            "claims_file": names[0] if names else None,
+            "claims_files": names,
+            "processor_seconds": {name: round(s, 2) for name, s in sorted(run.seconds.items())},
+        }
+        document = results.assemble(self.catalogue, run, findings, origin)
+        return document | ({"selfcheck": self.selfcheck} if self.selfcheck else {})
+
+    def _assessors(self) -> Pool:
+        """Local workers, held to the code of the checks as this process has it."""
+        pool, checks = local_pool(self.arguments.jobs), [claim.checks for claim in self.run.claims]
+        digests = self.run.reach.imported(*checks)
+
+        def pinned(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
+            return pool([Pinned(task, digests) for task in tasks])
+
+        return pinned
+
+    def publish(self, document: Document) -> tuple[Document, Path]:
+        """Add the results to the folder's. Returns all of them, and the report's page."""
+        out, record = self.arguments.out, merge.run_record(document, self.fingerprints)
+        document = document | {"provenance": document["provenance"] | {"runs": [record]}}
+        outputs, earlier = Outputs(out), None
+        with suppress(UsageError):  # it was changed during the run, and is set aside below
+            earlier = earlier_results(out)
+        needs_copy = not outputs.is_intact(results.FILE)
+        if earlier:
+            merger = merge.Merger(earlier, document, self.catalogue, self.fingerprints)
+            document, needs_copy = merger.merged(), needs_copy or merger.loses_results()
+        outputs.take_over([results.FILE] * needs_copy)
+        outputs.write({results.FILE: results.text(document)})
+        return document, write_report(document, out)
