@@ -33,7 +33,7 @@ def _direction(array: ArrayLike) -> np.ndarray:
 
 
 def unit(array: np.ndarray) -> np.ndarray:
-    return array / np.sqrt(energy(array))
+    return array * (1 / np.sqrt(energy(array)))
 
 
 def energy(array: np.ndarray) -> float:
@@ -67,7 +67,7 @@ def lowest_eigenvector(matrix: np.ndarray, metric: np.ndarray | None = None) -> 
         W = whitener(metric)
         return unit(W @ lowest_eigenvector(adjoint(W) @ matrix @ W))
     # Called directly, because at these sizes the checks of `eigh` cost as much as the solve.
-    solve = lapack.zheevr if np.iscomplexobj(matrix) else lapack.dsyevr
+    solve = lapack.zheevr if matrix.dtype.kind == "c" else lapack.dsyevr
     _, vectors, *_, failure = solve(matrix, range="I", il=1, iu=1)
     if failure:
         raise np.linalg.LinAlgError(f"LAPACK's eigensolver failed with code {failure}")
@@ -78,5 +78,5 @@ def rank_one_factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Unit a and b such that a bᵀ is a positive multiple of the best rank-one approximation."""
     if matrix.shape[0] > matrix.shape[1]:
         return rank_one_factors(matrix.T)[::-1]
-    a = lowest_eigenvector(-matrix @ adjoint(matrix))
-    return a, unit(a.conj() @ matrix)
+    a = lowest_eigenvector(-matrix.dot(matrix.conj().T))
+    return a, unit(a.conj().dot(matrix))

@@ -94,7 +94,7 @@ class Stopping:
     def follow(self, start: Factors, iterates: Iterator[Factors]) -> Path:
         history, previous = [], np.outer(*start)
         for a, b in islice(iterates, self.limit):
-            current = np.outer(a, b)
+            current = a[:, None] * b
             history.append(Iterate(a, b, unit_sine(current, previous)))
             if history[-1].step <= self.tolerance:
                 return Path(tuple(history), converged=True)

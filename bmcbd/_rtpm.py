@@ -14,7 +14,7 @@ from bmcbd._result import Factors
 
 
 def truncated_product(B: np.ndarray, V: np.ndarray) -> Factors:
-    return rank_one_factors((B @ V.ravel()).reshape(V.shape))
+    return rank_one_factors(B.dot(V.ravel()).reshape(V.shape))
 
 
 def power_iterates(A: np.ndarray, start: Factors) -> Iterator[Factors]:
@@ -22,5 +22,5 @@ def power_iterates(A: np.ndarray, start: Factors) -> Iterator[Factors]:
     B[np.diag_indices_from(B)] -= matrix_bottom(B, 1e-6, repeats=False).values[0]  # to 1e-12
     factors = start
     while True:
-        factors = truncated_product(B, np.outer(*factors))
+        factors = truncated_product(B, factors[0][:, None] * factors[1])
         yield factors
