@@ -1,12 +1,15 @@
 """The paper's metric, the 95th percentile of the error, and statistics made of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verification.harness import Sample, Series, statistics
+from verification.harness import Exhibit, Sample, Samples, Series, statistics
 from verification.harness.statistics import Interval
+
+Reader: TypeAlias = Callable[[Samples], Iterable[Exhibit]]
 
 LEVEL = 0.95
 

@@ -2,7 +2,14 @@
 
 from collections.abc import Iterable
 
-from verification.experiments import gaussian, scoring, underwater
+from verification.experiments import (
+    gaussian,
+    line_array,
+    phase_diagrams,
+    scoring,
+    sweeps,
+    underwater,
+)
 from verification.harness import Table
 
 
@@ -16,21 +23,21 @@ LEFT_OPEN = Table(
     [
         ["Real or complex Gaussians", "complex, as in (A1)"],
         ["Default gain spread α", f"{gaussian.DEFAULT['spread']}"],
-        *([f"Sweep of {gaussian.AXES[axis]}", _listed(x)] for axis, x in gaussian.SWEEPS.items()),
-        ["D/K in the phase diagrams", _listed(gaussian.PHASE_DIMENSIONS)],
-        ["L/K in the phase diagrams", _listed(gaussian.PHASE_LENGTHS)],
-        ["Trials per cell of a phase diagram", "100 in the paper profile"],
+        *([f"Sweep of {sweeps.AXES[axis]}", _listed(x)] for axis, x in sweeps.GRIDS.items()),
+        ["D/K in the phase diagrams", _listed(phase_diagrams.DIMENSIONS)],
+        ["L/K in the phase diagrams", _listed(phase_diagrams.LENGTHS)],
+        ["Trials per cell of a phase diagram", f"{phase_diagrams.TRIALS}"],
         ["Stopping rule", f"a step whose sine is at most {scoring.STEP_TOLERANCE:g}"],
         ["Start of RTPM", "equal gains and the spectral b₀"],
         [
             "Shift γ of RTPM",
             "the largest eigenvalue of A; the paper does not say how it finds E‖A‖",
         ],
-        ["Underwater sampling rate", f"{underwater.SAMPLING_RATE} Hz"],
+        ["Underwater sampling rate", f"{line_array.SAMPLING_RATE} Hz"],
         [
             "Underwater geometry",
-            f"one plane wave at {underwater.ANGLES[0]}° to {underwater.ANGLES[1]}°, sensors "
-            f"{underwater.SPACING} m apart, times taken from the array's centre",
+            f"one plane wave at {line_array.ANGLES[0]}° to {line_array.ANGLES[1]}°, sensors "
+            f"{line_array.SPACING} m apart, times taken from the array's centre",
         ],
         ["Underwater basis", "principal components of the responses over those angles"],
         [

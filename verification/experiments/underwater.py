@@ -1,77 +1,30 @@
-"""The second experiment of Section VI: a vertical line array, in a model of our own.
+"""Figure 5: the error on the underwater array, as the SNR varies."""
 
-The paper gives the sizes and the band, and leaves the geometry and the basis to another paper.
-Here one plane wave reaches the array, at an angle that is known only roughly. Each sensor hears
-the same pulse, with its own delay and gain.
-"""
-
-from functools import cache
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy.fft
-from numpy.typing import NDArray
 
-import bmcbd
-from verification.experiments.scoring import from_decibels, scores
-from verification.harness import Profile, Study
-from verification.harness.trials import Point, Row
+from verification.experiments import line_array, percentiles
+from verification.experiments.percentiles import Reader, curve
+from verification.experiments.scoring import ERROR, NAMES, from_decibels, scores
+from verification.harness import (
+    Exhibit,
+    Plot,
+    Profile,
+    Sample,
+    Statistical,
+    Study,
+    Table,
+    statistics,
+)
+from verification.harness.statistics import Interval
+from verification.harness.trials import Row
 from verification.theory.model import DEFAULT_SPREAD, convolve, spread_gains
 
-BAND = (400, 600)  # Hz, as in the paper
-SAMPLING_RATE = 2000  # Hz
-SOUND_SPEED = 1500  # m/s
-SPACING = 1  # m
-ANGLES = (7, 23)  # degrees from the horizontal
-
+SIZES = {"M": 31, "K": 500, "D": 8, "L": 2000}
 LEVELS = (0, 20, 40, 60)  # dB
 POWER_STEPS = 30_000  # this problem is so ill-conditioned that 5,000 stop RTPM far from its end
 VARIANTS = ("rtpm", "alteig", "auto")
-
-
-def point(profile: Profile, snr_db: float) -> Point:
-    """The paper's sizes, or token ones in the quick profile."""
-    token = {"M": 8, "K": 64, "D": 3, "L": 256, "power_steps": 200}
-    full = {"M": 31, "K": 500, "D": 8, "L": 2000, "power_steps": POWER_STEPS}
-    return {**profile.pick(token, full), "snr_db": snr_db}
-
-
-def responses(angle: float, M: int, K: int) -> NDArray:
-    """The pulse at each sensor, (M, K). It passes the array's centre at tap K/2.
-
-    Were that time uncertain too, no method could tell it from a delay of the source.
-    """
-    depths = SPACING * (np.arange(M) - (M - 1) / 2)
-    arrivals = depths * np.sin(np.radians(angle)) / SOUND_SPEED
-    t = (np.arange(K) - K / 2) / SAMPLING_RATE - arrivals[:, None]
-    centre, half_width = np.mean(BAND), np.ptp(BAND) / 2
-    window = np.exp(-((np.pi * half_width * t) ** 2) / np.log(2))  # −6 dB at the edges of the band
-    window[window < 1e-30] = 0  # subnormal numbers would slow every product
-    return window * np.cos(2 * np.pi * centre * t)
-
-
-@cache
-def basis(M: int, K: int, D: int) -> NDArray:
-    """The principal components of the responses over a grid of angles."""
-    examples = [responses(angle, M, K) for angle in np.linspace(*ANGLES, 65)]
-    return bmcbd.learn_basis(examples, D)
-
-
-def shipping_noise(rng: np.random.Generator, L: int) -> NDArray:
-    """White Gaussian noise through an ideal band-pass filter."""
-    frequencies = scipy.fft.rfftfreq(L, 1 / SAMPLING_RATE)
-    passed = (BAND[0] <= frequencies) & (frequencies <= BAND[1])
-    return scipy.fft.irfft(scipy.fft.rfft(rng.standard_normal(L)) * passed, L)
-
-
-def modelling_error(h: NDArray, Phi: NDArray, a: NDArray) -> float:
-    """The sine from h to the nearest a_m Φ_m b, by alternating least squares from the gains a."""
-    grams, projections = Phi.swapaxes(1, 2) @ Phi, (h[:, None] @ Phi)[:, 0]
-    for _ in range(200):
-        b = np.linalg.solve(np.tensordot(a**2, grams, 1), a @ projections)
-        a, previous = projections @ b / (grams @ b @ b), a
-        if abs(a - previous).max() < 1e-9:
-            break
-    return bmcbd.sin_angle(a[:, None] * (Phi @ b), h)
 
 
 def underwater_trial(
@@ -80,14 +33,40 @@ def underwater_trial(
     """A plane wave at 7° to 23° on a vertical array with 1 m spacing, sampled at 2 kHz: a
     Gaussian-windowed pulse of 400–600 Hz at each sensor, gains in [0.5, 1.5], a source of
     Gaussian noise in that band, and white noise. The basis is learnt from a grid of angles."""
-    Phi, a = basis(M, K, D), spread_gains(rng, M, DEFAULT_SPREAD)
-    h = a[:, None] * responses(rng.uniform(*ANGLES), M, K)
-    signal = convolve(h, shipping_noise(rng, L))
+    Phi, a = line_array.basis(M, K, D), spread_gains(rng, M, DEFAULT_SPREAD)
+    h = a[:, None] * line_array.responses(rng.uniform(*line_array.ANGLES), M, K)
+    signal = convolve(h, line_array.shipping_noise(rng, L))
     noise_variance = float(np.mean(signal**2)) / from_decibels(snr_db)
     y = signal + np.sqrt(noise_variance) * rng.standard_normal((M, L))
     limits = {"rtpm": power_steps, "alteig": power_steps // 10}
     row = scores(VARIANTS, y, Phi, noise_variance, h, limits)
-    return row | {"modelling": modelling_error(h, Phi, a)}
+    return row | {"modelling": line_array.modelling_error(h, Phi, a)}
 
 
 UNDERWATER = Study("underwater-array", underwater_trial, batch=5)
+
+
+def at_sea(read: Reader, levels: Sequence[float], *, can_refute: bool = False) -> Statistical:
+    points = [{**SIZES, "power_steps": POWER_STEPS, "snr_db": level} for level in levels]
+    return Statistical(
+        UNDERWATER, points, read, trials=[100], decides_from=Profile.PAPER, can_refute=can_refute
+    )
+
+
+def ratio_of_medians(s: Sample, above: str, below: str) -> Interval:
+    return statistics.bootstrap(lambda p, q: np.median(p) / np.median(q), s[above], s[below])
+
+
+def order_statistics(sweep: Sequence[Sample]) -> Iterator[Exhibit]:
+    """The paper's figure, and the medians of the methods that it leaves out."""
+    sizes = percentiles.sizes(sweep[0])
+    floor = curve("modelling error", LEVELS, sweep, "modelling", 0.5)
+    quantiles = [curve(f"{q:.0%}", LEVELS, sweep, "rtpm", q) for q in (0.1, 0.25, 0.5, 0.75, 0.9)]
+    title = f"Figure 5. Quantiles of RTPM's error on our underwater array ({sizes})"
+    yield Plot(title, "SNR (dB)", ERROR, [*quantiles, floor], log_x=False)
+    medians = [*(curve(NAMES[variant], LEVELS, sweep, variant, 0.5) for variant in VARIANTS), floor]
+    yield Table(
+        f"Median error ({sizes})",
+        ["SNR (dB)", *(series.label for series in medians)],
+        list(zip(LEVELS, *(series.y for series in medians), strict=True)),
+    )

@@ -1,33 +1,91 @@
 """The models and the statistics behind the claims on Section VI."""
 
+import warnings
+from functools import cache
+
 import numpy as np
 import pytest
 
+import bmcbd
 from bmcbd import sin_angle
-from verification.claims.numerical import comparison, convergence, phase
-from verification.claims.numerical import underwater as underwater_claims
-from verification.experiments import gaussian, percentiles, underwater
-from verification.experiments.scoring import scores
-from verification.harness import Profile, Sample, verify
-from verification.harness.runner import plan
+from verification.claims.vi_experiments import convergence as figure_3
+from verification.claims.vi_experiments import phase_diagrams as figure_4
+from verification.claims.vi_experiments import sweeps as figure_2
+from verification.claims.vi_experiments import underwater as figure_5
+from verification.experiments import convergence, gaussian, line_array, percentiles, sweeps
+from verification.experiments.scoring import NAMES, STEP_TOLERANCE, TOLERANCES, scores
+from verification.harness import Profile, Sample, Samples
 
-SECTIONS = [module.claims for module in (comparison, convergence, phase, underwater_claims)]
-
-
-def test_token_sizes_run_and_decide_nothing():
-    findings = verify(*SECTIONS).values()
-    assert {(f.verdict, f.evidence) for f in findings} == {("inconclusive", "token size")}
-    assert sum(len(f.heatmaps) for f in findings) == 6
+CLAIMS = [c for module in (figure_2, figure_3, figure_4, figure_5) for c in module.claims.claims]
+CHECKS = [check for claim in CLAIMS for check in claim.checks]
 
 
-@pytest.mark.parametrize("profile", [Profile.STANDARD, Profile.PAPER])
-def test_verdicts_come_from_the_sizes_of_the_paper(profile):
-    claims = [claim for section in SECTIONS for claim in section.claims]
-    cells = [cell for claim in claims for check in plan(claim, profile) for cell in check]
-    assert {cell.point["K"] for cell in cells} == {256, 500}
-    p = gaussian.draw(np.random.default_rng(0), **gaussian.point(profile))
+def cells(profile):
+    return [cell for check in CHECKS for cell in check.plan("", profile)]
+
+
+@cache
+def small_sample(study, *items):
+    point = dict(items)
+    point |= {"K": 32} if "spread" in point else dict(M=8, K=64, D=3, L=256, power_steps=200)
+    return Sample(point, [study.trial(np.random.default_rng(seed), **point) for seed in (0, 1)])
+
+
+def test_every_figure_of_the_section_is_redrawn_once_with_its_axes():
+    drawn = []
+    for check in CHECKS:
+        plan = check.plan("", Profile.PAPER)
+        samples = Samples([small_sample(cell.study, *cell.point.items()) for cell in plan])
+        finding = check.assess(samples, Profile.PAPER, None)
+        drawn += [(e.title.split(".")[0], e.x_label) for e in (*finding.plots, *finding.heatmaps)]
+    assert sorted(drawn) == [
+        ("Figure 2(a)", "L/K"),
+        ("Figure 2(b)", "D/K"),
+        ("Figure 2(c)", "M"),
+        ("Figure 2(d)", "SNR (dB)"),
+        ("Figure 2(e)", "α"),
+        ("Figure 3", "iteration"),
+        *((f"Figure 4({letter})", "D/K") for letter in "abcdef"),
+        ("Figure 5", "SNR (dB)"),
+    ]
+
+
+def test_the_paper_profile_has_the_sizes_and_the_trials_of_the_paper():
+    planned = {(c.study.name, c.point["K"], c.count) for c in cells(Profile.PAPER)}
+    printed = {entry for entry in planned if entry[0] in ("gaussian-sweeps", "underwater-array")}
+    assert printed == {("gaussian-sweeps", 256, 1000), ("underwater-array", 500, 100)}
+    assert {K for _, K, _ in planned} == {256, 500}
+    p = gaussian.problem(np.random.default_rng(0), **gaussian.point())
     assert (p.Phi.shape, p.y.shape) == ((8, 256, 32), (8, 5120))
     assert np.mean(abs(p.signal) ** 2) / p.noise_variance == pytest.approx(100, rel=0.1)
+
+
+def test_the_quick_profile_spends_no_trial():
+    assert not cells(Profile.QUICK)
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"K": 32, "snr_db": 0}, {"K": 32, "M": 2}, {"K": 32, "D_per_K": 1}]
+)
+def test_sharing_work_gives_what_estimate_gives(changes):
+    p = gaussian.problem(np.random.default_rng(0), **gaussian.point(**changes))
+    shared = gaussian.errors(p, list(NAMES))
+    told = {"auto": None, "alteig_crude": 0, "rtpm_crude": 0}
+    for variant in NAMES:
+        method, variance = variant.split("_")[0], told.get(variant, p.noise_variance)
+        tolerance = TOLERANCES.get(method, STEP_TOLERANCE)
+        with warnings.catch_warnings(action="ignore", category=bmcbd.IdentifiabilityWarning):
+            alone = bmcbd.estimate(p.y, p.Phi, method, variance, "circular", tolerance=tolerance)
+        assert shared[variant] == pytest.approx(sin_angle(alone.channels, p.h), rel=1e-9)
+        assert shared[f"{variant}_iterations"] == alone.iterations
+
+
+def test_cc_is_borrowed_along_the_sweep_of_the_dimension_alone():
+    seen = []
+    check = sweeps.swept(seen.append, "D_per_K", "M")
+    check.read(Samples([small_sample(check.study, *point.items()) for point in check.points]))
+    assert len({s.cc[0] for s in sweeps.along(seen[0], "D_per_K")}) == 1
+    assert len({s.cc[0] for s in sweeps.along(seen[0], "M")}) == 4
 
 
 def test_percentiles_and_their_trend():
@@ -44,14 +102,14 @@ def test_an_error_that_only_passes_its_final_value_has_not_settled():
 
 
 def test_pulse_and_source_lie_in_the_band():
-    spectrum = abs(np.fft.rfft(underwater.responses(15, 31, 500), 2000))  # 1 Hz a bin
+    spectrum = abs(np.fft.rfft(line_array.responses(15, 31, 500), 2000))  # 1 Hz a bin
     assert spectrum[:, [400, 600]] / spectrum[:, [500]] == pytest.approx(0.5, abs=1e-3)
-    source = abs(np.fft.rfft(underwater.shipping_noise(np.random.default_rng(0), 2000)))
+    source = abs(np.fft.rfft(line_array.shipping_noise(np.random.default_rng(0), 2000)))
     assert np.flatnonzero(source > 1e-9).tolist() == list(range(400, 601))
 
 
 def test_delays_follow_the_geometry():
-    energy = underwater.responses(30, 31, 500) ** 2
+    energy = line_array.responses(30, 31, 500) ** 2
     arrivals = energy @ np.arange(500) / energy.sum(axis=1)
     assert arrivals == pytest.approx(250 + np.arange(-15, 16) * 0.5 / 1500 * 2000, abs=1e-3)
 
@@ -61,7 +119,7 @@ def test_modelling_error_is_the_distance_to_the_model():
     Phi, a = rng.standard_normal((4, 30, 3)), rng.uniform(0.5, 1.5, 4)
     inside, noise = a[:, None] * (Phi @ [1, 2, 3]), rng.standard_normal((4, 30))
     h = inside + noise - (Phi @ np.linalg.pinv(Phi) @ noise[..., None])[..., 0]
-    assert underwater.modelling_error(h, Phi, np.ones(4)) == pytest.approx(sin_angle(h, inside))
+    assert line_array.modelling_error(h, Phi, np.ones(4)) == pytest.approx(sin_angle(h, inside))
 
 
 def test_bad_input_is_not_scored_as_a_failure_of_the_method():
