@@ -1,6 +1,7 @@
 """Options and services that several commands share."""
 
 import argparse
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from verification.harness.runner import Progress
 from verification.harness.trials import Profile
 
 DEFAULT_FOLDER = Path("reports/latest")
+LINE_SECONDS = 30
 TIME_LIMITS = (120.0, 600.0, 3600.0)  # seconds for one trial or one assessment, by profile
 
 
@@ -75,22 +77,23 @@ def catalogue(arguments: argparse.Namespace) -> Catalogue:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar per stage on a terminal; elsewhere a line for each tenth of the work."""
+    """A bar per stage on a terminal; elsewhere a line as each starts, and then now and then."""
     console = Console(stderr=True)
     columns = (*rich.progress.Progress.get_default_columns(), rich.progress.MofNCompleteColumn())
     bars: dict[str, rich.progress.TaskID] = {}
-    tenths: dict[str, int] = {}
+    last_line = 0.0
     with rich.progress.Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as display:
 
         def show(stage: str, done: int, planned: int) -> None:
+            nonlocal last_line
+            is_due = stage not in bars or time.monotonic() - last_line > LINE_SECONDS
             if stage not in bars:
                 bars[stage] = display.add_task(stage, total=planned)
             display.update(bars[stage], completed=done, total=planned)
-            tenth = 10 * done // max(planned, 1)
-            if not console.is_terminal and tenths.get(stage) != tenth:
+            if is_due and not console.is_terminal:
                 console.print(f"{stage}: {done} of {planned}", highlight=False)
-            tenths[stage] = tenth
+                last_line = time.monotonic()
 
         yield show

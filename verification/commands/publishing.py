@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,6 @@ from verification.harness.errors import UsageError
 from verification.harness.judge import judge
 from verification.harness.merge import Document
 from verification.harness.outputs import Outputs
-from verification.harness.parcel import Pinned, Task
 from verification.harness.runner import Progress, Run
 from verification.harness.workers import Pool, local_pool
 from verification.provenance import claims_code, provenance
@@ -71,10 +70,11 @@ class Publisher:
         run, names = self.run, [file.name for file in self.files]
         findings = judge(
             run,
-            self._assessors(),
+            run.pinned(local_pool(self.arguments.jobs)),
             family=list(self.catalogue.claims.values()),
             stored={} if names else reference.counterexamples(),
             progress=progress,
+            more=more,
         )
         origin: dict[str, Any] = provenance() | {
             "code": self.code,
@@ -84,16 +84,6 @@ class Publisher:
         }
         document = results.assemble(self.catalogue, run, findings, origin)
         return document | ({"selfcheck": self.selfcheck} if self.selfcheck else {})
-
-    def _assessors(self) -> Pool:
-        """Local workers, held to the code of the checks as this process has it."""
-        pool, checks = local_pool(self.arguments.jobs), [claim.checks for claim in self.run.claims]
-        digests = self.run.reach.imported(*checks)
-
-        def pinned(tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
-            return pool([Pinned(task, digests) for task in tasks])
-
-        return pinned
 
     def publish(self, document: Document) -> tuple[Document, Path]:
         """Add the results to the folder's. Returns all of them, and the report's page."""

@@ -74,10 +74,9 @@ def execute(arguments: argparse.Namespace) -> int:
         with options.progress_bar() as progress:
             run.sample(pool, progress)
             document = publisher.evaluate(progress, more=pool)
-        Request.of(run, own_claims=own_claims).record(store)  # judging may have planned more
         document["provenance"]["seconds"] = round(time.monotonic() - started, 1)
         whole, page = publisher.publish(document)
-        Request.of(run, own_claims=own_claims, finished=True).record(store)
+        Request.of(run, own_claims=own_claims, finished=True).record(store)  # with further looks
     if store.damaged:
         print(f"Damaged trials that were recomputed: {len(store.damaged)}", file=sys.stderr)
     print_summary(document)

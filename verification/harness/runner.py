@@ -139,6 +139,11 @@ class Run:
             for cell, indices in batches
         ]
 
+    def pinned(self, pool: Pool) -> Pool:
+        """The pool, with its workers held to the claims' checks as this process has them."""
+        digests = self.reach.imported(*(claim.checks for claim in self.claims))
+        return lambda tasks: pool([Pinned(task, digests) for task in tasks])
+
     def crash(self, claim: Claim) -> str:
         """The first thing that went wrong in planning or running the claim's trials."""
         for cell in self.cells_of(claim):
