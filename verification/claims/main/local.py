@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 import bmcbd
 from bmcbd import sin_angle
 from verification.claims.main.accuracy import INDEPENDENT
-from verification.claims.main.convergence import KAPPA
 from verification.claims.main.recovery import geometric_rate, halving, sizes, slow_sweep
 from verification.harness import Rate, Sample, Section, Study, Sweep
 from verification.harness.algebra import adjoint, complement, dominant_eig, kron, unit
@@ -114,34 +113,6 @@ HYPOTHESES = (
 )
 NOTE = f"{INDEPENDENT} The factor ½ and the floor κ are measured apart."
 PROOF_CITES = ["davis-kahan", "deviation", "deviation-on-truth", "expected-matrix"]
-
-claims.statement(
-    "update-gains",
-    "Update of the gains",
-    rf"\sin\angle(a, \hat a) \le \tfrac{{1}}{{2}} \sin\angle(b, \hat b) + \kappa, \quad {KAPPA}",
-    halving(FACTORS, {"gain_factor": "the update"}, *ROOMY),
-    Rate(FLOORS, attrgetter("gain_error"), kappa_terms, SWEEPS),
-    number="V.8",
-    label="prop:update_a",
-    hypotheses=f"{HYPOTHESES}; ∠(b, b̂) ≤ π/4.",
-    uses=PROOF_CITES,
-    note=NOTE,
-    tags=["scaling", "eq:updatea_recursion", "eq:updatea_errbnd_prop"],
-)
-
-claims.statement(
-    "update-coefficients",
-    "Update of the coefficients",
-    rf"\sin\angle(b, \hat b) \le \tfrac{{1}}{{2}} \sin\angle(a, \hat a) + \kappa, \quad {KAPPA}",
-    halving(FACTORS, {"coefficient_factor": "the update"}, *ROOMY),
-    Rate(FLOORS, attrgetter("coefficient_error"), kappa_terms, SWEEPS),
-    number="V.9",
-    label="prop:update_b",
-    hypotheses=f"{HYPOTHESES}; ∠(a, â) ≤ π/4.",
-    uses=PROOF_CITES,
-    note=NOTE,
-    tags=["scaling"],
-)
 
 
 def printed_floor(t: Sample) -> Terms:

@@ -1,0 +1,1 @@
+"""Proposition V.8: the update of the gains."""

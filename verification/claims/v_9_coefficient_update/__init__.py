@@ -1,0 +1,1 @@
+"""Proposition V.9: the update of the coefficients."""
