@@ -8,6 +8,7 @@ from verification import reference
 from verification.commands import options
 from verification.harness import folder, results
 from verification.harness.errors import UsageError
+from verification.harness.outputs import write_output
 from verification.harness.workers import local_pool
 from verification.provenance import provenance
 from verification.report import print_table
@@ -54,7 +55,7 @@ def execute(arguments: argparse.Namespace) -> int:
         "passed": not failed,
         "tables": tables,
     }
-    results.save(arguments.out / reference.SELFCHECK_FILE.name, document)
+    write_output(arguments.out / reference.SELFCHECK_FILE.name, results.text(document))
     if arguments.update_reference:
         results.save(reference.SELFCHECK_FILE, document)
     return 1 if failed else 0

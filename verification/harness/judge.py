@@ -13,6 +13,7 @@ from verification.harness.claim import Claim, Role, Section
 from verification.harness.draw import Values
 from verification.harness.errors import describe
 from verification.harness.finding import Finding, Proof, Verdict
+from verification.harness.guard import guard
 from verification.harness.runner import Progress, Run, plan, silent
 from verification.harness.statistics import DECISIVE, FALSE_ALARM_BUDGET, p_text, rejected
 from verification.harness.store import open_store
@@ -101,8 +102,8 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
                 parts[claim.id] = obstacle
             else:
                 ready.append(claim)
-                kept = stored.get(claim.id, {})
-                tasks.append(partial(_assess, claim, samples, run.profile, kept, parts[claim.id]))
+                known = stored.get(claim.id, {}), parts[claim.id]
+                tasks.append(partial(_assess, claim, samples, run.profile, run.time_limit, *known))
         pending = []
         progress("verdicts", 0, len(tasks))
         for done, (index, (found, looks, seconds)) in enumerate(pool(tasks), start=1):
@@ -140,6 +141,7 @@ def _assess(
     claim: Claim,
     samples: Sequence[Samples],
     profile: Profile,
+    time_limit: float | None,
     stored: Mapping[int, Values],
     earlier: Sequence[Finding],
 ) -> tuple[list[Finding], dict[int, Any], float]:
@@ -147,12 +149,13 @@ def _assess(
     findings, looks, started = [], {}, time.process_time()
     for index, check in enumerate(claim.checks):
         try:
-            if hasattr(check, "review"):
-                finding, looks[index] = check.review(samples[index], profile)
-            elif earlier:
-                finding = earlier[index]
-            else:
-                finding = check.assess(samples[index], profile, stored.get(index))
+            with guard(time_limit):
+                if hasattr(check, "review"):
+                    finding, looks[index] = check.review(samples[index], profile)
+                elif earlier:
+                    finding = earlier[index]
+                else:
+                    finding = check.assess(samples[index], profile, stored.get(index))
         except Exception as error:
             finding = Finding(verdict=Verdict.ERROR, evidence="crash", reason=describe(error))
         if finding.counterexample:

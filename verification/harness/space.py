@@ -172,17 +172,20 @@ class Space:
         """A point nearby that meets the hypotheses with their constants, found by small moves."""
         hypotheses = {**self.limits, **given}
 
-        def shortfall(candidate: Point) -> float:
-            return sum(max(0, e) for e in excesses(hypotheses, self.values(candidate)))
+        def shortfalls(candidate: Point) -> NDArray:
+            return np.maximum(excesses(hypotheses, self.values(candidate)), 0)
 
         for _ in range(MOST_REPAIRS):
-            if not (missing := shortfall(point)):
+            if not (missing := shortfalls(point)).any():
                 return point
-            step = float(np.exp(min(missing, 0.35) + 1e-3))
+            worst, step = np.argmax(missing), float(np.exp(min(missing.max(), 0.35) + 1e-3))
             moves = [
                 {**point, a: v} for a in self.start for v in self._neighbours(a, point[a], step)
             ]
-            point = min(moves, key=lambda move: (round(shortfall(move), 6), self.seconds_at(move)))
+            helpful = [move for move in moves if shortfalls(move)[worst] < missing[worst]]
+            if not helpful:
+                break
+            point = min(helpful, key=lambda m: (round(shortfalls(m).sum(), 6), self.seconds_at(m)))
         raise ValueError(f"no point near {dict(self.start)} meets {', '.join(hypotheses)}")
 
     def _neighbours(self, axis: str, value: float, step: float) -> list[float]:

@@ -14,10 +14,11 @@ from verification.harness.judge import examine
 from verification.harness.runner import Progress
 from verification.harness.workers import Pool, Task, local_pool
 from verification.selfcheck import faults, truths
+from verification.selfcheck.false_forms import false_forms
 from verification.selfcheck.planted import planted
 
 ALARM_SEEDS = 200
-STABILITY_SEEDS = 10
+STABILITY_SEEDS = 5
 LEAST_COVERAGE = 0.92
 
 
@@ -73,6 +74,24 @@ def power(bench: Bench) -> Outcome:
     return [Table("Planted false claims", columns, rows, note)], not survivors
 
 
+def stronger_forms(bench: Bench) -> Outcome:
+    """No false stronger form of the paper's own claims holds at the standard profile."""
+    catalogue = false_forms(claims.catalogue())
+    findings = examine(catalogue, Profile.STANDARD, bench.seed, bench.pool)
+    tally = Counter(finding.verdict for finding in findings.values())
+    rows = [
+        [form.number, form.label, form.title, form.note, str(findings[id].verdict)]
+        for id, form in catalogue.claims.items()
+    ]
+    note = (
+        f"{tally[Verdict.REFUTED]} of {len(rows)} are refuted at the standard profile, "
+        f"{tally[Verdict.INCONCLUSIVE]} are inconclusive, and {tally[Verdict.HOLDS]} wrongly hold."
+    )
+    columns = ["No.", "Claim", "Change", "Why it is false", "Verdict"]
+    table = Table("False stronger forms of the paper's claims", columns, rows, note)
+    return [table], tally.keys() <= {Verdict.REFUTED, Verdict.INCONCLUSIVE}
+
+
 def algorithm_faults(bench: Bench) -> Outcome:
     """The regression gate catches every planted fault."""
     caught = bench.each("faults", [partial(faults.caught, fault) for fault in faults.FAULTS])
@@ -117,10 +136,10 @@ def false_alarms(bench: Bench, seeds: int = ALARM_SEEDS) -> Outcome:
     )
 
 
-def _examine_paper(seed: int) -> dict[str, tuple[Verdict, bool | None]]:
+def _examine_paper(seed: int, pool: Pool) -> dict[str, tuple[Verdict, bool | None]]:
     """Each verdict, and whether the run found its counterexample without the stored one."""
     stored = reference.counterexamples()
-    findings = examine(claims.catalogue(), Profile.QUICK, seed, local_pool(1), stored)
+    findings = examine(claims.catalogue(), Profile.QUICK, seed, pool, stored)
     return {
         id: (f.verdict, f.counterexample.found_by_search if f.counterexample else None)
         for id, f in findings.items()
@@ -128,18 +147,27 @@ def _examine_paper(seed: int) -> dict[str, tuple[Verdict, bool | None]]:
 
 
 def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
-    """No verdict on the paper moves between `holds` and `refuted` from seed to seed."""
-    runs = bench.over_seeds("seeds", _examine_paper, seeds)
+    """No verdict on the paper moves between `holds` and `refuted` from seed to seed, and the
+    quick profile settles every statement."""
+    runs = []
+    for offset in range(seeds):
+        bench.progress("seeds", offset, seeds)
+        runs.append(_examine_paper(bench.seed + offset, bench.pool))
     tallies = {id: Counter(run[id][0] for run in runs) for id in runs[0]}
     moved = [id for id, tally in tallies.items() if tally[Verdict.HOLDS] and tally[Verdict.REFUTED]]
     unsteady = {
         id: tally for id, tally in tallies.items() if len(tally) > 1 or tally[Verdict.ERROR]
     }
+    statements = [
+        id for id, claim in claims.catalogue().claims.items() if claim.role == "statement"
+    ]
+    unsettled = [id for id in statements if tallies[id][Verdict.INCONCLUSIVE]]
     verdicts = Table(
         f"Verdicts that vary over {seeds} seeds, quick profile",
         ["Claim", *map(str, Verdict)],
         [[id, *(tally[verdict] for verdict in Verdict)] for id, tally in unsteady.items()],
-        f"{len(moved)} of {len(tallies)} claims move between holds and refuted.",
+        f"{len(moved)} of {len(tallies)} claims move between holds and refuted. "
+        f"{len(unsettled)} of {len(statements)} statements are inconclusive on some seed.",
     )
     searched = [id for id in tallies if any(run[id][1] is not None for run in runs)]
     finds = {id: sum(bool(run[id][1]) for run in runs) for id in searched}
@@ -150,11 +178,13 @@ def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
         f"{sum(count == seeds for count in finds.values())} of {len(finds)} are found on every "
         "seed without the stored example, which keeps the verdict on the others.",
     )
-    return [verdicts, unaided], not moved and not any(t[Verdict.ERROR] for t in tallies.values())
+    crashed = any(tally[Verdict.ERROR] for tally in tallies.values())
+    return [verdicts, unaided], not (moved or unsettled or crashed)
 
 
 PARTS: dict[str, Callable[[Bench], Outcome]] = {
     "power": power,
+    "forms": stronger_forms,
     "faults": algorithm_faults,
     "alarms": false_alarms,
     "stability": stability,

@@ -17,9 +17,12 @@ from verification.harness import (
     Statistical,
     Study,
     Sweep,
+    at_most,
     statistics,
 )
 from verification.harness.algebra import Array, cos_angle, inner, norm, pi, sin_angle, sqrt
+from verification.harness.checks.rate import ALLOWANCE
+from verification.harness.space import Space
 
 claims = Section("True claims")
 
@@ -33,6 +36,11 @@ def scaled(rng: np.random.Generator, L: int) -> dict[str, Any]:
     """Quantities whose law at each L is one law times a known function of L."""
     light, heavy = np.sqrt(rng.gamma(8)), rng.exponential()
     return {"light": light / np.sqrt(L), "heavy": heavy / L, "flat": light}
+
+
+def summed(rng: np.random.Generator, K: int, M: int) -> dict[str, Any]:
+    """A sum whose constants are not those of its bound, and whose small sizes lag."""
+    return {"total": (np.sqrt(K) + 3 * (M - 1)) * np.sqrt(rng.gamma(8))}
 
 
 def on_the_limit(data: Samples) -> Iterator[Measure]:
@@ -86,6 +94,21 @@ TRUTHS: dict[str, tuple[Any, float | None]] = {
         None,
     ),
     "slack-term": (Rate(SCALED, lambda t: t.flat, lambda t: (1, 300 / np.sqrt(t.L)), ALONG), None),
+    # Never decided, so it takes every further look that the stopping rule allows.
+    "rate-on-the-allowance": (
+        Rate(SCALED, lambda t: t.flat, lambda t: t.L**-ALLOWANCE, [Sweep("L", 64.0, 4096.0, {})]),
+        None,
+    ),
+    "derived-rays": (
+        Rate(
+            Study("summed", summed, batch=64),
+            lambda t: t.total,
+            lambda t: (np.sqrt(t.K), t.M),
+            over=Space({"K": 16, "M": 4}),
+            given={"M ≤ K": lambda t: at_most(t.M, t.K)},
+        ),
+        None,
+    ),
     "on-the-limit": (Statistical(WAITS, [{}], on_the_limit, trials=(200,)), None),
 }
 

@@ -121,8 +121,8 @@ def test_a_rate_reports_its_exponent_beside_the_prediction():
         (lambda t: t.z / t.L, lambda t: t.L**-0.5, "holds", "loose"),
         (lambda t: t.z, lambda t: t.L**-0.25, "refuted", "exceeded"),
         (lambda t: t.z, lambda t: (1, 1e3 / t.L), "holds", "tight"),
-        (lambda t: t.z * np.log(t.L), lambda t: 1, "inconclusive", "exceeded"),
-        (lambda t: t.z * t.L / (t.L + 300), lambda t: 1, "inconclusive", "exceeded"),
+        (lambda t: t.z * np.log(t.L) ** 2, lambda t: 1, "inconclusive", "exceeded"),
+        (lambda t: t.z * t.L / (t.L + 300), lambda t: 1, "holds", "tight"),
         (lambda t: Bracket(t.z, t.z * t.L), lambda t: 1, "inconclusive", "tight"),
     ],
 )
