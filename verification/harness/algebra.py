@@ -1,56 +1,35 @@
 """Linear algebra that runs in double precision and, unchanged, at 50 digits.
 
-A claim is written once with these functions. During the search its inputs are ordinary arrays.
-During confirmation they are object arrays of mpmath numbers, inside `precisely()`. The operators
-`@ + - * / **`, `abs`, `.conj()`, `.T`, indexing, `np.stack`, `np.sum` and `np.diag` work on both;
-`.real`, `np.sqrt` and `np.linalg` do not, which is why this module exists.
+During the search a claim's inputs are ordinary arrays. During confirmation they are arrays of
+mpmath numbers, inside `precisely()`. Plain numpy works on both; this module adds what numpy lacks,
+and constants such as `sqrt(2)` that have all the digits.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import mpmath
 import numpy as np
+import scipy.linalg
+
+from verification.harness.precise import linalg
+from verification.harness.precise.arrays import as_precise
+from verification.harness.precise.context import precisely as precisely
+from verification.harness.precise.numbers import DIGITS as DIGITS
+from verification.harness.precise.numbers import Undefined as Undefined
+from verification.harness.precise.numbers import is_precise as is_precise
+from verification.harness.precise.numbers import in_doubles, lift, mode
+from verification.harness.precise.numbers import negligible as negligible
 
 Array: TypeAlias = Any  # of floats, complex numbers or mpmath numbers
 Scalar: TypeAlias = Any
-
-DIGITS = 50
-_precise = ContextVar("precise", default=False)
-
-
-class Undefined(ArithmeticError):
-    """The inputs lie outside the domain of the statement, as a zero vector does for an angle."""
-
-
-@contextmanager
-def precisely() -> Iterator[None]:
-    """Evaluate everything in this module at `DIGITS` digits."""
-    token = _precise.set(True)
-    try:
-        with mpmath.workdps(DIGITS):
-            yield
-    finally:
-        _precise.reset(token)
-
-
-def is_precise() -> bool:
-    return _precise.get()
-
-
-def negligible() -> float:
-    """The size below which a quantity of order one counts as zero, in decisions on rank."""
-    return 1e-30 if is_precise() else 1e-11
 
 
 def _elementwise(fast: Callable[[Any], Any], precise: str, values: Any) -> Any:
     if not is_precise():
         return fast(values)
-    function = getattr(mpmath, precise)
-    return np.frompyfunc(lambda entry: function(mpmath.mpmathify(entry)), 1, 1)(values)
+    return as_precise(np.frompyfunc(getattr(mpmath, precise), 1, 1)(lift(values)))
 
 
 number = partial(_elementwise, lambda values: values, "mpmathify")  # as in number(1) / 3
@@ -77,11 +56,18 @@ def sqrt(values: Array) -> Array:
 
 
 def to_double(values: Array) -> Array:
-    """The nearest double-precision array, real where no entry has an imaginary part."""
+    """The nearest double-precision array, real where no entry has an imaginary part.
+
+    This is the one rounding that a confirmation allows. Use it to choose something, such as a
+    maximiser, and compute the sides from that choice with `number`.
+    """
     values = np.asarray(values)
     if values.dtype != object:
         return values
-    values = values.astype(complex)
+    if present := mode.get():
+        present.chose_in_doubles = True
+    with in_doubles():
+        values = values.view(np.ndarray).astype(complex)
     return values if values.imag.any() else values.real
 
 
@@ -124,27 +110,13 @@ def unit(vector: Array) -> Array:
     return vector / length
 
 
-def _to_mpmath(matrix: Array) -> Any:
-    return mpmath.matrix(number(matrix).tolist())
-
-
-def _from_mpmath(matrix: Any) -> Array:
-    return np.array(matrix.tolist(), dtype=object)
-
-
 def svd(matrix: Array) -> tuple[Array, Array, Array]:
     """The thin decomposition U, s, V*, with s descending."""
-    if not is_precise():
-        return np.linalg.svd(matrix, full_matrices=False)
-    left, values, right = (_from_mpmath(part) for part in mpmath.svd(_to_mpmath(matrix)))
-    rank = min(matrix.shape)
-    return left[:, :rank], values.ravel()[:rank], right[:rank]
+    return np.linalg.svd(number(matrix), full_matrices=False)
 
 
 def singular_values(matrix: Array) -> Array:
-    if not is_precise():
-        return np.linalg.svd(matrix, compute_uv=False)
-    return _from_mpmath(mpmath.svd(_to_mpmath(matrix), compute_uv=False)).ravel()
+    return np.linalg.svd(number(matrix), compute_uv=False)
 
 
 def spectral_norm(matrix: Array) -> Scalar:
@@ -153,23 +125,61 @@ def spectral_norm(matrix: Array) -> Scalar:
 
 def eigh(matrix: Array) -> tuple[Array, Array]:
     """Eigenvalues of a Hermitian matrix in ascending order, and eigenvectors as columns."""
-    if not is_precise():
-        return np.linalg.eigh(matrix)
-    values, vectors = mpmath.eigh(_to_mpmath(matrix))
-    return _from_mpmath(values).ravel(), _from_mpmath(vectors)
+    return np.linalg.eigh(number(matrix))
 
 
 def dominant_eig(matrix: Array, *, hermitian: bool = True) -> tuple[Array, Array]:
     """Eigenvalues in descending magnitude, and eigenvectors as columns."""
-    if hermitian:
-        values, vectors = eigh(matrix)
-    elif is_precise():
-        values, vectors = mpmath.eig(_to_mpmath(matrix))
-        values, vectors = np.array(values, dtype=object), _from_mpmath(vectors)
-    else:
-        values, vectors = np.linalg.eig(matrix)
+    values, vectors = eigh(matrix) if hermitian else np.linalg.eig(number(matrix))
     order = np.argsort(-abs(values), kind="stable")
     return values[order], vectors[:, order]
+
+
+def _matrix_function(name: str, of_eigenvalues: Callable[[Array], Array], matrix: Array) -> Array:
+    if np.ndim(matrix) != 2 or len(matrix) != len(matrix[0]):
+        raise ValueError(f"{name} takes a square matrix")
+    matrix = np.asarray(matrix)
+    if norm(matrix - adjoint(matrix)) <= negligible() * norm(matrix):
+        values, vectors = eigh(matrix)
+        return vectors * of_eigenvalues(values) @ adjoint(vectors)
+    if not is_precise():
+        return getattr(scipy.linalg, name)(matrix)
+    try:
+        return as_precise(linalg.from_mpmath(getattr(mpmath, name)(linalg.to_mpmath(matrix))))
+    except mpmath.mp.NoConvergence as error:
+        raise Undefined(f"{name} does not converge") from error
+
+
+def expm(matrix: Array) -> Array:
+    """The matrix exponential."""
+    return _matrix_function("expm", exp, matrix)
+
+
+def logm(matrix: Array) -> Array:
+    """The principal logarithm. A Hermitian matrix must be positive definite."""
+
+    def logarithms(values: Array) -> Array:
+        if values[0] <= negligible() * values[-1]:
+            raise Undefined("logarithm of a matrix that is not positive definite")
+        return log(values)
+
+    return _matrix_function("logm", logarithms, matrix)
+
+
+def sqrtm(matrix: Array) -> Array:
+    """The principal root. A Hermitian matrix must be positive semidefinite."""
+
+    def roots(values: Array) -> Array:
+        largest = max(abs(values)) or 1
+        return sqrt(values / largest) * sqrt(largest)
+
+    return _matrix_function("sqrtm", roots, matrix)
+
+
+def absm(matrix: Array) -> Array:
+    """The absolute value |A|, which is the root of A* A."""
+    _, values, right = svd(matrix)
+    return adjoint(right) * values @ right
 
 
 def orthonormal_basis(columns: Array) -> Array:

@@ -14,6 +14,8 @@ import numpy as np
 
 from verification.harness import algebra
 from verification.harness.algebra import Array, Scalar, Undefined
+from verification.harness.precise.arrays import as_precise
+from verification.harness.precise.numbers import Whole, mode
 
 Values: TypeAlias = Mapping[str, Any]
 Texture: TypeAlias = Literal["gaussian", "uneven", "integer", "sparse"]
@@ -22,7 +24,9 @@ Option = TypeVar("Option")
 
 @dataclass(frozen=True)
 class Input:
-    kind: Literal["size", "choice", "uniform", "scale", "array", "unit", "positive", "hermitian"]
+    kind: Literal[
+        "size", "choice", "uniform", "scale", "array", "unit", "positive", "hermitian", "psd"
+    ]
     value: Any
     low: float = -np.inf
     high: float = np.inf
@@ -77,7 +81,8 @@ class Draw:
             top = high if self.style.growth is None else min(high, low + self.style.growth)
             value = high if self.style.largest else int(self.rng.integers(low, top + 1))
         self._record(name, Input("size", value, low, high))
-        return value
+        present = mode.get()
+        return Whole(value) if present and present.eager else value
 
     def choice(self, name: str, options: Sequence[Option]) -> Option:
         """One of the options. The shrinker prefers the first."""
@@ -116,9 +121,26 @@ class Draw:
             raise Undefined(f"{name} has a zero entry")
         return self._record(name, Input("positive", entries))
 
-    def hermitian(self, name: str, size: int) -> Array:
+    def psd(self, name: str, size: int, *, real: bool = False) -> Array:
+        """A positive semidefinite matrix F F*, in some trials singular or ill-scaled.
+
+        The input is the factor F, so a singular matrix is exactly singular at 50 digits.
+        """
+        factor = self._record(name, Input("psd", self._factor(name, size, real)))
+        return factor @ algebra.adjoint(factor)
+
+    def _factor(self, name: str, size: int, real: bool) -> Array:
+        factor = self._entries(name, (size, size), real)
+        if name not in self._fixed and self.style.texture == "uneven":
+            scaled = (1, size) if self.rng.integers(2) else (size, 1)  # eigenvalues, or variables
+            factor *= 10 ** self.rng.uniform(-4, 1, scaled)
+        if name not in self._fixed and self.style.texture in ("uneven", "integer"):
+            factor[:, self.rng.integers(1, size + 2) :] = 0
+        return factor
+
+    def hermitian(self, name: str, size: int, *, real: bool = False) -> Array:
         """A Hermitian matrix, in general indefinite."""
-        entries = self._entries(name, (size, size), real=False)
+        entries = self._entries(name, (size, size), real)
         if name not in self._fixed and self.style.texture == "sparse":
             entries = entries + entries.T
         upper = np.triu(entries, 1)
@@ -152,7 +174,7 @@ class Draw:
             raise ValueError(f"the scenario draws {name!r} twice; give each input its own name")
         self.inputs[name] = entry
         if algebra.is_precise() and not entry.is_discrete:
-            return _as_decimals(entry.value)
+            return as_precise(_as_decimals(entry.value))
         return np.copy(entry.value) if np.ndim(entry.value) else entry.value
 
 

@@ -43,8 +43,18 @@ class ExampleDraw(Draw):
             raise ValueError(f"an example's {name} must hold finite numbers")
         return given.astype(complex if np.iscomplexobj(given) else float)
 
+    def _factor(self, name: str, size: int, real: bool) -> Array:
+        if name not in self._example or isinstance(self._example, Recorded):
+            return super()._factor(name, size, real)
+        matrix = self._entries(name, (size, size), real)
+        values, vectors = np.linalg.eigh(matrix)
+        factor = vectors * np.sqrt(np.where(values > 1e-14 * abs(values[-1]), values, 0))
+        if np.linalg.norm(factor @ factor.conj().T - matrix) > 1e-10 * np.linalg.norm(matrix):
+            raise ValueError(f"an example's {name} must be positive semidefinite")
+        return factor
+
     def _record(self, name: str, entry: Input) -> Any:
-        if name in self._example and entry.kind != "choice":
+        if name in self._example and entry.kind not in ("choice", "psd"):
             given = np.asarray(self._example[name])
             if np.max(abs(given - entry.value), initial=0) > 1e-12 * np.max(abs(given), initial=0):
                 wanted = entry.kind if given.ndim else f"from {entry.low:g} to {entry.high:g}"

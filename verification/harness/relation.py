@@ -1,7 +1,7 @@
 """The relations that an exact statement asserts or assumes, and what counts as breaking one."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -11,6 +11,7 @@ from verification.harness import algebra
 from verification.harness.algebra import Array, Scalar
 from verification.harness.bracket import Bracket
 from verification.harness.draw import Draw
+from verification.harness.ordering import Order, closest
 
 ROUNDING = 1e-13  # an absolute gap this small can come from a constant given in double precision
 SMALL = 1e-7  # sides below this size steer neither the search nor the worst ratio
@@ -43,6 +44,8 @@ class Comparison:
     left: Bracket
     right: Bracket
     strict: bool = False
+    scale: float = 0.0  # of the matrices that the sides come from, whose rounding they share
+    where: str = ""  # of arrays: the entry or direction that is compared
 
     @property
     def symbol(self) -> str:
@@ -68,12 +71,12 @@ class Comparison:
 
     @property
     def broken(self) -> bool:
-        return _exceeds(self.left.low, self.right.high, 1e-9, ROUNDING)
+        return _exceeds(self.left.low, self.right.high, 1e-9, ROUNDING * (1 + self.scale))
 
     @property
     def unbroken(self) -> bool:
         """Whether no value in the brackets breaks it."""
-        return not _exceeds(self.left.high, self.right.low, 1e-9, ROUNDING)
+        return not _exceeds(self.left.high, self.right.low, 1e-9, ROUNDING * (1 + self.scale))
 
     @property
     def surely(self) -> bool:
@@ -86,9 +89,9 @@ class Comparison:
 
     def _met(self, left: Scalar, right: Scalar) -> bool:
         if self.strict:
-            return _exceeds(right, left, 1e-9, 1e-11)
+            return _exceeds(right, left, 1e-9, 1e-11 * (1 + self.scale))
         tolerance = 1e-40 if algebra.is_precise() else 1e-14
-        return not _exceeds(left, right, tolerance, tolerance)
+        return not _exceeds(left, right, tolerance, tolerance * (1 + self.scale))
 
 
 def _exceeds(left: Scalar, right: Scalar, relative: float, absolute: float) -> bool:
@@ -106,18 +109,25 @@ def _side(value: Any) -> Bracket:
     bracket = Bracket.of(value)
     for end in (bracket.low, bracket.high):
         if np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_"):
-            raise TypeError("the sides of an inequality must be real numbers; use `real` or `abs`")
+            remedy = (
+                'give order="entrywise" or "loewner"' if np.ndim(end) else "use `real` or `abs`"
+            )
+            raise TypeError(f"the sides of an inequality must be real numbers; {remedy}")
         if end != end:
             raise FloatingPointError("a side of an inequality is NaN")
     return bracket
 
 
-def at_most(left: Any, right: Any) -> Comparison:
-    return Comparison(_side(left), _side(right))
+def at_most(left: Any, right: Any, *, order: Order | None = None) -> Comparison:
+    """left ≤ right, for numbers and brackets, or for arrays in the given order."""
+    if order is None:
+        return Comparison(_side(left), _side(right))
+    left, right, scale, where = closest(order, left, right)
+    return Comparison(_side(left), _side(right), scale=scale, where=where)
 
 
-def less_than(left: Any, right: Any) -> Comparison:
-    return Comparison(_side(left), _side(right), strict=True)
+def less_than(left: Any, right: Any, *, order: Order | None = None) -> Comparison:
+    return replace(at_most(left, right, order=order), strict=True)
 
 
 @dataclass(frozen=True)
@@ -134,8 +144,11 @@ class Equation:
         return self.left, self.right
 
     @cached_property
-    def excess(self) -> float:
-        """The residual, relative to the larger side or to 1."""
+    def size(self) -> float:
+        return max(float(algebra.norm(self.left)), float(algebra.norm(self.right)))
+
+    @cached_property
+    def residual(self) -> float:
         left, right = np.asarray(self.left), np.asarray(self.right)
         is_zero = any(side.ndim == 0 and side == 0 for side in (left, right))
         if left.shape != right.shape and not is_zero:
@@ -143,17 +156,27 @@ class Equation:
         residual = float(algebra.norm(left - right))
         if np.isnan(residual):
             raise FloatingPointError("a side of an identity is NaN")
-        return residual / max(1.0, float(algebra.norm(left)), float(algebra.norm(right)))
+        return residual
+
+    @property
+    def excess(self) -> float:
+        """The residual, relative to the larger side or to 1."""
+        return self.residual / max(1.0, self.size)
 
     @property
     def gap(self) -> float:
         return self.excess
 
     @property
-    def broken(self) -> bool:
+    def tolerance(self) -> float:
         if algebra.is_precise():
-            return self.excess > 10 * ROUNDING
-        return bool(self.excess > 64 * np.finfo(float).eps * (self.inputs + np.size(self.left)))
+            return 10 * ROUNDING
+        return float(64 * np.finfo(float).eps * (self.inputs + np.size(self.left)))
+
+    @property
+    def broken(self) -> bool:
+        """On the scale of the sides. Where terms cancel that is rounding, which will not repeat."""
+        return self.residual > self.tolerance * self.size
 
 
 @dataclass(frozen=True)

@@ -9,19 +9,20 @@ import numpy as np
 
 from verification.harness import algebra
 from verification.harness.bracket import Bracket
+from verification.harness.confirmation import confirm
 from verification.harness.draw import Draw, Input, Values, encode
 from verification.harness.finding import Counterexample
-from verification.harness.relation import Evaluate, Reading, attempt
+from verification.harness.relation import Comparison, Equation, Evaluate, Reading, attempt
 
 VISIBLE = 0.02  # the shrinker keeps a violation at least this plain, where it started so
 MOST_ENTRIES_SHOWN = 16
+ZERO = 1e-24  # beside numbers of order one, a smaller one is written as 0
 
 
 def read_precisely(evaluate: Evaluate, values: Values) -> tuple[Reading | None, bool]:
-    """The statement at 50 digits, and whether it is violated there."""
-    with algebra.precisely():
-        reading = attempt(evaluate, Draw(fixed=values))
-        return reading, reading is not None and reading.violated
+    """The statement at 50 digits, and whether it is surely violated there."""
+    confirmation = confirm(evaluate, values)
+    return confirmation.reading, confirmation.violated
 
 
 def complexity(values: Values) -> tuple[int, int]:
@@ -107,8 +108,10 @@ def _rounder_entries(entry: Input, index: int) -> Iterator[Any]:
 def counterexample(reading: Reading, *, found_by_search: bool) -> Counterexample:
     """Write out a reading that is violated at 50 digits."""
     with algebra.precisely():
-        index = max(range(len(reading.links)), key=lambda i: reading.links[i].excess)
-    link = reading.links[index]
+        index, link = max(enumerate(reading.links), key=lambda e: (e[1].broken, e[1].excess))
+    place = [f"comparison {index + 1} of {len(reading.links)}"] * (len(reading.links) > 1)
+    place += [link.where] if isinstance(link, Comparison) and link.where else []
+    zero = ZERO * min(1, link.size) if isinstance(link, Equation) else ZERO
     return Counterexample(
         values=encode(reading.draw.values),
         inputs=[_input_text(name, entry) for name, entry in reading.draw.inputs.items()],
@@ -122,10 +125,10 @@ def counterexample(reading: Reading, *, found_by_search: bool) -> Counterexample
             }
             for text, hypothesis in reading.hypotheses.items()
         ],
-        left=written(link.sides[0], algebra.DIGITS),
+        left=written(link.sides[0], algebra.DIGITS, zero=zero),
         relation=link.symbol,
-        right=written(link.sides[1], algebra.DIGITS),
-        link=f"comparison {index + 1} of {len(reading.links)}" if len(reading.links) > 1 else "",
+        right=written(link.sides[1], algebra.DIGITS, zero=zero),
+        link=", ".join(place),
         digits=algebra.DIGITS,
         found_by_search=found_by_search,
     )
@@ -134,7 +137,10 @@ def counterexample(reading: Reading, *, found_by_search: bool) -> Counterexample
 def _input_text(name: str, entry: Input) -> str:
     if entry.kind == "choice":
         return f"{name} = {entry.caption}"
-    return f"{name} {'∝' if entry.kind == 'unit' else '='} {written(entry.value, 15, 10**4)}"
+    if entry.kind == "psd":
+        matrix, factor = entry.value @ algebra.adjoint(entry.value), written(entry.value, 15, 10**4)
+        return f"{name} = {written(matrix, 12, 10**4)}, which is F F* for F = {factor}"
+    return f"{name} {'∝' if entry.kind == 'unit' else '='} {written(entry.value, 15, 10**4, 0)}"
 
 
 def _derived_text(reading: Reading) -> list[str]:
@@ -155,7 +161,9 @@ def _derived_text(reading: Reading) -> list[str]:
     ]
 
 
-def written(value: Any, digits: int = 6, most: int = 2 * MOST_ENTRIES_SHOWN) -> str:
+def written(
+    value: Any, digits: int = 6, most: int = 2 * MOST_ENTRIES_SHOWN, zero: float = ZERO
+) -> str:
     """A number, bracket or array as text. Entries of computed arrays get six digits at most.
 
     >>> written(np.array([[1, 0.5], [1e-40, 2j]]))
@@ -169,14 +177,14 @@ def written(value: Any, digits: int = 6, most: int = 2 * MOST_ENTRIES_SHOWN) -> 
         return f"a {size} array of norm {np.linalg.norm(algebra.to_double(value)):.6g}"
     if np.ndim(value):
         digits = 6 if digits == algebra.DIGITS else digits
-        return "[" + ", ".join(written(entry, digits, most) for entry in value) + "]"
-    with algebra.precisely():
-        number = algebra.number(value)
-        re, im = (_real_text(part, digits) for part in (number.real, number.imag))
+        return "[" + ", ".join(written(entry, digits, most, zero) for entry in value) + "]"
+    with mpmath.workdps(algebra.DIGITS):
+        number = mpmath.mpmathify(value)
+        re, im = (_real_text(part, digits, zero) for part in (number.real, number.imag))
     if im == "0":
         return re
     return f"{im}i" if re == "0" else f"{re}{'' if im.startswith('-') else '+'}{im}i"
 
 
-def _real_text(number: Any, digits: int) -> str:
-    return mpmath.nstr(number, digits).removesuffix(".0") if abs(number) > 1e-24 else "0"
+def _real_text(number: Any, digits: int, zero: float) -> str:
+    return mpmath.nstr(number, digits).removesuffix(".0") if abs(number) > zero else "0"

@@ -10,17 +10,20 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from verification.harness.algebra import DIGITS, Undefined
+from verification.harness.confirmation import confirm
 from verification.harness.draw import Draw, Style, Values, decode, encode
 from verification.harness.examples import ExampleDraw
 from verification.harness.finding import Counterexample, Finding, Verdict
 from verification.harness.relation import Comparison, Reading, Relation, attempt
+from verification.harness.repeatability import outside_randomness
 from verification.harness.trials import Row
 from verification.harness.witness import complexity, counterexample, read_precisely, shrink
 
 Scenario = TypeVar("Scenario")
 
 FEWEST_TRIALS = 10  # that must meet the hypotheses before a statement can hold
-MOST_CONFIRMATIONS = 6  # evaluations at 50 digits are slow
+FIRST_CONFIRMATIONS = 6  # evaluations at 50 digits are slow
+MOST_CONFIRMATIONS = 40  # where more violations than those are too large to be ignored
 ROUNDING_GAP = 1e-6  # unconfirmed violations up to this size are put down to rounding
 
 
@@ -92,16 +95,37 @@ class Exact(ABC, Generic[Scenario]):
         reading, violated = read_precisely(self.evaluate, decode(values))
         return counterexample(reading, found_by_search=False) if reading and violated else None
 
+    def objection(self, rows: Sequence[Row], stored: Values | None, usable: int) -> Finding | None:
+        """Whatever keeps the statement from holding, where `usable` rows met its hypotheses."""
+        if (finding := self.unrepeatable(rows)) is None:
+            finding = self.refute(rows, stored)
+        return too_few(usable, len(rows)) if finding is None else finding
+
+    def unrepeatable(self, rows: Sequence[Row]) -> Finding | None:
+        """The finding if the sides depend on anything but the named inputs."""
+        rng = np.random.default_rng(0)
+        readings = (attempt(self.evaluate, Draw(rng, Style(growth=n))) for n in (0, 1, 1, None))
+        inputs = [decode(row["witness"]) for row in rows if "witness" in row][:2]
+        for values in inputs + [reading.draw.values for reading in readings if reading]:
+            if line := outside_randomness(self.evaluate, values):
+                return Finding(
+                    verdict=Verdict.INCONCLUSIVE,
+                    evidence="randomness outside the draw",
+                    reason=f"Two evaluations on the same inputs differ, from {line} on. Take "
+                    "every random number from the draw by name, as in draw.array(name, n).",
+                )
+        return None
+
     def refute(self, rows: Sequence[Row], stored: Values | None) -> Finding | None:
         """The finding if a stored or suspected violation is confirmed, or cannot be dismissed."""
-        suspects = [row for row in rows if "witness" in row]
-        suspects.sort(key=_promise)
-        fresh = self._first_confirmed(suspects[:MOST_CONFIRMATIONS], simplify=stored is None)
+        suspects = sorted((row for row in rows if "witness" in row), key=_promise)
         kept, still_violated = (
-            read_precisely(self.evaluate, decode(stored)) if stored else (None, 0)
+            read_precisely(self.evaluate, decode(stored)) if stored else (None, False)
         )
-        if fresh and stored and not still_violated:
-            return self.refute(rows, None)
+        plain = [row for row in suspects[FIRST_CONFIRMATIONS:] if row["gap"] > ROUNDING_GAP]
+        plain.sort(key=lambda row: (row.get("unsteady", False), -row["gap"]))
+        tried = (suspects[:FIRST_CONFIRMATIONS] + plain)[:MOST_CONFIRMATIONS]
+        fresh, obstacle = self._first_confirmed(tried, simplify=not still_violated)
         if reading := kept if still_violated else fresh:
             example = counterexample(reading, found_by_search=fresh is not None)
             origin = "This run found one itself" if fresh else "This run's own trials missed it"
@@ -111,33 +135,51 @@ class Exact(ABC, Generic[Scenario]):
                 reason=f"A counterexample meets every hypothesis. {origin}.",
                 counterexample=example,
             )
-        if any(row["gap"] > ROUNDING_GAP for row in suspects[MOST_CONFIRMATIONS:]):
+        if obstacle:
+            return Finding(
+                verdict=Verdict.INCONCLUSIVE,
+                evidence="double precision only",
+                reason="It fails in double precision, where rounding may be the cause, and that "
+                f"could not be checked. {obstacle}",
+            )
+        if any(not row.get("unsteady") for row in plain[len(tried) - FIRST_CONFIRMATIONS :]):
             return Finding(
                 verdict=Verdict.INCONCLUSIVE,
                 evidence="unstable in double precision",
                 reason=f"{len(suspects)} trials fail in double precision, but none of the "
-                f"{MOST_CONFIRMATIONS} recomputed at {DIGITS} digits does.",
+                f"{len(tried)} recomputed at {DIGITS} digits does.",
             )
         return None
 
-    def _first_confirmed(self, suspects: Sequence[Row], *, simplify: bool) -> Reading | None:
+    def _first_confirmed(
+        self, suspects: Sequence[Row], *, simplify: bool
+    ) -> tuple[Reading | None, str]:
+        """The first that is violated at 50 digits, or else what stood in the way of one."""
         starts = [decode(row["witness"]) for row in suspects]
         if simplify:
-            readings = (attempt(self.evaluate, Draw(fixed=values)) for values in starts[:3])
+            steady = [row for row in suspects[:3] if not row.get("unsteady")]
+            readings = (attempt(self.evaluate, Draw(fixed=decode(r["witness"]))) for r in steady)
             budget = max(50, int(1500 * min(1, self.effort)))
             shrunk = [shrink(self.evaluate, r, budget) for r in readings if r and r.violated]
             starts = sorted((reading.draw.values for reading in shrunk), key=complexity) + starts
+        is_plain = any(row["gap"] > ROUNDING_GAP for row in suspects)
+        obstacles = []
         for values in starts:
-            reading, violated = read_precisely(self.evaluate, values)
-            if violated:
-                return reading
-        return None
+            confirmation = confirm(self.evaluate, values)
+            if confirmation.violated:
+                return confirmation.reading, ""
+            if confirmation.obstacle and (is_plain or confirmation.fails or confirmation.crashed):
+                obstacles.append(confirmation.obstacle)
+            if len(obstacles) == FIRST_CONFIRMATIONS:
+                break
+        return None, next(iter(obstacles), "")
 
 
-def _promise(row: Row) -> tuple[bool, int, float]:
+def _promise(row: Row) -> tuple[bool, bool, int, float]:
     """Plain violations first, and among them the smallest."""
     is_faint = row["excess"] < 1e-3 or row["gap"] < ROUNDING_GAP
-    return is_faint, 0 if is_faint else complexity(decode(row["witness"]))[0], -row["gap"]
+    size = 0 if is_faint else complexity(decode(row["witness"]))[0]
+    return row.get("unsteady", False), is_faint, size, -row["gap"]
 
 
 def suspicion(reading: Reading) -> Row:

@@ -10,7 +10,7 @@ import numpy as np
 
 from verification.harness import algebra, statistics
 from verification.harness.algebra import Array, Scalar
-from verification.harness.checks.exact import Scenario, summary, suspicion
+from verification.harness.checks.exact import Scenario, summary
 from verification.harness.checks.identity import Identity
 from verification.harness.draw import Draw, Style, Values
 from verification.harness.finding import Counterexample, Figure, Finding, Verdict
@@ -32,8 +32,8 @@ class _Supply:
         if not real:
             return (self(*shape, real=True) + self(*shape, real=True) * 1j) / algebra.sqrt(2)
         start, self.used = self.used, self.used + prod(shape)
-        if self.point is None:  # a dry run, which only counts
-            return np.ones(shape)
+        if self.point is None:  # a dry run, which counts; its numbers are generic, like any draw's
+            return np.random.default_rng(start).standard_normal(shape)
         return self.point[start : self.used].reshape(shape)
 
 
@@ -110,7 +110,7 @@ class Expectation(Generic[Scenario]):
         if not algebra.norm(sixth_difference) <= 1e-11 * algebra.norm(np.array(line)):
             return {"polynomial": False}
         reading = self._exact.evaluate(Draw(rng, draw.style, draw.values))
-        return {"polynomial": True, "residual": reading.excess, **suspicion(reading)}
+        return {"polynomial": True, "residual": reading.excess, **self._exact.suspect(reading, rng)}
 
     def _average(self, rng: np.random.Generator, draws: int) -> Row:
         """Project the errors on two directions: the claimed mean, and the first half's error."""
@@ -135,7 +135,8 @@ class Expectation(Generic[Scenario]):
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         averages, *integrals = samples
         exact = [row for sample in integrals for row in sample.rows if row["polynomial"]]
-        finding = self._exact.refute(exact, stored) or _monte_carlo(averages, exact)
+        if (finding := self._exact.refute(exact, stored)) is None:
+            finding = _monte_carlo(averages, exact)
         return replace(finding, trials=len(averages) * averages.draws + len(exact))
 
 

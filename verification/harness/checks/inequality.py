@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness.checks.exact import Exact, Scenario, suspicion, too_few
+from verification.harness.checks.exact import Exact, Scenario, suspicion
 from verification.harness.draw import Draw, Style, Values
 from verification.harness.finding import Finding, Verdict
+from verification.harness.ordering import Order
 from verification.harness.relation import SMALL, Comparison, Reading, at_most, attempt
 from verification.harness.search import climb, merit
 from verification.harness.trials import Cell, Profile, Row, Samples, Study
@@ -27,9 +28,10 @@ class Inequality(Exact[Scenario]):
     _: KW_ONLY
     constant: float | None = None
     steps: Sequence[int] = (240, 480)
+    order: Order | None = None
 
     def relate(self, left: Any, right: Any, draw: Draw) -> Comparison:
-        return at_most(left, right)
+        return at_most(left, right, order=self.order)
 
     def plan(self, name: str, profile: Profile) -> list[Cell]:
         samples = max(40, int(profile.pick(150, 1000) * self.effort))
@@ -93,16 +95,12 @@ class Inequality(Exact[Scenario]):
         outcomes = [row["outcome"] for row in rows]
         supporting, undecided = outcomes.count("supports"), outcomes.count("undecided")
         open_share = undecided / max(1, len(rows) - outcomes.count("outside"))
-        refutation = self.refute(rows, stored)
+        refutation = self.objection(rows, stored, supporting + undecided)
         is_refuted = refutation is not None and refutation.verdict == Verdict.REFUTED
         counted = ("supports", "undecided", *["violates"] * is_refuted)
         ratios = [row["ratio"] for row in rows if "ratio" in row and row["outcome"] in counted]
         worst = max(ratios, default=None)
-        finding = (
-            refutation
-            or too_few(supporting + undecided, len(rows))
-            or _survival(supporting, open_share, worst)
-        )
+        finding = _survival(supporting, open_share, worst) if refutation is None else refutation
         if is_refuted and (worst is None or not 1 < worst < 1e3):
             worst = None  # a side changes sign or vanishes, so no constant would mend it
         constant = self.constant
