@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from verification.harness.algebra import Scalar, Undefined
+from verification.harness.precise.numbers import in_doubles
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Bracket:
     def __repr__(self) -> str:
         if np.ndim(self.low):
             return f"Bracket({self.low!r}, {self.high!r})"
-        return f"Bracket({float(self.low):g}, {float(self.high):g})"
+        with in_doubles():  # mpmath asks for this text whenever it meets a bracket
+            return f"Bracket({float(self.low):g}, {float(self.high):g})"
 
     def __neg__(self) -> Bracket:
         return Bracket(-self.high, -self.low)
