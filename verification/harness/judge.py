@@ -85,7 +85,7 @@ def judge(
     # The forms have a budget of their own, at a level that no selection of claims changes.
     _spend_budget(fates, max(len(fates), round(FALSE_ALARM_BUDGET / DECISIVE)))
     for id, listed in forms.items():
-        needed = [stronger.need(form, _combined(fates[form.id]), run.profile) for form in listed]
+        needed = [stronger.need(form, _combined(fates[form.id])) for form in listed]
         findings[id] = replace(findings[id], needs=needed)
     return findings
 

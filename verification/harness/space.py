@@ -89,7 +89,7 @@ class Space:
     def seconds_at(self, point: Point) -> float:
         if self.cost:
             return float(self.cost(self.values(point)))
-        return 1e-4 + 1e-7 * prod(point[a] for a, v in self.start.items() if isinstance(v, int))
+        return 1e-4 + 1e-8 * prod(point[a] for a, v in self.start.items() if isinstance(v, int))
 
     def order(self, formula: Any) -> Order:
         """The order of growth of a formula on `Symbols`."""

@@ -14,7 +14,6 @@ from verification.harness.draw import decode
 from verification.harness.finding import Finding, Need, Verdict
 from verification.harness.space import Symbols, terms_of
 from verification.harness.symbols import branches
-from verification.harness.trials import Profile
 
 MOST_NEW_RAYS = 3  # of a form, beyond those whose trials it shares with its claim
 PATIENCE = 400
@@ -55,7 +54,7 @@ def as_claims(claim: Claim, found: Sequence[Finding]) -> list[Claim]:
     ]
 
 
-def need(form: Claim, finding: Finding, profile: Profile) -> Need:
+def need(form: Claim, finding: Finding) -> Need:
     def answer(status: Any, reason: str) -> Need:
         return Need(change=form.title, status=status, reason=reason)
 
@@ -72,8 +71,8 @@ def need(form: Claim, finding: Finding, profile: Profile) -> Need:
         return answer("untested", finding.reason)
     if any(rate.over is None and rate.beyond and rate.given != rate.beyond.given for rate in rates):
         return answer("untested", "Its sweeps are written by hand, and all meet the hypothesis.")
-    if any(len(rate.paths(profile)) < len(rate.rays) or not rate.over for rate in rates):
-        return answer("untested", f"Not all of its own rays were run. {finding.reason}")
+    if any(rate.over is None for rate in rates):
+        return answer("untested", f"It has no rays of its own. {finding.reason}")
     return answer("not seen to be needed", finding.reason)
 
 

@@ -9,7 +9,7 @@ from verification.harness import Profile, Rate, Section, Study, Sweep, at_most, 
 from verification.harness.orders import implied
 from verification.harness.space import Space, Symbols, excesses
 
-SIZES = Space({"M": 4, "K": 8, "D": 4, "L": 24, "snr": 1.0})
+SIZES = Space({"M": 4, "K": 8, "D": 4, "L": 24, "snr": 1.0}, cost=lambda t: 1e-6 * t.L)
 GIVEN = {"L ≥ 3K": lambda t: at_most(3 * t.K, t.L), "K ≥ D": lambda t: at_most(t.D, t.K)}
 
 
@@ -108,6 +108,13 @@ def test_a_hypothesis_that_the_sampler_keeps_is_untested():
     kept = replace(TRUE, over=replace(TRUE.over, limits=TRUE.given))
     needs = {need.change: need.status for need in finding(kept, profile="standard").needs}
     assert needs["drop the hypothesis m ≤ n"] == "untested"
+
+
+def test_a_ray_that_is_too_dear_leaves_the_standard_profile_undecided():
+    dear = replace(TRUE, over=replace(TRUE.over, cost=lambda t: 1e-4 * t.m**3))
+    found = finding(dear, profile="standard")
+    assert found.verdict == "inconclusive"
+    assert "Rays beyond the budget: 2" in found.reason
 
 
 def test_a_written_sweep_that_leaves_the_hypotheses_is_not_run():

@@ -131,7 +131,7 @@ class Rate:
         if not legs:
             reason = "None of its sweeps runs in this profile."
             return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason), None
-        finding = self._finding(legs, sum(len(sample) for sample in samples))
+        finding = self._finding(legs, profile, sum(len(sample) for sample in samples))
         if finding.p_value is not None and finding.p_value < DECISIVE:
             return finding, None
         # One rejection is enough, so while a sweep looks exceeded the others wait.
@@ -146,10 +146,14 @@ class Rate:
         t = Sample({**missing, **sample.point}, sample.rows)
         return Observed.of(sample.point, len(t), self.measured(t), terms_of(self.bound(t)))
 
-    def _finding(self, legs: Sequence["_Leg"], trials: int) -> Finding:
+    def _finding(self, legs: Sequence["_Leg"], profile: Profile, trials: int) -> Finding:
         doubts = [leg.doubt for leg in sorted(legs, key=_Leg.suspicion) if leg.doubt]
         if len(doubts) > 2:
             doubts[2:] = [f"{len(doubts) - 2} more sweeps decide nothing."]
+        run = [leg.path.direction for leg in legs if isinstance(leg.path, Ray)]
+        if profile != Profile.QUICK and (left := [ray for ray in self.rays if ray not in run]):
+            named = self.space.described(left[0])
+            doubts.append(f"Rays beyond the budget: {len(left)}, such as {named}.")
         worst = min(legs, key=lambda leg: leg.p_value)
         fits, limit = [leg.fit for leg in legs], worst.fit.limit
         largest = max((fit.upper or fit.lower).slope.value for fit in fits)
