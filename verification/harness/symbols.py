@@ -20,6 +20,7 @@ import numpy as np
 Result = TypeVar("Result")
 
 MOST_BRANCHES = 256
+MOST_NODES = 4000
 
 
 class NotSymbolic(TypeError):
@@ -50,6 +51,7 @@ class Symbolic:
 
     op: str
     args: tuple[Any, ...]
+    nodes: int = field(default=1, repr=False)
     is_symbolic = True
 
     @staticmethod
@@ -66,7 +68,17 @@ class Symbolic:
 
     @staticmethod
     def of(op: str, *args: Any) -> Symbolic:
-        return Symbolic(op, tuple(map(Symbolic.lifted, args)))
+        parts = tuple(map(Symbolic.lifted, args))
+        if (nodes := 1 + sum(part.nodes for part in parts)) > MOST_NODES:
+            raise NotSymbolic("too long a formula")
+        return Symbolic(op, parts, nodes)
+
+    def walk(self) -> Iterator[Symbolic]:
+        """Every part of the formula, the inner ones first."""
+        if self.op not in ("name", "number"):
+            for part in self.args:
+                yield from part.walk()
+        yield self
 
     __add__, __radd__ = _operator("+"), _operator("+", reflected=True)
     __sub__, __rsub__ = _operator("-"), _operator("-", reflected=True)
