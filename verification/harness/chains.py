@@ -112,10 +112,11 @@ class Proofs:
         family = {id, claim.corrects or id, *(c.id for c in self.corrections(claim.corrects or id))}
         steps = [s for s in self.proved if self._parent(s) in family] if rates else []
         found = [
-            [s for s in steps if any(each.concludes(rate) for each in _derivations(self.claims[s]))]
+            [(s, each) for s in steps for each in _derivations(self.claims[s]) if each.is_of(rate)]
             for rate in rates
         ]
-        return _distinct(step for covering in found for step in covering) if all(found) else []
+        is_covered = all(any(each.combined for _, each in pairs) for pairs in found)
+        return _distinct(step for pairs in found for step, _ in pairs) if is_covered else []
 
     def _parent(self, id: str) -> str:
         """The claim of whose proof this is a step, or the correction of a step."""

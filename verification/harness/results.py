@@ -52,9 +52,15 @@ def assemble(
 
 def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """The parts of a document that follow from its entries, which may come from several runs."""
-    proofs = Proofs(catalogue.claims, {entry["id"]: Verdict(entry["verdict"]) for entry in entries})
+    proofs = Proofs(
+        catalogue.claims,
+        {entry["id"]: Verdict(entry["verdict"]) for entry in entries},
+        proved={entry["id"] for entry in entries if entry.get("proof")},
+        not_run={entry["id"] for entry in entries if entry["evidence"] == "not run"},
+    )
     sections = {entry["section"] for entry in entries}
     return {
+        "statements": proofs.statements(),
         "chains": proofs.chains(),
         "errata": proofs.errata(),
         "unchecked": [asdict(entry) for entry in catalogue.unchecked if entry.section in sections],

@@ -33,7 +33,9 @@ class Cited:
 
     def __init__(self, claim: Handle, part: Rate | int | str | None = None, **renamed: Formula):
         if not isinstance(claim, Handle):
-            raise TypeError("cite a claim by its handle, or one of its rates by Cited(handle, rate)")
+            raise TypeError(
+                "cite a claim by its handle, or one of its rates by Cited(handle, rate)"
+            )
         rates = [
             check
             for index, check in enumerate(claim.checks)
@@ -101,9 +103,9 @@ class Derivation:
     def premises(self) -> list[str]:
         return list(dict.fromkeys([*(claim.id for claim in self.cites.values()), *self.using]))
 
-    def concludes(self, check: Any) -> bool:
-        """Whether it derives the bound of this rate, or of one declared with the same formulas."""
-        return bool(self.combined) and _content(check) == _content(self.of)
+    def is_of(self, rate: Rate) -> bool:
+        """Rates that are declared with the very same formulas count as one."""
+        return _content(rate) == _content(self.of)
 
     def plan(self, name: str, profile: Profile) -> list[Cell]:
         return []
