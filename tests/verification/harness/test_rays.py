@@ -114,7 +114,7 @@ def test_a_ray_that_is_too_dear_leaves_the_standard_profile_undecided():
     dear = replace(TRUE, over=replace(TRUE.over, cost=lambda t: 1e-4 * t.m**3))
     found = finding(dear, profile="standard")
     assert found.verdict == "inconclusive"
-    assert "Rays beyond the budget: 2" in found.reason
+    assert "Rays beyond the budget: 1, such as n ∝ t, m ∝ t" in found.reason
 
 
 def test_a_written_sweep_that_leaves_the_hypotheses_is_not_run():
