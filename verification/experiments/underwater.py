@@ -24,7 +24,7 @@ from verification.theory.model import DEFAULT_SPREAD, convolve, spread_gains
 SIZES = {"M": 31, "K": 500, "D": 8, "L": 2000}
 LEVELS = (0, 20, 40, 60)  # dB
 POWER_STEPS = 30_000  # this problem is so ill-conditioned that 5,000 stop RTPM far from its end
-VARIANTS = ("rtpm", "alteig", "auto")
+VARIANTS = ("rtpm", "alteig")
 
 
 def underwater_trial(
@@ -58,7 +58,7 @@ def ratio_of_medians(s: Sample, above: str, below: str) -> Interval:
 
 
 def order_statistics(sweep: Sequence[Sample]) -> Iterator[Exhibit]:
-    """The paper's figure, and the medians of the methods that it leaves out."""
+    """The paper's figure, and the medians of both methods."""
     sizes = percentiles.sizes(sweep[0])
     floor = curve("modelling error", LEVELS, sweep, "modelling", 0.5)
     quantiles = [curve(f"{q:.0%}", LEVELS, sweep, "rtpm", q) for q in (0.1, 0.25, 0.5, 0.75, 0.9)]
