@@ -3,7 +3,7 @@
 `provenance.runs` lists the runs that the results come from, the latest last.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,15 +58,23 @@ class Merger:
         entries = {entry["id"]: entry for entry in self.latest["claims"]} | kept
         declared = [entries[id] for id in self.catalogue.claims if id in entries]
         foreign = [entry for id, entry in entries.items() if id not in self.catalogue.claims]
-        document = self.latest | results.derived(self.catalogue, declared)
+        records = [self._narrowed(run, kept) for run in runs(self.earlier)]
+        records += [self._narrowed(run, entries.keys() - kept) for run in runs(self.latest)]
+        stale = {id for run in records for id in run["stale"]}
+        document = self.latest | self._derived(declared, stale)
         for name, mark in {"chains": "id", "errata": "id", "unchecked": "section"}.items():
             marks = {entry[mark] for entry in foreign}
             others = [x for x in self.earlier.get(name, []) if x[mark] in marks]
             document[name] += [record for record in others if record not in document[name]]
-        records = [self._narrowed(run, kept) for run in runs(self.earlier)]
-        records += [self._narrowed(run, entries.keys() - kept) for run in runs(self.latest)]
         origin = self.latest["provenance"] | {"runs": [run for run in records if run["claims"]]}
         return document | {"claims": declared + foreign, "provenance": origin}
+
+    def _derived(self, entries: list[Document], stale: set[str]) -> Document:
+        """A stale verdict is no link in the chain of a current one."""
+        parts = results.derived(self.catalogue, entries)
+        current = results.derived(self.catalogue, [e for e in entries if e["id"] not in stale])
+        chains = {chain["id"]: chain for chain in parts["chains"] + current["chains"]}
+        return parts | {"chains": list(chains.values())}
 
     def loses_results(self) -> bool:
         """Whether one goes that has no equal among the latest: in its claim, file or profile."""
@@ -101,7 +109,7 @@ class Merger:
             return entry
         return entry | results.plain(results.declaration(self.catalogue.claims[id]))
 
-    def _narrowed(self, run: Document, ids: Any) -> Document:
+    def _narrowed(self, run: Document, ids: Container[str]) -> Document:
         claims = {id: mark for id, mark in run["claims"].items() if id in ids}
         stale = [
             id

@@ -50,10 +50,17 @@ class Project:
     def run(self, *words):
         return main(["run", "--jobs", "1", *self.options, *words])
 
-    def spawn(self, module, *words):
+    def edit(self, old, new):
+        assert old in (text := self.file.read_text("utf-8"))
+        self.file.write_text(text.replace(old, new), "utf-8")
+
+    def set_shape(self, shape):
+        (self.root / "shapes.py").write_text(f"SHAPE = {shape}\ndef shape(): return SHAPE\n")
+
+    def spawn(self, module, *words, cwd=None):
         command = [sys.executable, "-m", module, *words]
         pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-        self.processes.append(subprocess.Popen(command, cwd=self.root, **pipes))
+        self.processes.append(subprocess.Popen(command, cwd=cwd or self.root, **pipes))
         return self.processes[-1]
 
     def start_held(self, *words):
@@ -80,6 +87,10 @@ class Project:
     def results(self):
         return json.loads((self.out / "results.json").read_text("utf-8"))
 
+    @property
+    def verdicts(self):
+        return {claim["id"]: claim["verdict"] for claim in self.results["claims"]}
+
 
 @pytest.fixture
 def project(tmp_path):
@@ -89,6 +100,15 @@ def project(tmp_path):
         process.kill()
         process.wait()
         process.stderr.close()
+
+
+@pytest.fixture
+def helped(project):
+    """Its trial takes a number from a neighbouring module: 20 makes the claim true, 40 false."""
+    project.edit("import time", "import time, shapes")
+    project.edit("gamma(20)", "gamma(shapes.shape())")
+    project.set_shape(20)
+    return project
 
 
 @pytest.fixture(scope="session")

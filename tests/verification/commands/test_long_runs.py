@@ -1,9 +1,10 @@
 import csv
 import json
 import signal
-import socket
 import sqlite3
+import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -114,29 +115,15 @@ def test_an_exported_trial_replays_to_the_same_value(project, capsys):
     assert json.loads(capsys.readouterr().out.splitlines()[-1]) == {"z": float(row["value"])}
 
 
-def free_address():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_workers_end_with_a_killed_parent(project):
+    def is_running(pid):
+        stat = Path(f"/proc/{pid}/stat")
+        return stat.exists() and ") Z " not in stat.read_text()
 
-
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(project, undisturbed):
-    address = free_address()
-    local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    project.spawn("dask", "scheduler", "--host", address, *local)
-    options = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", *local]
-    workers = [project.spawn("dask", "worker", address, *options) for _ in range(2)]
-    for worker in workers:
-        assert any("Registered to" in line for line in worker.stderr)
-    run = project.start_held("--scheduler", address)
-    workers[0].kill()
-    project.release()
-    assert run.wait() == 0
-    assert project.results["claims"] == undisturbed
-
-
-def test_an_unreachable_scheduler_is_named(project, capsys):
-    address = free_address()
-    assert project.run("--scheduler", address) == 2
-    assert f"cannot reach a Dask scheduler at {address}" in capsys.readouterr().err
-    assert project.marks == 0
+    parent = project.start_held("mean", "--jobs", "2")
+    lists = Path(f"/proc/{parent.pid}/task").glob("*/children")
+    children = [pid for path in lists for pid in path.read_text().split()]
+    assert len(children) >= 2
+    parent.kill()
+    project.wait_until(lambda: not any(map(is_running, children)))

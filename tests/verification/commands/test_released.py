@@ -1,0 +1,68 @@
+"""What the first release wrote still opens, and a run into its folder loses nothing."""
+
+import csv
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from verification.cli import main
+
+RELEASED = Path(__file__).with_name("released")
+CLAIMS = ["--claims", str(RELEASED / "lemmas.py")]
+NAMES = {"store.sqlite": "trials.sqlite", "manifest.sha256": ".report.sha256"}
+
+
+@pytest.fixture
+def out(tmp_path):
+    for name in ("results.json", "report.md", *NAMES):
+        shutil.copy(RELEASED / name, tmp_path / NAMES.get(name, name))
+    return tmp_path
+
+
+def stored_trials(out):
+    with closing(sqlite3.connect(out / "trials.sqlite")) as connection:
+        return set(connection.execute("SELECT * FROM trials"))
+
+
+def exported(path):
+    return list(csv.reader(path.read_text("utf-8").splitlines()))
+
+
+def test_report_show_replay_and_export_read_it(out, capsys):
+    assert main(["report", str(out)]) == 0
+    assert "Half" in (out / "errata.md").read_text("utf-8")
+    assert (out / "results.json").read_bytes() == (RELEASED / "results.json").read_bytes()
+    assert not list(out.glob("*.new.*"))
+    capsys.readouterr()
+    assert main(["show", "half", *CLAIMS, "--out", str(out)]) == 0
+    shown = capsys.readouterr().out
+    assert "stale (was refuted)" in shown
+    assert "Counterexample" in shown
+    assert main(["replay", "half", *CLAIMS, "--out", str(out)]) == 0
+    assert main(["export", str(out), "--to", str(out / "trials.csv")]) == 0
+    assert exported(out / "trials.csv") == exported(RELEASED / "trials.csv")
+
+
+def test_a_run_into_it_keeps_the_other_results_and_trials(out):
+    before, trials = json.loads((out / "results.json").read_bytes()), stored_trials(out)
+    assert main(["run", "mean", *CLAIMS, "--out", str(out), "--jobs", "1"]) == 0
+    after = json.loads((out / "results.json").read_bytes())
+    assert after["claims"][1] == before["claims"][1]
+    assert [erratum["id"] for erratum in after["errata"]] == ["half"]
+    old, new = after["provenance"]["runs"]
+    assert (old["date"], old["stale"]) == (before["provenance"]["date"], ["half"])
+    assert list(new["claims"]) == ["mean"]
+    assert json.loads((out / "earlier/1/results.json").read_bytes()) == before
+    assert stored_trials(out) > trials
+    assert main(["export", str(out), "--to", str(out / "trials.csv")]) == 0
+    assert {row[0] for row in exported(out / "trials.csv")} == {"claim", "mean", "half"}
+
+
+def test_its_baseline_serves_the_gate(capsys):
+    words = ["--method", "sccc", "--regime", "typical", "--jobs", "1"]
+    assert main(["regress", *words, "--baseline", str(RELEASED / "regression.json")]) == 0
+    assert "typical" in capsys.readouterr().out
