@@ -30,6 +30,10 @@ class _Effects(ast.NodeTransformer):
             return "unreadable"
         return "".join(map(ast.dump, statements))
 
+    def _is_ignored(self, target: ast.expr) -> bool:
+        is_plain = not any(isinstance(n, ast.Attribute | ast.Subscript) for n in ast.walk(target))
+        return is_plain and not self.assignments
+
     def visit(self, node: ast.AST) -> Any:
         match node:
             case ast.FunctionDef() | ast.ClassDef() | ast.Import() | ast.ImportFrom():
@@ -38,7 +42,7 @@ class _Effects(ast.NodeTransformer):
                 return None
             case ast.Expr(ast.Call(ast.Attribute(_, method))) if method in vars(Section):
                 return None
-            case ast.Assign([ast.Name()]) | ast.AnnAssign(ast.Name()) if not self.assignments:
+            case ast.Assign([target]) | ast.AnnAssign(target) if self._is_ignored(target):
                 return None
         self.generic_visit(node)
         is_emptied = isinstance(node, ast.For | ast.If) and not node.body and not node.orelse

@@ -51,7 +51,8 @@ class Project:
         return main(["run", "--jobs", "1", *self.options, *words])
 
     def edit(self, old, new):
-        assert old in (text := self.file.read_text("utf-8"))
+        text = self.file.read_text("utf-8")
+        assert old in text
         self.file.write_text(text.replace(old, new), "utf-8")
 
     def set_shape(self, shape):
