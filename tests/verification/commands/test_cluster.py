@@ -64,8 +64,12 @@ def test_losses_of_a_worker_of_the_last_worker_and_of_the_scheduler(
     assert 0 < project.marks - before < 60
 
     start_worker(project, address)
-    assert run_and_kill(project, address, scheduler, "mean", "--seed", "2") == 2
-    assert "connection to the scheduler was lost" in capsys.readouterr().err
+    (project.root / "marks").unlink()
+    run = project.start_held("mean", "--seed", "2", "--scheduler", address)
+    scheduler.kill()
+    complaint = run.communicate()[1]
+    assert (run.returncode, "Traceback" in complaint) == (2, False)
+    assert "connection to the scheduler was lost" in complaint
 
 
 def test_workers_run_the_code_of_this_machine_or_are_refused(helped, capsys, monkeypatch):

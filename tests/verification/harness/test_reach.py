@@ -211,10 +211,10 @@ def test_all_the_code_that_a_trial_runs_is_in_its_key(id):
 PRINT_KEYS = """
 import json
 from verification.claims import davis_kahan
-from verification.experiments.gaussian import sweep_trial
+from verification.experiments import scoring
 from verification.harness.reach import Reach
 checks = [claim.checks for section in vars(davis_kahan).values() for claim in getattr(section, "claims", [])]
-print(json.dumps({"lemma": Reach().key(checks), "experiment": Reach().key(sweep_trial)}))
+print(json.dumps({"lemma": Reach().key(checks), "experiment": Reach().key(scoring.scores)}))
 """  # noqa: E501
 
 
