@@ -12,6 +12,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from verification.harness.chains import STANDING
 from verification.harness.claim import Claim, Section
 from verification.harness.effects import effects
 from verification.harness.errors import UsageError, describe
@@ -87,7 +88,9 @@ def _validate(claims: Sequence[Claim]) -> None:
             raise UsageError(f"the id {claim.id!r} may hold only letters, digits and - _ . :")
         if counts[claim.id] > 1:
             raise UsageError(f"two claims have the id {claim.id!r}")
-        for name in (*claim.uses, claim.proves, claim.corrects):
+        premises = [id for check in claim.checks for id in getattr(check, "premises", ())]
+        suppliers = [id for id in claim.supplied.values() if id != STANDING]
+        for name in (*claim.uses, claim.proves, claim.corrects, *premises, *suppliers):
             if name and name not in counts:
                 raise UsageError(f"claim {claim.id!r} refers to {name!r}, which is not declared")
 

@@ -62,9 +62,7 @@ class Merger:
         records += [self._narrowed(run, entries.keys() - kept) for run in runs(self.latest)]
         stale = {id for run in records for id in run["stale"]}
         document = self.latest | self._derived(declared, stale)
-        for name, mark in {"chains": "id", "errata": "id", "unchecked": "section"}.items():
-            marks = {entry[mark] for entry in foreign}
-            others = [x for x in self.earlier.get(name, []) if x[mark] in marks]
+        for name, others in self._about(foreign).items():
             document[name] += [record for record in others if record not in document[name]]
         origin = self.latest["provenance"] | {"runs": [run for run in records if run["claims"]]}
         return document | {"claims": declared + foreign, "provenance": origin}
@@ -75,6 +73,19 @@ class Merger:
         current = results.derived(self.catalogue, [e for e in entries if e["id"] not in stale])
         chains = {chain["id"]: chain for chain in parts["chains"] + current["chains"]}
         return parts | {"chains": list(chains.values())}
+
+    def _about(self, entries: list[Document]) -> dict[str, list[Document]]:
+        """What was derived for claims of another catalogue, which cannot be derived again."""
+        ids, sections = ({entry[name] for entry in entries} for name in ("id", "section"))
+        concerns = {
+            "statements": lambda record: ids.issuperset(record["claims"]),
+            "chains": lambda record: record["id"] in ids,
+            "errata": lambda record: record["id"] in ids,
+            "unchecked": lambda record: record["section"] in sections,
+        }
+        return {
+            name: [*filter(test, self.earlier.get(name, []))] for name, test in concerns.items()
+        }
 
     def loses_results(self) -> bool:
         """Whether one goes that has no equal among the latest: in its claim, file or profile."""

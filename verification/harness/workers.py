@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 
 from verification.harness.errors import OtherCode, WorkerDied
 from verification.harness.modules import noting_imports
-from verification.harness.parcel import Parcel, Task
+from verification.harness.parcel import Parcel, Pinned, Task
 
 Pool: TypeAlias = Callable[
     [Sequence[Task]], Iterator[tuple[int, Any]]
@@ -58,12 +58,20 @@ def _in_processes(
         initializer=_end_with,
         initargs=(os.getpid(),),
     )
-    deliver, refusal = joblib.delayed(_perform_nearby), None
+    refused: dict[Any, OtherCode] = {}  # by the code asked for, which is not sent again
+
+    def code_of(task: Task) -> Any:
+        return id(task.digests) if isinstance(task, Pinned) else None
+
     try:
-        calls = (deliver(index, Parcel.of(task), sys.path) for index, task in enumerate(tasks))
+        calls = (
+            joblib.delayed(_perform_nearby)(index, Parcel.of(task), sys.path)
+            for index, task in enumerate(tasks)
+            if code_of(task) not in refused
+        )
         for index, result in parallel(calls):
             if isinstance(result, OtherCode):
-                refusal = result
+                refused[code_of(tasks[index])] = result
             else:
                 del left[index]
                 yield index, result
@@ -72,7 +80,7 @@ def _in_processes(
             "a worker died, perhaps for want of memory. Finished trials are kept, and the "
             "same command resumes; fewer --jobs need less memory."
         ) from error
-    if refusal:
+    for refusal in [*refused.values()][:1]:
         print(f"Part of the work runs in the main process, since {refusal}.", file=sys.stderr)
 
 
