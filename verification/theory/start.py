@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from verification.harness.algebra import adjoint, outer
 from verification.theory.model import Problem
+from verification.theory.norms import operator_norm
+
+__all__ = ["StartTerms", "operator_norm"]
 
 
 @dataclass(frozen=True)
@@ -108,9 +111,3 @@ class StartTerms:
         """The output of Algorithm 3, also where D is too large for `bmcbd.spectral_start`."""
         mean = self.problem.energy * outer(self._peak)
         return np.linalg.eigh(mean + self.signal + self.cross + self.noise)[1][:, -1]
-
-
-def operator_norm(matrix: NDArray) -> float:
-    """The spectral norm from the smaller Gram matrix, which is cheaper than from an SVD."""
-    wide = matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T
-    return float(np.sqrt(np.linalg.eigvalsh(wide @ adjoint(wide))[-1]))

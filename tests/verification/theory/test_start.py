@@ -5,14 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bmcbd
-from verification.claims.start.scenario import Start
-from verification.claims.start.studies import draw_problem
 from verification.harness import Draw
-from verification.harness.algebra import adjoint
 from verification.harness.draw import Style
-from verification.theory.correlations import rho_x
 from verification.theory.model import Problem, white
 from verification.theory.start import StartTerms, operator_norm
+from verification.theory.start_matrices import Start
 
 
 @pytest.fixture(params=range(8))
@@ -37,15 +34,15 @@ def test_matrices_of_the_lemmas(twins):
     s, fast = twins
     assert_equal(fast.basis_deviation, s.basis_deviation)
     assert_equal(fast.cross_factor, s.S_breve @ s.cross_sum)
-    assert_equal(fast.cross_factor[s.K - 1], s.e1 @ s.cross_sum)
+    assert_equal(fast.cross_factor[s.K - 1], s.cross_sum[0])
     assert_equal(fast.noise_trace, np.trace(np.block(s.noise_blocks)))
 
 
 def test_perturbations(twins):
     s, fast = twins
-    assert_equal(fast.signal, s.Gamma_s @ adjoint(s.Gamma_s) - s.mean @ adjoint(s.mean))
-    assert_equal(fast.cross, s.Gamma_s @ adjoint(s.Gamma_n) + s.Gamma_n @ adjoint(s.Gamma_s))
-    assert_equal(fast.noise, s.Gamma_n @ adjoint(s.Gamma_n) - s.noise_mean)
+    assert_equal(fast.signal, s.signal_term)
+    assert_equal(fast.cross, s.cross_term)
+    assert_equal(fast.noise, s.noise_term)
 
 
 def test_start_is_the_shipped_one(twins):
@@ -57,9 +54,3 @@ def test_start_is_the_shipped_one(twins):
 def test_operator_norm(shape):
     matrix = white(np.random.default_rng(0), *shape)
     assert operator_norm(matrix) == pytest.approx(np.linalg.norm(matrix, 2))
-
-
-@pytest.mark.parametrize(("source", "limit"), [("impulse", 1), ("quarter band", 4)])
-def test_structured_sources_meet_the_coherence_condition(source, limit):
-    problem = draw_problem(np.random.default_rng(0), source=source, M=2, K=64, D=2, L=192, snr=1)
-    assert rho_x(problem.x, 64) <= limit * problem.energy * 1.001  # the accuracy of rho_x

@@ -1,46 +1,48 @@
 """The proof of Proposition V.7 in Section VII: three perturbations of a matrix of rank one."""
 
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-
-from verification.claims.davis_kahan import SMALL_PERTURBATION, PerturbedEigenvector
-from verification.claims.start.scenario import Start
-from verification.claims.start.studies import ALONG_D, ALONG_L, EVERY_AXIS, PERTURBATIONS, SIZES
-from verification.harness import Identity, Inequality, Rate, Section
+from verification.claims.b_1_mean_gram import A1, A2
+from verification.claims.v_7_start.statement import (
+    ENOUGH_CHANNELS,
+    ENOUGH_SAMPLES,
+    ERROR,
+    proposition,
+)
+from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION
+from verification.claims.vii_3_autocorrelation import LOG
+from verification.claims.vii_6_noise_term import NOISE_TERM
+from verification.harness import Expectation, Gaussians, Identity, Inequality, Rate, Section
 from verification.harness.algebra import Array, Scalar, adjoint, norm, outer, spectral_norm, sqrt
-from verification.theory import literal
-from verification.theory.bounds import Terms, start_terms
+from verification.harness.space import Formula
+from verification.theory.bounds import Sizes, Terms, start_terms
+from verification.theory.eigenproblems import PerturbedEigenvector
+from verification.theory.literal import circulant, gamma, gram
+from verification.theory.start_matrices import Start
+from verification.theory.start_scalars import Substitution
+from verification.theory.start_trials import START_SPACE
 
 claims = Section("VII. Spectral initialisation")
+proof = replace(proposition, section=claims)
 
 MEAN = r"\mathbb{E}[\Gamma_s]"
 CENTRED = rf"(\Gamma_s - {MEAN})"
 SIGNAL = rf"\Gamma_s \Gamma_s^* - {MEAN} {MEAN}^*"
 CROSS = r"\Gamma_s \Gamma_n^* + \Gamma_n \Gamma_s^*"
-NOISE = r"\Gamma_n \Gamma_n^* - \mathbb{E}_w[\Gamma_n \Gamma_n^*]"
-LOG = r"\log^\alpha(MKL)"
+Z = "Z is the matrix of Lemma VII.3."
 
 
-class Substitution(Start):
-    """Any source, coefficients, positive gains, σ and ρ_{x,w}, with η, μ and ν computed from
-    them: M and K from 2 to 4, D from 2 to 3, and L from 3K to 3K + 3."""
-
-    @cached_property
-    def rho(self) -> Scalar:
-        return self._draw.scale("ρ_{x,w} / (σ‖x‖)", 0.01, 100)
+def rate(measured: Formula, bound: Formula) -> Rate:
+    """Under the hypotheses of the proposition, and on its trials."""
+    return replace(ERROR, measured=measured, bound=bound, over=replace(START_SPACE, quick=0))
 
 
-def gram(matrix: Array) -> Array:
-    return matrix @ adjoint(matrix)
+def noise_free_gamma(s: Start, gaussians: Gaussians) -> Array:
+    Phi = gaussians(s.M, s.K, s.D)
+    return gamma(s.outputs(Phi), Phi)
 
 
-def cross_term(s: Start) -> Array:
-    return s.Gamma_s @ adjoint(s.Gamma_n) + s.Gamma_n @ adjoint(s.Gamma_s)
-
-
-claims.step(
+proof.step(
     "start-largest-eigenvalue",
     "The largest eigenvalue is also the largest in magnitude",
     r"-\lambda_{\min}(M) \le \lambda_{\max}(M)",
@@ -50,117 +52,140 @@ claims.step(
         given=SMALL_PERTURBATION,
         effort=0.5,
     ),
-    of="initialisation",
     where="Section VII, second sentence",
+    paraphrase=True,
     hypotheses="The condition of Lemma VII.1, which the proof goes on to establish.",
     note="Algorithm 3 takes the largest eigenvalue and Section VII the largest in magnitude. "
     "Outside this condition they can differ, since the noise correction makes M indefinite.",
 )
 
-claims.step(
+proof.step(
+    "expected-gamma-noise",
+    "Mean of the noise part of ΓΓ*",
+    r"\mathbb{E}_w[\Gamma_n \Gamma_n^*] = \sigma_w^2 L \sum_m \Phi_m^* \Phi_m",
+    Expectation(
+        Start,
+        lambda s, g: gram(adjoint(gamma(g(s.M, s.L) * s.sigma, s.Phi))),
+        lambda s: s.noise_mean,
+    ),
+    where="first display of Section VII",
+    hypotheses=A2,
+)
+
+proof.step(
+    "expected-gamma",
+    "Mean of the noise-free part of Γ",
+    MEAN + r" = K \|a\|_1 b x^\top",
+    Expectation(Start, noise_free_gamma, lambda s: s.mean),
+    label="eq:exp_Gammas",
+    equation="(43)",
+    hypotheses=A1,
+    uses=["expected-correlation"],
+)
+
+proof.step(
     "start-rank-one",
     "The unperturbed matrix and its eigenvalue",
     rf"{MEAN} {MEAN}^* = K^2 \|x\|_2^2 \|a\|_1^2 b b^*, \quad"
     r" \lambda = K^2 \|x\|_2^2 \|a\|_1^2 \|b\|_2^2",
-    Identity(Start, lambda s: (gram(s.mean), outer(s.b) * (s.K * norm(s.x) * sum(s.a)) ** 2)),
-    Identity(Start, lambda s: (spectral_norm(gram(s.mean)), s.lam)),
-    of="initialisation",
+    Identity(
+        Start, lambda s: (gram(adjoint(s.mean)), outer(s.b) * (s.K * norm(s.x) * sum(s.a)) ** 2)
+    ),
+    Identity(Start, lambda s: (spectral_norm(gram(adjoint(s.mean))), s.lam)),
     label="trumat:proof:prop:init",
+    equation="(44)",
 )
 
 
 def decomposition(s: Start) -> tuple[Array, Array]:
-    whole = gram(literal.gamma(s.y, s.Phi)) - s.noise_mean - gram(s.mean)
-    signal, noise = gram(s.Gamma_s) - gram(s.mean), gram(s.Gamma_n) - s.noise_mean
-    return whole, signal + cross_term(s) + noise
+    whole = gram(adjoint(gamma(s.y, s.Phi))) - s.noise_mean - gram(adjoint(s.mean))
+    return whole, s.signal_term + s.cross_term + s.noise_term
 
 
-claims.step(
+proof.step(
     "start-decomposition",
     "Signal, cross and noise terms",
     rf"\Gamma \Gamma^* - \mathbb{{E}}_w[\Gamma_n \Gamma_n^*] - {MEAN} {MEAN}^*"
-    f" = ({SIGNAL}) + ({CROSS}) + ({NOISE})",
+    f" = ({SIGNAL}) + ({CROSS}) + ({NOISE_TERM})",
     Identity(Start, decomposition),
-    of="initialisation",
     label="eq:decomp_init_Es",
-    note="The display's other two lines are eq:decomp_init_Ec and eq:decomp_init_En.",
+    equation="(47)",
 )
 
 
 def signal_split(s: Start) -> tuple[Array, Array]:
     centred = s.Gamma_s - s.mean
-    parts = gram(centred) + s.mean @ adjoint(centred) + centred @ adjoint(s.mean)
-    return gram(s.Gamma_s) - gram(s.mean), parts
+    parts = centred @ adjoint(centred) + s.mean @ adjoint(centred) + centred @ adjoint(s.mean)
+    return s.signal_term, parts
 
 
-claims.step(
+proof.step(
     "start-signal-split",
     "The signal term in second-order variables",
     f"{SIGNAL} = {CENTRED} {CENTRED}^* + {MEAN} {CENTRED}^* + {CENTRED} {MEAN}^*",
     Identity(Start, signal_split),
-    of="initialisation",
     label="eq:init_Es_decomp1",
+    equation="(48)",
 )
 
 
 def source_removed(s: Start) -> tuple[Scalar, ...]:
-    source, size = s.S_breve @ literal.circulant(s.x), spectral_norm(s.basis_deviation)
+    source, size = s.S_breve @ circulant(s.x), spectral_norm(s.basis_deviation)
     return (
         spectral_norm(s.Gamma_s - s.mean),
         spectral_norm(s.basis_deviation @ source),
         size * spectral_norm(source),
-        size * sqrt(s.rho_x),
+        size * sqrt(s.rho(s.x)),
     )
 
 
-claims.step(
+proof.step(
     "start-signal-source",
     "Taking the source out",
     rf"\|\Gamma_s - {MEAN}\| \le \|Z \breve{{S}} C_x\| \le \|Z\| \|\breve{{S}} C_x\|"
     r" \le \sqrt{\rho_x} \|Z\|",
-    Inequality(Start, source_removed, effort=0.5),
-    of="initialisation",
+    Identity(Start, lambda s: source_removed(s)[:2]),
+    Inequality(Start, lambda s: source_removed(s)[1:], effort=0.25),
     label="eq:init_Es_bnd1",
-    note="Z is the matrix of Lemma VII.3. The first line drops a factor J, which is unitary.",
+    equation="(49)",
+    note=f"{Z} The first line drops a factor J, which is unitary, so it is an equality.",
 )
 
 claims.unchecked("Section VII, the matrix S̆", "This is a definition.")
 
 
-def signal_bound(t: Any) -> Scalar:
+def signal_bound(t: Sizes) -> Scalar:
     return t.mu / (t.nu * sqrt(t.M))
 
 
-claims.step(
+proof.step(
     "start-signal-relative",
     "The relative size of the signal term",
     rf"\frac{{\|{SIGNAL}\|}}{{\lambda}} \le \frac{{C \sqrt{{M}} \|a\|_\infty {LOG}}}{{\|a\|_1}}"
     rf" \le \frac{{C \mu {LOG}}}{{\nu \sqrt{{M}}}}",
-    Rate(PERTURBATIONS, lambda t: t.signal, lambda t: np.sqrt(t.M) * t.a_max / t.a_sum, SIZES),
+    rate(lambda t: t.signal / t.peak, lambda t: sqrt(t.M)),
     Inequality(Start, lambda s: (sqrt(s.M) * max(s.a) / sum(s.a), signal_bound(s)), effort=0.25),
-    of="initialisation",
     label="eq:init_Es_res",
+    equation="(51)",
     uses=["start-signal"],
-    note="The square of this bound, which eq:init_Es_decomp1 also yields, is the smaller of the "
-    "two under eq:init_condM.",
-    tags=["scaling"],
+    note="The square of this bound, which (48) also yields, is the smaller of the two under (30).",
 )
 
 
 def triangle(s: Start) -> tuple[Scalar, ...]:
     half = spectral_norm(s.Gamma_s @ adjoint(s.Gamma_n))
     other_half = spectral_norm(s.Gamma_n @ adjoint(s.Gamma_s))
-    return spectral_norm(cross_term(s)), half + other_half, 2 * half
+    return spectral_norm(s.cross_term), half + other_half, 2 * half
 
 
-claims.step(
+proof.step(
     "start-cross-triangle",
     "Half of the cross term suffices",
     rf"\|{CROSS}\| \le \|\Gamma_s \Gamma_n^*\| + \|\Gamma_n \Gamma_s^*\|"
     r" \le 2 \|\Gamma_s \Gamma_n^*\|",
-    Inequality(Start, triangle, effort=0.25),
-    of="initialisation",
-    where="Section VII, the display before eq:init_Ec_decomp1",
+    Inequality(Start, lambda s: triangle(s)[:2], effort=0.25),
+    Identity(Start, lambda s: triangle(s)[1:]),
+    where="Section VII, the display before (52)",
 )
 
 
@@ -172,111 +197,98 @@ def mean_part(s: Start) -> Array:
     return s.mean @ adjoint(s.Gamma_n)
 
 
-claims.step(
+proof.step(
     "start-cross-split",
     "The cross term in two parts",
     rf"\Gamma_s \Gamma_n^* = {CENTRED} \Gamma_n^* + {MEAN} \Gamma_n^*",
     Identity(Start, lambda s: (s.Gamma_s @ adjoint(s.Gamma_n), centred_part(s) + mean_part(s))),
-    of="initialisation",
     label="eq:init_Ec_decomp1",
+    equation="(52)",
 )
 
-claims.step(
+proof.step(
     "start-cross-factored",
     "The centred part is a product",
     rf"{CENTRED} \Gamma_n^* = Z \sum_m \breve{{S}} C_x C_{{w_m}}^* S^* \Phi_m",
     Identity(Start, lambda s: (centred_part(s), s.basis_deviation @ s.S_breve @ s.cross_sum)),
-    of="initialisation",
     label="eq:init_Ec_decomp2",
-    note="Z is the matrix of Lemma VII.3.",
+    equation="(53)",
+    note=Z,
 )
 
-claims.step(
+proof.step(
     "start-cross-centred",
     "The size of the centred part",
     rf"\|{CENTRED} \Gamma_n^*\| \le C \rho_{{x,w}} M K^{{3/2}} \|a\|_\infty \|b\|_2 {LOG}",
-    Rate(
-        PERTURBATIONS,
-        lambda t: t.cross_deviation / (t.rho_xw * t.a_max * t.b_norm),
-        lambda t: t.M * t.K**1.5,
-        [*SIZES, ALONG_L],
-    ),
-    of="initialisation",
+    rate(lambda t: t.centred, lambda t: t.M * t.K**1.5),
     label="eq:init_Ec_res1",
+    equation="(55)",
     uses=["start-signal", "start-cross"],
-    tags=["scaling"],
 )
 
-claims.step(
+proof.step(
     "start-cross-mean-factored",
     "The mean part has rank one",
     rf"{MEAN} \Gamma_n^* = K \|a\|_1 b \sum_m e_1^* C_x C_{{w_m}}^* S^* \Phi_m",
     Identity(Start, lambda s: (mean_part(s), s.b[:, None] * s.cross_sum[0] * (s.K * sum(s.a)))),
-    of="initialisation",
     label="eq:init_Ec_decomp3",
+    equation="(56)",
 )
 
-claims.step(
+proof.step(
     "start-cross-mean",
     "The size of the mean part",
     rf"\|{MEAN} \Gamma_n^*\| \le C \rho_{{x,w}} \sqrt{{M}} K \sqrt{{D}} \|a\|_1 \|b\|_2 {LOG}",
-    Rate(
-        PERTURBATIONS,
-        lambda t: t.cross_mean / (t.rho_xw * t.a_sum * t.b_norm),
-        lambda t: t.K * np.sqrt(t.M * t.D),
-        [*SIZES, ALONG_D, ALONG_L],
-    ),
-    of="initialisation",
+    rate(lambda t: t.mean, lambda t: t.K * sqrt(t.M * t.D)),
     label="eq:init_Ec_res2",
+    equation="(57)",
     uses=["start-cross-row"],
-    tags=["scaling"],
 )
 
 
-def cross_bound(t: Any) -> Terms:
+def cross_bound(t: Sizes) -> Terms:
     factor = t.rho / sqrt(t.snr * t.L)
     return factor * t.mu / (t.nu**2 * t.M), factor * sqrt(t.D) / (t.nu * sqrt(t.M * t.K))
 
 
 def cross_substituted(s: Substitution) -> tuple[Scalar, Scalar]:
-    parts = s.M * s.K * sqrt(s.K) * max(s.a) + s.K * sqrt(s.M * s.D) * sum(s.a)
-    return s.rho * s.sigma * norm(s.x) * norm(s.b) * parts / s.lam, sum(cross_bound(s))
+    parts = s.M * s.K * sqrt(s.K) * s.a_max + s.K * sqrt(s.M * s.D) * s.a_sum
+    return s.rho * s.sigma * s.x * s.b * parts / s.lam, sum(cross_bound(s))
 
 
-claims.step(
+proof.step(
     "start-cross-relative",
     "The relative size of the cross term",
     rf"\frac{{\|{CROSS}\|}}{{\lambda}} \le \frac{{C \rho_{{x,w}} {LOG}}}"
     r"{\sqrt{\eta L} \|x\|_2 \sigma_w} (\frac{\mu}{\nu^2 M} + \frac{\sqrt{D}}{\nu \sqrt{MK}})",
-    Rate(PERTURBATIONS, lambda t: t.cross, cross_bound, EVERY_AXIS),
+    rate(lambda t: t.cross, cross_bound),
     Inequality(Substitution, cross_substituted, effort=0.25),
-    of="initialisation",
     label="eq:init_Ec_res",
-    note="The substitution of η, μ and ν into the two bounds before it is also checked exactly.",
-    tags=["scaling"],
+    equation="(58)",
+    note="The substitution of η, μ and ν into (55) and (57) is also checked exactly.",
 )
 
 
-def noise_bound(t: Any) -> Scalar:
+def noise_bound(t: Sizes) -> Scalar:
     return sqrt(t.D) / (t.snr * t.nu**2 * sqrt(t.M * t.L))
 
 
-def noise_substituted(s: Start) -> tuple[Scalar, Scalar]:
+def noise_substituted(s: Substitution) -> tuple[Scalar, Scalar]:
     rho_w = s.sigma**2 * sqrt(s.K * s.L)
     return rho_w * s.M * sqrt(s.M * s.K * s.D) / s.lam, noise_bound(s)
 
 
-claims.step(
+proof.step(
     "start-noise-relative",
     "The relative size of the noise term",
-    rf"\frac{{\|{NOISE}\|}}{{\lambda}} \le \frac{{C \sqrt{{D}} {LOG}}}{{\eta \nu^2 \sqrt{{ML}}}}",
-    Rate(PERTURBATIONS, lambda t: t.noise, noise_bound, EVERY_AXIS),
-    Inequality(Start, noise_substituted, effort=0.25),
-    of="initialisation",
+    rf"\frac{{\|{NOISE_TERM}\|}}{{\lambda}}"
+    rf" \le \frac{{C \sqrt{{D}} {LOG}}}{{\eta \nu^2 \sqrt{{ML}}}}",
+    rate(lambda t: t.noise, noise_bound),
+    Inequality(Substitution, noise_substituted, effort=0.25),
     label="eq:init_En_res",
+    equation="(60)",
     uses=["start-noise", "noise-correlation"],
     note="The substitution of η and ν into Lemmas VII.6 and VII.7 is also checked exactly.",
-    tags=["scaling"],
 )
 
 
@@ -284,26 +296,20 @@ def three_bounds(s: Substitution) -> Scalar:
     return signal_bound(s) + sum(cross_bound(s)) + noise_bound(s)
 
 
-def largest_constant(s: Substitution) -> Scalar:
-    """The largest C₁ log^α(MKL) at which both conditions of the proposition are met."""
-    shape = s.mu**2 * s.K / (s.nu**4 * s.M**2) + s.D / (s.nu**2 * s.M)
-    needed = s.rho**2 / (s.snr * s.K) * shape + s.D / (s.snr**2 * s.nu**4 * s.M)
-    return min(s.M * (s.nu / s.mu) ** 2, s.L / needed)
-
-
-claims.step(
+proof.step(
     "start-conclusion",
     "The conditions on M and L make the perturbation small",
     rf"\epsilon_s + \epsilon_c + \epsilon_n \le \frac{{1 + \sqrt{{3}}}}{{\sqrt{{C_1 {LOG}}}}}",
     Inequality(
         Substitution,
-        lambda s: (three_bounds(s), (1 + sqrt(3)) / sqrt(largest_constant(s))),
-        effort=0.5,
+        lambda s: (three_bounds(s), (1 + sqrt(3)) / sqrt(s.C1)),
+        given={**ENOUGH_CHANNELS, **ENOUGH_SAMPLES},
+        effort=2,
     ),
     Identity(Substitution, lambda s: (three_bounds(s), sum(start_terms(s)))),
-    of="initialisation",
     where="Section VII, last paragraph",
-    hypotheses="eq:init_condM and eq:init_condL.",
+    paraphrase=True,
+    hypotheses="(30) and (31).",
     note="The three ε are the relative bounds without their constants and logarithms, and 1 + √3 "
-    "is our constant. Their sum is also checked to be the bracket of eq:init_errbnd.",
+    "is our constant. Their sum is also checked to be the bracket of (32).",
 )

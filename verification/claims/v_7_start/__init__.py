@@ -1,0 +1,1 @@
+"""Proposition V.7, and its proof in Section VII."""

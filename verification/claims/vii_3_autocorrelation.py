@@ -1,0 +1,282 @@
+"""Lemma VII.3 and Appendix D: how far the bases' autocorrelation strays from its mean."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from verification.harness import Identity, Inequality, Rate, Section, Sweep
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    inner,
+    kron,
+    norm,
+    outer,
+    spectral_norm,
+    sqrt,
+    svd,
+)
+from verification.theory.bounds import Sizes, Terms
+from verification.theory.growth import outgrows
+from verification.theory.literal import circulant
+from verification.theory.spaces import LONG, SUBSPACE
+from verification.theory.start_matrices import Start, stacked, vec
+from verification.theory.start_scalars import Radii
+from verification.theory.start_trials import BASES, BASES_SPACE, PEAKS, PEAKS_SPACE
+
+claims = Section("VII. Spectral initialisation")
+appendix = Section("Appendix D. Proof of Lemma VII.3")
+
+LOG = r"\log^\alpha(MKL)"
+SCALE = r"\|a\|_\infty \|b\|_2"
+LEFT = (
+    r"\|\sum_m a_m (\Phi_m^* S C_{S^* \Phi_m b} - \mathbb{E}[\Phi_m^* S C_{S^* \Phi_m b}])"
+    r" \breve{S}^*\|"
+)
+NARROW = "D ≤ K is taken from Section II, which speaks of a D-dimensional subspace of ℂ^K."
+BEYOND = "The second check finds that the printed bound is exceeded once D outgrows K."
+DEVIATION = Rate(
+    BASES, lambda t: t.deviation, lambda t: t.K * sqrt(t.M), over=BASES_SPACE, given=SUBSPACE
+)
+
+lemma = claims.statement(
+    "start-signal",
+    "Deviation of the autocorrelation of the bases",
+    rf"{LEFT} \le C K \sqrt{{M}} {SCALE} {LOG}",
+    DEVIATION,
+    number="VII.3",
+    label="lemma:init_Gamma_Es",
+    equation="(50)",
+    hypotheses="(A1), and D ≤ K.",
+    uses=["expected-correlation", "bilinear-chaos", "maurey-complex"],
+    note=NARROW,
+    tags=["eq:obj_init_Zs"],
+)
+
+claims.unchecked(
+    "Lemma VII.3, its hypothesis",
+    "It assumes (A2), but no noise appears in it. The assumption on the bases, (A1), is meant.",
+    misprint=True,
+)
+
+lemma.promise(
+    "start-signal-wide",
+    "Lemma VII.3 for any D",
+    rf"{LEFT} \le C (K \sqrt{{M}} + \sqrt{{MKD}}) {SCALE} {LOG}",
+    replace(DEVIATION, bound=lambda t: three_terms(t)[1:], given={}),
+    outgrows(BASES, lambda t: t.deviation, Sweep("D", 4, 128, {"M": 2, "K": 2})),
+    unstated="D ≤ K",
+    note=f"For equal gains one column alone has a norm of order √(MKD) ‖a‖∞‖b‖₂. {BEYOND}",
+)
+
+proof = replace(lemma, section=appendix)
+
+
+def objective(s: Start, q: Array, z: Array) -> Scalar:
+    return inner(q, s.autocorrelation @ z) - s.K * sum(s.a) * inner(q, s.b) * z[s.K - 1]
+
+
+def attained(s: Start) -> tuple[Scalar, Scalar]:
+    left, values, right = svd(s.basis_deviation)
+    return objective(s, left[:, 0], right[0].conj()), values[0]
+
+
+proof.step(
+    "start-signal-variational",
+    "The norm as a supremum",
+    LEFT + r" = \sup_{z, q} \sum_m a_m q^* (\Phi_m^* S C_{S^* \Phi_m b} - \mathbb{E}[\cdot])"
+    r" \breve{S}^* z",
+    Identity(Start, attained),
+    Inequality(Start, lambda s: (abs(objective(s, s.q, s.z)), attained(s)[1]), effort=0.25),
+    label="eq:varform1",
+    equation="(102)",
+    note="The objective is complex; its modulus is taken.",
+)
+
+
+def quadratic_forms(s: Start) -> tuple[Scalar, ...]:
+    identity, pairs = np.eye(s.K, dtype=int), list(zip(s.a, s.Phi, strict=True))
+    factored = kron(s.q.conj()[:, None], identity) @ s.T @ kron(s.b[None], identity)
+    block, phi = kron(outer(s.q.conj(), s.b.conj()), s.T), stacked(s.Phi)
+    return (
+        inner(s.q, s.autocorrelation @ s.z),
+        sum(a * inner(s.q, adjoint(P) @ s.T @ P @ s.b) for a, P in pairs),
+        sum(a * inner(vec(P), factored @ vec(P)) for a, P in pairs),
+        sum(a * inner(vec(P), block @ vec(P)) for a, P in pairs),
+        inner(phi, kron(np.diag(s.a), block) @ phi),
+        inner(s.first @ phi, s.second @ phi),
+    )
+
+
+proof.step(
+    "start-signal-chaos",
+    "The objective is a chaos in φ",
+    r"\sum_m a_m q^* \Phi_m^* S C_{S^* \Phi_m b} \breve{S}^* z = \dots = \phi^* (\sum_m a_m e_m"
+    r" e_m^* \otimes \overline{q} b^\top \otimes S C_{\breve{S}^* z} S^*) \phi",
+    Identity(Start, quadratic_forms),
+    where="Appendix D, second to fifth displays",
+    note="Every member is compared, and last the form ⟨M₁φ, M₂φ⟩ with M₁ in Δ₁ and M₂ in Δ₂.",
+)
+
+appendix.unchecked(
+    "Appendix D, the definition of Δ₂",
+    "The set is said to range over q in the ball of dimension 2K − 1. Its variable is z.",
+    misprint=True,
+)
+
+proof.step(
+    "start-signal-radii-first",
+    "The radii of Δ₁",
+    r"d_S(\Delta_1) \le \|a\|_\infty, \quad d_F(\Delta_1) \le \|a\|_2 \sqrt{K}",
+    Identity(Start, lambda s: (spectral_norm(s.first), max(s.a))),
+    Identity(Start, lambda s: (norm(s.first), norm(s.a) * sqrt(s.K))),
+    where="Appendix D, the list of radii and the display that begins the estimate of γ₂(Δ₁)",
+    note="Both are equalities at a unit q. The later bound ‖a‖∞‖q‖₂ follows by homogeneity.",
+)
+
+proof.step(
+    "start-signal-radii-second",
+    "The radii of Δ₂",
+    r"d_S(\Delta_2) \le \|b\|_2 \sqrt{K}, \quad d_F(\Delta_2) \le \|b\|_2 \sqrt{MK}",
+    Inequality(Start, lambda s: (spectral_norm(s.second), norm(s.b) * sqrt(s.K)), effort=0.5),
+    Inequality(Start, lambda s: (norm(s.second), norm(s.b) * sqrt(s.M * s.K)), effort=0.5),
+    where="Appendix D, the list of radii",
+)
+
+proof.step(
+    "start-signal-toeplitz",
+    "The norms of a Toeplitz section",
+    r"\|S C_{\breve{S}^* z} S^*\| \le \|S C_{\breve{S}^* z} S^*\|_F \le \sqrt{K} \|z\|_2",
+    Inequality(Start, lambda s: (spectral_norm(s.T), norm(s.T), sqrt(s.K)), effort=0.5),
+    where="Appendix D, the display after the list of radii",
+)
+
+appendix.unchecked(
+    "Appendix D, the estimate of γ₂(Δ₁)",
+    "It holds covering numbers and unknown constants. It is the textbook estimate for a Euclidean "
+    "ball, to which the first radius of Δ₁ reduces it.",
+)
+
+
+def spectrum(s: Start) -> Array:
+    return s.F @ (s.S_breve.T @ s.z) * sqrt(s.L)
+
+
+proof.step(
+    "start-signal-diagonalised",
+    "A circulant in the Fourier basis",
+    r"C_{\breve{S}^* z} = \sqrt{L} F^* \mathrm{diag}(F \breve{S}^* z) F",
+    Identity(Start, lambda s: (circulant(s.S_breve.T @ s.z), adjoint(s.F) * spectrum(s) @ s.F)),
+    where="Appendix D, the first display with F",
+)
+
+proof.step(
+    "start-signal-spectrum",
+    "A member of Δ₂ is bounded by the spectrum of z",
+    r"\|M_2(z)\| \le \|b\|_2 \sqrt{L} \|F \breve{S}^* z\|_\infty",
+    Inequality(
+        Start, lambda s: (spectral_norm(s.second), norm(s.b) * max(abs(spectrum(s)))), effort=0.5
+    ),
+    where="Appendix D, the second display with F",
+    paraphrase=True,
+)
+
+appendix.unchecked(
+    "Appendix D, the second bounds on d_S(Δ₁) and d_S(Δ₂)",
+    "The radius of a whole set is bounded in terms of a free q or z. The norm of the member at "
+    "that q or z is meant.",
+    misprint=True,
+)
+
+proof.step(
+    "start-signal-entropy",
+    "The γ₂ functional of Δ₂",
+    r"\gamma_2(\Delta_2) \le C \|b\|_2 \sqrt{K} \sqrt{\log K} \log^{3/2} L",
+    Rate(
+        PEAKS,
+        lambda t: t.peak * np.log(t.K),
+        lambda t: np.sqrt(t.K * np.log(t.K)) * np.log(t.L) ** 1.5,
+        over=PEAKS_SPACE,
+        given=LONG,
+    ),
+    where="Appendix D, the chain of four estimates of γ₂(Δ₂)",
+    uses=["maurey-complex"],
+    note="Only the two ends are compared. γ₂ cannot be computed, so an upper estimate stands in "
+    "for it: by the dual Sudakov inequality, Dudley's integral of the chain's first line is at "
+    "most a constant times log K times the mean of √L ‖F S̆* g‖∞.",
+)
+
+
+def three_terms(t: Sizes) -> Terms:
+    return sqrt(t.M * t.K * sqrt(t.K * t.D)), sqrt(t.M) * t.K, sqrt(t.M * t.K * t.D)
+
+
+def balanced(s: Radii, root: float) -> tuple[Scalar, Scalar]:
+    """K̃₁ + K̃₂ + K̃₃ of Theorem A.7, against its bound."""
+    a = (s.second[0] * s.second[1] / (s.first[0] * s.first[1])) ** root
+    gamma, frobenius, spectral = (p * a + q / a for p, q in zip(s.first, s.second, strict=True))
+    total = (gamma + spectral) * (gamma + frobenius) + frobenius * spectral + spectral**2
+    return total, 24 * s.a_max * s.b * sum(three_terms(s))
+
+
+THREE_TERMS = r"(\sqrt{M} K^{3/4} D^{1/4} + \sqrt{M} K + \sqrt{MKD})"
+QUOTIENT = r"\frac{\gamma_2(\Delta_2) d_F(\Delta_2)}{\gamma_2(\Delta_1) d_F(\Delta_1)}"
+BALANCED = (
+    rf" \Rightarrow \tilde{{K}}_1 + \tilde{{K}}_2 + \tilde{{K}}_3 \le 24 {SCALE} {THREE_TERMS}"
+)
+
+proof.step(
+    "start-signal-balance",
+    "The choice of a in Theorem A.7",
+    rf"a = \sqrt{{{QUOTIENT}}}{BALANCED}",
+    Inequality(Radii, lambda s: balanced(s, 1 / 2), given=SUBSPACE, effort=0.5),
+    label="eq:a4gm",
+    equation="(103)",
+    paraphrase=True,
+    note="The choice of a is as printed, and the conclusion is what the lemma needs of it. "
+    "Logarithms are left out, and 24 counts the products in the three constants.",
+).correction(
+    "start-signal-balance-fourth-root",
+    "The choice of a, with a fourth root",
+    rf"a = ({QUOTIENT})^{{1/4}}{BALANCED}",
+    Inequality(Radii, lambda s: balanced(s, 1 / 4), given=SUBSPACE, effort=0.5),
+    misprint=True,
+    note="With the square root, K̃₁ grows like ‖b‖₂², and the lemma's bound like ‖b‖₂, so no "
+    "constant serves. The fourth root balances the two sets, and gives the term K^(3/4) D^(1/4) "
+    "that the paper prints next. At ‖a‖∞ = ‖b‖₂ = 1 either root will do.",
+)
+
+SUPREMUM = replace(DEVIATION, bound=three_terms)
+
+proof.step(
+    "start-signal-supremum",
+    "The bound on the supremum",
+    rf"{LEFT} \le C {LOG} {THREE_TERMS}",
+    replace(SUPREMUM, measured=lambda t: t.deviation * t.scale),
+    where="Appendix D, the display after (103)",
+    note="The entries of b are standard Gaussian, as in Section VI, so ‖b‖₂ grows as √D.",
+).correction(
+    "start-signal-supremum-scaled",
+    "The bound on the supremum, with the scale of a and b",
+    rf"{LEFT} \le C {SCALE} {LOG} {THREE_TERMS}",
+    SUPREMUM,
+    misprint=True,
+    note="The supremum is proportional to a and to b, and the printed bound holds neither. The "
+    "factor ‖a‖∞‖b‖₂, which the radii and the lemma both carry, has dropped out.",
+)
+
+
+def means(s: Radii) -> tuple[Scalar, ...]:
+    geometric, larger, smaller = three_terms(s)
+    return geometric, (larger + smaller) / 2, larger
+
+
+proof.step(
+    "start-signal-means",
+    "The middle term dominates",
+    r"\sqrt{M} K^{3/4} D^{1/4} \le \frac{\sqrt{M} K + \sqrt{MKD}}{2} \le \sqrt{M} K",
+    Inequality(Radii, means, given=SUBSPACE, effort=0.25),
+    where="Appendix D, last display and the sentence after it",
+    hypotheses="D ≤ K.",
+)

@@ -1,0 +1,135 @@
+"""Lemma VII.4 and Appendix E: the correlation of source and noise, seen through the bases."""
+
+from dataclasses import replace
+
+from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
+from verification.harness import Identity, Inequality, Rate, Section, Sweep
+from verification.harness.algebra import Scalar, inner, kron, norm, spectral_norm, sqrt, svd
+from verification.theory.growth import outgrows
+from verification.theory.spaces import SUBSPACE, at
+from verification.theory.start_matrices import Start, stacked, vec
+from verification.theory.start_trials import CROSS, CROSS_SPACE
+
+claims = Section("VII. Spectral initialisation")
+appendix = Section("Appendix E. Proof of Lemma VII.4")
+
+LEFT = r"\|\sum_m \breve{S} C_x C_{w_m}^* S^* \Phi_m\|"
+RHO = "ρ_{x,w} is the largest ‖S̃ C_x* C_{w_m} S̃*‖, as in Appendix G."
+OTHER_SOURCES = [
+    Sweep("K", 8, 128, lambda K: at(M=2, K=K, D=K // 2, law="sparse"), quick=(), trials=(16,)),
+    Sweep("K", 8, 128, lambda K: at(M=2, K=K, D=K, source="constant"), quick=(), trials=(16,)),
+]
+FACTOR = Rate(
+    CROSS,
+    lambda t: t.factor,
+    lambda t: sqrt(t.M * t.K),
+    OTHER_SOURCES,
+    over=CROSS_SPACE,
+    given=SUBSPACE,
+)
+
+lemma = claims.statement(
+    "start-cross",
+    "The cross correlation, seen through the bases",
+    rf"{LEFT} \le C \rho_{{x,w}} \sqrt{{MK}} {LOG}",
+    FACTOR,
+    number="VII.4",
+    label="lemma:init_Gamma_Ec",
+    equation="(54)",
+    hypotheses="(A1), (A2), and D ≤ K.",
+    uses=["gaussian-supremum"],
+    note=f"{RHO} {NARROW}",
+    tags=["eq:init_Gamma_Ec"],
+)
+
+lemma.promise(
+    "start-cross-wide",
+    "Lemma VII.4 for any D",
+    rf"{LEFT} \le C \rho_{{x,w}} (\sqrt{{MK}} + \sqrt{{MD}}) {LOG}",
+    replace(FACTOR, bound=lambda t: (sqrt(t.M * t.K), sqrt(t.M * t.D)), given={}),
+    outgrows(CROSS, lambda t: t.factor, Sweep("D", 4, 128, at(M=2, K=2))),
+    unstated="D ≤ K",
+    note=f"Each row is a Gaussian vector of length D, so its norm grows as √D. {BEYOND}",
+)
+
+proof = replace(lemma, section=appendix)
+
+
+def attained(s: Start) -> tuple[Scalar, Scalar]:
+    left, values, right = svd(s.S_breve @ s.cross_sum)
+    return inner(s.f(right[0].conj(), left[:, 0]), stacked(s.Phi)), values[0]
+
+
+def dominated(s: Start) -> tuple[Scalar, Scalar]:
+    matrix = s.S_breve @ s.cross_sum
+    return abs(inner(s.z, matrix @ s.q)), spectral_norm(matrix)
+
+
+proof.step(
+    "start-cross-variational",
+    "The norm as a supremum",
+    LEFT + r" = \sup_{z, q} \sum_m z^* \breve{S} C_x C_{w_m}^* S^* \Phi_m q",
+    Identity(Start, attained),
+    Inequality(Start, dominated, effort=0.25),
+    label="eq:varform2",
+    equation="(104)",
+    note="The objective is complex; its modulus is taken.",
+)
+
+
+def linear_forms(s: Start) -> tuple[Scalar, ...]:
+    rows = [s.z.conj() @ s.S_breve @ C for C in s.correlations]
+    return (
+        inner(s.z, s.S_breve @ s.cross_sum @ s.q),
+        sum(kron(s.q, row) @ vec(P) for row, P in zip(rows, s.Phi, strict=True)),
+        inner(s.f(s.q, s.z), stacked(s.Phi)),
+    )
+
+
+proof.step(
+    "start-cross-linear",
+    "The objective is linear in φ",
+    r"\sum_m z^* \breve{S} C_x C_{w_m}^* S^* \Phi_m q = \langle f(q, z), \phi \rangle, \quad"
+    r" f(q, z) = \sum_m e_m \otimes \overline{q} \otimes S C_{w_m} C_x^* \breve{S}^* z",
+    Identity(Start, linear_forms),
+    where="Appendix E, second and third displays",
+    note="The printed S̆ in f is read as S̆*.",
+)
+
+appendix.unchecked(
+    "Appendix E, the definition of f and the bound on its increments",
+    "S̆ has L columns and cannot act on z, so S̆* is meant, in both places. The bound on the "
+    "increments also leaves m free, where the largest value over m is meant.",
+    misprint=True,
+)
+appendix.unchecked("Appendix E, the set Δ", "This is a definition.")
+
+
+def increments(s: Start) -> tuple[Scalar, ...]:
+    q, z = s.in_ball("q′", s.D), s.in_ball("z′", 2 * s.K - 1)
+    distance = sqrt(s.M) * (norm(s.q - q) + norm(s.z - z))
+    start, middle, end = s.f(s.q, s.z), s.f(q, s.z), s.f(q, z)
+    return (
+        norm(start - end),
+        norm(start - middle) + norm(middle - end),
+        max(map(spectral_norm, s.sections)) * distance,
+        max(map(s.rho, s.w)) * distance,
+    )
+
+
+proof.step(
+    "start-cross-lipschitz",
+    "The increments of f",
+    r"\|f(q, z) - f(q', z')\|_2 \le \dots \le \sqrt{M} \rho_{x,w} (\|q - q'\|_2 + \|z - z'\|_2)",
+    Inequality(Start, increments, effort=0.25),
+    where="Appendix E, the chain after the set Δ",
+    note="All four members are compared, with q′ and z′ anywhere in the unit balls. Circulants "
+    "commute, so S C_w C_x* S̆* is a block of the matrix that defines ρ_{x,w}.",
+)
+
+appendix.unchecked(
+    "Appendix E, the middle line of the last display",
+    "It has no constant, where covering each ball at half the radius gives 2. The C of the next "
+    "line absorbs that. The covering numbers of Δ themselves cannot be computed.",
+    misprint=True,
+)

@@ -1,0 +1,146 @@
+"""Lemma VII.6 and Appendix F: the noise part of ΓΓ*."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
+from verification.claims.vii_7_noise_correlation import CORRELATION, INDEPENDENT, RHO, SWITCHED
+from verification.harness import Identity, Inequality, Section, Sweep, less_than
+from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
+from verification.theory.growth import outgrows
+from verification.theory.literal import circulant, gamma, gram
+from verification.theory.spaces import SUBSPACE, at
+from verification.theory.start_matrices import Start
+from verification.theory.start_trials import NOISE
+
+claims = Section("VII. Spectral initialisation")
+appendix = Section("Appendix F. Proof of Lemma VII.6")
+
+NOISE_TERM = r"\Gamma_n \Gamma_n^* - \mathbb{E}_w[\Gamma_n \Gamma_n^*]"
+DEVIATION = replace(
+    CORRELATION,
+    measured=lambda t: t.deviation,
+    bound=lambda t: t.M**1.5 * sqrt(t.K * t.D),
+    given=SUBSPACE,
+)
+
+lemma = claims.statement(
+    "start-noise",
+    "Deviation of the noise part of ΓΓ*",
+    rf"\|{NOISE_TERM}\| \le C \rho_w M^{{3/2}} \sqrt{{KD}} {LOG}",
+    DEVIATION,
+    number="VII.6",
+    label="lemma:init_Gamma_En",
+    hypotheses="(A1), (A2), and D ≤ K.",
+    uses=["gaussian-quadratic-form"],
+    note=f"{RHO} (A1) is added, since the proof uses it. {INDEPENDENT} {NARROW}",
+)
+
+lemma.promise(
+    "start-noise-wide",
+    "Lemma VII.6 for any D",
+    rf"\|{NOISE_TERM}\| \le C \rho_w (M^{{3/2}} \sqrt{{KD}} + MD) {LOG}",
+    replace(DEVIATION, bound=lambda t: (DEVIATION.bound(t), t.M * t.D), given={}),
+    outgrows(NOISE, lambda t: t.deviation / DEVIATION.bound(t), Sweep("D", 4, 96, at(M=2, K=2))),
+    unstated="D ≤ K",
+    note=f"For D ≫ MK the rows of Ψ are nearly orthogonal, and ‖Ψ*AΨ‖ is about D‖A‖. {BEYOND}",
+)
+
+lemma.promise(
+    "start-noise-dependent",
+    "Lemma VII.6 needs noise with independent entries",
+    rf"w_m = s_m g_m \Rightarrow \|{NOISE_TERM}\| \gg \rho_w M^{{3/2}} \sqrt{{KD}}",
+    outgrows(
+        NOISE,
+        lambda t: t.deviation / DEVIATION.bound(t),
+        Sweep("K", 4, 128, lambda K: at(M=3, K=K, L=32 * K, noise="switched")),
+    ),
+    hypotheses=SWITCHED,
+    unstated="the noise has independent entries",
+    note="ρ_w is then of order σ²L, and the trace of the matrix A of Appendix F of order Kσ²L.",
+)
+
+lemma.promise(
+    "start-noise-bases",
+    "Lemma VII.6 needs an assumption on the bases",
+    rf"\Phi \to c \Phi \Rightarrow {NOISE_TERM} \to c^2 ({NOISE_TERM})",
+    Identity(
+        Start,
+        lambda s: (gram(adjoint(gamma(s.w, 3 * s.Phi))) - 9 * s.noise_mean, 9 * s.noise_form),
+    ),
+    unstated="the bases meet (A1)",
+    note="The lemma assumes (A2) alone, but its left side grows with the bases and its right side "
+    "does not. (A1) is in force where it is used.",
+)
+
+proof = replace(lemma, section=appendix)
+
+
+def double_sum(s: Start) -> Array:
+    factors = [adjoint(circulant(w)) @ s.S.T @ P for P, w in zip(s.Phi, s.w, strict=True)]
+    return sum(adjoint(left) @ right for left in factors for right in factors)
+
+
+proof.step(
+    "start-noise-expanded",
+    "The noise part, channel by channel",
+    r"\Gamma_n \Gamma_n^* = \sum_{m, m'} \Phi_m^* S C_{w_m} C_{w_{m'}}^* S^* \Phi_{m'}",
+    Identity(Start, lambda s: (s.Gamma_n @ adjoint(s.Gamma_n), double_sum(s))),
+    where="Appendix F, the display after Lemma F.1",
+)
+
+appendix.unchecked("Appendix F, the matrix Ψ", "This is a definition.")
+appendix.unchecked(
+    "Appendix F, the definition of A",
+    "A Kronecker sign is missing between e_m e_m′* and the K × K block.",
+    misprint=True,
+)
+
+
+def gershgorin(s: Start) -> tuple[Scalar, ...]:
+    norms = [[spectral_norm(block) for block in row] for row in s.noise_blocks]
+    return spectral_norm(np.block(s.noise_blocks)), max(map(sum, norms)), s.M * max(map(max, norms))
+
+
+proof.step(
+    "start-noise-gershgorin",
+    "The norm of A, by blocks",
+    r"\|A\| \le \max_m \sum_{m'} \|S (C_{w_m} C_{w_{m'}}^* - \mathbb{E}_w[\cdot]) S^*\|"
+    r" \le M \rho_w",
+    Inequality(Start, gershgorin, effort=0.25),
+    where="Appendix F, last display",
+)
+
+
+def centred(s: Start) -> tuple[Array, Array]:
+    return s.noise_term, s.noise_form - np.eye(s.D, dtype=int) * np.trace(np.block(s.noise_blocks))
+
+
+NOT_ZERO = {  # keeps the counterexample from shrinking to all zeros
+    "every Φ_m ≠ 0": lambda s: less_than(0, min(map(norm, s.Phi))),
+    "every w_m ≠ 0": lambda s: less_than(0, min(map(norm, s.w))),
+}
+TRACE = replace(DEVIATION, measured=lambda t: t.trace, bound=lambda t: sqrt(t.M * t.K))
+
+with_trace = proof.step(
+    "start-noise-centred",
+    "Lemma F.1 bounds the noise term",
+    NOISE_TERM + r" = \Psi^* A \Psi - \mathbb{E}_\phi[\Psi^* A \Psi]",
+    Identity(Start, centred, given=NOT_ZERO),
+    where="Appendix F, last sentence",
+    paraphrase=True,
+    note="The paper does not display this. It concludes from Lemma F.1 alone, which bounds the "
+    "right side, that the left side is bounded.",
+).correction(
+    "start-noise-trace",
+    "The noise term, with the trace of A",
+    rf"{NOISE_TERM} = \Psi^* A \Psi, \quad |\mathrm{{tr}} A| \le C \rho_w \sqrt{{MK}} {LOG}",
+    Identity(Start, lambda s: (s.noise_term, s.noise_form)),
+    TRACE,
+    hypotheses="(A2), with independent entries.",
+    note="The noise term is Ψ*AΨ itself. Lemma F.1 centres it over the bases, and so leaves out "
+    "tr(A) I, with tr A = K Σ (‖w_m‖² − σ²L). The bound MKρ_w on that is too large once K ≫ MD. "
+    "For noise with independent entries the trace is of order σ²K√(ML) and ρ_w at least of order "
+    "σ²√(KL), so the term fits within the lemma's bound.",
+)

@@ -1,0 +1,56 @@
+"""Lemma VII.7: the correlations of the noise with itself."""
+
+import numpy as np
+
+from verification.harness import Rate, Section, Sweep
+from verification.theory.growth import outgrows
+from verification.theory.spaces import at
+from verification.theory.start_trials import NOISE, NOISE_SPACE
+
+claims = Section("VII. Spectral initialisation")
+
+INDEPENDENT = "The subgaussian vectors of (A2) are read as having independent entries."
+RHO = "ρ_w is read as the largest ‖S (C_{w_m} C_{w_m′}* − E[·]) S*‖, which Appendix F needs."
+SWITCHED = "g_m is white Gaussian noise, and s_m² is 0 or 2 by the toss of a coin."
+OTHER_LAWS = [
+    Sweep("K", 16, 512, lambda K: at(M=2, K=K, law="sparse"), quick=(), trials=(16,)),
+    Sweep("L", 256, 16384, at(M=3, law="signs"), quick=(), trials=(16,)),
+]
+CORRELATION = Rate(
+    NOISE,
+    lambda t: t.rho_w,
+    lambda t: np.sqrt(t.K * t.L) * np.log(t.M * t.K),
+    OTHER_LAWS,
+    over=NOISE_SPACE,
+)
+
+lemma = claims.statement(
+    "noise-correlation",
+    "The correlations of the noise",
+    r"\rho_w \le C \sigma_w^2 \sqrt{KL} \log^\alpha(MKL)",
+    CORRELATION,
+    number="VII.7",
+    label="lemma:rho_w",
+    equation="(59)",
+    hypotheses="(A2).",
+    note=f"{RHO} {INDEPENDENT} At L near K it is the peak of a periodogram over about M²K "
+    "frequencies and pairs, so one logarithm, log(MK), is kept in the bound.",
+    tags=["eq:ubrhow"],
+)
+
+claims.unchecked("Lemmas VII.6 and VII.7", f"The paper does not define ρ_w. {RHO}", misprint=True)
+
+lemma.promise(
+    "start-dependent-noise",
+    "Lemma VII.7 needs noise with independent entries",
+    r"w_m = s_m g_m \Rightarrow \rho_w \gg \sigma_w^2 \sqrt{KL}",
+    outgrows(
+        NOISE,
+        lambda t: t.rho_w / CORRELATION.bound(t),
+        Sweep("L", 256, 8192, at(M=2, K=2, noise="switched")),
+    ),
+    hypotheses=SWITCHED,
+    unstated="the noise has independent entries",
+    note="Such a vector is white, and every marginal is subgaussian with a constant free of L. "
+    "But ‖w_m‖² misses σ²L by a fixed share, so ρ_w is of order σ²L.",
+)
