@@ -39,6 +39,7 @@ corrected = lemma.correction(
     ANY_SHAPE,
     hypotheses=HYPOTHESES,
     unstated="D ≤ K",
+    supplied={"D ≤ K": "start-noise-derived"},
     note="For K = 1 and A = 1 the left side is at least ‖Ψ‖² − 1, about D, against a bound of "
     "order √D. For D ≤ K the further term D changes nothing, and the lemma is true as printed. "
     "Appendix F applies it only there.",

@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.f_1_quadratic_form import corrected as quadratic_form
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
 from verification.claims.vii_7_noise_correlation import CORRELATION, INDEPENDENT, RHO, SWITCHED
-from verification.harness import Identity, Inequality, Section, Sweep, less_than
+from verification.harness import Identity, Inequality, Rate, Section, Sweep, less_than
 from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
+from verification.harness.proof import Cited, Derivation
+from verification.theory.facts import MODEL
 from verification.theory.growth import outgrows
 from verification.theory.literal import circulant, gamma, gram
 from verification.theory.spaces import SUBSPACE, at
 from verification.theory.start_matrices import Start
-from verification.theory.start_trials import NOISE
+from verification.theory.start_trials import NOISE, NOISE_SPACE
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix F. Proof of Lemma VII.6")
@@ -121,7 +124,13 @@ NOT_ZERO = {  # keeps the counterexample from shrinking to all zeros
     "every Φ_m ≠ 0": lambda s: less_than(0, min(map(norm, s.Phi))),
     "every w_m ≠ 0": lambda s: less_than(0, min(map(norm, s.w))),
 }
-TRACE = replace(DEVIATION, measured=lambda t: t.trace, bound=lambda t: sqrt(t.M * t.K))
+TRACE = Rate(  # the modulus of one Gaussian scatters widely, so it gets more trials
+    NOISE,
+    lambda t: t.trace,
+    lambda t: sqrt(t.M * t.K),
+    trials=(64,),
+    over=replace(NOISE_SPACE, quick=0),
+)
 
 with_trace = proof.step(
     "start-noise-centred",
@@ -143,4 +152,19 @@ with_trace = proof.step(
     "tr(A) I, with tr A = K Σ (‖w_m‖² − σ²L). The bound MKρ_w on that is too large once K ≫ MD. "
     "For noise with independent entries the trace is of order σ²K√(ML) and ρ_w at least of order "
     "σ²√(KL), so the term fits within the lemma's bound.",
+)
+
+proof.step(
+    "start-noise-derived",
+    "The lemma follows from Lemma F.1 and the trace",
+    r"\|\Psi^* A \Psi\| \le \|\Psi^* A \Psi - \mathrm{tr}(A) I\| + |\mathrm{tr} A|",
+    Derivation(
+        DEVIATION,
+        {"form": Cited(quadratic_form, K=lambda t: t.M * t.K), "trace": with_trace},
+        lambda t: t.M * t.form + t.trace,
+        facts=MODEL,
+        using=["start-noise-gershgorin"],
+    ),
+    where="Appendix F, as a whole",
+    paraphrase=True,
 )

@@ -41,8 +41,8 @@ class Channels:
 def _classical_error(rng: np.random.Generator, L: int) -> Row:
     """The classical estimate for three Gaussian channels of 4 taps and a white source, at 10 dB."""
     p = random_problem(rng, M=3, K=4, D=4, L=L, snr=10)
-    estimate = np.linalg.eigh(literal.gram(literal.cross_relation(p.y, 4)))[1][:, 0]
-    return {"error": bmcbd.sin_angle(estimate, p.h.ravel())}
+    problem = bmcbd.Deconvolution(p.y, convolution="circular", taps=4)
+    return {"error": bmcbd.sin_angle(problem.estimate("cc", diagnose=False).channels, p.h)}
 
 
 CLASSICAL = Study("classical-error", _classical_error)

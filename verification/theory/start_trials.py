@@ -57,7 +57,7 @@ START_SPACE = model_space(
     lambda t: 1.5e-3 + 1.5 * _cost(t) + 1.5e-9 * t.D**2 * (t.L + 4 * t.D) + 8e-6 * t.K,
     source="band",
     start={"M": 16, "K": 8, "L": 24, "snr": 1.0},
-    seconds=(0.006, 0.012),
+    seconds=(0.008, 0.02),
 )
 
 
@@ -70,7 +70,7 @@ def _bases(rng: np.random.Generator, K: int, **point: Any) -> Row:
 
 BASES = Study("start-bases", _bases)
 BASES_SPACE = Space(
-    {"M": 4, "K": 16, "D": 4, "mu": 1.15, "nu": 0.6},
+    {"M": 4, "K": 16, "D": 4, "mu": 1.2, "nu": 0.6},
     falling=["nu"],
     limits={"such gains exist": lambda t: at_most(t.mu**2, 0.6 * t.M)},
     inputs={"L": lambda t: 2 * t.K},

@@ -69,7 +69,6 @@ proposition.promise(
             **{text: ASSUMED[text] for text in ASSUMED if text not in SUBSPACE},
             "MK ≥ C₁(μ/ν)²D": lambda t: at_most(t.C1 * (t.mu / t.nu) ** 2 * t.D, t.M * t.K),
         },
-        over=replace(START_SPACE, quick=1),
         beyond=ERROR,
     ),
     outgrows(
