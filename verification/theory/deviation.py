@@ -7,6 +7,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from verification.harness.algebra import kron, outer, unit
 from verification.theory import literal
 from verification.theory.model import Problem
 
@@ -31,11 +32,19 @@ class Deviation:
         columns = (F * l.conj()[:, None]).reshape(M * D, L)
         return (literal.block_diagonal(diagonal) - rows @ columns.T) / (L * self.problem.gap)
 
+    def _debiased(self, y: NDArray) -> NDArray:
+        """Φ* (Y* Y - σ²(M-1)L I) Φ, for the Y of these signals."""
+        p, (M, L) = self.problem, y.shape
+        gram = literal.block_diagonal(p.Phi.conj().transpose(0, 2, 1) @ p.Phi)
+        return self._product(y, y) - p.noise_variance * (M - 1) * L / p.gap * gram
+
     @cached_property
     def mean(self) -> NDArray:
         """E[A]."""
-        p = self.problem
-        return literal.expected_cross_relation_matrix(p.a, p.b, p.Phi.shape[1], p.energy) / p.gap
+        a, b = unit(self.problem.a), unit(self.problem.b)
+        identity = np.eye(len(b), dtype=b.dtype)
+        blocks = identity - abs(a[:, None, None]) ** 2 * (identity - outer(b))
+        return literal.block_diagonal(blocks) - outer(kron(a, b))
 
     @cached_property
     def signal(self) -> NDArray:
@@ -50,12 +59,18 @@ class Deviation:
     @cached_property
     def noise(self) -> NDArray:
         """Φ* (Y_n* Y_n - σ²(M-1)L I) Φ."""
-        p = self.problem
-        M, L = p.w.shape
-        gram = literal.block_diagonal(p.Phi.conj().transpose(0, 2, 1) @ p.Phi)
-        return self._product(p.w, p.w) - p.noise_variance * (M - 1) * L / p.gap * gram
+        return self._debiased(self.problem.w)
 
     @cached_property
     def total(self) -> NDArray:
         """E."""
-        return self.signal + self.cross + self.cross.conj().T + self.noise
+        return self._debiased(self.problem.y) - self.mean
+
+
+def applied_to_truth(p: Problem, y: NDArray) -> NDArray:
+    """mat(A u) / (K²‖x‖²‖u‖³) for the A of these signals, without forming it. E[A] u is zero."""
+    (M, L), K = y.shape, p.Phi.shape[1]
+    Y, H = scipy.fft.fft(y), scipy.fft.fft(p.h, L)
+    spectra = H * np.sum(abs(Y) ** 2, axis=0) - Y * np.sum(Y.conj() * H, axis=0)
+    taps = scipy.fft.ifft(spectra)[:, :K] - p.noise_variance * (M - 1) * L * p.h
+    return (taps.conj()[:, None] @ p.Phi)[:, 0].conj() / (p.gap * np.linalg.norm(p.u))

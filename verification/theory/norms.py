@@ -1,9 +1,12 @@
-"""The matricised norms of Section VIII, and the tangent spaces of Section IX."""
+"""The matricised norms of Section VIII, and the tangent spaces of Section IX.
 
-from collections.abc import Sequence
+A matrix in single precision, as the trials of rates use, gets its norms to about 1%.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy.sparse.linalg
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from verification.harness import Bracket, algebra
 from verification.harness.algebra import Array, Scalar, inner, kron, projector, spectral_norm, unit
@@ -14,12 +17,28 @@ MOST_SWEEPS = 30
 DENSE_UP_TO = 128  # beyond this order, iterations are faster than decompositions
 
 
+def _is_rough(matrix: Array) -> bool:
+    return matrix.dtype in (np.float32, np.complex64)
+
+
+def _is_small(matrix: Array) -> bool:
+    return min(matrix.shape) <= DENSE_UP_TO // (3 if _is_rough(matrix) else 1)
+
+
 def operator_norm(matrix: Array) -> Scalar:
-    """The spectral norm; of a large matrix, by Lanczos iteration to about eight digits."""
-    if min(matrix.shape) <= DENSE_UP_TO or algebra.is_precise() or not matrix.any():
+    """The spectral norm, from the smaller Gram matrix; of a large one, by Lanczos iteration."""
+    if matrix.size <= 256 or algebra.is_precise():
         return spectral_norm(matrix)
-    start = np.random.default_rng(0).standard_normal(min(matrix.shape))
-    return scipy.sparse.linalg.svds(matrix, 1, tol=1e-3, v0=start, return_singular_vectors=False)[0]
+    if not (scale := float(abs(matrix).max())):
+        return 0.0
+    wide = (matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T) * (1 / scale)
+    if _is_small(wide):
+        return scale * np.linalg.eigvalsh(wide @ wide.conj().T)[-1].item() ** 0.5
+    gram = LinearOperator((len(wide),) * 2, lambda v: wide @ (v.conj() @ wide).conj(), dtype=wide.dtype)
+    start = np.random.default_rng(0).standard_normal(len(wide)).astype(wide.dtype)
+    tolerance = 1e-2 if _is_rough(wide) else 1e-6
+    values = eigsh(gram, 1, v0=start, ncv=12, tol=tolerance, return_eigenvectors=False)
+    return scale * values.item() ** 0.5
 
 
 def unfoldings(matrix: Array, shape: Shape) -> list[Array]:
@@ -65,14 +84,14 @@ def _best_pair(matrix: Array, shape: Shape) -> tuple[Sequence[Array], Sequence[A
         a, b = left[:, :, 0], right[:, 0]
         return a, b, (a[:, :, None] * b[:, None, :]).reshape(len(a), -1), values[:, 0]
 
-    heaviest = np.eye(len(matrix))[[np.argmax(np.linalg.norm(matrix, axis=0))]]
+    heaviest = np.eye(1, len(matrix), np.argmax(np.linalg.norm(matrix, axis=0)), matrix.dtype)
     *_, right, _ = nearest_product(np.concatenate([_leading_vectors(matrix), heaviest]))
     best = 0.0
     for _ in range(MOST_SWEEPS):
         p, q, left, _ = nearest_product(right @ matrix.T)
-        a, b, right, values = nearest_product(left @ matrix.conj())
+        a, b, right, values = nearest_product((left.conj() @ matrix).conj())
         best, previous = values.max(), best
-        if best <= previous * (1 + 1e-4):
+        if best <= previous * (1.01 if _is_rough(matrix) else 1.0001):
             break
     winner = np.argmax(values)
     return (p[winner], q[winner]), (a[winner], b[winner])
@@ -80,9 +99,9 @@ def _best_pair(matrix: Array, shape: Shape) -> tuple[Sequence[Array], Sequence[A
 
 def _leading_vectors(matrix: Array) -> Array:
     """Three leading right singular vectors as rows; rough ones if the matrix is large."""
-    if len(matrix) <= DENSE_UP_TO:
+    if _is_small(matrix):
         return np.linalg.eigh(matrix.conj().T @ matrix)[1].T[-3:]
-    columns = np.random.default_rng(0).standard_normal((len(matrix), 3))
+    columns = np.random.default_rng(0).standard_normal((len(matrix), 3)).astype(matrix.dtype)
     for _ in range(6):
         columns = np.linalg.qr(((matrix @ columns).conj().T @ matrix).conj().T)[0]
     return columns.T
@@ -109,7 +128,7 @@ def _best_product(tensor: Array) -> tuple[Array, Array]:
         q, xi = left[:, 0].conj(), right[0].conj()
         image = rows @ kron(q, xi)
         best, previous = float(np.linalg.norm(image)), best
-        if best <= previous * (1 + 1e-4):
+        if best <= previous * (1.003 if _is_rough(tensor) else 1.0001):
             break
         functional = image.conj() @ rows
     return q, xi
@@ -129,6 +148,12 @@ def best_rank_one(vector: Array, shape: Shape) -> tuple[Scalar, Array, Array]:
     """σ, a, b with unit a and b, such that σ a ⊗ b is nearest to the vector."""
     left, values, right = algebra.svd(vector.reshape(shape))
     return values[0], left[:, 0], right[0]
+
+
+def singular_pairs(vector: Array, shape: Shape) -> Iterator[tuple[Array, Array]]:
+    """The unit factors q, ξ of each term in the singular value decomposition of mat(vector)."""
+    left, _, right = algebra.svd(vector.reshape(shape))
+    return zip(left.T, right, strict=True)
 
 
 def tangent_span(*pairs: tuple[Array, Array]) -> Array:

@@ -1,6 +1,5 @@
 """The scenarios of one update of the alternating method, for Propositions V.8 and V.9."""
 
-from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +21,8 @@ from verification.harness.algebra import (
     unit,
 )
 from verification.theory import literal
+from verification.theory.conditions import update_length
+from verification.theory.instance import Instance
 from verification.theory.norms import s1_to_sinf, s_inf
 
 
@@ -31,8 +32,10 @@ def sine_and_cosine(draw: Draw) -> tuple[Scalar, Scalar]:
     return tangent / sqrt(1 + tangent**2), 1 / sqrt(1 + tangent**2)
 
 
-class Update(ABC):
+class Update:
     """One factor of a ⊗ b is `held` at a unit `estimate`, and the other is `sought`."""
+
+    seeks_gains = True
 
     def __init__(self, draw: Draw) -> None:
         self._draw = draw
@@ -42,30 +45,20 @@ class Update(ABC):
         self.flatness = (max(self.a) / norm(self.a)) ** 2  # μ²/M
         self.sin, self.cos = sine_and_cosine(draw)
         self.lam = self.gap * self.cos**2
-        held = unit(self.held)
+        self.held, self.sought = (self.b, self.a) if self.seeks_gains else (self.a, self.b)
+        held, identity = unit(self.held), np.eye(len(self.sought))
         error = draw.array("direction of the previous error", len(held))
         self.estimate = held * self.cos + unit(error - outer(held) @ error) * self.sin
+        column = self.estimate[:, None]
+        self.lift = kron(identity, column) if self.seeks_gains else kron(column, identity)
 
     def _model(self) -> tuple[Array, Array, Scalar]:
         draw = self._draw
-        a, b = draw.positive("a", draw.size("M", 2, 3)), draw.array("b", draw.size("D", 2, 3))
+        a, b = draw.positive("a", draw.size("M", 2, 4)), draw.array("b", draw.size("D", 2, 3))
         return a, b, draw.scale("K²‖x‖²", 0.1, 10)
 
     def shown(self) -> dict[str, Array]:
         return {"previous estimate": self.estimate, "sin θ": self.sin, "λ": self.lam, "E": self.E}
-
-    @property
-    @abstractmethod
-    def held(self) -> Array: ...
-
-    @property
-    @abstractmethod
-    def sought(self) -> Array: ...
-
-    @property
-    @abstractmethod
-    def lift(self) -> Array:
-        """I ⊗ b̂ or â ⊗ I."""
 
     def restricted(self, matrix: Array) -> Array:
         return adjoint(self.lift) @ matrix @ self.lift
@@ -117,6 +110,10 @@ class Update(ABC):
     def new_error(self) -> Scalar:
         return sin_angle(eigh(self.restricted(self.A))[1][:, 0], self.sought)
 
+    def beyond_floor(self, error: Scalar) -> Scalar:
+        """What is left of an error after the term 4‖E u‖ / (K²‖x‖²‖u‖³)."""
+        return error - 4 * self.on_truth / self.gap
+
     def eigenvalues_apart(self) -> tuple[Scalar, Scalar, Scalar]:
         """λ/2 lies between the dominant eigenvalue of M and the magnitudes of the others."""
         values = dominant_eig(self.shifted(self.A))[0]
@@ -124,37 +121,43 @@ class Update(ABC):
 
 
 class GainUpdate(Update):
-    """Any positive gains and any b, with M and D from 2 to 3; b̂ up to π/4 from b; and any
-    Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
-
-    @property
-    def held(self) -> Array:
-        return self.b
-
-    @property
-    def sought(self) -> Array:
-        return self.a
-
-    @cached_property
-    def lift(self) -> Array:
-        return kron(np.eye(len(self.a)), self.estimate[:, None])
+    """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; b̂ up to π/4 from b; and
+    any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
 
 
 class CoefficientUpdate(Update):
-    """Any positive gains and any b, with M and D from 2 to 3; â up to π/4 from a; and any
-    Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
+    """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; â up to π/4 from a; and
+    any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
 
-    @property
-    def held(self) -> Array:
-        return self.a
+    seeks_gains = False
 
-    @property
-    def sought(self) -> Array:
-        return self.b
+
+class ManyChannels(Update):
+    """From 6 to 12 gains, nearly equal to very uneven, and any b with D = 2; a previous estimate up
+    to π/4 off; and any Hermitian E, with E u = 0 in half of the trials."""
+
+    def _model(self) -> tuple[Array, Array, Scalar]:
+        draw = self._draw
+        ripple = draw.positive("a − c", draw.size("M", 6, 12))
+        return ripple + draw.scale("c", 0.03, 100), draw.array("b", 2), 1
+
+
+class ManyChannelsHeld(ManyChannels):
+    __doc__, seeks_gains = ManyChannels.__doc__, False
+
+
+class NoiseFreeUpdate(GainUpdate):
+    """The matrix A of the model itself, without noise, for any small bases, source, gains and
+    coefficients, and b̂ up to π/4 from b."""
+
+    def _model(self) -> tuple[Array, Array, Scalar]:
+        s = self._instance = Instance(self._draw)
+        return s.a, s.b, (s.K * norm(s.x)) ** 2
 
     @cached_property
-    def lift(self) -> Array:
-        return kron(self.estimate[:, None], np.eye(len(self.b)))
+    def E(self) -> Array:
+        s = self._instance
+        return literal.cross_relation_matrix(s.signal, s.Phi, 0) - self.mean
 
 
 SMALL_PERTURBATION = {
@@ -171,9 +174,14 @@ class Margins:
         self.flatness, self.e = draw.scale("μ²/M", 1e-4, 1), draw.scale("e", 1e-4, 10)
 
 
-# The pieces of formulas that the two proofs share.
-GAP = r"K^2 \|x\|_2^2 \|u\|_2^2"
-SCALE = r"K^2 \|x\|_2^2 \|b\|_2^2"
-E_NORM = r"\|E\|_{S_1 \to S_\infty}"
-FLOOR = r"\frac{4 \|E u\|_{S_\infty}}{K^2 \|x\|_2^2 \|u\|_2^3}"
-RESIDUAL = r"\frac{4 \|(M - \underline{M}) q_1\|_2}{\lambda}"
+class Conditions:
+    """Any C₁, D, μ, η and ρ_{x,w} over several decades, with K, M and L from a tenth to 1000 times
+    the least that the three conditions allow."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.C1, self.D = draw.scale("C₁", 1, 1e4), draw.scale("D", 1, 1e4)
+        self.mu, self.snr = draw.scale("μ", 1, 30), draw.scale("η", 1e-3, 1e3)
+        self.rho = draw.scale("ρ_{x,w} / (σ_w ‖x‖)", 1e-2, 1e4)
+        self.K = self.C1 * self.mu**4 * self.D * draw.scale("K₊", 0.1, 1e3)
+        self.M = self.C1 * self.mu**4 * draw.scale("M₊", 0.1, 1e3)
+        self.L = self.C1 * update_length(self) * draw.scale("L₊", 0.1, 1e3)

@@ -1,45 +1,30 @@
-"""The proof of Proposition V.8: the update of the gains."""
+"""The proof of Proposition V.8. A term that both sides of a step share is subtracted."""
 
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from verification.claims.alternating.searching import MatrixInequality
-from verification.claims.alternating.updates import (
-    E_NORM,
-    FLOOR,
-    GAP,
-    RESIDUAL,
-    SCALE,
-    SMALL_PERTURBATION,
-    GainUpdate,
-    Margins,
-)
-from verification.harness import Bracket, Draw, Identity, Inequality, Section, at_most
-from verification.harness.algebra import (
-    Array,
-    Scalar,
-    adjoint,
-    angle,
-    complement,
-    cos,
-    eigh,
-    kron,
-    norm,
-    outer,
-    projector,
-    sin,
-    spectral_norm,
-    sqrt,
-)
-from verification.theory import literal
+from verification.claims.v_8_gain_update.statement import proposition
+from verification.claims.viii_1_deviation import GAP
+from verification.harness import Bracket, Identity, Inequality, Section, at_most, less_than
+from verification.harness.algebra import Array, Scalar, adjoint, angle, complement, cos, eigh, kron, norm, orthonormal_basis, outer, projector, sin, spectral_norm, sqrt
+from verification.harness.claim import Check
+from verification.harness.relation import Comparison
 from verification.theory.bounds import deviation_terms
-from verification.theory.instance import Instance
+from verification.theory.conditions import UPDATE
+from verification.theory.deviation_scenarios import MatrixInequality
 from verification.theory.norms import s1_to_sinf_upper
+from verification.theory.update_scenarios import SMALL_PERTURBATION, Conditions, GainUpdate, ManyChannels, Margins, NoiseFreeUpdate, Update
 
 claims = Section("VIII. Alternating eigenvectors")
+proof = replace(proposition, section=claims)
 
-OF = "update-gains"
+SCALE = r"K^2 \|x\|_2^2 \|b\|_2^2"
+E_NORM = r"\|E\|_{S_1 \to S_\infty}"
+FLOOR = r"\frac{4 \|E u\|_{S_\infty}}{K^2 \|x\|_2^2 \|u\|_2^3}"
+RESIDUAL = r"\frac{4 \|(M - \underline{M}) q_1\|_2}{\lambda}"
 LEFT, RIGHT = r"(I_M \otimes \hat b^*)", r"(I_M \otimes \hat b)"
 DIAGONAL = rf"{SCALE} \sin^2\theta \, \mathrm{{diag}}(|a|^2)"
 LEAK = rf"{SCALE} \|a\|_\infty^2 \sin^2\theta"
@@ -62,23 +47,21 @@ def core(s: GainUpdate) -> Array:
 def parts_of_estimate(s: GainUpdate) -> tuple[Array, Array]:
     across, along = complement(s.held) @ s.estimate, projector(s.held) @ s.estimate
     theta = angle(s.held, s.estimate)
-    return np.r_[norm(across), norm(along), across + along], np.r_[
-        sin(theta), cos(theta), s.estimate
-    ]
+    found = np.r_[norm(across), norm(along), across + along]
+    return found, np.r_[sin(theta), cos(theta), s.estimate]
 
 
-claims.step(
+proof.step(
     "update-gains-angle",
     "The previous estimate, along b and across it",
     r"\hat b = P_b \hat b + P_{b^\perp} \hat b, \quad \|P_{b^\perp} \hat b\|_2 = \sin\theta,"
     r" \quad \|P_b \hat b\|_2 = \cos\theta",
     Identity(GainUpdate, parts_of_estimate),
-    of=OF,
-    where="first display of the proof, and the display after eq:errbnd:lemma:update_a",
+    where="first display of the proof, and the display after (74)",
     hypotheses="‖b̂‖ = 1.",
 )
 
-claims.step(
+proof.step(
     "update-gains-mean",
     "E[A] restricted to the gains",
     rf"{LEFT} \underline{{A}} {RIGHT} = {SCALE} (\|a\|_2^2 I_M - \cos^2\theta \, a a^*)"
@@ -87,12 +70,12 @@ claims.step(
         GainUpdate,
         lambda s: (s.restricted(s.mean), core(s) * s.energy * norm(s.b) ** 2 - diagonal(s)),
     ),
-    of=OF,
     label="eq:restrictedmA:lemma:update_a",
+    equation="(72)",
     uses=["expected-matrix"],
 )
 
-claims.step(
+proof.step(
     "update-gains-spectrum",
     "The two smallest eigenvalues of its leading part",
     r"\lambda_1 = \|a\|_2^2 \sin^2\theta, \quad \lambda_2 - \lambda_1 = \|a\|_2^2 \cos^2\theta"
@@ -101,95 +84,103 @@ claims.step(
         GainUpdate, lambda s: (eigh(core(s))[0][:2], np.array([s.sin**2, 1]) * norm(s.a) ** 2)
     ),
     Identity(GainUpdate, lambda s: (core(s) @ s.a, s.a * (norm(s.a) * s.sin) ** 2)),
-    of=OF,
-    where="the paragraph after eq:restrictedmA:lemma:update_a",
-    note="The text calls the matrix positive definite. At θ = 0 it is singular, which the proof "
-    "never uses.",
+    where="the paragraph after (72)",
+    paraphrase=True,
 )
 
-claims.step(
+definite = proof.step(
+    "update-gains-definite",
+    "Its leading part is positive definite",
+    r"\|a\|_2^2 I_M - \cos^2\theta \, a a^* \succ 0",
+    MatrixInequality(
+        GainUpdate,
+        lambda s: (len(s.a), orthonormal_basis(core(s) / norm(s.a) ** 2).shape[1]),
+        examples=[{"M": 2, "a": [1, 1], "tangent of the previous error": 0}],
+    ),
+    where="the paragraph after (72)",
+    paraphrase=True,
+    note="The sides are M and the rank of the matrix.",
+)
+
+definite.correction(
+    "update-gains-semidefinite",
+    "Its leading part is positive semidefinite",
+    r"\|a\|_2^2 I_M - \cos^2\theta \, a a^* \succeq 0",
+    MatrixInequality(GainUpdate, lambda s: (1 - eigh(core(s))[0][0] / norm(s.a) ** 2, 1)),
+    note="At θ = 0 the matrix sends a to zero. The proof uses only the gap between its eigenvalues.",
+    misprint=True,
+)
+
+proof.step(
     "update-gains-shift",
     "The shifted matrix as a perturbed rank-one matrix",
     rf"{GAP} I_M - {LEFT} A {RIGHT} = {SCALE} \cos^2\theta \, a a^*"
     f" + {DIAGONAL} - {LEFT} E {RIGHT}",
     Identity(GainUpdate, lambda s: (s.shifted(s.A), s.ideal + diagonal(s) - s.restricted(s.E))),
-    of=OF,
-    where="the display before eq:ub_perturb:lemma:update_a",
+    where="the display before (73)",
 )
 
 
-def by_triangle(s: GainUpdate) -> Scalar:
-    return spectral_norm(diagonal(s)) + spectral_norm(s.restricted(s.E))
+def from_E(s: Update) -> Scalar:
+    return spectral_norm(s.restricted(s.E))
 
 
-claims.step(
+proof.step(
     "update-gains-perturbation",
     "Size of the perturbation",
     rf"\|M - \underline{{M}}\| \le \|{DIAGONAL}\| + \|{LEFT} E {RIGHT}\| \le {LEAK} + {E_NORM}",
-    MatrixInequality(GainUpdate, lambda s: (spectral_norm(s.perturbation), by_triangle(s))),
-    MatrixInequality(GainUpdate, lambda s: (by_triangle(s), leak(s) + s.E_norm)),
-    of=OF,
+    MatrixInequality(GainUpdate, lambda s: (spectral_norm(s.perturbation) - leak(s), from_E(s))),
+    Identity(GainUpdate, lambda s: (spectral_norm(diagonal(s)), leak(s))),
+    MatrixInequality(GainUpdate, lambda s: (from_E(s), s.E_norm)),
     label="eq:ub_perturb:lemma:update_a",
+    equation="(73)",
     uses=["norm-rank-one"],
 )
 
-
-class Conditions:
-    """Any C₁, D, μ, η and ρ_{x,w} over several decades, with K, M and L from 1 to 1000 times the
-    least that the three conditions allow."""
-
-    def __init__(self, draw: Draw) -> None:
-        C = self.C = draw.scale("C₁", 1, 1e4)
-        D, mu = draw.scale("D", 1, 1e4), draw.scale("μ", 1, 30)
-        snr, rho = draw.scale("η", 1e-3, 1e3), draw.scale("ρ_{x,w} / (σ_w ‖x‖)", 1e-2, 1e4)
-        K, M = C * mu**4 * D * draw.scale("K₊", 1, 1e3), C * mu**4 * draw.scale("M₊", 1, 1e3)
-        spread = mu**2 * (D / min(K, M) + K / M**2) + 1
-        L = C * (rho**2 / (snr * K) * spread + D / snr**2) * draw.scale("L₊", 1, 1e3)
-        self.M, self.K, self.D, self.L, self.snr, self.mu, self.rho = M, K, D, L, snr, mu, rho
-
-
-claims.step(
+proof.step(
     "update-gains-conditions",
     "The conditions on K, M and L make the deviation small",
     r"\text{the bracket in Lemma VIII.1} \le (2 + \sqrt{7}) / \sqrt{C_1}",
-    Inequality(Conditions, lambda s: (sum(deviation_terms(s)), (2 + sqrt(7)) / sqrt(s.C))),
-    of=OF,
+    Inequality(
+        Conditions, lambda s: (sum(deviation_terms(s)), (2 + sqrt(7)) / sqrt(s.C1)), given=UPDATE
+    ),
+    paraphrase=True,
     where="each appeal to a sufficiently large C₁",
-    hypotheses="The three conditions of Proposition V.8, with the logarithms absorbed in C₁.",
+    hypotheses="Conditions (34) to (36), with the logarithms absorbed in C₁.",
     uses=["deviation"],
     note="The constant is ours, from the Cauchy–Schwarz inequality. The proof needs only that the "
     "bound tends to 0.",
 )
 
-claims.step(
+proof.step(
     "update-gains-margin",
     "The perturbation is below half of λ",
     rf"2 ({LEAK} + {E_NORM}) < {LAMBDA}",
     Inequality(
         Margins,
-        lambda s: (2 * (s.flatness * s.sin**2 + s.e), s.cos**2),
+        lambda s: (2 * (s.flatness * s.sin**2 + s.e), s.cos**2 / 2),
         given={"μ²/M + 2e ≤ 1/5": lambda s: at_most(5 * (s.flatness + 2 * s.e), 1)},
     ),
-    of=OF,
-    where="the display after eq:ub_perturb:lemma:update_a",
+    where="the display after (73)",
     hypotheses="θ ≤ π/4, and C₁ is so large that μ²/M + 2e ≤ 1/5, as Lemma VII.1 needs anyway.",
     uses=["update-gains-conditions"],
+    note="The left side is shown to be at most λ/2, so the inequality is strict.",
 )
 
-claims.step(
+def dominance(scenario: type[Update], diagonal_part: Callable[[Any], Scalar]) -> Check:
+    def is_small(s: Update) -> Comparison:
+        return less_than(2 * (diagonal_part(s) + s1_to_sinf_upper(s.E, s.shape)), s.lam)
+
+    given = {"the perturbation is below half of λ": is_small}
+    return MatrixInequality(scenario, Update.eigenvalues_apart, given=given)
+
+
+proof.step(
     "update-gains-dominant",
     "The update is the dominant eigenvector of M",
     r"|\lambda_2(M)| \le \lambda / 2 \le \lambda_1(M)",
-    MatrixInequality(
-        GainUpdate,
-        GainUpdate.eigenvalues_apart,
-        given={
-            "the perturbation is below half of λ": lambda s: at_most(
-                2 * (leak(s) + s1_to_sinf_upper(s.E, s.shape)), s.lam
-            )
-        },
-    ),
-    of=OF,
+    dominance(GainUpdate, leak),
+    paraphrase=True,
     where="the sentence before Lemma VII.1 is applied",
     note="Checked in the quantitative form that Weyl's inequality gives.",
 )
@@ -198,38 +189,37 @@ claims.unchecked(
     "Proofs of Propositions V.8 and V.9, the displays that name M̲, M, q₁ and q̃", "Definitions."
 )
 
-claims.step(
+
+def relative(s: GainUpdate) -> tuple[Scalar, Bracket]:
+    first = s.flatness * (s.sin / s.cos) ** 2
+    return spectral_norm(s.perturbation) / s.lam - first, s.E_norm / s.lam
+
+
+proof.step(
     "update-gains-relative",
     "The perturbation relative to λ",
     r"\frac{\|M - \underline{M}\|}{\lambda} \le \frac{\|a\|_\infty^2 \sin^2\theta}"
     rf"{{\|a\|_2^2 \cos^2\theta}} + \frac{{{E_NORM}}}{{{LAMBDA}}} \le \frac{{\mu^2}}{{M}}"
     rf" + \frac{{2 {E_NORM}}}{{{GAP}}}",
-    MatrixInequality(
-        GainUpdate,
-        lambda s: (
-            spectral_norm(s.perturbation) / s.lam,
-            s.flatness * (s.sin / s.cos) ** 2 + s.E_norm / s.lam,
-        ),
-    ),
+    MatrixInequality(GainUpdate, relative),
     Inequality(Margins, lambda s: ((s.flatness * s.sin**2 + s.e) / s.cos**2, s.flatness + 2 * s.e)),
-    of=OF,
     where="the display after Lemma VII.1 is applied",
     hypotheses="θ ≤ π/4.",
 )
 
 claims.unchecked(
-    "Proof of Proposition V.8, the sentence before eq:errbnd:lemma:update_a",
+    "Proof of Proposition V.8, the sentence before (74)",
     "N − M̲ should be M − M̲.",
     misprint=True,
 )
 
 
 def residual_in_two(s: GainUpdate) -> Scalar:
-    from_E = adjoint(s.lift) @ s.E @ kron(s.a, s.estimate)
-    return (norm(diagonal(s) @ s.a) + norm(from_E)) / norm(s.a)
+    image = adjoint(s.lift) @ s.E @ kron(s.a, s.estimate)
+    return (norm(diagonal(s) @ s.a) + norm(image)) / norm(s.a)
 
 
-claims.step(
+proof.step(
     "update-gains-residual",
     "The perturbation applied to a",
     rf"\|(M - \underline{{M}}) q_1\|_2 \le \frac{{\|{DIAGONAL} a\|_2 + \|{LEFT} E (a \otimes"
@@ -238,32 +228,18 @@ claims.step(
     MatrixInequality(GainUpdate, lambda s: (s.residual, residual_in_two(s))),
     MatrixInequality(
         GainUpdate,
-        lambda s: (residual_in_two(s), leak(s) + 3 * s.sin * s.E_norm + s.cos**2 * s.on_truth),
+        lambda s: (residual_in_two(s) - leak(s) - s.cos**2 * s.on_truth, 3 * s.sin * s.E_norm),
+        constant=3,
     ),
-    of=OF,
     label="eq:errbnd:lemma:update_a",
+    equation="(74)",
     uses=["norm-rank-one"],
     note="The three mixed terms weigh 2 cos θ + sin θ together, so √5 could stand for the 3.",
 )
 
 
-class NoiseFreeUpdate(GainUpdate):
-    """The matrix A of the model itself, without noise, for any small bases, source, gains and
-    coefficients, and b̂ up to π/4 from b."""
-
-    def _model(self) -> tuple[Array, Array, Scalar]:
-        s = self._instance = Instance(self._draw)
-        return s.a, s.b, (s.K * norm(s.x)) ** 2
-
-    @cached_property
-    def E(self) -> Array:
-        s = self._instance
-        return literal.cross_relation_matrix(s.signal, s.Phi, 0) - self.mean
-
-
 def divided_by_lambda(s: GainUpdate, power: int) -> tuple[Scalar, Bracket]:
-    middle = 12 * s.sin**power * s.E_norm / s.lam
-    return 4 * s.residual / s.lam, 4 * leak(s) / s.lam + middle + 4 * s.on_truth / s.gap
+    return s.beyond_floor(4 * (s.residual - leak(s)) / s.lam), 12 * s.sin**power * s.E_norm / s.lam
 
 
 def to_linear_form(power: int) -> Inequality:
@@ -286,24 +262,23 @@ def formula(sine: str) -> str:
     )
 
 
-claims.step(
+divided = proof.step(
     "update-gains-divided",
     "The same, divided by λ",
     formula(r"\sin^2\theta"),
     MatrixInequality(NoiseFreeUpdate, lambda s: divided_by_lambda(s, power=2)),
     to_linear_form(power=2),
-    of=OF,
     label="eq:errbnd2:lemma:update_a",
+    equation="(75)",
     hypotheses="θ ≤ π/4.",
 )
 
-claims.correction(
+divided.correction(
     "update-gains-divided-sine",
     "The same, with sin θ in the second term",
     formula(r"\sin\theta"),
-    MatrixInequality(GainUpdate, lambda s: divided_by_lambda(s, power=1)),
+    MatrixInequality(GainUpdate, lambda s: divided_by_lambda(s, power=1), constant=12),
     to_linear_form(power=1),
-    of="update-gains-divided",
     hypotheses="θ ≤ π/4.",
     note="The line before has 3 sin θ, and dividing by λ does not square it. Without noise "
     "E u = 0, so the printed middle expression is of order θ² while the left side is of order θ. "
@@ -311,20 +286,19 @@ claims.correction(
     misprint=True,
 )
 
-claims.step(
+
+def recursion(s: Update) -> tuple[Scalar, Bracket]:
+    return s.beyond_floor(s.new_error), (8 * s.flatness + 24 * s.E_norm / s.gap) * s.sin
+
+
+proof.step(
     "update-gains-recursion",
     "The error after the update",
     rf"\sin\angle(a, \hat a) \le {LINEAR}",
-    MatrixInequality(
-        GainUpdate,
-        lambda s: (
-            s.new_error,
-            (8 * s.flatness + 24 * s.E_norm / s.gap) * s.sin + 4 * s.on_truth / s.gap,
-        ),
-        given=SMALL_PERTURBATION,
-    ),
-    of=OF,
+    *(MatrixInequality(s, recursion, given=SMALL_PERTURBATION) for s in (GainUpdate, ManyChannels)),
+    paraphrase=True,
     where="last paragraph of the proof",
     hypotheses="θ ≤ π/4 and ‖M − M̲‖ ≤ λ/5.",
     uses=["davis-kahan", "deviation-on-truth"],
+    note="Many channels are drawn too, since the factor of sin θ is below 1 only for M > 8.",
 )

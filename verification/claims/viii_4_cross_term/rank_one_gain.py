@@ -6,41 +6,17 @@ so their ratio is about √(MD) / (√M + √D).
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from verification.claims.alternating.sampling import draw_problem
-from verification.harness import (
-    Exhibit,
-    Measure,
-    Plot,
-    Profile,
-    Sample,
-    Samples,
-    Section,
-    Series,
-    Statistical,
-    Study,
-    Table,
-)
+from verification.claims.viii_4_cross_term.statement import lemma
+from verification.harness import Exhibit, Measure, Plot, Profile, Sample, Samples, Series, Statistical, Study, Table
 from verification.harness.checks.rate import ALLOWANCE
 from verification.harness.statistics import Interval, exponent, mean
-from verification.harness.trials import Point, Row
-from verification.theory.deviation import Deviation
-from verification.theory.norms import operator_norm, s1_to_sinf
-
-claims = Section("VIII. Alternating eigenvectors")
+from verification.harness.trials import Point
+from verification.theory.deviation_studies import rank_one_gain
 
 WIDEST = 1.5
-
-
-def gain(rng: np.random.Generator, **setting: Any) -> Row:
-    """The cross term for Gaussian bases and noise, a flat source, spread gains and K = 64, with M
-    and D growing together, and each alone while the other stays at 2."""
-    cross = Deviation(draw_problem(rng, K=64, L=192, snr=1, source="flat", **setting)).cross
-    bracket = s1_to_sinf(cross, (setting["M"], setting["D"]))
-    return {"gain": operator_norm(cross) / bracket, "width": bracket.high / bracket.low}
 
 
 def points(profile: Profile) -> list[Point]:
@@ -92,10 +68,10 @@ def read_width(samples: Samples) -> Iterator[Exhibit]:
         yield Measure(f"upper / lower end at M = {t.M}, D = {t.D}", mean(t.width), at_most=WIDEST)
 
 
-STUDY = Study("rank-one-gain", gain, batch=4)
+STUDY = Study("rank-one-gain", rank_one_gain, batch=4)
 TRIALS = (12, 24)
 
-claims.promise(
+lemma.promise(
     "rank-one-gain",
     "Is the S1→S∞ norm of the cross term smaller in order than its spectral norm?",
     r"\frac{\|\Phi^* Y_s^* Y_n \Phi\|}{\|\Phi^* Y_s^* Y_n \Phi\|_{S_1 \to S_\infty}}"
@@ -107,11 +83,9 @@ claims.promise(
     "the ratio is about √(MD) / (√M + √D), between a half and the whole of √min(M, D). So a gain "
     "of √D takes M ≥ D, and none in order comes from M or D alone.",
     tags=["scaling", "question"],
-    number="VIII.4",
-    label="lemma:Ec",
 )
 
-claims.promise(
+lemma.promise(
     "norm-bracket-width",
     "Our bracket is narrow on the cross term",
     rf"\mathbb{{E}}[\text{{upper end}} / \text{{lower end}}] \le {WIDEST}",

@@ -1,1 +1,0 @@
-"""Section VIII and Appendix G: the deviation of A, and the alternating eigenvectors."""

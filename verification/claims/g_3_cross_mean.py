@@ -1,0 +1,116 @@
+"""Lemma G.3: the mean part (q) of the cross term."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from verification.claims.g_1_cross_factor import roots
+from verification.claims.viii_4_cross_term.statement import CONDITIONAL
+from verification.harness import Bracket, Identity, Section
+from verification.harness.algebra import Scalar, adjoint, inner, kron, norm, spectral_norm
+from verification.theory.deviation_scenarios import MatrixInequality, Process
+from verification.theory.deviation_studies import ECHOES, piece_rate
+from verification.theory.literal import circulant
+from verification.theory.norms import s1_to_sinf
+from verification.theory.spaces import LONG
+
+claims = Section("Appendix G. The cross term")
+
+MEAN = (
+    r"\|\sum_{m,m'} e_m e_{m'}^* \otimes \Phi_m^* S C_x^* C_{w_m} \breve S^* \mathbb{E}[Z_{m'}]\|"
+    r"_{S_1 \to S_\infty}"
+)
+
+ROW_RATE = piece_rate(lambda t: t.zero_lag, lambda t: roots(t, "M", "D"), ECHOES, given=LONG)
+
+lemma = claims.statement(
+    "cross-mean",
+    "Tail of the mean part (q)",
+    MEAN + r" \le C \sqrt{1 + \beta} \rho_{x,w} \|a\|_2 \|b\|_2 K \sqrt{M + D} \log K",
+    replace(
+        ROW_RATE,
+        measured=lambda t: t.K * t.zero_lag,
+        bound=lambda t: [t.K * root for root in roots(t, "M", "D")],
+    ),
+    number="G.3",
+    label="lemma:comp_cross_exp_rank1",
+    hypotheses=f"{CONDITIONAL}.",
+    uses=["expected-correlation", "norm-rank-one", "gaussian-supremum"],
+    note="The norm is computed exactly, as K times that of (109), since (q) has rank one.",
+)
+
+
+def one_vector_twice(s: Process) -> Bracket:
+    """By Buzano's inequality, |qᵀv| |qᵀa| ≤ (‖v‖‖a‖ + |aᵀv|) / 2 for a unit q and a real a."""
+    G = s.zero_lag
+    return Bracket(0, s.K * norm(s.b) * (norm(s.a) * spectral_norm(G) + norm(s.a @ G)) / 2)
+
+
+def exact_mean(s: Process) -> Sequence[Scalar]:
+    bracket = s1_to_sinf(s.pieces.q, s.shape)
+    return bracket.low, bracket.high, s.K * norm(s.a) * norm(s.b) * spectral_norm(s.zero_lag)
+
+
+def mean_formula(second: str) -> str:
+    return (
+        rf"{MEAN} = K \sup |\sum_{{m,m'}} q_m {second}_{{m'}} a_{{m'}} \tilde\xi^* \Phi_m^* S C_x^*"
+        r" w_m b^* \xi| \le K \|a\|_2 \|b\|_2 \sup |\sum_m q_m \tilde\xi^* \Phi_m^* S C_x^* w_m|"
+    )
+
+
+supremum = lemma.step(
+    "cross-mean-supremum",
+    "The norm of (q) as a supremum",
+    mean_formula("q"),
+    MatrixInequality(Process, lambda s: (s1_to_sinf(s.pieces.q, s.shape), one_vector_twice(s))),
+    label="eq:comp_cross_exp_bnd1",
+    equation="(108)",
+    note="The half ≤ of the first equality is checked, against an upper end of the supremum.",
+)
+
+supremum.correction(
+    "cross-mean-supremum-tilde",
+    "The same, with two independent vectors",
+    mean_formula(r"\tilde q").replace(r"\le", "="),
+    Identity(Process, exact_mean, effort=0.5),
+    note="The first two lines write q_{m′} for q̃_{m′}. One vector q cannot be aligned both with a "
+    "and with the noise correlations, so that supremum is too small. With q̃ it splits into three "
+    "factors, and the last step is an equality.",
+    misprint=True,
+)
+
+
+def objectives(s: Process) -> Sequence[Scalar]:
+    q, xi = s.in_ball("q", s.M), s.in_ball("ξ̃", s.D)
+    heads = s.pieces.S @ adjoint(circulant(s.x)) @ s.w.T
+    return (
+        abs(sum(q[m] * inner(s.Phi[m] @ xi, heads[:, m]) for m in range(s.M))),
+        abs(q.conj() @ s.zero_lag @ xi),
+        abs(s.pieces.o[s.K - 1] @ kron(q.conj(), xi)),
+    )
+
+
+ROW = r"\sum_m e_m^* \otimes w_m^* C_x S^* \Phi_m"
+
+lemma.step(
+    "cross-mean-objective",
+    "Its objective as one row of (o)",
+    rf"|\sum_m q_m \tilde\xi^* \Phi_m^* S C_x^* w_m| = |({ROW}) (\bar q \otimes \tilde\xi)|",
+    Identity(Process, objectives, effort=0.5),
+    where="the display after (108)",
+)
+
+lemma.step(
+    "cross-mean-row",
+    "Tail of that row",
+    rf"\|{ROW}\|_{{S_1 \to S_2}} \le C(\beta) \rho_{{x,w}} \sqrt{{M + D}} \log K",
+    ROW_RATE,
+    label="eq:comp_cross_exp_bnd2",
+    equation="(109)",
+)
+
+claims.unchecked(
+    "Proof of Lemma G.3, the sentence after (109)",
+    "The vector put in the place of z has 2K + 1 entries, not 2K − 1, and its 1 belongs in "
+    "position K, where S̆ keeps the lag 0.",
+    misprint=True,
+)

@@ -1,0 +1,76 @@
+"""Lemma VIII.2: the signal part of the deviation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from verification.claims.viii_1_deviation import GAP, LOG, SIGNAL
+from verification.harness import Handle, Rate, Sample, Section, Sweep
+from verification.theory.bounds import Terms, signal_terms
+from verification.theory.deviation_studies import COHERENT, signal_rate
+from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at
+
+claims = Section("VIII. Alternating eigenvectors")
+
+STANDING = {**LONG, **SUBSPACE, **INCOHERENT}
+IN_FORCE = "In force from Propositions V.8 and V.9: (A2), L ≥ 3K, D ≤ K and ρ_x ≤ C‖x‖²."
+BLOCKS = "The largest of M diagonal blocks enters, so the printed logarithm is kept as √log M."
+
+
+def signal_bound(t: Sample) -> Terms:
+    return tuple(term * np.sqrt(np.log(t.M)) for term in signal_terms(t))
+
+
+def for_any_source(rate: Rate) -> Rate:
+    """The rate without ρ_x ≤ C‖x‖². The quick profile runs only the sweep that breaks it."""
+    space = replace(rate.space, quick=0)
+    return replace(rate, over=space, given={**LONG, **SUBSPACE}, sweeps=[COHERENT])
+
+
+def restrict(lemma: Handle, alone: Handle, why: str) -> Handle:
+    """Declare the lemma under its standing assumptions as the correction of its literal form."""
+    return alone.correction(
+        f"{lemma.id}-restricted",
+        f"{lemma.claim.title}, for an incoherent source",
+        lemma.claim.formula,
+        *lemma.checks,
+        hypotheses="(A1), (A2), L ≥ 3K, D ≤ K and ρ_x ≤ C‖x‖².",
+        unstated="the source is incoherent: ρ_x ≤ C‖x‖²",
+        note=f"{why} Propositions V.8 to V.10, where the lemma is used, assume ρ_x ≤ C‖x‖².",
+    )
+
+
+LINED = Sweep("K", 16, 512, lambda K: at(K=K, source="lined chirp"), quick=(), trials=(32,))
+SIGNAL_RATE = signal_rate(lambda t: t.signal, signal_bound, [LINED], given=STANDING)
+
+lemma = claims.statement(
+    "deviation-signal",
+    "Signal part of the deviation",
+    r"\frac{\|\Phi^* Y_s^* Y_s \Phi - \mathbb{E}[\Phi^* Y_s^* Y_s \Phi]\|}"
+    rf"{{{GAP}}} \le {LOG} {SIGNAL}",
+    SIGNAL_RATE,
+    number="VIII.2",
+    label="lemma:Es",
+    equation="(67)",
+    hypotheses=f"(A1). {IN_FORCE}",
+    uses=["expected-fourth-moment"],
+    note=BLOCKS,
+    tags=["eq:bnd_snEs"],
+)
+
+alone = lemma.statement(
+    "deviation-signal-alone",
+    "Signal part of the deviation, for any source",
+    lemma.claim.formula,
+    for_any_source(SIGNAL_RATE),
+    equation="(67)",
+    hypotheses="(A1), with any source, and D ≤ K as in Section II.",
+)
+
+restrict(
+    lemma,
+    alone,
+    "A diagonal block of Φ*Y_s*Y_sΦ has a trace of order K²D‖x‖²‖u‖². For a constant x, C_x*C_x is "
+    "‖x‖² times the matrix of ones, so the block has rank one and the left side is of order D, "
+    "while the right side is bounded for D ≤ K.",
+)

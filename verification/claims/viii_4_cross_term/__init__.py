@@ -1,0 +1,1 @@
+"""Lemma VIII.4, and its proof in Appendix G."""

@@ -1,0 +1,49 @@
+"""Lemma VIII.5: the deviation applied to the true vector."""
+
+from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
+from verification.claims.viii_3_noise_part import INDEPENDENT
+from verification.harness import Identity, Section
+from verification.theory.bounds import kappa_terms
+from verification.theory.deviation_scenarios import cross_part, deviation, noise_part
+from verification.theory.deviation_studies import LAWS, truth_rate
+from verification.theory.instance import Instance
+
+claims = Section("VIII. Alternating eigenvectors")
+
+ON_TRUTH = truth_rate(lambda t: t.on_truth, kappa_terms, LAWS)
+NOISE_ON_TRUTH = truth_rate(lambda t: t.noise_on_truth, lambda t: kappa_terms(t)[-1], LAWS)
+
+lemma = claims.statement(
+    "deviation-on-truth",
+    "The deviation applied to the true vector",
+    rf"\frac{{\|E u\|_{{S_\infty}}}}{{K^2 \|x\|_2^2 \|u\|_2^3}} \le {LOG}"
+    rf" [{CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{ML}}}}]",
+    ON_TRUTH,
+    number="VIII.5",
+    label="lemma:bnd_2norm_Eu",
+    equation="(70)",
+    hypotheses="E = A − E[A], with any source. In force: (A1), (A2), L ≥ 3K and D ≤ K.",
+    note=INDEPENDENT,
+    uses=["deviation-cross"],
+    tags=["eq:bnd_2normEu"],
+)
+
+lemma.step(
+    "deviation-on-truth-parts",
+    "Two parts of E act on u",
+    rf"E u = \Phi^* Y_s^* Y_n \Phi u + {NOISE_PART} u",
+    Identity(Instance, lambda s: (deviation(s) @ s.u, (cross_part(s) + noise_part(s)) @ s.u)),
+    paraphrase=True,
+    where="implied by the sentence before Lemma VIII.5",
+)
+
+lemma.step(
+    "deviation-on-truth-noise",
+    "The noise part applied to the true vector",
+    rf"\frac{{\|{NOISE_PART} u\|_{{S_\infty}}}}{{K^2 \|x\|_2^2 \|u\|_2^3}} \le"
+    rf" \frac{{{LOG}}}{{\eta}} \sqrt{{\frac{{D}}{{ML}}}}",
+    NOISE_ON_TRUTH,
+    paraphrase=True,
+    where="the result from earlier work that the sentence before Lemma VIII.5 cites",
+    note="The paper does not restate it. This is the form that the lemma needs.",
+)
