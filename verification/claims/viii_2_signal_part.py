@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from verification.claims.viii_1_deviation import GAP, LOG, SIGNAL
-from verification.harness import Handle, Rate, Sample, Section, Sweep
+from verification.harness import Rate, Sample, Section, Sweep
+from verification.harness.chains import STANDING
+from verification.harness.claim import Handle
 from verification.theory.bounds import Terms, signal_terms
 from verification.theory.deviation_studies import COHERENT, signal_rate
 from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at
 
 claims = Section("VIII. Alternating eigenvectors")
 
-STANDING = {**LONG, **SUBSPACE, **INCOHERENT}
+ASSUMED = {**LONG, **SUBSPACE, **INCOHERENT}
+UNSTATED = "the source is incoherent: ρ_x ≤ C‖x‖²"
 IN_FORCE = "In force from Propositions V.8 and V.9: (A2), L ≥ 3K, D ≤ K and ρ_x ≤ C‖x‖²."
 BLOCKS = "The largest of M diagonal blocks enters, so the printed logarithm is kept as √log M."
 
@@ -35,13 +38,14 @@ def restrict(lemma: Handle, alone: Handle, why: str) -> Handle:
         lemma.claim.formula,
         *lemma.checks,
         hypotheses="(A1), (A2), L ≥ 3K, D ≤ K and ρ_x ≤ C‖x‖².",
-        unstated="the source is incoherent: ρ_x ≤ C‖x‖²",
+        unstated=UNSTATED,
+        supplied=dict.fromkeys([UNSTATED, *INCOHERENT], STANDING),
         note=f"{why} Propositions V.8 to V.10, where the lemma is used, assume ρ_x ≤ C‖x‖².",
     )
 
 
 LINED = Sweep("K", 16, 512, lambda K: at(K=K, source="lined chirp"), quick=(), trials=(32,))
-SIGNAL_RATE = signal_rate(lambda t: t.signal, signal_bound, [LINED], given=STANDING)
+SIGNAL_RATE = signal_rate(lambda t: t.signal, signal_bound, [LINED], given=ASSUMED)
 
 lemma = claims.statement(
     "deviation-signal",

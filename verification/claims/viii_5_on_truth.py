@@ -2,10 +2,13 @@
 
 from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
 from verification.claims.viii_3_noise_part import INDEPENDENT
+from verification.claims.viii_4_cross_term import statement as viii_4
 from verification.harness import Identity, Section
+from verification.harness.proof import Derivation
 from verification.theory.bounds import kappa_terms
 from verification.theory.deviation_scenarios import cross_part, deviation, noise_part
 from verification.theory.deviation_studies import LAWS, truth_rate
+from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
 
 claims = Section("VIII. Alternating eigenvectors")
@@ -37,7 +40,7 @@ lemma.step(
     where="implied by the sentence before Lemma VIII.5",
 )
 
-lemma.step(
+noise = lemma.step(
     "deviation-on-truth-noise",
     "The noise part applied to the true vector",
     rf"\frac{{\|{NOISE_PART} u\|_{{S_\infty}}}}{{K^2 \|x\|_2^2 \|u\|_2^3}} \le"
@@ -46,4 +49,19 @@ lemma.step(
     paraphrase=True,
     where="the result from earlier work that the sentence before Lemma VIII.5 cites",
     note="The paper does not restate it. This is the form that the lemma needs.",
+)
+
+lemma.step(
+    "deviation-on-truth-derived",
+    "The two parts add up to the stated bound",
+    r"\text{(69)} + \text{the noise part on } u \lesssim \text{(70)}",
+    Derivation(
+        lemma,
+        {"cross": viii_4.lemma, "noise": noise},
+        lambda t: t.cross + t.noise,
+        facts=MODEL,
+        using=["deviation-on-truth-parts", "norm-rank-one"],
+    ),
+    where="the sentence before Lemma VIII.5",
+    paraphrase=True,
 )

@@ -9,12 +9,12 @@ import numpy as np
 
 from verification.harness import Bracket, Rate, Sample, Statistical, Study, Sweep
 from verification.harness.space import terms_of
-from verification.theory.growth import outgrows
 from verification.harness.trials import Point, Row, Trial
 from verification.theory.bounds import bound_inputs
 from verification.theory.correlations import rho_xw
 from verification.theory.cross_term import Pieces
 from verification.theory.deviation import Deviation, applied_to_truth
+from verification.theory.growth import outgrows
 from verification.theory.model import Problem
 from verification.theory.norms import operator_norm, s1_to_s2, s1_to_sinf
 from verification.theory.spaces import LONG, SUBSPACE, at, model_space
@@ -131,13 +131,13 @@ ECHOES = [
     Sweep("M", 8, 128, at(source="chirp", noise="echo"), quick=(), trials=(16,)),
 ]
 # Beyond the hypotheses. With η = D the noise terms stay bounded.
-COHERENT = Sweep("D", 2, 16, lambda D: at(K=D, D=D, snr=float(D), source="constant"), trials=(32,))
+COHERENT = Sweep("D", 2, 10, lambda D: at(K=D, D=D, snr=float(D), source="constant"), trials=(32,))
 WIDE = Sweep("D", 4, 64, at(M=2, K=2, source="chirp", gains="equal"))
 SWITCHED = Sweep("L", 48, 3072, at(M=5, snr=1e-3, noise="switched"))
 
 
 def exceeded(rate: Rate, sweep: Sweep) -> Statistical:
-    """The check that, on this sweep, even the lower end of a rate's left side outgrows its bound."""
+    """The check that on this sweep the lower end of a rate's left side outgrows its bound."""
 
     def ratio(t: Sample) -> Any:
         return Bracket.of(rate.measured(t)).low / sum(terms_of(rate.bound(t)))

@@ -34,7 +34,9 @@ def operator_norm(matrix: Array) -> Scalar:
     wide = (matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T) * (1 / scale)
     if _is_small(wide):
         return scale * np.linalg.eigvalsh(wide @ wide.conj().T)[-1].item() ** 0.5
-    gram = LinearOperator((len(wide),) * 2, lambda v: wide @ (v.conj() @ wide).conj(), dtype=wide.dtype)
+    gram = LinearOperator(
+        (len(wide),) * 2, lambda v: wide @ (v.conj() @ wide).conj(), dtype=wide.dtype
+    )
     start = np.random.default_rng(0).standard_normal(len(wide)).astype(wide.dtype)
     tolerance = 1e-2 if _is_rough(wide) else 1e-6
     values = eigsh(gram, 1, v0=start, ncv=12, tol=tolerance, return_eigenvectors=False)

@@ -9,14 +9,38 @@ import numpy as np
 from verification.claims.v_8_gain_update.statement import proposition
 from verification.claims.viii_1_deviation import GAP
 from verification.harness import Bracket, Identity, Inequality, Section, at_most, less_than
-from verification.harness.algebra import Array, Scalar, adjoint, angle, complement, cos, eigh, kron, norm, orthonormal_basis, outer, projector, sin, spectral_norm, sqrt
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    angle,
+    complement,
+    cos,
+    eigh,
+    kron,
+    norm,
+    orthonormal_basis,
+    outer,
+    projector,
+    sin,
+    spectral_norm,
+    sqrt,
+)
 from verification.harness.claim import Check
 from verification.harness.relation import Comparison
 from verification.theory.bounds import deviation_terms
-from verification.theory.conditions import UPDATE
 from verification.theory.deviation_scenarios import MatrixInequality
 from verification.theory.norms import s1_to_sinf_upper
-from verification.theory.update_scenarios import SMALL_PERTURBATION, Conditions, GainUpdate, ManyChannels, Margins, NoiseFreeUpdate, Update
+from verification.theory.update_scenarios import (
+    SMALL_PERTURBATION,
+    UPDATE,
+    Conditions,
+    GainUpdate,
+    ManyChannels,
+    Margins,
+    NoiseFreeUpdate,
+    Update,
+)
 
 claims = Section("VIII. Alternating eigenvectors")
 proof = replace(proposition, section=claims)
@@ -107,7 +131,7 @@ definite.correction(
     "Its leading part is positive semidefinite",
     r"\|a\|_2^2 I_M - \cos^2\theta \, a a^* \succeq 0",
     MatrixInequality(GainUpdate, lambda s: (1 - eigh(core(s))[0][0] / norm(s.a) ** 2, 1)),
-    note="At θ = 0 the matrix sends a to zero. The proof uses only the gap between its eigenvalues.",
+    note="At θ = 0 the matrix sends a to zero. The proof uses only its spectral gap.",
     misprint=True,
 )
 
@@ -166,6 +190,7 @@ proof.step(
     uses=["update-gains-conditions"],
     note="The left side is shown to be at most λ/2, so the inequality is strict.",
 )
+
 
 def dominance(scenario: type[Update], diagonal_part: Callable[[Any], Scalar]) -> Check:
     def is_small(s: Update) -> Comparison:

@@ -4,13 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from verification.claims.v_8_gain_update.proof import E_NORM, FLOOR, RESIDUAL, SCALE, dominance, from_E
+from verification.claims.v_8_gain_update.proof import (
+    E_NORM,
+    FLOOR,
+    RESIDUAL,
+    SCALE,
+    dominance,
+    from_E,
+)
 from verification.claims.v_9_coefficient_update.statement import proposition
 from verification.claims.viii_1_deviation import GAP
 from verification.harness import Bracket, Identity, Inequality, Section, at_most
 from verification.harness.algebra import Array, Scalar, complement, norm, outer, spectral_norm
 from verification.theory.deviation_scenarios import MatrixInequality
-from verification.theory.update_scenarios import SMALL_PERTURBATION, CoefficientUpdate, ManyChannelsHeld, Margins, Update
+from verification.theory.update_scenarios import (
+    SMALL_PERTURBATION,
+    CoefficientUpdate,
+    ManyChannelsHeld,
+    Margins,
+    Update,
+)
 
 claims = Section("VIII. Alternating eigenvectors")
 proof = replace(proposition, section=claims)
@@ -148,9 +161,7 @@ proof.step(
     "update-coefficients-recursion",
     "The error after the update",
     rf"\sin\angle(b, \hat b) \le {LINEAR}",
-    MatrixInequality(
-        ManyChannelsHeld, lambda s: linear(s, s.new_error), given=SMALL_PERTURBATION
-    ),
+    MatrixInequality(ManyChannelsHeld, lambda s: linear(s, s.new_error), given=SMALL_PERTURBATION),
     paraphrase=True,
     where="the steps that the last sentence leaves out",
     hypotheses="θ̆ ≤ π/4 and ‖M − M̲‖ ≤ λ/5.",

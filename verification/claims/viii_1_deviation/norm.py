@@ -4,7 +4,13 @@ from verification.claims.viii_1_deviation.statement import claims, lemma
 from verification.harness import Identity
 from verification.harness.algebra import Scalar, inner, kron, outer, spectral_norm
 from verification.theory.deviation_scenarios import Map, MatrixInequality
-from verification.theory.norms import best_rank_one, s1_to_sinf_lower, s1_to_sinf_upper, s_inf, singular_pairs
+from verification.theory.norms import (
+    best_rank_one,
+    s1_to_sinf_lower,
+    s1_to_sinf_upper,
+    s_inf,
+    singular_pairs,
+)
 
 MAP_NORM = r"\|M\|_{S_1 \to S_\infty}"
 
@@ -18,9 +24,7 @@ def best_term(s: Map) -> Scalar:
     return max(s.stretch(kron(*pair)) for pair in singular_pairs(s.v, s.shape))
 
 
-claims.unchecked(
-    "Section VIII-A, the displays for vec, mat and the norms", "Definitions."
-)
+claims.unchecked("Section VIII-A, the displays for vec, mat and the norms", "Definitions.")
 claims.unchecked(
     "Section VIII-A, the definition of vec",
     "An M × D matrix is given M columns v₁, …, v_M. They must be its rows, transposed: only then "

@@ -2,11 +2,21 @@
 
 import numpy as np
 
+from verification.claims import viii_2_signal_part, viii_3_noise_part
 from verification.claims.viii_1_deviation import GAP, NOISE_PART
 from verification.claims.viii_1_deviation.statement import claims, lemma
+from verification.claims.viii_4_cross_term import statement as viii_4
 from verification.harness import Expectation, Identity
 from verification.harness.algebra import Array, adjoint, eigh, norm
-from verification.theory.deviation_scenarios import cross_part, deviation, mean_matrix, noise_part, signal_gram
+from verification.harness.proof import Derivation
+from verification.theory.deviation_scenarios import (
+    cross_part,
+    deviation,
+    mean_matrix,
+    noise_part,
+    signal_gram,
+)
+from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
 
 
@@ -57,4 +67,23 @@ claims.unchecked(
     "Proof of Lemma VIII.1, last sentence",
     "It cites the bound of Lemma VIII.2 twice. The second should be that of Lemma VIII.3.",
     misprint=True,
+)
+
+lemma.step(
+    "deviation-derived",
+    "The three parts add up to the stated bound",
+    r"\text{(67)} + 2 \cdot \text{(69)} + \text{(68)} \lesssim \text{(63)}",
+    Derivation(
+        lemma,
+        {
+            "signal": viii_2_signal_part.lemma,
+            "noise": viii_3_noise_part.lemma,
+            "cross": viii_4.lemma,
+        },
+        lambda t: t.signal + 2 * t.cross + t.noise,
+        facts=MODEL,
+        using=["deviation-parts", "norm-spectral"],
+    ),
+    where="last sentence of the proof",
+    paraphrase=True,
 )

@@ -1,7 +1,15 @@
 """Lemma VIII.1: how far A lies from its mean."""
 
 from verification.claims.viii_1_deviation import CROSS, GAP, LOG, NORM, SIGNAL
-from verification.claims.viii_2_signal_part import BLOCKS, IN_FORCE, SIGNAL_RATE, STANDING, for_any_source, restrict, signal_bound
+from verification.claims.viii_2_signal_part import (
+    ASSUMED,
+    BLOCKS,
+    IN_FORCE,
+    SIGNAL_RATE,
+    for_any_source,
+    restrict,
+    signal_bound,
+)
 from verification.claims.viii_3_noise_part import INDEPENDENT, NOISE_RATE
 from verification.claims.viii_4_cross_term.statement import CROSS_RATE
 from verification.harness import Section
@@ -11,7 +19,7 @@ from verification.theory.deviation_studies import LAWS, WIDE, exceeded, total_ra
 claims = Section("VIII. Alternating eigenvectors")
 
 TOTAL = total_rate(
-    lambda t: t.total, lambda t: (*signal_bound(t), *deviation_terms(t)[2:]), LAWS, given=STANDING
+    lambda t: t.total, lambda t: (*signal_bound(t), *deviation_terms(t)[2:]), LAWS, given=ASSUMED
 )
 
 lemma = claims.statement(

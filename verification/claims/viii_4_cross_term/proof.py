@@ -6,15 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_mean
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
-from verification.claims.viii_4_cross_term.statement import CONDITIONAL, CROSS_RATE, LEFT, lemma
+from verification.claims.viii_4_cross_term.statement import CONDITIONAL, LEFT, SHARP_RATE, lemma
 from verification.harness import Bracket, Identity, Inequality, Sample, Section
 from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
+from verification.harness.proof import Derivation
 from verification.theory.bounds import Terms
 from verification.theory.cross_term import LiteralPieces
-from verification.theory.deviation_scenarios import POSSIBLE_GAINS, Factors, Map, MatrixInequality, Sizes, cross_part
+from verification.theory.deviation_scenarios import (
+    POSSIBLE_GAINS,
+    Factors,
+    Map,
+    MatrixInequality,
+    Sizes,
+    cross_part,
+)
 from verification.theory.deviation_studies import ECHOES, summand_rate
+from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
 from verification.theory.norms import s1_to_s2, s1_to_sinf, s_inf
 from verification.theory.spaces import SUBSPACE
@@ -63,13 +73,11 @@ proof.step(
     note="Checked for the diagonal and off-diagonal blocks of any matrix.",
 )
 
-DIAGONAL = summand_rate(lambda t: t.g, lambda t: t.K * np.sqrt(t.D * np.log(t.M)), ECHOES)
-
-proof.step(
+diagonal = proof.step(
     "cross-diagonal",
     "Tail of (g)",
     rf"\|\text{{(g)}}\| \le {LOG} \rho_{{x,w}} K \sqrt{{D}} \|a\|_2 \|b\|_2",
-    DIAGONAL,
+    summand_rate(lambda t: t.g, lambda t: t.K * np.sqrt(t.D * np.log(t.M)), ECHOES),
     label="eq:bnd_snEc_part1",
     equation="(106)",
     hypotheses=HYPOTHESES,
@@ -137,13 +145,11 @@ def collected_terms(t: Any) -> Terms:
     return *products, t.K * firsts[0], t.K * firsts[1]
 
 
-FULL_SUM = summand_rate(lambda t: t.l, collected_terms, ECHOES)
-
 proof.step(
     "cross-collected",
     "Tail of (l)",
     rf"\|\text{{(l)}}\|{NORM} \le {LOG} \rho_{{x,w}} \|a\|_2 \|b\|_2 {COLLECTED}",
-    FULL_SUM,
+    summand_rate(lambda t: t.l, collected_terms, ECHOES),
     hypotheses=HYPOTHESES,
     where="the display after the proof of Lemma G.3",
     uses=["cross-factor", "centred-blocks", "cross-mean"],
@@ -166,17 +172,16 @@ proof.step(
 )
 
 
-def collected_over_gap(t: Sample) -> Terms:
-    """By the formula for η, ρ_{x,w} / (K²‖x‖²‖u‖) is this factor."""
-    factor = t.rho / (np.sqrt(t.snr * t.K * t.L * t.M) * t.K)
-    return tuple(factor * term for term in collected_terms(t))
+def over_gap(t: Sample, terms: Terms) -> Terms:
+    """Each term times ρ_{x,w} / (K²‖x‖²‖u‖), which the formula for η turns into this factor."""
+    return tuple(term * t.rho / (np.sqrt(t.snr * t.K * t.L * t.M) * t.K) for term in terms)
 
 
 proof.step(
     "cross-relative",
     "The cross term relative to the gap",
     rf"{LEFT} \le {LOG} {NORMALISED}",
-    replace(CROSS_RATE, bound=collected_over_gap, over=replace(CROSS_RATE.space, quick=0)),
+    replace(SHARP_RATE, bound=lambda t: over_gap(t, collected_terms(t))),
     where="last display of Appendix G, first inequality",
     hypotheses=HYPOTHESES,
     uses=["snr-formula"],
@@ -215,4 +220,31 @@ proof.promise(
     Inequality(Sizes, lambda s: simplified(s, s.D / sqrt(s.K * s.M)), given=POSSIBLE_GAINS),
     note="Multiplying out gives a term μD/√(KM). It is below the printed terms if D ≤ K or D ≤ M, "
     "and outgrows them all otherwise. It is dropped under D ≤ K.",
+)
+
+proof.step(
+    "cross-derived",
+    "The five pieces add up to the stated bound",
+    r"\text{(g)} + \text{(k)} + \text{(o)} \text{(p)} + \text{(q)} \lesssim \text{(69)}",
+    Derivation(
+        lemma,
+        {
+            "g": diagonal,
+            "k": completion,
+            "o": g_1_cross_factor.lemma,
+            "p": g_2_centred_blocks.lemma,
+            "q": g_3_cross_mean.lemma,
+        },
+        lambda t: over_gap(t, (t.g, t.k, t.o * t.p, t.q)),
+        facts=MODEL,
+        using=[
+            "cross-blocks",
+            "cross-triangle",
+            "cross-completed",
+            "cross-factorised",
+            "snr-formula",
+        ],
+    ),
+    where="Appendix G, from the proof of Lemma G.3 to the end",
+    paraphrase=True,
 )

@@ -10,7 +10,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from verification.claims.viii_4_cross_term.statement import lemma
-from verification.harness import Exhibit, Measure, Plot, Profile, Sample, Samples, Series, Statistical, Study, Table
+from verification.harness import (
+    Exhibit,
+    Measure,
+    Plot,
+    Profile,
+    Sample,
+    Samples,
+    Series,
+    Statistical,
+    Study,
+    Table,
+)
 from verification.harness.checks.rate import ALLOWANCE
 from verification.harness.statistics import Interval, exponent, mean
 from verification.harness.trials import Point
