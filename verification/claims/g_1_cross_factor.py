@@ -15,14 +15,15 @@ from verification.theory.spaces import LONG
 
 claims = Section("Appendix G. The cross term")
 
+NO_LOGARITHM = "Checked without log K, which asks more: it pays only for the probability."
 FILTER = r"\breve S C_{w_m}^* C_x S^*"
 FACTOR = rf"\|\sum_m e_m^* \otimes {FILTER} \Phi_m\|"
 SUPREMUM = r"\sup_{z, \xi, q} |f(z, \xi, q)^* \varphi|"
 
 
 def roots(t: Sample, *names: str) -> Terms:
-    """The square root of a sum of sizes, term by term, with the printed log K."""
-    return tuple(np.sqrt(t[name]) * np.log(t.K) for name in names)
+    """The square root of a sum of sizes, term by term."""
+    return tuple(np.sqrt(t[name]) for name in names)
 
 
 lemma = claims.statement(
@@ -34,6 +35,7 @@ lemma = claims.statement(
     label="lemma:comp_cross_rank1",
     hypotheses=f"{CONDITIONAL}.",
     uses=["gaussian-supremum", "norm-rank-one"],
+    note=NO_LOGARITHM,
 )
 
 

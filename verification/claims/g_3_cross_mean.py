@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from verification.claims.g_1_cross_factor import roots
+from verification.claims.g_1_cross_factor import NO_LOGARITHM, roots
 from verification.claims.viii_4_cross_term.statement import CONDITIONAL
 from verification.harness import Bracket, Identity, Section
 from verification.harness.algebra import Scalar, adjoint, inner, kron, norm, spectral_norm
@@ -35,7 +35,7 @@ lemma = claims.statement(
     label="lemma:comp_cross_exp_rank1",
     hypotheses=f"{CONDITIONAL}.",
     uses=["expected-correlation", "norm-rank-one", "gaussian-supremum"],
-    note="The norm is computed exactly, as K times that of (109), since (q) has rank one.",
+    note=f"As (q) has rank one, its norm is exactly K times that of (109). {NO_LOGARITHM}",
 )
 
 
@@ -106,6 +106,7 @@ lemma.step(
     ROW_RATE,
     label="eq:comp_cross_exp_bnd2",
     equation="(109)",
+    note=NO_LOGARITHM,
 )
 
 claims.unchecked(
