@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, Literal, TypeAlias
 
 Tightness: TypeAlias = Literal["tight", "loose", "exceeded", "unclear"]
+Ending: TypeAlias = Literal["settled", "equality", "climbing"]
 
 
 class Verdict(StrEnum):
@@ -136,6 +137,7 @@ class Finding:
     p_value: float | None = None  # against the claim; the run's false-alarm budget decides on it
     rejection: str = ""  # the reason to give, should that decision go against the claim
     worst_ratio: float | None = None
+    search: Ending | None = None  # how the search for that ratio ended
     extremal: dict[str, Any] | None = None  # the exact inputs at which the worst ratio was reached
     printed_constant: float | None = None
     sharp_constant: float | None = None

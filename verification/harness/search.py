@@ -6,76 +6,28 @@ up to it, and each ends with a bisection back inside. The restart also helps at 
 and eigenvalues. The result is the best admissible point visited.
 """
 
+import sys
 import warnings
-from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import minimize
+from scipy.optimize import differential_evolution, minimize
 
-from verification.harness.draw import Draw, Input
-from verification.harness.relation import Evaluate, Reading, attempt
+from verification.harness.coordinates import Coordinates as Coordinates
+from verification.harness.draw import Draw
+from verification.harness.relation import Evaluate, Reading, Relation, attempt
 
-MOST_COORDINATES = 32  # beyond this, a search moves a random subset of them
+MOST_COORDINATES = 32  # beyond this, the first climb moves a random subset of them
+ALL_COORDINATES = 256  # beyond this, every climb does
 STAGES = ((0.75, 0.05), (0.5, 1e-7))  # share of the budget, and margin kept to each hypothesis
 BISECTIONS = 8
-
-
-class Coordinates:
-    """The continuous inputs of a draw as one real vector, and back."""
-
-    def __init__(self, inputs: Mapping[str, Input]) -> None:
-        self.inputs = inputs
-        self.parts = {name: _flatten(e) for name, e in inputs.items() if not e.is_discrete}
-        self.start = np.concatenate([[], *self.parts.values()])
-        self.bounds = np.array(
-            [_bounds(inputs[name]) for name, part in self.parts.items() for _ in part]
-        )
-
-    def values(self, vector: NDArray) -> dict[str, Any]:
-        values, offset = {name: entry.value for name, entry in self.inputs.items()}, 0
-        for name, part in self.parts.items():
-            values[name] = _restore(self.inputs[name], vector[offset : offset + len(part)])
-            offset += len(part)
-        return values
-
-
-@lru_cache
-def _upper(size: int) -> tuple[NDArray, ...]:
-    return np.triu_indices(size)
-
-
-def _flatten(entry: Input) -> NDArray:
-    value = np.asarray(entry.value)
-    if entry.kind in ("scale", "positive"):
-        return np.log(value).ravel()
-    if entry.kind == "hermitian" and np.iscomplexobj(value):
-        return (np.triu(value.real) + np.triu(value.imag, 1).T).ravel()
-    if entry.kind == "hermitian":
-        return value[_upper(len(value))]
-    return np.ascontiguousarray(value).ravel().view(float)
-
-
-def _restore(entry: Input, part: NDArray) -> Any:
-    like = np.asarray(entry.value)
-    if entry.kind in ("scale", "positive"):
-        return np.exp(np.clip(part, -50, 50)).reshape(like.shape)
-    if entry.kind == "hermitian" and np.iscomplexobj(like):  # a draw reads the upper triangle
-        return part.reshape(like.shape) + 1j * part.reshape(like.shape).T
-    if entry.kind == "hermitian":
-        matrix = np.zeros_like(like)
-        matrix[_upper(len(like))] = part
-        return matrix
-    return part.copy().view(like.dtype).reshape(like.shape)
-
-
-def _bounds(entry: Input) -> tuple[float, float]:
-    if entry.kind == "scale":
-        return np.log(entry.low), np.log(entry.high)
-    return max(entry.low, -1e3), min(entry.high, 1e3)
+POPULATION = 30
+REACH = 3.0  # of the global method on a free coordinate, to each side of its start
+CLIMBING = 0.02
+EQUALITY = 1e-5  # sides this close, relatively, are taken for a case of equality
 
 
 def merit(reading: Reading | None, link: int) -> float:
@@ -87,15 +39,60 @@ def merit(reading: Reading | None, link: int) -> float:
     return -2 + sum(min(0, hypothesis.slack) for hypothesis in reading.hypotheses.values())
 
 
-def _movable(start: NDArray, rng: np.random.Generator) -> NDArray:
-    """Extreme cases tend to be sparse, so a sparse start keeps most of its zeros."""
+@dataclass(frozen=True)
+class Ascent:
+    """Where a search ended, and whether it was still gaining as its steps ran out."""
+
+    best: Reading
+    climbing: bool = False
+    steps: int = 0
+    arriving: bool = False  # at its last pace, a quarter more steps would reach the edge
+
+
+def cost(evaluate: Evaluate, reading: Reading) -> int:
+    """The work of one evaluation, in calls of functions. Unlike seconds, it is reproducible."""
+    calls = 0
+
+    def count(frame: Any, event: str, argument: Any) -> None:
+        nonlocal calls
+        calls += event in ("call", "c_call")
+
+    values, previous = reading.draw.values, sys.getprofile()
+    attempt(evaluate, Draw(fixed=values))  # fills caches
+    sys.setprofile(count)
+    try:
+        attempt(evaluate, Draw(fixed=values))
+    finally:
+        sys.setprofile(previous)
+    return calls
+
+
+def _movable(start: NDArray, rng: np.random.Generator, *, everything: bool) -> NDArray:
+    """Extreme cases tend to be sparse, so a first climb from a sparse start keeps most zeros."""
     nonzero, zero = (rng.permutation(np.flatnonzero(mask)) for mask in (start != 0, start == 0))
+    if everything:
+        return np.sort(rng.permutation(len(start))[:ALL_COORDINATES])
     return np.sort(np.concatenate([nonzero, zero[:3]])[:MOST_COORDINATES])
 
 
 def _stretched(excess: float) -> float:
     """About log(left / right) for positive sides, so that a slack inequality is not flat."""
     return float(np.arcsinh(1e4 * (1 + excess)) - np.arcsinh(1e4 * (1 - excess))) / 2
+
+
+def _difference(link: Relation) -> float | None:
+    """left − right if one of them is zero, for then their ratio says nothing."""
+    left, right = float(link.sides[0].low), float(link.sides[1].high)
+    return left - right if 0 in (left, right) and abs(left - right) < np.inf else None
+
+
+def _height(link: Relation) -> float:
+    return _stretched(link.excess) + float(np.arcsinh(1e3 * (_difference(link) or 0))) / 2
+
+
+def is_equality(link: Relation) -> bool:
+    difference = _difference(link)
+    return abs(link.excess) < EQUALITY or (difference is not None and abs(difference) < 1e-9)
 
 
 class _Spent(Exception):
@@ -106,14 +103,30 @@ class _Landscape:
     """One link of a statement as a function of some coordinates, which remembers its best point."""
 
     def __init__(
-        self, evaluate: Evaluate, start: Reading, link: int, rng: np.random.Generator
+        self,
+        evaluate: Evaluate,
+        start: Reading,
+        link: int,
+        rng: np.random.Generator,
+        *,
+        everything: bool = False,
     ) -> None:
         self._evaluate, self._link = evaluate, link
         self._coordinates = Coordinates(start.draw.inputs)
-        self._free = _movable(self._coordinates.start, rng)
+        self._free = _movable(self._coordinates.start, rng, everything=everything)
         self._seen: dict[bytes, Reading | None] = {}
+        # Against zero, shrinking the inputs always gains, and leads only to 0 ≤ 0.
+        is_against_zero = link < len(start.links) and _difference(start.links[link]) is not None
+        self._keep_norms = everything and is_against_zero and rng.random() < 0.7
         self.best, self.best_point = start, self._coordinates.start[self._free]
-        self.budget = 0
+        # Each of many coordinates has a small slope, and the optimiser's first step is the slope.
+        self._weight = max(1, len(self._free) / 2) if everything else 1
+        self.heights = [self._best_height()]  # after each evaluation
+        self.budget, self.converged = 0, True
+
+    def _best_height(self) -> float:
+        is_inside = self.best.applies and self._link < len(self.best.links)
+        return _height(self.best.links[self._link]) if is_inside else -np.inf
 
     def read(self, point: NDArray) -> Reading | None:
         key, link = point.tobytes(), self._link
@@ -123,15 +136,21 @@ class _Landscape:
             self.budget -= 1
             vector = self._coordinates.start.copy()
             vector[self._free] = point
-            reading = attempt(self._evaluate, Draw(fixed=self._coordinates.values(vector)))
+            values = self._coordinates.values(vector, keep_norms=self._keep_norms)
+            reading = attempt(self._evaluate, Draw(fixed=values))
+            if len(self._seen) > 4 * ALL_COORDINATES:
+                del self._seen[next(iter(self._seen))]
             self._seen[key] = reading if merit(reading, link) > -np.inf else None
             if reading and merit(reading, link) > merit(self.best, link):
                 self.best, self.best_point = reading, point.copy()
+                self.heights.append(self._best_height())
+            else:
+                self.heights.append(self.heights[-1])
         return self._seen[key]
 
     def loss(self, point: NDArray) -> float:
         reading = self.read(point)
-        return -_stretched(reading.links[self._link].excess) if reading else 20.0
+        return self._weight * (-_height(reading.links[self._link]) if reading else 40.0)
 
     def slacks(self, point: NDArray, margin: float) -> list[float]:
         reading = self.read(point)
@@ -139,9 +158,9 @@ class _Landscape:
             return [-20.0] * len(self.best.hypotheses)
         return [_stretched(given.slack) - margin for given in reading.hypotheses.values()]
 
-    def descend(self, budget: int, margin: float) -> NDArray:
+    def descend(self, budget: int, margin: float, tolerance: float) -> NDArray:
         """Run the optimiser from the best point so far, and return its last iterate."""
-        self.budget, iterates = budget, [self.best_point]
+        self.budget, self.converged, iterates = budget, False, [self.best_point]
         constraint = {"type": "ineq", "fun": self.slacks, "args": (margin,)}
         with suppress(_Spent), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # it remarks on every step that it clips
@@ -152,7 +171,9 @@ class _Landscape:
                 bounds=self._coordinates.bounds[self._free],
                 constraints=[constraint] if self.best.hypotheses else [],
                 callback=lambda point: iterates.append(point.copy()),
+                options={"ftol": tolerance, "maxiter": budget},
             )
+            self.converged = True
         return iterates[-1]
 
     def bisect(self, outside: NDArray) -> None:
@@ -165,12 +186,67 @@ class _Landscape:
                     (middle, outside) if reading and reading.applies else (inside, middle)
                 )
 
+    def evolve(self, budget: int, rng: np.random.Generator) -> None:
+        """Differential evolution, which uses ranks alone, so that no kink or jump holds it up."""
+        self.budget, self.converged, start = budget, False, self.best_point
+        low, high = self._coordinates.bounds[self._free].T
+        reach = np.where(high - low < 2e3, high - low, REACH)  # all of a declared range
+        with suppress(_Spent):
+            differential_evolution(
+                lambda point: -max(merit(self.read(point), self._link), -1e3),
+                np.clip([start - reach, start + reach], low, high).T,
+                popsize=max(1, POPULATION // len(start)),
+                maxiter=budget,
+                tol=0,
+                atol=1e-7,
+                polish=False,
+                rng=rng,
+            )
+
+    def ascent(self) -> Ascent:
+        """It is still climbing if its last half gained a noticeable share of what is missing."""
+        now, before = self.heights[-1], self.heights[len(self.heights) // 2]
+        is_open = now > -np.inf and now < -EQUALITY and not self.converged
+        is_gaining = is_open and now - before > CLIMBING * -now
+        is_arriving = is_open and now - self.heights[len(self.heights) * 3 // 4] > -now
+        return Ascent(self.best, is_gaining, len(self.heights) - 1, is_arriving)
+
+
+def ascend(
+    evaluate: Evaluate,
+    start: Reading,
+    link: int,
+    budget: int,
+    rng: np.random.Generator,
+    *,
+    thorough: bool = False,
+) -> Ascent:
+    """Maximise the excess of one link of the chain, in about `budget` evaluations.
+
+    A thorough climb moves all coordinates, and goes on where the gains are minute, since the way
+    to a violation often leads past a case of equality.
+    """
+    landscape = _Landscape(evaluate, start, link, rng, everything=thorough)
+    stages = ((0.8, 1e-7),) if thorough and not start.hypotheses else STAGES
+    for share, margin in stages if len(landscape.best_point) else ():
+        tolerance = 1e-9 if thorough else 1e-6
+        landscape.bisect(landscape.descend(int(share * budget), margin, tolerance))
+    return landscape.ascent()
+
 
 def climb(
     evaluate: Evaluate, start: Reading, link: int, budget: int, rng: np.random.Generator
 ) -> Reading:
-    """Maximise the excess of one link of the chain, in about `budget` evaluations."""
-    landscape = _Landscape(evaluate, start, link, rng)
-    for share, margin in STAGES if len(landscape.best_point) else ():
-        landscape.bisect(landscape.descend(int(share * budget), margin))
-    return landscape.best
+    """The best reading of a first climb."""
+    return ascend(evaluate, start, link, budget, rng).best
+
+
+def evolve(
+    evaluate: Evaluate, start: Reading, link: int, budget: int, rng: np.random.Generator
+) -> Ascent:
+    """Search globally in a wide box around the start, then climb from the best point."""
+    landscape = _Landscape(evaluate, start, link, rng, everything=True)
+    if len(landscape.best_point):
+        landscape.evolve(int(0.7 * budget), rng)
+        landscape.bisect(landscape.descend(int(0.3 * budget), STAGES[-1][1], 1e-9))
+    return landscape.ascent()

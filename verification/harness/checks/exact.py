@@ -190,6 +190,12 @@ def suspicion(reading: Reading) -> Row:
     return {"excess": link.excess, "gap": link.gap, "witness": encode(reading.draw.values)}
 
 
+def unused_examples(rows: Sequence[Row]) -> str:
+    """A sentence on the examples that could test nothing, or an empty one."""
+    numbers = ", ".join(str(row["unused_example"]) for row in rows if "unused_example" in row)
+    return f" Examples outside the hypotheses or the domain: number {numbers}." if numbers else ""
+
+
 def too_few(applicable: int, total: int) -> Finding | None:
     if applicable >= FEWEST_TRIALS:
         return None

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from verification.harness.algebra import DIGITS, precisely
-from verification.harness.checks.exact import Exact, Scenario, suspicion
+from verification.harness.checks.exact import Exact, Scenario, suspicion, unused_examples
 from verification.harness.confirmation import MORE_DIGITS, read
 from verification.harness.draw import Draw, Style, Values, decode, encode
 from verification.harness.finding import Finding, Verdict
@@ -38,7 +38,7 @@ class Identity(Exact[Scenario]):
     def _example(self, rng: np.random.Generator, example: int) -> Row:
         reading = self.example_reading(rng, example)
         if not reading or not reading.applies:
-            return {"applies": False}
+            return {"applies": False, "unused_example": example + 1}
         return {"applies": True, "residual": reading.excess, **self.suspect(reading, rng)}
 
     def _trial(self, rng: np.random.Generator, stage: str) -> Row:
@@ -87,6 +87,7 @@ class Identity(Exact[Scenario]):
         finding = self.objection(rows, stored, len(applicable))
         if finding is None:
             finding = self._confirm(applicable)
+            finding = replace(finding, reason=finding.reason + unused_examples(rows))
         met = float(np.mean(samples.at(stage="sample").applies))
         return replace(finding, trials=len(rows), hypotheses_met=met)
 
