@@ -15,20 +15,24 @@
 """
 
 from verification.harness.bracket import Bracket
+from verification.harness.chains import STANDING
 from verification.harness.checks.expectation import Expectation, Gaussians
 from verification.harness.checks.identity import Identity
 from verification.harness.checks.inequality import Inequality
 from verification.harness.checks.rate import Rate, Sweep
 from verification.harness.checks.statistical import Exhibit, Measure, Statistical
-from verification.harness.claim import Section
+from verification.harness.claim import Handle, Section
 from verification.harness.draw import Draw
-from verification.harness.finding import Heatmap, Plot, Series, Table, Verdict
+from verification.harness.finding import Finding, Heatmap, Need, Plot, Proof, Series, Table, Verdict
 from verification.harness.judge import verify
+from verification.harness.proof import Cited, Derivation
 from verification.harness.relation import at_most, less_than
+from verification.harness.space import Space
 from verification.harness.trials import Profile, Sample, Samples, Study
 
 __all__ = [
-    "Bracket", "Draw", "Exhibit", "Expectation", "Gaussians", "Heatmap", "Identity", "Inequality",
-    "Measure", "Plot", "Profile", "Rate", "Sample", "Samples", "Section", "Series", "Statistical",
+    "STANDING", "Bracket", "Cited", "Derivation", "Draw", "Exhibit", "Expectation", "Finding",
+    "Gaussians", "Handle", "Heatmap", "Identity", "Inequality", "Measure", "Need", "Plot",
+    "Profile", "Proof", "Rate", "Sample", "Samples", "Section", "Series", "Space", "Statistical",
     "Study", "Sweep", "Table", "Verdict", "at_most", "less_than", "verify",
 ]  # fmt: skip

@@ -1,5 +1,6 @@
 """The relations that an exact statement asserts or assumes, and what counts as breaking one."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -55,7 +56,7 @@ class Comparison:
     def sides(self) -> tuple[Bracket, Bracket]:
         return self.left, self.right
 
-    @property
+    @cached_property
     def excess(self) -> float:
         """Taken at the ends that favour the comparison."""
         return _relative(self.left.low, self.right.high)
@@ -101,14 +102,15 @@ def _exceeds(left: Scalar, right: Scalar, relative: float, absolute: float) -> b
 
 
 def _relative(left: Scalar, right: Scalar) -> float:
-    left, right = (min(max(float(side), -1e300), 1e300) for side in (left, right))
-    return (left - right) / (np.hypot(left, right) + SMALL)
+    left, right = min(max(float(left), -1e300), 1e300), min(max(float(right), -1e300), 1e300)
+    return (left - right) / (math.hypot(left, right) + SMALL)
 
 
 def _side(value: Any) -> Bracket:
     bracket = Bracket.of(value)
     for end in (bracket.low, bracket.high):
-        if np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_"):
+        is_double = isinstance(end, float)  # the common case, and np.ndim is slow
+        if not is_double and (np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_")):
             remedy = (
                 'give order="entrywise" or "loewner"' if np.ndim(end) else "use `real` or `abs`"
             )

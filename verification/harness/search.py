@@ -10,6 +10,7 @@ import sys
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
+from math import asinh
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ def _movable(start: NDArray, rng: np.random.Generator, *, everything: bool) -> N
 
 def _stretched(excess: float) -> float:
     """About log(left / right) for positive sides, so that a slack inequality is not flat."""
-    return float(np.arcsinh(1e4 * (1 + excess)) - np.arcsinh(1e4 * (1 - excess))) / 2
+    return (asinh(1e4 * (1 + excess)) - asinh(1e4 * (1 - excess))) / 2
 
 
 def _difference(link: Relation) -> float | None:
@@ -87,7 +88,7 @@ def _difference(link: Relation) -> float | None:
 
 
 def _height(link: Relation) -> float:
-    return _stretched(link.excess) + float(np.arcsinh(1e3 * (_difference(link) or 0))) / 2
+    return _stretched(link.excess) + asinh(1e3 * (_difference(link) or 0)) / 2
 
 
 def is_equality(link: Relation) -> bool:
@@ -122,7 +123,7 @@ class _Landscape:
         # Each of many coordinates has a small slope, and the optimiser's first step is the slope.
         self._weight = max(1, len(self._free) / 2) if everything else 1
         self.heights = [self._best_height()]  # after each evaluation
-        self.budget, self.converged = 0, True
+        self._merit, self.budget, self.converged = merit(start, link), 0, True
 
     def _best_height(self) -> float:
         is_inside = self.best.applies and self._link < len(self.best.links)
@@ -131,7 +132,7 @@ class _Landscape:
     def read(self, point: NDArray) -> Reading | None:
         key, link = point.tobytes(), self._link
         if key not in self._seen:
-            if self.budget <= 0 or merit(self.best, link) > 0.9 or not np.isfinite(point).all():
+            if self.budget <= 0 or self._merit > 0.9 or not np.isfinite(point).all():
                 raise _Spent
             self.budget -= 1
             vector = self._coordinates.start.copy()
@@ -140,9 +141,10 @@ class _Landscape:
             reading = attempt(self._evaluate, Draw(fixed=values))
             if len(self._seen) > 4 * ALL_COORDINATES:
                 del self._seen[next(iter(self._seen))]
-            self._seen[key] = reading if merit(reading, link) > -np.inf else None
-            if reading and merit(reading, link) > merit(self.best, link):
-                self.best, self.best_point = reading, point.copy()
+            rank = merit(reading, link)
+            self._seen[key] = reading if rank > -np.inf else None
+            if reading and rank > self._merit:
+                self.best, self.best_point, self._merit = reading, point.copy(), rank
                 self.heights.append(self._best_height())
             else:
                 self.heights.append(self.heights[-1])

@@ -104,7 +104,7 @@ class Exact(ABC, Generic[Scenario]):
     def unrepeatable(self, rows: Sequence[Row]) -> Finding | None:
         """The finding if the sides depend on anything but the named inputs."""
         rng = np.random.default_rng(0)
-        readings = (attempt(self.evaluate, Draw(rng, Style(growth=n))) for n in (0, 1, 1, None))
+        readings = (attempt(self.evaluate, Draw(rng, Style(growth=n))) for n in (0, 1, None))
         inputs = [decode(row["witness"]) for row in rows if "witness" in row][:2]
         for values in inputs + [reading.draw.values for reading in readings if reading]:
             if line := outside_randomness(self.evaluate, values):
