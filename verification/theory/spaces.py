@@ -9,7 +9,7 @@ from verification.harness.space import Formula, Hypotheses, Space
 from verification.harness.trials import Point
 from verification.theory.variants import COHERENCE
 
-START: Point = {"M": 4, "K": 16, "D": 4, "L": 48, "snr": 4.0, "mu": 1.15, "nu": 0.6}
+START: Point = {"M": 4, "K": 16, "D": 4, "L": 48, "snr": 4.0, "mu": 1.2, "nu": 0.6}
 NAMES = {"snr": "η", "mu": "μ", "nu": "ν", "rho": "ρ", "C1": "C₁", "coherence": "ρ_x/‖x‖²"}
 
 SUBSPACE: Hypotheses = {"D ≤ K": lambda t: at_most(t.D, t.K)}
