@@ -40,7 +40,9 @@ def locations(package: str) -> list[Path]:
         spec = find_spec(package)
     except (ImportError, ValueError):
         return []
-    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+    if spec is None:
+        return []
+    places = spec.submodule_search_locations or [spec.origin or ""]
     return [Path(place) for place in places if place]
 
 

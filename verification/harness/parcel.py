@@ -88,7 +88,7 @@ class _Loaded:
 
     def forget(self) -> None:
         forget_imports()
-        self.reach, self.digests = Reach(), {}
+        self.digests.clear()
 
 
 _loaded = _Loaded()

@@ -11,6 +11,7 @@ import gc
 import hashlib
 import os
 import sys
+import sysconfig
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -20,7 +21,7 @@ from enum import Enum
 from functools import cache, cached_property, reduce
 from importlib import import_module
 from importlib.util import resolve_name
-from pathlib import Path
+from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
@@ -35,6 +36,10 @@ _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, type(...), t
 _STATELESS = (object, type(threading.Lock()), type(threading.RLock()))
 _CACHED_FUNCTION = type(cache(len))
 _IMMUTABLE_TYPE = 1 << 8
+_ROOTS = [
+    ("package", str(Path(__file__).parents[1])),
+    *((name, sysconfig.get_path(name)) for name in ("purelib", "platlib", "stdlib", "platstdlib")),
+]
 _BOOKKEEPING = {  # of a class: prose, caches, and what repeats its other members
     "__doc__", "__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__",
     "__static_attributes__", "__annotations__", "__annotate_func__", "__annotations_cache__",
@@ -108,7 +113,7 @@ class Reach:
     def _text(self, part: Any, children: list[Any]) -> str:
         """Immutable data is spelt out. Anything else becomes a child."""
         if type(part) in _ATOMS:
-            return hex(part) if type(part) is int else repr(part)
+            return hex(part) if type(part) is int else repr(_portable(part))
         if type(part) is tuple:
             return f"({','.join(self._text(entry, children) for entry in part)})"
         if type(part) is frozenset:
@@ -125,6 +130,15 @@ class Reach:
 def resolve(name: Name) -> Any:
     module, path = name
     return reduce(getattr, path.split(".") if path else [], import_module(module))
+
+
+def _portable(value: Any) -> Any:
+    """A path into the installation is the same on every machine."""
+    if isinstance(value, str):
+        for name, root in _ROOTS:
+            if value == root or value.startswith(root + os.sep):
+                return [name, value.removeprefix(root)]
+    return value
 
 
 def _hash(*parts: Any) -> str:
@@ -153,6 +167,8 @@ def _parts(value: Any, borrowed: dict[Name, Any]) -> tuple[Any, ...]:
         return kind.__name__, frozenset(members) if kind is set else tuple(members)
     if kind is np.ndarray and not value.dtype.hasobject:
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
+    if isinstance(value, PurePath) and library(kind.__module__):
+        return "path", str(value)
     if isinstance(value, ModuleType):
         return _module_parts(value)
     if name := _name_in_library(value):

@@ -186,6 +186,11 @@ def test_what_cannot_be_read_is_never_reused():
     assert Reach().key(trial) != Reach().key(trial)
 
 
+def test_every_check_of_the_paper_can_be_read():
+    checks = [claim.checks for claim in claims.catalogue().claims.values()]
+    assert Reach().key(checks) == Reach().key(checks)
+
+
 @pytest.mark.parametrize("id", ["davis-kahan", "power-step", "convergence"])
 def test_all_the_code_that_a_trial_runs_is_in_its_key(id):
     root, ran = str(Path(verification.__file__).parents[1]), set()
