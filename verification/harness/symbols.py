@@ -9,9 +9,11 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -25,6 +27,11 @@ MOST_NODES = 4000
 
 class NotSymbolic(TypeError):
     """The code does something that symbols cannot follow."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(what)
+        if path := _path.get():
+            path.obstacle = self  # the run is void even if its code catches this
 
 
 def _operator(op: str, *, reflected: bool = False) -> Callable[[Symbolic, Any], Any]:
@@ -43,6 +50,8 @@ _UFUNCS = {
     **{"minimum": "min", "maximum": "max", "absolute": "abs", "less": "<", "less_equal": "≤"},
     **{"sqrt": "sqrt", "log": "log"},
 }
+_ON_INTEGERS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_ON_NUMBERS = {"<": operator.lt, "≤": operator.le}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +78,8 @@ class Symbolic:
     @staticmethod
     def of(op: str, *args: Any) -> Symbolic:
         parts = tuple(map(Symbolic.lifted, args))
+        if op in _ON_INTEGERS and all(type(part.args[0]) is int for part in parts):
+            return Symbolic.lifted(_ON_INTEGERS[op](*(part.args[0] for part in parts)))
         if (nodes := 1 + sum(part.nodes for part in parts)) > MOST_NODES:
             raise NotSymbolic("too long a formula")
         return Symbolic(op, parts, nodes)
@@ -87,7 +98,14 @@ class Symbolic:
     __pow__, __rpow__ = _operator("^"), _operator("^", reflected=True)
     __lt__, __gt__ = _operator("<"), _operator("<", reflected=True)
     __le__, __ge__ = _operator("≤"), _operator("≤", reflected=True)
-    __hash__ = object.__hash__
+
+    def __hash__(self) -> int:
+        raise NotSymbolic("a look-up by value")
+
+    def __index__(self) -> int:
+        if type(self.args[0]) is not int:
+            raise NotSymbolic("a count or an index")
+        return self.args[0]
 
     def __neg__(self) -> Symbolic:
         return Symbolic.of("-", 0, self)
@@ -96,6 +114,8 @@ class Symbolic:
         return Symbolic.of("abs", self)
 
     def __eq__(self, other: object) -> bool:
+        if self.op == "number" and isinstance(other, Real):
+            return bool(self.args[0] == other)
         if self is not other:
             raise NotSymbolic("a test of equality")
         return True
@@ -107,6 +127,8 @@ class Symbolic:
         path = _path.get()
         if self.op not in ("<", "≤") or path is None:
             raise NotSymbolic("a branch on something other than a comparison")
+        if all(part.op == "number" for part in self.args):
+            return bool(_ON_NUMBERS[self.op](*(part.args[0] for part in self.args)))
         return path.decide(self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
@@ -117,7 +139,11 @@ class Symbolic:
             name, inputs = "power", (*inputs, 2)
         if method != "__call__" or options or name not in _UFUNCS:
             raise NotSymbolic(f"numpy's {ufunc.__name__}")
-        return Symbolic.of(_UFUNCS[name], *inputs)
+        apply = partial(Symbolic.of, _UFUNCS[name])
+        if any(isinstance(entry, np.ndarray) and entry.ndim for entry in inputs):
+            arrays = (np.asarray(entry, dtype=object) for entry in inputs)
+            return np.frompyfunc(apply, len(inputs), 1)(*arrays)
+        return apply(*inputs)
 
     def __str__(self) -> str:
         return _text(self)
@@ -130,6 +156,7 @@ class _Path:
     forced: list[bool]
     answers: dict[str, bool] = field(default_factory=dict)
     assumed: list[Symbolic] = field(default_factory=list)
+    obstacle: NotSymbolic | None = None
 
     def decide(self, comparison: Symbolic) -> bool:
         key, count = repr(comparison), len(self.answers)
@@ -155,6 +182,8 @@ def branches(run: Callable[[], Result]) -> Iterator[tuple[list[Symbolic], Result
             result = run()
         finally:
             _path.reset(token)
+        if path.obstacle:
+            raise path.obstacle
         yield path.assumed, result
         answers = list(path.answers.values())
         pending += [[*answers[:i], False] for i in range(len(path.forced), len(answers))]

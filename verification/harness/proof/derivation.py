@@ -31,7 +31,9 @@ class Cited:
     `renamed` gives its parameters as formulas in ours, as in `Cited(lemma, n=lambda t: t.M * t.D)`.
     """
 
-    def __init__(self, claim: Handle, part: Rate | int | str | None = None, **renamed: Formula):
+    def __init__(
+        self, claim: Handle, part: Rate | int | str | None = None, **renamed: Formula
+    ) -> None:
         if not isinstance(claim, Handle):
             raise TypeError(
                 "cite a claim by its handle, or one of its rates by Cited(handle, rate)"

@@ -1,13 +1,17 @@
 """SMT-LIB scripts and their solver. The text that is exported is the text that was solved."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
 import z3
 
-STEPS = 2_000_000  # the solver's own count of its work, which no machine changes
+# Limits are in the solver's own count of its work, which no machine changes.
+LINEAR_STEPS, NONLINEAR_STEPS = 5_000_000, 80_000
+MOST_NONLINEAR_UNKNOWNS = 18  # beyond these a single step can take seconds
+ORDERINGS = (1, 4)  # of the unknowns; each decides claims that the other does not
+WATCHDOG = 5000  # milliseconds, for the rare step that never ends; a full try takes about 50
 
 
 class Answer(NamedTuple):
@@ -58,21 +62,35 @@ def script(logic: str, unknowns: Iterable[str], assertions: Iterable[str], title
     return "\n".join(lines)
 
 
-def solve(text: str, steps: int = STEPS) -> Answer:
-    """Each script gets a fresh solver, so that no answer depends on what was asked before."""
-    context = z3.Context()
-    if "(set-logic QF_NRA)" in text:  # z3's default for this logic switches methods by the clock
-        stages = ("simplify", "elim-term-ite", "qfnra-nlsat")
-        solver = z3.Then(*stages, ctx=context).solver()
-    else:
-        solver = z3.SimpleSolver(ctx=context)
-    solver.set(rlimit=steps, random_seed=0)
-    solver.from_string(text)
-    status: Any = str(solver.check())
-    if status != "sat":
-        return Answer(status, {})
-    model = solver.model()
-    return Answer(status, {d.name(): _fraction(model[d]) for d in model if d.name()[1:2] == "."})
+def joined(scripts: Iterable[str]) -> str:
+    return "(reset)\n".join(scripts)
+
+
+def solve(text: str) -> Answer:
+    """Each try gets a fresh solver with fixed seeds, so no answer depends on an earlier one."""
+    for solver in _solvers(text):
+        solver.from_string(text)
+        status = solver.check()
+        if status == z3.unsat:
+            return Answer("unsat", {})
+        if status == z3.sat:
+            model = solver.model()
+            unknowns = (each for each in model if each.name()[1:2] == ".")
+            return Answer("sat", {each.name(): _fraction(model[each]) for each in unknowns})
+    return Answer("unknown", {})
+
+
+def _solvers(text: str) -> Iterator[Any]:
+    if "(set-logic QF_LRA)" in text.splitlines():
+        solver = z3.SimpleSolver(ctx=z3.Context())
+        solver.set(rlimit=LINEAR_STEPS)
+        yield solver
+    elif text.count("(declare-const") <= MOST_NONLINEAR_UNKNOWNS:
+        for ordering in ORDERINGS:  # z3's own choice of methods for this logic goes by the clock
+            solver = z3.Then("simplify", "elim-term-ite", "qfnra-nlsat", ctx=z3.Context()).solver()
+            solver.set(rlimit=NONLINEAR_STEPS, timeout=WATCHDOG)
+            solver.set(variable_ordering_strategy=ordering)
+            yield solver
 
 
 def _fraction(value: Any) -> Fraction:

@@ -3,6 +3,8 @@
 import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from math import isfinite
+from numbers import Rational
 from typing import Any
 
 import mpmath
@@ -11,6 +13,7 @@ from verification.harness.algebra import Scalar
 from verification.harness.symbols import NotSymbolic, Symbolic
 
 LARGEST_DENOMINATOR = 1000
+MOST_DIGITS = 10  # of a decimal that counts as typed
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
@@ -26,6 +29,16 @@ def exponent_of(node: Symbolic) -> Fraction:
         if float(fraction) == float(node.args[0]):
             return fraction
     raise NotSymbolic(f"the exponent {node}")
+
+
+def as_written(number: Any) -> Fraction | None:
+    """A constant as the decimal that was typed; None if it looks computed, as 1 / 3 does."""
+    if isinstance(number, Rational):
+        return Fraction(number)
+    if not isfinite(number):
+        raise NotSymbolic(f"the constant {number}")
+    decimal = f"{float(number):.{MOST_DIGITS}g}"
+    return Fraction(decimal) if float(decimal) == number else None
 
 
 def value_of(node: Symbolic, point: Mapping[str, Scalar], **operations: Any) -> Any:

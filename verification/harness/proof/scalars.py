@@ -1,0 +1,102 @@
+"""Proofs of scalar inequalities and identities, which need nothing from their author."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import Any
+
+from verification.harness.algebra import DIGITS
+from verification.harness.checks.identity import Identity
+from verification.harness.checks.inequality import Inequality
+from verification.harness.finding import Counterexample, Finding, Proof, Verdict
+from verification.harness.proof import arithmetic, smt
+from verification.harness.proof.recording import Case, NotScalar, is_faithful, record
+from verification.harness.proof.unbounded import for_all_sizes
+from verification.harness.proof.values import as_written
+
+METHOD = "nonlinear real arithmetic"
+MARGIN = 1e-8  # a violation of this share survives the rounding of its inputs
+NEARLY_SHARP = 0.999
+
+
+def with_proof(check: Any, finding: Finding) -> Finding:
+    """The finding, with a proof if it holds, or refuted by a counterexample that sampling missed.
+
+    Where the solver cannot follow or decide the check, the finding stays as it is.
+    """
+    is_settled = finding.verdict in (Verdict.REFUTED, Verdict.ERROR)
+    if type(check) not in (Inequality, Identity) or is_settled:
+        return finding
+    undecided: list[Case] = []
+    is_doubted = False
+    for counting in (False, True):
+        try:
+            cases = record(check, counting=counting)
+            scripts = [arithmetic.negated(c, equal=isinstance(check, Identity)) for c in cases]
+            if not is_faithful(check, cases):
+                continue
+        except NotScalar:
+            return finding
+        except (TypeError, ValueError, AttributeError, LookupError, ArithmeticError):
+            continue  # its code needs real numbers
+        answers = list(takewhile(lambda a: a.status != "unknown", map(smt.solve, scripts)))
+        models = [(c, a) for c, a in zip(cases, answers, strict=False) if a.status == "sat"]
+        for case, answer in models:
+            if example := _confirmed(check, case, answer):
+                return _refuted(finding, example)
+        if finding.verdict == Verdict.HOLDS and any(map(arithmetic.can_be_met, cases)):
+            if len(answers) == len(cases) and not models:
+                proof = Proof(method=METHOD, scope=_scope(cases), smtlib=smt.joined(scripts))
+                return replace(finding, proof=proof)
+            undecided = [] if counting else cases
+        is_doubted |= bool(models)
+        if not any(r.is_size for case in cases for r in case.ranges.values()):
+            break
+    if undecided and not is_doubted and _is_about_orders(check, finding):
+        return replace(finding, proof=for_all_sizes(undecided))
+    return finding
+
+
+def _is_about_orders(check: Any, finding: Finding) -> bool:
+    """Not where a constant is printed, or is so nearly sharp that it may be what is false."""
+    is_loose = finding.worst_ratio is not None and finding.worst_ratio < NEARLY_SHARP
+    return isinstance(check, Inequality) and check.constant is None and is_loose
+
+
+def _confirmed(check: Any, case: Case, answer: smt.Answer) -> Counterexample | None:
+    def replayed(model: smt.Answer) -> Counterexample | None:
+        values: dict[str, Any] = dict(case.picked)
+        for name, limits in case.ranges.items():
+            value = model.model.get(smt.symbol("x", name), 0)
+            values[name] = round(value) if limits.is_size else float(value)
+        return check.replay(values) if model.status == "sat" else None
+
+    plain = arithmetic.negated(case, equal=isinstance(check, Identity), margin=MARGIN)
+    return replayed(answer) or replayed(smt.solve(plain))
+
+
+def _refuted(finding: Finding, example: Counterexample) -> Finding:
+    return replace(
+        finding,
+        verdict=Verdict.REFUTED,
+        evidence=f"counterexample at {DIGITS} digits",
+        reason="A counterexample meets every hypothesis. The trials missed it; a solver found it.",
+        counterexample=replace(example, found_by_search=True),
+        worst_ratio=None,
+        sharp_constant=None,
+        extremal=None,
+    )
+
+
+def _scope(cases: Sequence[Case]) -> str:
+    ranges = [f"{r.low} ≤ {name} ≤ {r.high}" for case in cases for name, r in case.ranges.items()]
+    picked = [f"every {name} that can be drawn" for case in cases for name in case.picked]
+    leaves = (n for case in cases for f in (*case.premises, *case.sides) for n in f.walk())
+    computed = [str(n) for n in leaves if n.op == "number" and as_written(n.args[0]) is None]
+    scope = f"With its constants, for {', '.join(dict.fromkeys([*ranges, *picked]))}."
+    if computed:
+        scope += (
+            f" Each rounded constant ({', '.join(dict.fromkeys(computed))}) is covered to within "
+            f"1e-{arithmetic.DOUBT} of itself."
+        )
+    return scope
