@@ -1,12 +1,17 @@
 """Inputs that the author of a claim gives by hand, checked against what the scenario asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from verification.harness.algebra import Array
 from verification.harness.draw import Draw, Input, Option, Recorded, Style, Values
+
+
+def require_mappings(examples: Sequence[Values]) -> None:
+    if isinstance(examples, Mapping) or not all(isinstance(each, Mapping) for each in examples):
+        raise TypeError("`examples` is a list of dicts, each from names of inputs to values")
 
 
 class ExampleDraw(Draw):

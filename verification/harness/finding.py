@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from textwrap import indent
 from typing import Any, Literal, TypeAlias
 
 Tightness: TypeAlias = Literal["tight", "loose", "exceeded", "unclear"]
@@ -108,6 +109,12 @@ class Counterexample:
     found_by_search: bool  # whether this run met a violation without the stored example
     check: int = 0  # which of the claim's checks it breaks
 
+    def __str__(self) -> str:
+        met = ["{text}: {left} {relation} {right}".format(**each) for each in self.hypotheses]
+        claimed = f"claimed: left {self.relation} right" + (f" ({self.link})" if self.link else "")
+        sides = [claimed, f"left  = {self.left}", f"right = {self.right}"]
+        return "\n".join([*self.inputs, *self.derived, *met, *sides])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
@@ -130,6 +137,8 @@ class Need:
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
+    """True only if its claim holds. To ask whether there is a finding, compare with None."""
+
     verdict: Verdict
     evidence: str  # the kind of evidence, in a few words
     reason: str  # what was seen, in a sentence or two
@@ -153,3 +162,10 @@ class Finding:
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
     heatmaps: list[Heatmap] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return self.verdict == Verdict.HOLDS
+
+    def __str__(self) -> str:
+        example = f"\n{indent(str(self.counterexample), '  ')}" if self.counterexample else ""
+        return f"{self.verdict} ({self.evidence}). {self.reason}{example}"

@@ -114,7 +114,7 @@ def counterexample(reading: Reading, *, found_by_search: bool) -> Counterexample
     zero = ZERO * min(1, link.size) if isinstance(link, Equation) else ZERO
     return Counterexample(
         values=encode(reading.draw.values),
-        inputs=[_input_text(name, entry) for name, entry in reading.draw.inputs.items()],
+        inputs=[input_text(name, entry) for name, entry in reading.draw.inputs.items()],
         derived=_derived_text(reading),
         hypotheses=[
             {
@@ -134,13 +134,16 @@ def counterexample(reading: Reading, *, found_by_search: bool) -> Counterexample
     )
 
 
-def _input_text(name: str, entry: Input) -> str:
+def input_text(name: str, entry: Input, digits: int = 15) -> str:
     if entry.kind == "choice":
         return f"{name} = {entry.caption}"
     if entry.kind == "psd":
-        matrix, factor = entry.value @ algebra.adjoint(entry.value), written(entry.value, 15, 10**4)
-        return f"{name} = {written(matrix, 12, 10**4)}, which is F F* for F = {factor}"
-    return f"{name} {'∝' if entry.kind == 'unit' else '='} {written(entry.value, 15, 10**4, 0)}"
+        matrix, factor = (
+            entry.value @ algebra.adjoint(entry.value),
+            written(entry.value, digits, 10**4, 0),
+        )
+        return f"{name} = {written(matrix, min(digits, 12), 10**4)}, which is F F* for F = {factor}"
+    return f"{name} {'∝' if entry.kind == 'unit' else '='} {written(entry.value, digits, 10**4, 0)}"
 
 
 def _derived_text(reading: Reading) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from verification.harness.algebra import DIGITS, Undefined
 from verification.harness.confirmation import confirm
 from verification.harness.draw import Draw, Style, Values, decode, encode
-from verification.harness.examples import ExampleDraw
+from verification.harness.examples import ExampleDraw, require_mappings
 from verification.harness.finding import Counterexample, Finding, Verdict
 from verification.harness.relation import Comparison, Reading, Relation, attempt
 from verification.harness.repeatability import outside_randomness
@@ -45,10 +45,7 @@ class Exact(ABC, Generic[Scenario]):
     examples: Sequence[Values] = ()  # inputs by name, which are always tried
 
     def __post_init__(self) -> None:
-        if isinstance(self.examples, Mapping) or not all(
-            isinstance(example, Mapping) for example in self.examples
-        ):
-            raise TypeError("`examples` is a list of dicts, each from names of inputs to values")
+        require_mappings(self.examples)
 
     @property
     def sampled(self) -> str:

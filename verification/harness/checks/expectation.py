@@ -127,8 +127,8 @@ class Expectation(Generic[Scenario]):
         across = (second @ suspected.conj()).real / (algebra.norm(suspected) or 1) / scale
         grouped = errors.reshape(-1, GROUP, errors.shape[1]).mean(axis=1)
         return {
-            "along": [along.mean(), along.var(ddof=1) / len(along)],
-            "across": [across.mean(), across.var(ddof=1) / len(across)],
+            "along": _moments(along),
+            "across": _moments(across),
             "shrinkage": (_rms(grouped) / _rms(errors)) ** 2 if errors.any() else 1 / GROUP,
         }
 
@@ -144,11 +144,21 @@ def _rms(errors: Array) -> float:
     return float(np.sqrt(np.mean(np.sum(abs(errors) ** 2, axis=1))))
 
 
-def _pooled(pairs: Array, draws: int) -> statistics.Interval:
-    means, variances = pairs.T
+def _moments(values: Array) -> list[float]:
+    """The mean, its variance, and the sum of the squares of each draw's part in that variance."""
+    parts = (values - values.mean()) ** 2 / (len(values) * (len(values) - 1))
+    return [values.mean(), parts.sum(), np.sum(parts**2)]
+
+
+def _pooled(moments: Array, draws: int) -> statistics.Interval:
+    means, variances, squares = moments.T
     error = np.sqrt(variances.sum()) / len(means)
-    # Products of Gaussians are skewed, so the far tails get few degrees of freedom to lean on.
-    return statistics.student(means.mean(), max(error, 1e-12), len(means) * draws / 50)
+    # Products of Gaussians are skewed, so the far tails get few degrees of freedom to lean on,
+    # and fewer still where a handful of draws make up the variance.
+    carrying = variances.sum() ** 2 / squares.sum() if squares.any() else np.inf
+    return statistics.student(
+        means.mean(), max(error, 1e-12), min(len(means) * draws / 50, carrying)
+    )
 
 
 def _monte_carlo(sample: Sample, exact: list[Any]) -> Finding:

@@ -15,6 +15,7 @@ from verification.harness.trials import Cell, Profile, Row, Samples, Study
 
 PRECISE_RESIDUAL = 1e-20  # a square root near zero halves the 50 digits
 PLAIN = 1e-2  # a residual this large is a suspect without further ado
+NO_SMALL_TRIAL = "No Gaussian inputs met the hypotheses; give some that do in `examples`."
 ROUNDED_CONSTANT = "Is a constant rounded? Take it from `algebra`: sqrt(2), number(1) / 3."
 
 
@@ -39,14 +40,16 @@ class Identity(Exact[Scenario]):
         reading = self.example_reading(rng, example)
         if not reading or not reading.applies:
             return {"applies": False, "unused_example": example + 1}
-        return {"applies": True, "residual": reading.excess, **self.suspect(reading, rng)}
+        kept = {"inputs": encode(reading.draw.values), "example": example}
+        return {"applies": True, "residual": reading.excess, **kept, **self.suspect(reading, rng)}
 
     def _trial(self, rng: np.random.Generator, stage: str) -> Row:
         if stage == "sample":
             reading = self.random_reading(rng, Style.roaming(rng))
         else:  # small trials yield readable counterexamples, and the inputs for 50 digits
             style = Style(complex=bool(rng.integers(3)), growth=int(rng.integers(2)))
-            readings = (self.random_reading(rng, style) for _ in range(50))
+            larger = [replace(style, growth=growth) for growth in (2, 4, None) for _ in range(50)]
+            readings = (self.random_reading(rng, each) for each in [style] * 50 + larger)
             reading = next((r for r in readings if r and r.applies), None)
         if not reading or not reading.applies:
             return {"applies": False}
@@ -107,9 +110,10 @@ class Identity(Exact[Scenario]):
         return np.inf, advice or ROUNDED_CONSTANT
 
     def _confirm(self, rows: list[Row]) -> Finding:
-        small = [row["inputs"] for row in rows if "inputs" in row]
-        small.sort(key=lambda inputs: ("imag" not in str(inputs), len(str(inputs))))
-        residual, advice = self._mismatch(decode(small[0])) if small else (1, ROUNDED_CONSTANT)
+        kept = [row for row in rows if "inputs" in row]
+        kept.sort(key=lambda r: ("example" in r, "imag" not in str(r), len(str(r["inputs"]))))
+        small = [row["inputs"] for row in kept]
+        residual, advice = self._mismatch(decode(small[0])) if small else (1, NO_SMALL_TRIAL)
         if advice:
             if small and (refutation := self.refute([], small[0])) is not None:
                 return refutation
