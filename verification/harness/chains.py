@@ -179,11 +179,12 @@ class Proofs:
         verdicts = {claim.id: self.verdicts.get(claim.id, Verdict.INCONCLUSIVE) for claim in read}
         verdict = min(verdicts.values(), key=list(Verdict).index)
         deciding = [id for id in verdicts if verdicts[id] == verdict]
+        run = [id for id in deciding if id in self.verdicts and id not in self.not_run]
         promises = [c for c in self._corrections[""] if c.number == number]
         return {
             "number": number,
             "verdict": str(verdict),
-            "not_run": all(id in self.not_run or id not in self.verdicts for id in deciding),
+            "not_run": verdict == Verdict.INCONCLUSIVE and not run,
             "claims": [claim.id for claim in printed],
             "read_as": list(verdicts),
             "decided_by": deciding,

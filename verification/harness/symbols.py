@@ -199,7 +199,10 @@ _SUPERSCRIPTS = str.maketrans("23456789", "²³⁴⁵⁶⁷⁸⁹")
 def _text(node: Symbolic, least_binding: int = 0) -> str:
     op, args = node.op, node.args
     if op in ("name", "number"):
-        return args[0] if op == "name" else f"{float(args[0]):g}"
+        if op == "name":
+            return str(args[0])
+        typed = f"{float(args[0]):.10g}"
+        return typed if float(typed) == args[0] else f"{float(args[0]):g}"
     if op not in _BINDING:
         return f"{op}({', '.join(map(_text, args))})"
     if op == "sqrt":

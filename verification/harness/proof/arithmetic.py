@@ -113,8 +113,11 @@ def negated(case: Case, *, equal: bool, margin: float = 0) -> str:
 
 
 def can_be_met(case: Case) -> bool:
-    if not case.assumed and not case.hypotheses:
-        return True  # the trials have drawn from its ranges
+    if not case.hypotheses:
+        return True  # the trials have drawn from the ranges, and taken some branch
     terms = Arithmetic()
-    premises = [terms.comparison(premise) for premise in case.premises]
+    try:
+        premises = [terms.comparison(premise) for premise in case.premises]
+    except NotSymbolic:
+        return False
     return smt.solve(terms.script(smt.every([*d, p]) for p, d in premises)).status == "sat"

@@ -1,8 +1,8 @@
 """Proofs of scalar inequalities and identities, which need nothing from their author."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import takewhile
 from typing import Any
 
 from verification.harness.algebra import DIGITS
@@ -13,6 +13,7 @@ from verification.harness.proof import arithmetic, smt
 from verification.harness.proof.recording import Case, NotScalar, is_faithful, record
 from verification.harness.proof.unbounded import for_all_sizes
 from verification.harness.proof.values import as_written
+from verification.harness.symbols import NotSymbolic
 
 METHOD = "nonlinear real arithmetic"
 MARGIN = 1e-8  # a violation of this share survives the rounding of its inputs
@@ -27,34 +28,54 @@ def with_proof(check: Any, finding: Finding) -> Finding:
     is_settled = finding.verdict in (Verdict.REFUTED, Verdict.ERROR)
     if type(check) not in (Inequality, Identity) or is_settled:
         return finding
-    undecided: list[Case] = []
+    undecided: Sequence[Case] = []
     is_doubted = False
-    for counting in (False, True):
-        try:
-            cases = record(check, counting=counting)
-            scripts = [arithmetic.negated(c, equal=isinstance(check, Identity)) for c in cases]
-            if not is_faithful(check, cases):
-                continue
-        except NotScalar:
-            return finding
-        except (TypeError, ValueError, AttributeError, LookupError, ArithmeticError):
-            continue  # its code needs real numbers
-        answers = list(takewhile(lambda a: a.status != "unknown", map(smt.solve, scripts)))
-        models = [(c, a) for c, a in zip(cases, answers, strict=False) if a.status == "sat"]
+    for cases in _recordings(check):
+        scripts, models = _solved(cases, equal=isinstance(check, Identity))
         for case, answer in models:
             if example := _confirmed(check, case, answer):
                 return _refuted(finding, example)
+        is_doubted |= bool(models)
         if finding.verdict == Verdict.HOLDS and any(map(arithmetic.can_be_met, cases)):
-            if len(answers) == len(cases) and not models:
+            if len(scripts) == len(cases):
                 proof = Proof(method=METHOD, scope=_scope(cases), smtlib=smt.joined(scripts))
                 return replace(finding, proof=proof)
-            undecided = [] if counting else cases
-        is_doubted |= bool(models)
-        if not any(r.is_size for case in cases for r in case.ranges.values()):
-            break
+            undecided = undecided or cases
     if undecided and not is_doubted and _is_about_orders(check, finding):
         return replace(finding, proof=for_all_sizes(undecided))
     return finding
+
+
+def _recordings(check: Any) -> Iterator[list[Case]]:
+    """With sizes as real numbers, which covers any range, and then with each size in turn."""
+    for counting in (False, True):
+        try:
+            cases = record(check, counting=counting)
+            if not is_faithful(check, cases):
+                continue
+        except NotScalar:
+            return
+        except Exception:  # the code needs real numbers, and may say so in any way
+            continue
+        yield cases
+        if not any(limits.is_size for case in cases for limits in case.ranges.values()):
+            return
+
+
+def _solved(
+    cases: Sequence[Case], *, equal: bool
+) -> tuple[list[str], list[tuple[Case, smt.Answer]]]:
+    """The scripts of the cases that are proved, and the models; up to the first undecided case."""
+    scripts, models = [], []
+    with suppress(NotSymbolic):
+        for case in cases:
+            script = arithmetic.negated(case, equal=equal)
+            answer = smt.solve(script)
+            if answer.status == "unknown":
+                break
+            scripts += [script] * (answer.status == "unsat")
+            models += [(case, answer)] * (answer.status == "sat")
+    return scripts, models
 
 
 def _is_about_orders(check: Any, finding: Finding) -> bool:

@@ -1,0 +1,187 @@
+import json
+from dataclasses import asdict, replace
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from verification.harness import Inequality, Rate, Section, Study, Verdict, at_most, verify
+from verification.harness.algebra import Undefined, precisely, sqrt
+from verification.harness.proof import Cited, Derivation, smt, with_proof
+from verification.harness.proof.arithmetic import Arithmetic
+from verification.harness.proof.magnitudes import Magnitudes
+from verification.harness.proof.values import as_written, value_of
+from verification.harness.space import Space
+from verification.harness.symbols import Symbolic, branches
+from verification.report import print_counterexample
+from verification.selfcheck import false_proofs
+from verification.selfcheck.false_proofs import UNSUSPECTING, outcome
+
+PAIRS = false_proofs.scalar_pairs() | false_proofs.derivation_pairs()
+
+
+@pytest.mark.parametrize("fault", PAIRS)
+def test_a_false_claim_is_not_proved_and_its_twin_is(fault):
+    false, true = map(outcome, PAIRS[fault])
+    assert false != "proved"
+    assert true == "proved"
+
+
+@pytest.mark.parametrize("fault", ["a needle-thin violation", "one size of many"])
+def test_a_model_becomes_a_counterexample_that_replays(fault):
+    check = PAIRS[fault][0]
+    finding = with_proof(check, UNSUSPECTING)
+    assert finding.verdict == Verdict.REFUTED
+    assert check.replay(json.loads(json.dumps(finding.counterexample.values)))
+
+
+def test_the_scope_tells_constants_from_orders():
+    exact = with_proof(PAIRS["a constant off by 10⁻⁶"][1], UNSUSPECTING).proof
+    assert exact.scope == "With its constants, for 1 ≤ x ≤ 10000, 1 ≤ y ≤ 10000."
+    rough = PAIRS["an order off by a small power"][1]
+    assert "sampled, not proved" in with_proof(rough, UNSUSPECTING).proof.scope
+    assert with_proof(rough, replace(UNSUSPECTING, worst_ratio=0.9999)).proof is None
+
+
+def test_a_rounded_constant_is_noticed():
+    assert as_written(0.1) == Fraction(1, 10)
+    assert as_written(2**0.5) is as_written(1 / 3) is None
+    check = PAIRS["2**0.5, which is rounded up"][1]
+    assert "rounded constant (1.42836)" in with_proof(check, UNSUSPECTING).proof.scope
+
+
+def test_arrays_and_unsettled_claims_get_no_proof():
+    arrays = Inequality(lambda draw: draw.array("v", 2, real=True), lambda v: (0, v @ v))
+    assert with_proof(arrays, UNSUSPECTING) is UNSUSPECTING
+    open_finding = replace(UNSUSPECTING, verdict=Verdict.INCONCLUSIVE)
+    assert with_proof(PAIRS["a false last link"][1], open_finding) is open_finding
+
+
+def test_a_name_cannot_change_the_script():
+    name = "x) (assert false) ;\n|"
+    check = Inequality(lambda draw: draw.uniform(name, 0, 1), lambda x: (x, 0.5))
+    assert outcome(check) == "refuted"
+
+
+@pytest.mark.parametrize("fault", ["a term dropped", "bounded, but not small"])
+def test_a_failed_derivation_gives_a_ray_that_replays(fault, capsys):
+    false, true = PAIRS[f"derivation: {fault}"]
+    claims = Section("Test")
+    for id in false.premises:
+        claims.statement(id, "", "", PAIRS["a false last link"][1])
+    claims.statement("derived", "", "", false)
+    finding = verify(claims)["derived"]
+    values = json.loads(json.dumps(finding.counterexample.values))
+    assert "a ray" in finding.evidence
+    assert true.replay(values) is None
+    print_counterexample(asdict(false.replay(values)))
+    assert "∝ t" in capsys.readouterr().out
+
+
+def rate(bound, **options):
+    return Rate(Study("unused", dict), lambda t: t.error, bound, **options)
+
+
+def test_a_size_that_the_sampler_fixes_is_free_in_a_derivation():
+    space = Space({"K": 4}, at={"M": 1})
+    lemma = Section("Test").statement("lemma", "", "", rate(lambda t: t.M * t.K, over=space))
+    derivation = Derivation(rate(lambda t: t.K, over=space), {"q": lemma}, lambda t: t.q)
+    assert outcome(derivation) == "refuted"
+
+
+def test_a_cited_rate_can_be_chosen_and_renamed():
+    rates = rate(lambda t: t.n**2), rate(lambda t: t.n, given={"n": lambda t: at_most(1, t.n)})
+    lemma = Section("Test").statement("lemma", "", "", *rates)
+    theorem = rate(lambda t: t.M * t.D, given={"MD": lambda t: at_most(1, t.M * t.D)})
+    outcomes = [
+        outcome(Derivation(theorem, {"q": Cited(lemma, i, n=lambda t: t.M * t.D)}, lambda t: t.q))
+        for i in (0, 1)
+    ]
+    assert outcomes == ["refuted", "proved"]
+    with pytest.raises(ValueError, match="name one by"):
+        Derivation(theorem, {"q": lemma})
+
+
+def test_a_derivation_cannot_assume_its_conclusion_or_bound_a_size():
+    claims = Section("Test")
+    theorem = claims.statement("theorem", "", "", rate(lambda t: 1, over=Space({"K": 4})))
+    lemma = claims.statement("lemma", "", "", rate(lambda t: 2))
+    with pytest.raises(ValueError, match="its own conclusion"):
+        Derivation(theorem, {"q": theorem}, lambda t: t.q)
+    with pytest.raises(ValueError, match="are parameters"):
+        Derivation(theorem, {"K": lemma}, lambda t: t.K)
+
+
+POSITIVE = [
+    lambda a, b: a + b,
+    lambda a, b: a * b,
+    lambda a, b: a / b,
+    lambda a, b: min(a, b),
+    lambda a, b: np.maximum(a, 2.5 * b),
+    lambda a, b: sqrt(a) + b**-2,
+]
+SIGNED = [*POSITIVE, lambda a, b: a - b, lambda a, b: abs(a) - (b if a > b else 1)]
+POINTS = st.tuples(*[st.integers(1, 12).map(lambda n: n / 4)] * 2)
+
+
+def programs(operations):
+    """Functions of (x, y), as compositions of the operations."""
+
+    def compose(operation, first, second):
+        return lambda x, y: operation(first(x, y), second(x, y))
+
+    leaves = st.sampled_from([lambda x, y: x, lambda x, y: y, lambda x, y: 3 * x])
+    return st.recursive(
+        leaves,
+        lambda inner: st.builds(compose, st.sampled_from(operations), inner, inner),
+        max_leaves=5,
+    )
+
+
+def recorded(program, point):
+    """The formula on the branch that this point takes, and its value at 50 digits."""
+    with precisely():
+        values = dict(zip("xy", map(mpmath.mpf, point), strict=True))
+        ways = branches(lambda: program(*map(Symbolic.named, "xy")))
+        (formula,) = (f for assumed, f in ways if all(value_of(c, values) for c in assumed))
+        return formula, float(value_of(formula, values))
+
+
+@settings(max_examples=80, derandomize=True, deadline=None, database=None)
+@given(programs(SIGNED), POINTS)
+def test_the_symbolic_run_agrees_with_the_numeric_one(program, point):
+    try:
+        expected = program(*map(float, point))
+    except (ZeroDivisionError, Undefined):
+        return
+    formula, value = recorded(program, point)
+    assert value == pytest.approx(expected)
+    terms = Arithmetic()
+    term, domain = terms.of(formula)
+    fixed = [f"(= {terms.of(Symbolic.named(n))[0]} {v})" for n, v in zip("xy", point, strict=True)]
+    result = f"(= {terms.of(Symbolic.named('result'))[0]} {term})"
+    model = smt.solve(terms.script([*fixed, *domain, result])).model
+    assert float(model["x.result"]) == pytest.approx(expected)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@given(programs(POSITIVE), st.tuples(*[st.integers(-3, 3)] * 2))
+def test_an_order_is_the_slope_of_the_numeric_run(program, exponents):
+    point = [mpmath.mpf(2) ** (4000 * exponent) for exponent in exponents]
+    with precisely():
+        bits = float(mpmath.log(program(*point), 2))
+    formula, orders = recorded(program, point)[0], Magnitudes()
+    terms = {"order": 0, "upper": 1, "lower": -1}
+    equal = [
+        f"(= {orders.of(Symbolic.named(n))} {orders.of(formula, s)})" for n, s in terms.items()
+    ]
+    equal += [
+        f"(= {orders.of(Symbolic.named(name))} {smt.numeral(4000 * exponent)})"
+        for name, exponent in zip("xy", exponents, strict=True)
+    ]
+    model = smt.solve(orders.script(equal)).model
+    assert model["o.lower"] - 1e-9 <= bits <= model["o.upper"] + 1e-9
+    assert abs(model["o.order"] - bits) < 40

@@ -1,0 +1,57 @@
+"""The proofs that the paper's claims carry, confirmed by a second solver."""
+
+from functools import cache
+
+import cvc5
+import pytest
+
+from verification.claims import catalogue
+from verification.harness.chains import STANDING
+from verification.harness.proof import Derivation, with_proof
+from verification.selfcheck.false_proofs import UNSUSPECTING
+
+
+@cache
+def scripts():
+    def proof(check):
+        if isinstance(check, Derivation):
+            return check.assess(None, None, None).proof
+        return with_proof(check, UNSUSPECTING).proof
+
+    checks = [(id, check) for id, claim in catalogue().claims.items() for check in claim.checks]
+    proofs = [(id, found) for id, check in checks if (found := proof(check))]
+    return [(id, script) for id, found in proofs for script in found.smtlib.split("(reset)\n")]
+
+
+def cvc5_says(script):
+    solver = cvc5.Solver(cvc5.TermManager())
+    parser = cvc5.InputParser(solver)
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "proof")
+    answers = []
+    while not (command := parser.nextCommand()).isNull():
+        answers.append(command.invoke(solver, parser.getSymbolManager()))
+    return "".join(answers).strip()
+
+
+def test_cvc5_confirms_every_linear_proof():
+    linear = [(id, script) for id, script in scripts() if "(set-logic QF_LRA)" in script]
+    assert linear
+    assert [id for id, script in linear if cvc5_says(script) != "unsat"] == []
+
+
+def test_cvc5_reads_every_proof_and_can_disagree():
+    for _, script in scripts():
+        assert cvc5_says(script.replace("(check-sat)", "")) == ""
+    assert cvc5_says("(set-logic QF_LRA)(declare-const x Real)(assert (< 0 x))(check-sat)") == "sat"
+
+
+@pytest.mark.parametrize("kind", ["premises", "suppliers"])
+def test_what_a_claim_relies_on_is_declared(kind):
+    claims = catalogue().claims
+    named = {
+        "premises": {
+            id for c in claims.values() for k in c.checks for id in getattr(k, "premises", ())
+        },
+        "suppliers": {id for claim in claims.values() for id in claim.supplied.values()},
+    }
+    assert named[kind] <= {*claims, STANDING}
