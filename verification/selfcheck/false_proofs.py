@@ -50,7 +50,7 @@ def _counted(high: int, sides: Callable[[Any], Any]) -> Inequality:
     return Inequality(lambda draw: draw.size("n", 1, high), sides)
 
 
-def _in_orders(sides: Callable[[Any], Any]) -> Inequality:
+def _in_orders(sides: Callable[[Any, Any], Any]) -> Inequality:
     return Inequality(_many, lambda s: sides(*s[:2]))
 
 

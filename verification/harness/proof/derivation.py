@@ -1,5 +1,6 @@
 """A check without trials: a rate follows, for all sizes, from the rates that it cites."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -204,17 +205,22 @@ class Derivation:
         return Argument(known, obligations, self._scope(combined, small))
 
     def _scope(self, combined: Symbolic | None, small: Mapping[str, Symbolic]) -> str:
-        bounded = ", ".join(f"{name} ({claim.id})" for name, claim in self.cites.items())
-        shown = [
-            *[f"the hypotheses are met under which {bounded} are bounded"] * bool(bounded),
-            *(f"{formula} is small" for formula in small.values()),
-            *[f"{combined} is within the stated bound"] * (combined is not None),
-        ]
+        def written(formula: Symbolic) -> str:
+            names = self.of.space.names
+            return re.sub(r"[A-Za-z_]\w*", lambda word: names.get(word[0], word[0]), str(formula))
+
+        shown = ["the hypotheses of the cited claims are met"] * bool(self.cites)
+        shown += [f"{text} is small" for text in small]
+        read = [f"{name} is what {claim.id} bounds" for name, claim in self.cites.items()]
+        bounded: dict[str, list[str]] = {}
+        for text, formula in small.items():
+            bounded.setdefault(written(formula), []).append(text)
+        if combined is not None:
+            shown.append("the stated bound follows")
+            bounded.setdefault(written(combined), []).append("the stated quantity")
+        read += [f"{formula} bounds {' and '.join(texts)}" for formula, texts in bounded.items()]
         assumed = {
-            "Taken as read": [
-                *[f"{combined} bounds the quantity"] * (combined is not None),
-                *self.facts,
-            ],
+            "Taken as read": [*read, *self.facts],
             "Fixed": [f"{name} = {value}" for name, value in self.at.items()],
             "Met only up to logarithms, which the cited claim must bear": self.up_to_logs,
         }
