@@ -9,8 +9,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
+from verification.harness import at_most
 from verification.harness.algebra import Scalar, sqrt
+from verification.harness.space import Hypotheses
 from verification.theory.bounds import Sizes
+from verification.theory.spaces import INCOHERENT, LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL
 
 LARGEST_RADIUS = 1 / np.sqrt(18)  # τ stays below this
 
@@ -41,6 +44,30 @@ def update_length(t: Sizes) -> Scalar:
     """Of Propositions V.8 to V.10."""
     shape = t.mu**2 * (t.D / np.minimum(t.K, t.M) + t.K / t.M**2) + 1
     return t.rho**2 / (t.snr * t.K) * shape + t.D / t.snr**2
+
+
+def _long_enough(equation: str, length: Callable[[Sizes], Scalar]) -> Hypotheses:
+    return {f"the condition {equation} on L": lambda t: at_most(t.C1 * length(t), t.L)}
+
+
+# The hypotheses of each result. C₁ stands for C₁ log^α(MKL).
+LOUD: Hypotheses = {"η ≥ 1": lambda t: at_most(1, t.snr)}
+LARGE: Hypotheses = {
+    "M ≥ C₁": lambda t: at_most(t.C1, t.M),
+    "K ≥ C₁D": lambda t: at_most(t.C1 * t.D, t.K),
+}
+CONVERGENCE_SIZES = {**LARGE, **_long_enough("(28)", convergence_length)}
+UPDATE_SIZES: Hypotheses = {
+    "K ≥ C₁μ⁴D": lambda t: at_most(t.C1 * t.mu**4 * t.D, t.K),
+    "M ≥ C₁μ⁴": lambda t: at_most(t.C1 * t.mu**4, t.M),
+    **_long_enough("(36)", update_length),
+}
+_STANDING = {**LONG, **NO_LOUD_CHANNEL, **NO_WEAK_CHANNEL}
+_THEOREMS = {**_STANDING, **LOUD, **LARGE}
+RANDOM_SOURCE = {**_THEOREMS, **_long_enough("(20)", random_source_length)}
+FIXED_SOURCE = {**_THEOREMS, **INCOHERENT, **_long_enough("(24)", fixed_source_length)}
+CONVERGENCE = {**_STANDING, **INCOHERENT, **CONVERGENCE_SIZES}
+UPDATE = {**LONG, **INCOHERENT, **UPDATE_SIZES}
 
 
 def margins(factor: Scalar, tau: Scalar) -> tuple[Scalar, Scalar]:

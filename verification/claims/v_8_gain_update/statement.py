@@ -1,33 +1,73 @@
-"""Proposition V.8: the update of the gains."""
+"""Proposition V.8: the update of the gains contracts towards the truth, down to a floor."""
 
-from operator import attrgetter
+from dataclasses import replace
 
-from verification.claims.main.convergence import KAPPA
-from verification.claims.main.local import (
-    FACTORS,
-    FLOORS,
-    HYPOTHESES,
-    NOTE,
-    PROOF_CITES,
-    ROOMY,
-    SWEEPS,
-)
-from verification.claims.main.recovery import halving
 from verification.harness import Rate, Section
 from verification.theory.bounds import kappa_terms
+from verification.theory.conditions import UPDATE
+from verification.theory.local_steps import FACTORS, FLOORS, UPDATES
+from verification.theory.recovery import contraction_space, growing_constant, written
+from verification.theory.spaces import at
 
 claims = Section("V. Main results")
+
+KAPPA = (
+    r"\kappa \le C_2 \log^\alpha(MKL) \left[ \frac{\rho_{x,w}}{\sqrt{\eta K L} \sigma_w \|x\|_2}"
+    r" \left( \mu \left( \frac{\sqrt{K}}{M} + \sqrt{\frac{D}{M}} + \sqrt{\frac{D}{K}} \right) + 1"
+    r" \right) + \frac{\sqrt{D}}{\eta \sqrt{ML}} \right]"
+)
+HYPOTHESES = (
+    "(A1) and (A2); ρ_x ≤ C₃‖x‖²; L ≥ 3K; K ≥ C₁μ⁴ D log^α(MKL); M ≥ C₁μ⁴ log^α(MKL); "
+    "the condition (36) on L"
+)
+INDEPENDENT = "(A2) is read as noise with independent entries."
+READING = (
+    f"{INDEPENDENT} The floor is tested here, and the contraction in a part of its own. ρ_{{x,w}} "
+    "is given its order σ√(Kρ_x), so that its logarithm cannot hide a missing power."
+)
+ANY_FACTOR = (
+    "C₁ is unknown, so no single size can refute the factor ½. The proof gives a factor q of order "
+    "1/√C₁, which is below ½ once C₁ is large. That is tested, with C₁ as an axis."
+)
+CONTRACTS = r", \quad q \le C / \sqrt{C_1}"
+OTHER_SOURCES = [
+    written("L", 192, 16384, at(6, 64, 4, snr=10.0)),
+    written("snr", 1.0, 1e6, at(6, 64, 4, source="chirp", law="signs")),
+    written("K", 64, 2048, at(4, 0, 4, 6144, 100.0, source="lined chirp")),
+    written("M", 4, 128, lambda M: at(M, 32 + 4 * M, 2, snr=100.0, gains="one loud", law="sparse")),
+]
+
+FLOOR = Rate(FLOORS, lambda t: t.gain_error, kappa_terms, OTHER_SOURCES, over=UPDATES, given=UPDATE)
+FACTOR = replace(
+    FLOOR,
+    study=FACTORS,
+    measured=lambda t: t.gain_factor,
+    bound=lambda t: t.C1**-0.5,
+    sweeps=[growing_constant("chirp")],
+    over=contraction_space("band"),
+)
 
 proposition = claims.statement(
     "update-gains",
     "Update of the gains",
     rf"\sin\angle(a, \hat a) \le \tfrac{{1}}{{2}} \sin\angle(b, \hat b) + \kappa, \quad {KAPPA}",
-    halving(FACTORS, {"gain_factor": "the update"}, *ROOMY),
-    Rate(FLOORS, attrgetter("gain_error"), kappa_terms, SWEEPS),
+    FLOOR,
     number="V.8",
     label="prop:update_a",
+    equation="(37), (38)",
     hypotheses=f"{HYPOTHESES}; ∠(b, b̂) ≤ π/4.",
-    uses=PROOF_CITES,
-    note=NOTE,
-    tags=["scaling", "eq:updatea_recursion", "eq:updatea_errbnd_prop"],
+    uses=["davis-kahan", "deviation", "deviation-on-truth", "expected-matrix"],
+    note=READING,
+    tags=["eq:updatea_recursion", "eq:updatea_errbnd_prop"],
+)
+
+contraction = proposition.statement(
+    "update-gains-contraction",
+    "The update of the gains contracts",
+    r"\sin\angle(a, \hat a) \le q \sin\angle(b, \hat b) + \kappa" + CONTRACTS,
+    FACTOR,
+    where="the factor ½ in (37)",
+    paraphrase=True,
+    hypotheses=proposition.claim.hypotheses,
+    note=ANY_FACTOR,
 )

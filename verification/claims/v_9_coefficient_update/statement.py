@@ -1,33 +1,31 @@
-"""Proposition V.9: the update of the coefficients."""
+"""Proposition V.9: the update of the coefficients, on the draws and sweeps of Proposition V.8."""
 
-from operator import attrgetter
+from dataclasses import replace
 
-from verification.claims.main.convergence import KAPPA
-from verification.claims.main.local import (
-    FACTORS,
-    FLOORS,
-    HYPOTHESES,
-    NOTE,
-    PROOF_CITES,
-    ROOMY,
-    SWEEPS,
-)
-from verification.claims.main.recovery import halving
-from verification.harness import Rate, Section
-from verification.theory.bounds import kappa_terms
+from verification.claims.v_8_gain_update import statement as gains
+from verification.harness import Section
 
 claims = Section("V. Main results")
 
 proposition = claims.statement(
     "update-coefficients",
     "Update of the coefficients",
-    rf"\sin\angle(b, \hat b) \le \tfrac{{1}}{{2}} \sin\angle(a, \hat a) + \kappa, \quad {KAPPA}",
-    halving(FACTORS, {"coefficient_factor": "the update"}, *ROOMY),
-    Rate(FLOORS, attrgetter("coefficient_error"), kappa_terms, SWEEPS),
+    r"\sin\angle(b, \hat b) \le \tfrac{1}{2} \sin\angle(a, \hat a) + \kappa, \quad " + gains.KAPPA,
+    replace(gains.FLOOR, measured=lambda t: t.coefficient_error),
     number="V.9",
     label="prop:update_b",
-    hypotheses=f"{HYPOTHESES}; ∠(a, â) ≤ π/4.",
-    uses=PROOF_CITES,
-    note=NOTE,
-    tags=["scaling"],
+    hypotheses=f"{gains.HYPOTHESES}; ∠(a, â) ≤ π/4.",
+    uses=gains.proposition.claim.uses,
+    note=gains.READING,
+)
+
+contraction = proposition.statement(
+    "update-coefficients-contraction",
+    "The update of the coefficients contracts",
+    r"\sin\angle(b, \hat b) \le q \sin\angle(a, \hat a) + \kappa" + gains.CONTRACTS,
+    replace(gains.FACTOR, measured=lambda t: t.coefficient_factor),
+    where="the factor ½",
+    paraphrase=True,
+    hypotheses=proposition.claim.hypotheses,
+    note=gains.ANY_FACTOR,
 )

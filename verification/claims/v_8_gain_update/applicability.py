@@ -4,28 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 
-from bmcbd import sin_angle
-from verification.claims.main.local import RADIUS, matrix, nearby_product, power_iterates
-from verification.claims.main.recovery import PAPER_DEFAULT, described, sizes
-from verification.harness import (
-    Exhibit,
-    Measure,
-    Profile,
-    Sample,
-    Samples,
-    Section,
-    Statistical,
-    Study,
-    Table,
-)
+from verification.harness import Exhibit, Measure, Sample, Samples, Section, Statistical, Table
 from verification.harness.statistics import exponent, mean, share
-from verification.harness.trials import Point, Row
+from verification.harness.trials import Point, Profile, Study
 from verification.theory.conditions import TOLERATED_DEVIATION
-from verification.theory.deviation import Deviation
-from verification.theory.norms import s1_to_sinf
-from verification.theory.variants import varied_problem
+from verification.theory.local_steps import default_deviation, least_deviation
+from verification.theory.recovery import PAPER_DEFAULT, described
+from verification.theory.spaces import at
 
 claims = Section("When the theory applies")
 
@@ -33,19 +19,6 @@ ENDS = (
     "δ is known only between two ends. A trial surely meets a condition if the upper end does, "
     "and possibly if the lower end does."
 )
-
-
-def default_deviation(rng: np.random.Generator, **point: Any) -> Row:
-    """The model of Section VI at its default sizes, with gains in [0.5, 1.5]."""
-    p = varied_problem(rng, **point)
-    delta = s1_to_sinf(matrix(p) - Deviation(p).mean, (len(p.a), len(p.b)))
-    return {"delta": delta, "peak": p.mu**2 / len(p.a)}
-
-
-def least_deviation(rng: np.random.Generator, **point: Any) -> Row:
-    """The most favourable case: equal gains, a flat source, no noise and D = 2."""
-    p = varied_problem(rng, source="chirp", gains="equal", **point)
-    return {"delta": s1_to_sinf(Deviation(p).signal, (len(p.a), len(p.b))), "peak": 1 / len(p.a)}
 
 
 def tolerated(result: str, sample: Sample) -> np.ndarray:
@@ -69,25 +42,12 @@ def at_defaults(samples: Samples) -> Iterator[Exhibit]:
     for result in TOLERATED_DEVIATION:
         possibly = share(sample.delta.low <= tolerated(result, sample))
         yield Measure(f"Share of trials that possibly meet {result}", possibly, at_most=0.5)
+    channels, delta = float(np.median(1 / sample.peak)), float(np.median(sample.delta.low))
     yield Table(
         f"The paper's default sizes ({described(sample.point)})",
+        ["result", "needs M/μ² ≥", "M/μ² is", "needs δ below", "δ is at least", "trials that meet"],
         [
-            "result",
-            "needs M/μ² ≥",
-            "M/μ² is",
-            "needs δ below",
-            "δ is at least",
-            "trials that meet it",
-        ],
-        [
-            [
-                result,
-                least_channels(result),
-                float(np.median(1 / sample.peak)),
-                tolerance(0),
-                float(np.median(sample.delta.low)),
-                shares(result, sample),
-            ]
+            [result, least_channels(result), channels, tolerance(0), delta, shares(result, sample)]
             for result, tolerance in TOLERATED_DEVIATION.items()
         ],
         f"Medians of {len(sample)} trials. The limit on δ is that for infinitely many channels; "
@@ -133,7 +93,7 @@ def with_growing_sizes(samples: Samples) -> Iterator[Exhibit]:
 def ladder(profile: Profile) -> Sequence[Point]:
     pairs = [(16, K) for K in profile.pick((64, 256, 1024), (64, 256, 1024, 4096, 16384, 32768))]
     pairs += profile.pick([], [(32, 4096), (192, 512)])
-    return [sizes(M, K, 2, snr=1e12) for M, K in pairs]
+    return [at(M, K, 2, snr=1e12) for M, K in pairs]
 
 
 claims.promise(
@@ -154,65 +114,5 @@ claims.promise(
     "λ̃₂ = 0 and the perturbation 2μ²/M + δ. The row IX.1 applies that theorem to B̲ = E[B], which "
     "asks for less. A start near enough is granted. No trial here counts as support for these "
     "results, and none counts against them: the algorithms work far outside the conditions.",
-    tags=["applicability"],
-)
-
-
-def shifts(rng: np.random.Generator, **point: Any) -> Row:
-    """A hundred steps of the truncated power method from a start at the sine 0.2, on γI − A with
-    γ = ‖E[A]‖ and with γ the largest eigenvalue of A."""
-    p = varied_problem(rng, **point)
-    A, start = matrix(p), nearby_product(rng, p, RADIUS)
-    top = scipy.linalg.eigvalsh(A, subset_by_index=[len(A) - 1] * 2)[0]
-    return {
-        "top": top,
-        "printed": sin_angle(power_iterates(A, start, 100)[-1], p.u),
-        "shipped": sin_angle(power_iterates(A, start, 100, shift=top)[-1], p.u),
-    }
-
-
-CRAMPED = sizes(4, 32, 30), sizes(8, 64, 60)
-LOST = 0.5
-
-
-def compare_shifts(samples: Samples) -> Iterator[Exhibit]:
-    for s in samples:
-        if s.point in CRAMPED:
-            at = described(s.point)
-            yield Measure(
-                f"Share lost with γ = ‖E[A]‖ ({at})", share(s.printed > LOST), at_least=0.25
-            )
-            yield Measure(
-                f"Share lost with γ = λ_max ({at})", share(s.shipped > LOST), at_most=0.25
-            )
-    yield Table(
-        "The shift γ of the power method",
-        ["M", "K", "D", "L", "λ_max(A) / ‖E[A]‖", "lost, γ = ‖E[A]‖", "lost, γ = λ_max(A)"],
-        [
-            [s.M, s.K, s.D, s.L, float(np.median(s.top))]
-            + [f"{np.mean(errors > LOST):.0%}" for errors in (s.printed, s.shipped)]
-            for s in samples
-        ],
-        f"At 20 dB; the ratio is a median. A trial is lost if it ends with a sine above {LOST}.",
-    )
-
-
-claims.promise(
-    "power-shift",
-    "Where D is near K the shift ‖E[A]‖ often loses the truth, and λ_max(A) does not",
-    r"B = \gamma I - A, \quad \gamma = \|\mathbb{E}[A]\| \text{ or } \gamma = \lambda_{\max}(A)",
-    Statistical(
-        Study("power-shifts", shifts),
-        lambda profile: profile.pick(CRAMPED[:1], (PAPER_DEFAULT, sizes(8, 64, 16), *CRAMPED)),
-        compare_shifts,
-        trials=(16, 32),
-    ),
-    number="V.10",
-    label="prop:tpm4mbd",
-    note="Section IV sets γ = E‖A‖, while Proposition V.10 analyses γ = ‖E[A]‖; a user knows "
-    "neither. Once A has an eigenvalue beyond 2γ, the eigenvalue of B that is largest in magnitude "
-    "is a negative one, and the truncation may not suppress it. "
-    "Such sizes are outside the proposition's hypotheses. The package shifts by "
-    "the largest eigenvalue of A.",
     tags=["applicability"],
 )

@@ -1,45 +1,32 @@
 """How the error really scales: which terms of the bounds are there, and which law fits."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-import bmcbd
-from verification.claims.main.recovery import RECOVERY, along_taps, final_error, sizes
-from verification.harness import (
-    Exhibit,
-    Measure,
-    Plot,
-    Profile,
-    Rate,
-    Sample,
-    Samples,
-    Section,
-    Series,
-    Statistical,
-    Study,
-    Sweep,
-    Table,
-)
+from verification.claims.v_1_random_source.statement import theorem
+from verification.harness import Exhibit, Measure, Plot, Section, Series, Statistical, Table
+from verification.harness.claim import Handle
 from verification.harness.statistics import bootstrap, exponent, regress, rms
-from verification.harness.trials import Point, Row
+from verification.harness.trials import Point, Profile, Sample, Samples
 from verification.theory.bounds import Terms, fixed_source_terms, random_source_terms
-from verification.theory.variants import varied_problem
+from verification.theory.recovery import ALONG_TAPS, COMPARISON
+from verification.theory.spaces import at
 
 claims = Section("Scaling questions")
-remarks = Section("V. Main results")
-
-TAGS = ["scaling", "question"]
+asked = Handle(claims, replace(theorem.claim, tags=["scaling", "question"]))
 
 
 def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) -> Statistical:
     """The error along K, beside a bound that outgrows it by at least K to the power `slack`."""
 
     def points(profile: Profile) -> list[Point]:
-        chosen = [p for source in sources for p in along_taps(source).points(Profile.STANDARD)]
-        return profile.pick(chosen[:7:3], chosen)  # quick: three sizes of the first source
+        """K grows until √K/M is 8 and L is 4K. The high SNR keeps even Theorem V.3 in force."""
+        taps = profile.pick((32, 180, 1024), (32, 64, 128, 256, 512, 1024))
+        chosen = product(profile.pick(sources[:1], sources), taps)
+        return [at(4, K, 2, 4096, 1000.0, source=source) for source, K in chosen]
 
     def read(samples: Samples) -> Iterator[Exhibit]:
         series, rows = [], []
@@ -53,104 +40,37 @@ def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) 
             name = f"Exponent of ρ_{{x,w}} in K, {source} source"
             yield Measure(name, exponent(line, "K", lambda s: s.rho))
             series.append(Series(source, [s.K for s in line], [rms(s.alteig) for s in line]))
-            rows += [
-                [
-                    source,
-                    s.K,
-                    rms(s.alteig),
-                    rms(s.rtpm),
-                    sum(bound(s)),
-                    sum(bound(s)) / rms(s.alteig),
-                ]
-                for s in line
-            ]
+            for s in line:
+                error, floor = rms(s.alteig), sum(bound(s))
+                rows.append([source, s.K, error, rms(s.rtpm), floor, floor / error])
         series.append(Series("bound", series[0].x, [sum(bound(s)) for s in line], style="dashed"))
-        title = "The error along K, at M = {M}, D = {D}, L = {L} and η = {snr:g}".format(
-            **line[0].point
-        )
+        title = f"The error along K, at M = {s.M}, D = {s.D}, L = {s.L} and η = {s.snr:g}"
         columns = ["source", "K", "alternating", "power method", "bound", "bound / error"]
-        yield Table(
-            title, columns, rows, "Root mean squares. The bound has C₂ = 1 and no logarithm."
-        )
+        yield Table(title, columns, rows, "Root mean squares. The bound has no C₂ or logarithm.")
         yield Plot(title, "K", "root-mean-square error", series)
 
-    return Statistical(RECOVERY, points, read, trials=(16, 24))
+    return Statistical(ALONG_TAPS, points, read, trials=(16, 24))
 
 
-claims.promise(
+asked.promise(
     "taps-term-is-absent",
     "The √K/M term of Theorem V.1 is not there: the error does not grow with K",
     r"\sin\angle(h_\infty, h) \propto K^0",
     flat_in_taps(random_source_terms, 0.25, "white"),
-    number="V.1",
-    label="thm:main_randx",
     note="With M = 4, √K/M is the largest term of the bound throughout the sweep. Were it real, "
     "the error would follow the bound, whose exponent there is above ⅓.",
-    tags=TAGS,
 )
 
-claims.promise(
+asked.promise(
     "fixed-bound-is-loose",
     "Theorem V.3 is loose by at least √K, also at the edge of its coherence condition",
     r"\sin\angle(h_\infty, h) \propto K^0",
-    flat_in_taps(fixed_source_terms, 0.5, "band", "tone"),
+    flat_in_taps(fixed_source_terms, 0.5, "band", "lined chirp"),
     number="V.3",
     label="thm:main_detx",
     note="Both sources have ρ_x near 4‖x‖². The bound grows like √K at the least, and like K once "
     "K > M². One factor √K is lost in Lemma V.5, where ρ_{x,w} grows like √(K log K) and not like "
     "K; the other is the term √K/M of Theorem V.1.",
-    tags=TAGS,
-)
-
-
-def comparison(rng: np.random.Generator, **point: Any) -> Row:
-    """The model of Section VI. Alternating eigenvectors and SCCC see the same draw, whose
-    Cramér–Rao bound is computed too."""
-    p = varied_problem(rng, **point)
-    bound = bmcbd.cramer_rao_bound(p.x, p.Phi, p.a, p.b, p.noise_variance, "circular")
-    return {"alteig": final_error(p, "alteig"), "sccc": final_error(p, "sccc"), "bound": bound}
-
-
-COMPARISON = Study("bilinear-against-linear", comparison)
-
-
-def roomy(M: int, D: int) -> Point:
-    return sizes(M, 12 * D, D, 48 * D)
-
-
-MORE_COEFFICIENTS = Sweep("D", 2, 64, lambda D: roomy(4, D), quick=(3, 24), trials=(24,))
-MORE_OF_BOTH = Sweep("D", 2, 16, lambda D: roomy(2 * D, D), quick=(), trials=(24,), note="M = 2D")
-
-
-def against_sccc(bound: Callable[[Sample], float]) -> Rate:
-    return Rate(COMPARISON, lambda t: t.alteig / t.sccc, bound, [MORE_COEFFICIENTS, MORE_OF_BOTH])
-
-
-remarks.statement(
-    "gain-over-sccc",
-    "The gain over the linear subspace model",
-    r"\sin\angle(h_\infty, h) \le \frac{C}{\sqrt{D}} \sin\angle(h_{\mathrm{SCCC}}, h)",
-    against_sccc(lambda t: 1 / np.sqrt(t.D)),
-    number="V.1, remark",
-    label="sec:main_results",
-    where="last sentence of the remarks after Theorem V.1",
-    hypotheses="Those of Theorem V.1, which do not ask for M ≥ D.",
-    note="The sentence draws this from a comparison of two upper bounds, the other being in an "
-    "earlier paper. What is checked here is the ratio of the errors themselves.",
-    tags=["scaling"],
-)
-
-remarks.correction(
-    "gain-over-sccc-capped",
-    "The gain over the linear subspace model is √(D ∧ M)",
-    r"\sin\angle(h_\infty, h) \le \frac{C}{\sqrt{D \wedge M}} \sin\angle(h_{\mathrm{SCCC}}, h)",
-    against_sccc(lambda t: 1 / np.sqrt(t.D * t.M / (t.D + t.M))),
-    of="gain-over-sccc",
-    note="The bilinear model has M + D − 2 free parameters where the linear one has MD − 1, and "
-    "each error goes like the root of that number. So the gain is at most about √M however large "
-    "D is, as the term √(D/(D ∧ M)) of the theorem itself suggests. The sentence needs M ≥ D. The "
-    "check uses DM/(D + M), which is within a factor 2 of D ∧ M and has no kink.",
-    tags=["scaling"],
 )
 
 
@@ -167,20 +87,17 @@ def gains_over_sccc(samples: Samples) -> Iterator[Exhibit]:
 
 
 def gain_points(profile: Profile) -> list[Point]:
-    first = MORE_COEFFICIENTS.points(profile)
-    return first + [point for point in MORE_OF_BOTH.points(profile) if point not in first]
+    shapes = [(4, 2), (4, 6), (4, 16), (8, 4), *profile.pick([], [(4, 64), (16, 8), (32, 16)])]
+    return [at(M, 12 * D, D, 48 * D, 100.0) for M, D in shapes]
 
 
-claims.promise(
+asked.promise(
     "gain-counts-parameters",
     "The gain over SCCC is the root of the ratio of free parameters, which is √D only if M ≫ D",
     r"\frac{\sin\angle(h_{\mathrm{SCCC}}, h)}{\sin\angle(h_\infty, h)} \approx"
     r" \sqrt{\frac{MD - 1}{M + D - 2}}",
     Statistical(COMPARISON, gain_points, gains_over_sccc, trials=(24,)),
-    number="V.1",
-    label="thm:main_randx",
     note="The ratio of root-mean-square errors is claimed to within a factor 1.5.",
-    tags=TAGS,
 )
 
 AXES = ("M", "K", "D", "L", "snr")
@@ -199,7 +116,7 @@ def grid(profile: Profile) -> list[Point]:
     shapes = [(4, 2), (4, 4), (8, 2), (8, 4), *profile.pick([(3, 12), (16, 2)], LARGER_SHAPES)]
     corners = [(12, 4, 10.0), (12, 16, 1e3), (36, 4, 1e3), (36, 16, 10.0)]
     return [
-        sizes(M, taps * D, D, length * taps * D, snr)
+        at(M, taps * D, D, length * taps * D, snr, cramer_rao=True)
         for (M, D), (taps, length, snr) in product(shapes, corners)
     ]
 
@@ -239,14 +156,11 @@ def best_law(samples: Samples) -> Iterator[Exhibit]:
     yield Plot("The error at every point of the grid", COUNTING, "root-mean-square error", series)
 
 
-claims.promise(
+asked.promise(
     "error-counts-parameters",
     "The error is the root of parameters over samples, which fits better than Theorem V.1",
     r"\sin\angle(h_\infty, h) \approx \sqrt{\frac{M + D - 2}{\eta (M - 1) L}}",
     Statistical(COMPARISON, grid, best_law, trials=(4, 16)),
-    number="V.1",
-    label="thm:main_randx",
     note="The channels have M + D − 2 free parameters, and of the ML samples the unknown source "
     "takes L. Each law gets one fitted factor, and the product of powers six numbers.",
-    tags=TAGS,
 )

@@ -1,0 +1,1 @@
+"""Proposition V.10: local convergence of the truncated power method."""

@@ -1,0 +1,183 @@
+"""The proof of Proposition V.10, which applies Theorem IX.1 to B = ‖E[A]‖I − A."""
+
+from dataclasses import replace
+
+from verification.claims.v_10_power_convergence.statement import SHRINKING_RADIUS, proposition
+from verification.harness import Identity, Inequality, Rate, Section, Sweep, at_most
+from verification.harness.algebra import complement, eigh, norm, number, spectral_norm
+from verification.harness.claim import Handle
+from verification.harness.trials import Point
+from verification.theory.any_sizes import Recursion, RepairedConditions, Sufficient
+from verification.theory.bounds import deviation_terms
+from verification.theory.conditions import UPDATE_SIZES, margins
+from verification.theory.local_steps import FACTOR, PERTURBATION, RADIUS
+from verification.theory.norms import s1_to_sinf
+from verification.theory.shifted import Shifted
+from verification.theory.spaces import at
+
+claims = Section("IX. Rank-1 truncated power method")
+proof = Handle(claims, proposition.claim)  # it is printed in Section IX
+
+claims.unchecked(
+    "Proof of Proposition V.10, the displays of B̲ and Υ",
+    "Definitions. The proposition uses μ both for its contraction factor and, in the conditions "
+    "that it cites, for the flatness of the gains.",
+)
+
+proof.step(
+    "power-shifted-difference",
+    "B less its rank-one model",
+    r"B - \underline{B} = (\|\mathbb{E}[A]\| - K^2 \|x\|_2^2 \|u\|_2^2) I + K^2 \|x\|_2^2"
+    r" \Upsilon - E",
+    Identity(
+        Shifted,
+        lambda s: (
+            s.B - s.truth,
+            s.identity * (spectral_norm(s.mean) - s.gap) + s.Upsilon * s.scale - s.E,
+        ),
+    ),
+    label="eq_diff:proof:prop:tpm4mbd",
+    equation="(81)",
+)
+
+proof.step(
+    "power-mean-rewritten",
+    "E[A] as a projector less Υ",
+    r"\underline{A} = K^2 \|x\|_2^2 (\|u\|_2^2 P_{u^\perp} - \Upsilon)",
+    Identity(Shifted, lambda s: (s.mean, complement(s.u) * s.gap - s.Upsilon * s.scale)),
+    label="eq_decomp_A:proof:prop:tpm4mbd",
+    equation="(82)",
+    uses=["expected-matrix"],
+)
+
+proof.step(
+    "power-shift-error",
+    "The shift is near the spectral gap",
+    r"| \|\underline{A}\| - K^2 \|x\|_2^2 \|u\|_2^2 | \le K^2 \|x\|_2^2 \|\Upsilon\| \le"
+    r" K^2 \|x\|_2^2 \|b\|_2^2 \|a\|_\infty^2",
+    Inequality(
+        Shifted,
+        lambda s: (abs(spectral_norm(s.mean) - s.gap), s.scale * spectral_norm(s.Upsilon), s.peak),
+        effort=0.4,
+    ),
+    label="eq_bnd1:proof:prop:tpm4mbd",
+    equation="(83)",
+)
+
+proof.promise(
+    "power-shift-exact",
+    "The shift of Proposition V.10 is exactly the spectral gap",
+    r"\|\mathbb{E}[A]\| = K^2 \|x\|_2^2 \|u\|_2^2",
+    Identity(Shifted, lambda s: (spectral_norm(s.mean), s.gap)),
+    label="eq_bnd1:proof:prop:tpm4mbd",
+    equation="(83)",
+    note="Υ is positive semidefinite and vanishes on q ⊗ b for every q ⟂ a. So the left side of "
+    "(83) is 0, and the factor 2 in (84) can be 1.",
+)
+
+proof.step(
+    "power-perturbation",
+    "The size of the perturbation",
+    r"\|B - \underline{B}\|_{S_1 \to S_\infty} \le 2 K^2 \|x\|_2^2 \|b\|_2^2 \|a\|_\infty^2 +"
+    r" \|E\|_{S_1 \to S_\infty}",
+    Inequality(
+        Shifted,
+        lambda s: (s1_to_sinf(s.B - s.truth, s.shape) - s1_to_sinf(s.E, s.shape), 2 * s.peak),
+        constant=2,
+        effort=0.25,
+    ),
+    label="eq_bnd2:proof:prop:tpm4mbd",
+    equation="(84)",
+)
+
+proof.step(
+    "power-model-spectrum",
+    "The spectrum of the model",
+    r"\lambda_1(\underline{B}) = K^2 \|x\|_2^2 \|b\|_2^2 \|a\|_2^2, \quad"
+    r" \tilde\lambda_2(\underline{B}) = 0",
+    Identity(Shifted, lambda s: (eigh(s.truth)[0][-1], s.scale * (norm(s.a) * norm(s.b)) ** 2)),
+    Identity(Shifted, lambda s: (complement(s.u) @ s.truth @ complement(s.u) / s.gap, 0)),
+    label="eq_la1:proof:prop:tpm4mbd",
+    equation="(85)",
+    note="The form of B̲ vanishes on all of u⊥, and so on the part of it that λ̃₂ looks at.",
+)
+
+
+proof.step(
+    "power-sufficient-condition",
+    "One small number implies the conditions of Theorem IX.1",
+    r"\frac{\|B - \underline{B}\|_{S_1 \to S_\infty}}{\lambda_1(\underline{B})} \le C_0 \min"
+    r"\left[ \mu \sqrt{1 - \tau^2}, \frac{(1 - \mu) \tau}{1 + \mu} \right]",
+    Inequality(
+        Sufficient,
+        lambda s: (max(s.loads), number(1)),
+        given={"(86) with C₀ = 1/15": lambda s: at_most(15 * s.delta, s.margin)},
+    ),
+    label="eq_suff:proof:prop:tpm4mbd",
+    equation="(86)",
+    note="C₀ = 1/15 serves. The proof passes over the third condition, which follows as well.",
+)
+
+
+SUFFICE = (
+    r" \Rightarrow \frac{\|B - \underline{B}\|_{S_1 \to S_\infty}}{\lambda_1(\underline{B})} \le"
+    r" C_0 \min\left[ \mu \sqrt{1 - \tau^2}, \frac{(1 - \mu) \tau}{1 + \mu} \right]"
+)
+
+SMALL_ENOUGH = Rate(
+    PERTURBATION, lambda t: t.delta, lambda t: min(margins(FACTOR, t.tau)), [SHRINKING_RADIUS]
+)
+
+
+def mended_sizes(K: int) -> Point:
+    """τ falls while M and K/D grow like the square of the mended c(½, τ), which is 3/τ."""
+    return at(round(K / 8), K, 2, snr=100.0, tau=round(RADIUS * (32 / K) ** 0.5, 4))
+
+
+suffice = proof.step(
+    "power-conditions-suffice",
+    "The conditions on the sizes give the small perturbation",
+    r"C_1 = c(\mu, \tau) C_1'" + SUFFICE,
+    SMALL_ENOUGH,
+    paraphrase=True,
+    where="paragraph after (86)",
+    uses=["deviation"],
+)
+
+
+suffice.correction(
+    "power-conditions-suffice-squared",
+    "The conditions give the small perturbation once c is inverted and squared",
+    r"C_1 = \max\left[ \frac{1}{\mu \sqrt{1 - \tau^2}}, \frac{1 + \mu}{(1 - \mu) \tau} \right]^2"
+    r" C_1'" + SUFFICE,
+    Inequality(
+        RepairedConditions,
+        lambda s: (2 * s.mu**2 / s.M + sum(deviation_terms(s)), 5 / s.c),
+        given=UPDATE_SIZES,
+        effort=0.6,
+    ),
+    replace(
+        SMALL_ENOUGH, sweeps=[Sweep("K", 32, 512, mended_sizes, quick=(32, 192), trials=(32,))]
+    ),
+    uses=["deviation"],
+    note="As τ falls, (86) asks for more while the printed c asks for less. The larger of the "
+    "two reciprocals is not enough either: Lemma VIII.1 makes the perturbation of order 1/√C₁, "
+    "so C₁ must grow like its square. The first check is on the bound of that lemma, the second "
+    "on the perturbation itself.",
+)
+
+
+proof.step(
+    "power-recursion-summed",
+    "The recursion of Theorem IX.1, summed",
+    r"s_t \le \mu s_{t-1} + (1 + \mu) \kappa \Rightarrow s_t \le \mu^t s_0 +"
+    r" \frac{1 + \mu}{1 - \mu} \kappa",
+    Inequality(
+        Recursion,
+        lambda s: (s.last - s.mu**s.t * s.first, (1 + s.mu) * s.kappa / (1 - s.mu)),
+        given={"each step meets (80)": lambda s: at_most(s.share, 1)},
+        effort=0.5,
+    ),
+    label="eq:conv_tpm_mbd",
+    paraphrase=True,
+)

@@ -1,0 +1,1 @@
+"""Theorem V.1: recovery with a random source."""

@@ -1,0 +1,1 @@
+"""Proposition V.4: convergence of both algorithms."""
