@@ -1,10 +1,11 @@
 """Claims, and the sections that declare them."""
 
-import inspect
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from types import FrameType
 from typing import Any, Literal, Protocol, TypedDict, Unpack
 
 from verification.harness.draw import Values
@@ -149,6 +150,7 @@ class Section:
     ) -> "Handle":
         if not checks or not all(hasattr(check, "assess") for check in checks):
             raise TypeError(f"claim {id!r} takes an id, a title, a formula and then its checks")
+        caller = _caller()
         claim = Claim(
             id=id,
             role=role,
@@ -159,10 +161,14 @@ class Section:
             proves=proves,
             corrects=corrects,
             origin="ours" if role == Role.CORRECTION else "paper",
-            source=_declared_at(),
+            source=_place(caller),
             **details,
         )
-        self.claims.append(claim)
+        ids = [other.id for other in self.claims]
+        if id in ids and _is_interactive(caller):  # a notebook's cell is run again
+            self.claims[ids.index(id)] = claim
+        else:
+            self.claims.append(claim)
         return Handle(self, claim)
 
 
@@ -218,13 +224,21 @@ class Handle:
         return {"number": claim.number, "label": claim.label, **details, "tags": tags}
 
 
-def _declared_at() -> str:
-    """The caller's file and line. The path starts at its outermost package, if it is in one."""
-    frame = inspect.currentframe()
-    while frame and frame.f_back and frame.f_code.co_filename == _declared_at.__code__.co_filename:
+def _caller() -> FrameType:
+    """The nearest frame outside this file."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals is globals():
         frame = frame.f_back
-    if frame is None:
-        return ""
-    path = Path(frame.f_code.co_filename)
-    depth = (frame.f_globals.get("__package__") or "").split(".")
-    return f"{Path(*path.parts[-1 - len(depth) * bool(depth[0]) :]).as_posix()}:{frame.f_lineno}"
+    return frame
+
+
+def _is_interactive(frame: FrameType) -> bool:
+    has_prompt = "ipykernel" in sys.modules or hasattr(sys, "ps1")
+    return has_prompt and frame.f_globals.get("__name__") == "__main__"
+
+
+def _place(frame: FrameType) -> str:
+    """File and line. The path starts at the file's outermost package, if it is in one."""
+    package = frame.f_globals.get("__package__")
+    depth = 1 + (len(package.split(".")) if package else 0)
+    return f"{Path(*Path(frame.f_code.co_filename).parts[-depth:]).as_posix()}:{frame.f_lineno}"

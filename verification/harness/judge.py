@@ -13,7 +13,9 @@ from verification.harness.claim import Claim, Role, Section
 from verification.harness.draw import Values
 from verification.harness.errors import describe
 from verification.harness.finding import Finding, Proof, Verdict
+from verification.harness.findings import Findings
 from verification.harness.guard import guard
+from verification.harness.proof import with_proof
 from verification.harness.runner import Progress, Run, plan, silent
 from verification.harness.statistics import DECISIVE, FALSE_ALARM_BUDGET, p_text, rejected
 from verification.harness.store import open_store
@@ -28,9 +30,10 @@ MOST_ROUNDS = 16
 
 def verify(
     *sections: Section, profile: Profile | str = Profile.QUICK, seed: int = 0, jobs: int = 1
-) -> dict[str, Finding]:
+) -> Findings:
     """Check the claims of some sections in memory, and return their findings by id."""
-    return examine(Catalogue(sections), Profile(profile), seed, local_pool(jobs), needs=True)
+    catalogue = Catalogue(sections)
+    return Findings(examine(catalogue, Profile(profile), seed, local_pool(jobs), needs=True))
 
 
 def examine(
@@ -65,7 +68,7 @@ def judge(
     With `needs`, beyond the quick profile, statements that hold have their stronger forms tried.
     """
     sampler = pool if more is True else more or None
-    family = family or run.claims
+    pool, family = run.pinned(pool), family or run.claims
     parts = _settled(run, pool, sampler, stored or {}, progress)
     _spend_budget(parts, sum(not isinstance(c, Exact) for claim in family for c in claim.checks))
     findings = {id: _combined(found) for id, found in parts.items()}
@@ -156,6 +159,7 @@ def _assess(
                     finding = earlier[index]
                 else:
                     finding = check.assess(samples[index], profile, stored.get(index))
+                    finding = with_proof(check, finding)
         except Exception as error:
             finding = Finding(verdict=Verdict.ERROR, evidence="crash", reason=describe(error))
         if finding.counterexample:
@@ -205,9 +209,10 @@ def _combined(parts: Sequence[Finding]) -> Finding:
         evidence="; ".join(dict.fromkeys(part.evidence for part in alike)),
         reason=" ".join(dict.fromkeys(part.reason for part in alike)),
         trials=sum(part.trials for part in parts),
-        proof=_joint([part.proof for part in parts]),
+        proof=_joint([part.proof for part in parts]) if gravest.verdict == Verdict.HOLDS else None,
         worst_ratio=tightest.worst_ratio,
         extremal=tightest.extremal,
+        search=tightest.search,
         printed_constant=tightest.printed_constant,
         sharp_constant=tightest.sharp_constant,
         **exhibits,

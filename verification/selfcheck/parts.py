@@ -15,6 +15,7 @@ from verification.harness.runner import Progress
 from verification.harness.workers import Pool, Task, local_pool
 from verification.selfcheck import faults, truths
 from verification.selfcheck.false_forms import false_forms
+from verification.selfcheck.false_proofs import false_proofs
 from verification.selfcheck.planted import planted
 
 ALARM_SEEDS = 200
@@ -185,6 +186,7 @@ def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
 PARTS: dict[str, Callable[[Bench], Outcome]] = {
     "power": power,
     "forms": stronger_forms,
+    "proofs": false_proofs,
     "faults": algorithm_faults,
     "alarms": false_alarms,
     "stability": stability,
