@@ -45,7 +45,7 @@ def _region(case: Case, near: float) -> tuple[list[Symbolic], list[str]]:
         is_bounded &= name not in read or (has_low and has_high)
     if is_bounded:
         raise NotSymbolic("bounded ranges, on which any inequality holds up to a constant")
-    return limits, texts
+    return limits, [*texts, *(f"{name} that can be drawn" for name in case.picked)]
 
 
 def _negated(case: Case, near: float) -> str:
