@@ -28,7 +28,8 @@ class Channels:
     a period from 1 to 12, so it excites any number of frequencies. L is at least 3K."""
 
     def __init__(self, draw: Draw) -> None:
-        M, K, period = draw.size("M", 2, 3), draw.size("K", 2, 4), draw.size("period", 1, 12)
+        M, K = draw.size("M", 2, 3), draw.size("K", 2, 4)
+        period = draw.choice("period", range(1, 13))
         h, x = draw.array("h", M, K), np.tile(draw.array("x", period), -(-3 * K // period))
         self.K, self.source = K, literal.circulant(x)
         self.Y = literal.cross_relation(literal.outputs(h, x), K)
