@@ -16,6 +16,7 @@ from bmcbd._steps import (
     update_coefficients,
     update_gains,
 )
+from bmcbd._taps import choose_taps
 
 __all__ = [
     "METHODS",
@@ -24,6 +25,7 @@ __all__ = [
     "IdentifiabilityWarning",
     "Iterate",
     "NoiseModel",
+    "choose_taps",
     "convex_noise_variance",
     "cramer_rao_bound",
     "cross_relation_matrix",

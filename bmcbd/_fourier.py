@@ -18,8 +18,8 @@ class Grid:
     def at_least(cls, size: int, real: bool) -> "Grid":
         return cls(scipy.fft.next_fast_len(size, real=True), real)
 
-    def forward(self, signals: np.ndarray) -> np.ndarray:
-        return (scipy.fft.rfft if self.real else scipy.fft.fft)(signals, self.size)
+    def forward(self, signals: np.ndarray, axis: int = -1) -> np.ndarray:
+        return (scipy.fft.rfft if self.real else scipy.fft.fft)(signals, self.size, axis)
 
     def forward_into(self, signals: np.ndarray, spectra: np.ndarray) -> np.ndarray:
         """`forward`, in the memory of `spectra` if possible: fresh pages cost as much as an FFT."""
@@ -29,8 +29,8 @@ class Grid:
         spectra[..., signals.shape[-1] :] = 0
         return scipy.fft.fft(spectra, overwrite_x=True)
 
-    def inverse(self, spectra: np.ndarray) -> np.ndarray:
-        return (scipy.fft.irfft if self.real else scipy.fft.ifft)(spectra, self.size)
+    def inverse(self, spectra: np.ndarray, axis: int = -1) -> np.ndarray:
+        return (scipy.fft.irfft if self.real else scipy.fft.ifft)(spectra, self.size, axis)
 
     def one_sided(self, lags: np.ndarray) -> np.ndarray:
         """The half of a correlation's spectrum that lags 0, 1, … give. Lag 0 is in both halves."""

@@ -25,7 +25,7 @@ from bmcbd._tangent import Information, Tangent
 FLUCTUATIONS = 8  # a true tie differs by more than this about once in 10,000 recordings
 ROUNDING = 1e-12  # of the mean eigenvalue of Y*Y
 LEAST_INFORMATION = 5e-3  # the share of a change in h that no change of source can mimic
-LARGEST_ERROR = 0.35  # between a good answer (0.2) and a wrong one (0.5)
+LARGEST_ERROR = 0.28  # between a good answer (0.2) and a wrong one (0.5)
 
 TIE = (
     "other channels explain the data equally well. Either the model can express a filter or delay "
@@ -53,60 +53,65 @@ class IdentifiabilityWarning(UserWarning):
 def diagnosis(solution: Solution) -> tuple[float, str | None]:
     """An estimate of the sine of the error, and a doubt or None."""
     relation, h, floor = solution.relation, unit(solution.h), max(solution.values[0], 0)
-    squares = relation.recording.levels**2 / energy(h * relation.recording.levels[:, None])
-    doubt = None
+    levels, variance = relation.recording.levels, solution.noise_variance
+    squares = levels**2 / energy(h * levels[:, None])  # undo the whitening of a squared error
     if solution.projection and solution.path.history:
-        rivals, stretch, doubt = _bilinear(solution, solution.projection, squares)
+        rivals, stretch, information = _tangent_rivals(solution, solution.projection, squares)
+        if _is_local(solution, solution.projection, rivals):
+            return 1.0, LOCAL
     else:  # the eigenvalues not computed are taken to lie evenly up to the mean one
-        known, stretch = solution.values[1:], squares.mean()
+        known, stretch, information = solution.values[1:], squares.mean(keepdims=True), 1.0
         ends = known.max(initial=floor), known.max(initial=relation.level)
-        rest = np.linspace(*ends, max(solution.unknowns - known.size, 0) + 1)[1:]
-        rivals = np.append(known, rest)
-    gap, variance = rivals.min(initial=np.inf) - floor, solution.noise_variance
+        rivals = np.append(known, np.linspace(*ends, solution.unknowns - known.size + 2)[2:])
+    gap = rivals.min(initial=np.inf) - floor
 
     response = (abs(relation.grid.forward(h)) ** 2).sum(axis=0)
     rows = max(relation.noise_gain - solution.unknowns, 1) / (response**2 @ relation.grid.weights)
-    fluctuation = variance * relation.noise_gain / np.sqrt(rows)
-    if doubt == LOCAL or gap <= FLUCTUATIONS * fluctuation + ROUNDING * relation.level:
-        return 1.0, LOCAL if doubt == LOCAL else TIE
+    tie = FLUCTUATIONS * variance * relation.noise_gain / np.sqrt(rows) + ROUNDING * relation.level
+    # The likelihood can still choose where the cross relation barely does, if there is information.
+    if gap <= (tie / 2.5 if information > 1e-3 and solution.refines else tie):
+        return 1.0, TIE
     noise, misfit = variance * np.sum(stretch * rivals / (rivals - floor) ** 2), 0.0
     if solution.noise_to_signal > NOISE_FREE:
-        brief = solution.method != "auto" and floor < 0.03 * gap  # no misfit could raise a doubt
+        hidden = 1 + 11 / (len(h) - 1) ** 2  # few channels hide much of a misfit in a common filter
+        brief = solution.method != "auto" and hidden * floor < 0.05 * gap  # too little for a doubt
         residual = Residual(relation.recording, h, 2**13) if brief else solution.residual
         shares, lags = residual.misfit
-        visible = shares @ squares * floor / max(relation.level - floor, gap)
-        misfit = max(visible, shares.sum() * floor / gap * np.ravel(stretch)[:1].sum())
+        seen = shares @ squares * floor / max(relation.level - floor, gap)
+        turned = shares.sum() * floor / gap * stretch[:1].sum()
+        misfit = max(seen * hidden, turned / 3)  # both factors are empirical
     error = float(np.sqrt((noise + misfit) / (1 + noise + misfit)))
-    if error > LARGEST_ERROR and not doubt:
-        worst = np.argmax(shares * squares)
-        doubt = MISFIT.format(worst, lags[worst]) if misfit > noise else NOISY
-    return error, doubt
+    if information < LEAST_INFORMATION and (misfit > 0 or not solution.refines):
+        return max(error, LARGEST_ERROR), COMMON_FILTER
+    if error > LARGEST_ERROR and misfit > noise:
+        return error, MISFIT.format(worst := np.argmax(shares * squares), lags[worst])
+    return error, NOISY if error > LARGEST_ERROR else None
 
 
-def _bilinear(
+def _tangent_rivals(
     solution: Solution, projection: Projection, squares: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, str | None]:
-    """The rivals, the squared lengths of their directions before whitening, and a doubt or None."""
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """The rivals, the squared lengths of their directions before whitening, and the information."""
     relation, subspace, floor = solution.relation, projection.subspace, solution.values[0]
     (a, b), y = solution.path.end, relation.recording
     tangent = Tangent(subspace, a, b)
     form = tangent.restrict(projection.form(a, tangent.b))
-    rivals, doubt = np.linalg.eigvalsh(form), None
-    rival, stretch = rivals.min(initial=np.inf), np.ones_like(rivals)
+    rivals, stretch = np.linalg.eigvalsh(form), np.ones(len(form))
     if y.noise:
         metric = tangent.restrict(block_form(squares[:, None, None] * subspace.grams, a, tangent.b))
         axes = np.linalg.eigh(form)[1]
         stretch = (axes.conj() * (metric @ axes)).sum(axis=0).real
-    # The costly tests run only where the cheap numbers leave room for them to fail.
-    if rival < 100 * floor and rival - floor < 0.1 * max(rivals[-1] - floor, relation.level):
-        grid, plain = (
-            Grid.at_least(4 * relation.shape[1], y.real),
-            Tangent(subspace, a * y.levels, b),
-        )
-        information = Information(subspace, grid).at(plain, np.ones_like(grid.weights), 1e-10)
-        doubt = COMMON_FILTER if np.linalg.eigvalsh(information)[0] < LEAST_INFORMATION else None
-    if solution.method in ("alteig", "rtpm") and rival < 10 * floor:
-        other = robust_start(projection)
-        apart = unit_sine(tangent.h, unit(subspace.channels(*other))) > 0.5
-        doubt = LOCAL if apart and projection.quotient(*other) < floor else doubt
-    return rivals, stretch, doubt
+    rival, top = rivals.min(initial=np.inf), rivals.max(initial=floor + relation.level)
+    if rival >= 100 * floor or rival - floor >= 0.1 * (top - floor):  # then it cannot be tiny
+        return rivals, stretch, 1.0
+    grid, plain = Grid.at_least(4 * relation.shape[1], y.real), Tangent(subspace, a * y.levels, b)
+    information = Information(subspace, grid).at(plain, np.ones_like(grid.weights), 1e-10)
+    return rivals, stretch, np.linalg.eigvalsh(information)[0]
+
+
+def _is_local(solution: Solution, projection: Projection, rivals: np.ndarray) -> bool:
+    if solution.method in ("auto", "ml") or rivals.min(initial=np.inf) >= 10 * solution.values[0]:
+        return False
+    other = robust_start(projection)
+    apart = unit_sine(unit(solution.h), unit(projection.subspace.channels(*other))) > 0.5
+    return apart and projection.quotient(*other) < solution.values[0]

@@ -23,30 +23,44 @@ def cheaper(projection: Projection) -> Projection:
 class Implicit(Projection):
     def __init__(self, projection: Projection) -> None:
         super().__init__(relation := projection.relation, projection.subspace)
-        (M, K), grid, L = relation.shape, relation.grid, relation.recording.shape[1]
-        B, whole = grid.size // 2, Grid(L, grid.real)
+        K, grid, L = relation.shape[1], relation.grid, relation.recording.shape[1]
+        B, self._whole = grid.size // 2, Grid(L, grid.real)
         y = relation.recording.read(0, L + -L % B + B)
-        lags = whole.inverse(abs(whole.forward(y[:, :L])) ** 2)[:, :K]
+        self._Y = self._whole.forward(y[:, :L])
+        lags = self._whole.inverse(abs(self._Y) ** 2)[:, :K]
         relation.own = 2 * grid.one_sided(lags).real  # without the spectra of all pairs
-        F, power = grid.forward(self.subspace.Phi.swapaxes(1, 2)), relation.own.sum(axis=0)
-        self._blocks = np.array([grid.inner(block, block * (power * grid.weights)) for block in F])
         windows = np.lib.stride_tricks.sliding_window_view(y, 2 * B, axis=1)[:, ::B]
-        self._Y = grid.forward(windows).transpose(2, 0, 1).copy()  # (frequencies, M, windows)
-        self._F = np.conjugate(F.T, order="C")  # (frequencies, D, M)
+        self._windows = grid.forward(windows.T, axis=0)  # (frequencies, windows, M)
+        F = grid.forward(self.subspace.Phi.swapaxes(0, 1), axis=0)
+        self._F = np.conjugate(F, out=F)  # (frequencies, M, D)
+        power = (relation.own.sum(axis=0) * grid.weights)[:, None]
+        blocks = np.array([block.T @ (block * power).conj() for block in F.swapaxes(0, 1)])
+        self._blocks = blocks.real if grid.real else blocks
+        self._root = np.sqrt(self._whole.weights)
+        self._Y *= self._root
+        self._last = np.empty(0), np.empty(0)
 
     @property
     def gamma_gram(self) -> np.ndarray:
-        return self._gram(np.ones(len(self.grams)), None)
+        return _gram(self._gamma(np.ones(len(self.grams))).T)
 
     def form(self, a: np.ndarray | None, b: np.ndarray | None) -> np.ndarray:
-        return block_form(self._blocks, a, b) - self._gram(a, b)
+        z = None if a is None else self._gamma(a).T
+        if b is not None:  # by Parseval's identity
+            Z = self._whole.forward(self.subspace.Phi @ b)
+            Z = np.multiply(np.conjugate(Z, out=Z), self._Y, out=Z)
+            Z = Z if z is None else np.vstack([Z, self._whole.forward(z) * self._root])
+            z = Z.view(float) if self._whole.real else Z
+        return block_form(self._blocks, a, b) - _gram(z)
 
-    def _gram(self, a: np.ndarray | None, b: np.ndarray | None) -> np.ndarray:
-        """The inner products of the z_ψ."""
-        spectra = [] if b is None else [(b.conj() @ self._F)[..., None] * self._Y]
-        spectra += [] if a is None else [self._F @ (a.conj()[:, None] * self._Y)]
-        grid, L = self.relation.grid, self.relation.recording.shape[1]
-        z = np.vstack([grid.inverse(Z.transpose(1, 2, 0))[..., : grid.size // 2] for Z in spectra])
-        z = z.reshape(len(z), -1)[:, :L]
-        upper = (blas.dsyrk if grid.real else blas.zherk)(1, z.T, trans=2).conj()
-        return upper + adjoint(np.triu(upper, 1))
+    def _gamma(self, a: np.ndarray) -> np.ndarray:
+        """The z_ψ for ψ = a ⊗ e_d, as (L, D), by overlap and save."""
+        if a is not self._last[0]:
+            z = self.relation.grid.inverse(self._windows * a.conj() @ self._F, axis=0)
+            self._last = a, z[: len(z) // 2].swapaxes(0, 1).reshape(-1, z.shape[2])
+        return self._last[1][: self._whole.size]
+
+
+def _gram(rows: np.ndarray) -> np.ndarray:
+    upper = (blas.zherk if np.iscomplexobj(rows) else blas.dsyrk)(1, rows.T, trans=2).conj()
+    return upper + adjoint(np.triu(upper, 1))

@@ -48,7 +48,7 @@ class Projection:
     def quotient(self, a: np.ndarray, b: np.ndarray) -> float:
         """h*Y*Yh / ‖h‖² at h = Φ(a ⊗ b). At the true channels only noise contributes."""
         squared_norm = abs(a) ** 2 @ (self.grams @ b @ b.conj())
-        return max(0.0, float(np.vdot(a, self.form(None, b) @ a).real / squared_norm.real))
+        return max(0.0, float(np.vdot(b, self.form(a, None) @ b).real / squared_norm.real))
 
     def debiased(self, noise_variance: float) -> np.ndarray:
         """The paper's A = Φ*(Y*Y − σ²(M − 1)L I)Φ."""

@@ -12,7 +12,7 @@ import numpy as np
 from bmcbd._fourier import Grid
 from bmcbd._inputs import Recording
 
-ENTRIES = 2**18  # of the recording are examined, or 8K samples if that is more
+ENTRIES = 2**18  # of the recording are examined, or 6K samples if that is more
 DEVIATIONS = 5  # a correlation with the source counts from this many standard deviations on
 
 
@@ -21,15 +21,16 @@ class Residual:
 
     def __init__(self, y: Recording, h: np.ndarray, entries: int = ENTRIES) -> None:
         M, self.taps = h.shape
-        y = y.middle(max(entries // M, 8 * self.taps))
+        y = y.middle(max(entries // M, 6 * self.taps))
         L, edge = y.shape[1], (self.taps - 1) * y.linear
         samples = y.read(0, L)
         self.live = np.any(samples != samples[:, :1], axis=1)
         self.grid = grid = Grid.at_least(L, y.real) if y.linear else Grid(L, y.real)
-        Y, self.H = grid.forward(samples[self.live]), grid.forward(h[self.live])
-        response, self.X = (abs(self.H) ** 2).sum(axis=0), (self.H.conj() * Y).sum(axis=0)
-        self.Z, gain, self.length = response * Y - self.H * self.X, response**2, L - 2 * edge
-        self.usable = self.length >= 32 and len(Y) > 1 and self.Z.any()
+        self.Y, self.H = grid.forward(samples[self.live]), grid.forward(h[self.live])
+        response = (abs(self.H) ** 2).sum(axis=0) + (not h.any())
+        self.X = (self.H.conj() * self.Y).sum(axis=0)
+        self.Z, gain, self.length = response * self.Y - self.H * self.X, response**2, L - 2 * edge
+        self.usable = self.length >= 32 and len(self.Y) > 1 and self.Z.any()
         if y.linear and self.usable:
             inside = np.minimum(t := np.arange(grid.size) - edge + 0.5, self.length - t)
             taper = np.sin(np.pi / 2 * np.clip(10 * inside / self.length, 0, 1)) ** 2

@@ -47,6 +47,14 @@ class Solution:
         """What the channels leave unexplained, as a share of the recording's power."""
         return max(self.values[0], 0) / self.relation.level
 
+    @property
+    def refines(self) -> bool:
+        """Whether likelihood steps follow."""
+        y, K = self.relation.recording, self.h.shape[1]
+        small = y.samples.size <= MOST_ENTRIES_REFINED and (K <= MOST_TAPS_REFINED or not y.linear)
+        wanted = self.method == "ml" or (self.method == "auto" and small)
+        return wanted and self.projection is not None and self.noise_to_signal > NOISE_FREE
+
     @cached_property
     def residual(self) -> Residual:
         return Residual(self.relation.recording, self.h)
@@ -100,10 +108,8 @@ def _bilinear(
 
 def refined(solution: Solution, stopping: Stopping) -> Solution:
     """After the likelihood steps, if the method takes them."""
-    y, K, ratio = solution.relation.recording, solution.h.shape[1], solution.noise_to_signal
-    affordable = y.samples.size <= MOST_ENTRIES_REFINED and (K <= MOST_TAPS_REFINED or not y.linear)
-    wanted = solution.method == "ml" or (solution.method == "auto" and affordable)
-    if not (wanted and solution.projection and ratio > NOISE_FREE):
+    y, ratio = solution.relation.recording, solution.noise_to_signal
+    if not (solution.refines and solution.projection):
         return solution
     subspace = solution.projection.subspace
     path = stopping.extend(
