@@ -1,6 +1,6 @@
 """Bases: learning one from measured responses, and putting one in good numerical shape."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,8 +31,7 @@ def learn_basis(responses: ArrayLike, dimension: int) -> np.ndarray:
     return np.ascontiguousarray(components.T).reshape(M, K, dimension)
 
 
-@dataclass(frozen=True)
-class Subspace:
+class Subspace(NamedTuple):
     """The working basis Φ = basis @ change / scale, which spans what the caller's basis spans."""
 
     Phi: np.ndarray  # (M, K, D)

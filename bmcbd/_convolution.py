@@ -7,14 +7,18 @@ that factor, a long recording is cut into windows of equal length, which share i
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
+from numpy.typing import ArrayLike
+from scipy.linalg import cho_solve_banded, cholesky_banded
 
+from bmcbd import _inputs
 from bmcbd._fourier import Grid
 from bmcbd._inputs import Recording
-from bmcbd._linalg import adjoint
+from bmcbd._linalg import adjoint, energy
+from bmcbd._result import NoiseModel
 
 LEAST_RIDGE = 1e-12  # for channels of unit norm; keeps H*H positive definite under rounding
 BAND_ENTRIES = 2**20
@@ -49,7 +53,7 @@ class Convolution:
         if not self.linear:
             return self.grid.inverse(matched / ((abs(self.spectra) ** 2).sum(axis=0) + self.ridge))
         right_side = self.grid.inverse(matched)[: self.L + self.lead]
-        return scipy.linalg.cho_solve_banded((self._factor, True), right_side, check_finite=False)
+        return cho_solve_banded((self._factor, True), right_side, check_finite=False)
 
     def fits(self, y: Recording, starts: list[int]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The source and the residual of each window."""
@@ -84,6 +88,53 @@ class Convolution:
         band = sums[np.minimum(np.arange(self.L + K - 1), K - 1)]
         band[self.L :] -= sums[:-1]
         band[:, 0] += self.ridge
-        return scipy.linalg.cholesky_banded(
-            band.T, lower=True, overwrite_ab=True, check_finite=False
-        )
+        return cholesky_banded(band.T, lower=True, overwrite_ab=True, check_finite=False)
+
+
+def recover_source(
+    y: ArrayLike,
+    channels: ArrayLike,
+    noise_variance: float | None = None,
+    convolution: str = "linear",
+    *,
+    noise: NoiseModel | None = None,
+) -> np.ndarray:
+    """The L samples x[t] for which y_m[t] ≈ Σ_k channels[m, k] x[t − k].
+
+    This is the Wiener filter for a white source: the plain inverse where some channel is strong,
+    and not amplified noise where all are weak. y is (M, L) and channels is (M, K). If σ² is None it
+    is measured from the part of y that no source explains. `noise` takes `Estimate.noise`, and None
+    stands for white noise. In a linear window the last K − 1 samples are less accurate.
+    """
+    samples, h = _inputs.channel_rows(y), _inputs.numeric("channels", channels)
+    M, L = samples.shape
+    if h.ndim != 2 or len(h) != M or h.size == 0:
+        raise ValueError(f"channels must have shape ({M}, taps) to match y, got {h.shape}")
+    if noise is not None:
+        if not isinstance(noise, NoiseModel) or noise.levels.shape != (M,):
+            raise ValueError(f"noise must be the Estimate.noise of a recording of {M} channels")
+        h = np.array([np.convolve(row, noise.filter) for row in h]) / noise.levels[:, None]
+    K, real = h.shape[1], _inputs.all_real(samples, h)
+    data = replace(_inputs.recording(samples, K, convolution, real), noise=noise)
+    h, scale = _inputs.normalised("channels", h, real)
+    norm = energy(h) ** 0.5
+    length, starts = windows(data, K)
+
+    if noise_variance is None:
+        plain = Convolution(h / norm, length, data.linear)
+        misfit = np.mean([energy(residual) for _, residual in plain.fits(data, starts)])
+        variance = float(misfit) / max((M - 1) * length - plain.lead, 1)
+    else:
+        variance = data.variance(noise_variance)
+    total = float(np.mean([energy(data.read(start, start + length)) for start in starts])) / length
+    power = max(total - M * variance, 1e-3 * total)
+
+    model = Convolution(h / norm, length, data.linear, variance / power)
+    source = np.empty(L, h.dtype)
+    for start, (x, residual) in zip(starts, model.fits(data, starts), strict=True):
+        if model.ridge > variance / power:  # take out the bias of a ridge that only guards rounding
+            x += model.fit(residual)
+        stop = start + length + L - data.shape[1]  # a window replaces the last one's weak end
+        first = stop - length if start else 0
+        source[first:stop] = x[first - stop :]
+    return source * (data.scale / scale / norm)

@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from bisect import bisect_left
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +12,13 @@ from bmcbd import _inputs
 from bmcbd._basis import Subspace
 from bmcbd._identifiability import IdentifiabilityWarning, diagnosis
 from bmcbd._linalg import unit
-from bmcbd._projection import Projection
+from bmcbd._projection import Implicit, Projection
 from bmcbd._relation import CrossRelation
-from bmcbd._repair import repaired
-from bmcbd._result import Estimate, Iterate, Stopping
-from bmcbd._solve import Solution, refined, solve
+from bmcbd._result import Estimate, Iterate, Options
+from bmcbd._solve import Solution, refined, repaired, solve
 
 METHODS = ("auto", "alteig", "rtpm", "sccc", "ml", "cc")
-NO_BASIS = "got {} and no basis; pass a basis (see learn_basis), or taps=K with method='cc'"
+NO_BASIS = "there is no basis; pass one (see learn_basis), or taps=K with method 'cc' or 'auto'"
 
 
 def estimate(
@@ -59,8 +60,12 @@ def estimate(
     >>> sin_angle(found.channels, channels) < 1e-8
     True
     """
-    problem = Deconvolution(y, basis, convolution, taps=taps)
-    return problem._run(method, noise_variance, tolerance, max_iterations, diagnose=True)
+    run = Deconvolution(y, basis, convolution, taps=taps).estimate
+    found = run(method, noise_variance, tolerance=tolerance, max_iterations=max_iterations)
+    if found.reason:
+        message = f"The channels cannot be trusted: {found.reason}."
+        warnings.warn(message, IdentifiabilityWarning, stacklevel=2)
+    return found
 
 
 class Deconvolution:
@@ -74,15 +79,14 @@ class Deconvolution:
         *,
         taps: int | None = None,
     ) -> None:
-        if basis is None:
-            samples, blocks = _inputs.channel_rows(y), None
-            if taps is None:
-                raise ValueError(NO_BASIS.format("taps=None"))
-        else:
-            samples, blocks = _inputs.rows_and_blocks(y, basis)
-            if taps not in (None, K := blocks.shape[1]):
-                raise ValueError(f"taps={taps!r} contradicts the basis, which has {K}; omit taps")
+        if basis is None and taps is None:
+            raise ValueError(NO_BASIS)
+        samples, blocks = _inputs.channel_rows(y, basis), None
+        if basis is not None:
+            blocks = _inputs.basis_blocks(basis, len(samples))
         K = _inputs.count("taps", taps) if blocks is None else blocks.shape[1]
+        if taps not in (None, K):
+            raise ValueError(f"taps={taps!r} contradicts the basis, which has {K}; leave taps out")
         data = _inputs.recording(samples, K, convolution, _inputs.all_real(samples, blocks))
         self._blocks, self._relation = blocks, CrossRelation(data, K)
         self._projections: dict[bool, Projection] = {}
@@ -96,46 +100,36 @@ class Deconvolution:
         max_iterations: int | None = None,
         diagnose: bool = True,
     ) -> Estimate:
-        """As `estimate`. Without `diagnose` nothing is doubted, and the errors are not estimated."""
-        return self._run(method, noise_variance, tolerance, max_iterations, diagnose)
-
-    def _run(
-        self, method: str, given: float | None, tolerance: float, limit: int | None, diagnose: bool
-    ) -> Estimate:
+        """As `estimate`, but it never warns. `diagnose=False` skips the doubts and the error."""
         _inputs.choice("method", method, METHODS)
-        limit = (5000 if method == "rtpm" else 500) if limit is None else limit
-        stopping = Stopping(
-            _inputs.non_negative("tolerance", tolerance), _inputs.count("max_iterations", limit)
-        )
-        relation, blocks = self._relation, self._blocks
-        if blocks is None and method not in ("auto", "cc"):
-            raise ValueError(NO_BASIS.format(f"method={method!r}"))
-        data, (M, K), D = (
-            relation.recording,
-            relation.shape,
-            0 if blocks is None else blocks.shape[2],
-        )
-        free = {"cc": M * K, "sccc": M * min(D, K)}.get(method if D else "cc", M + D - 1) - 1
-        if data.linear:  # each of a window's L − K + 1 fully observed rows gives M − 1 equations
-            _inputs.require_length(data.samples, K - 1 + math.ceil(free / (M - 1)))
-        variance = None if given is None else data.variance(given)
-
-        projection, variance = None, None if method in ("auto", "ml") else variance
-        if blocks is not None and method != "cc":
-            if (orthonormal := variance is None) not in self._projections:
-                subspace = Subspace.prepared(blocks, data.real, orthonormal=orthonormal)
-                self._projections[orthonormal] = Projection(relation, subspace)
-            projection = self._projections[orthonormal]
-        solution = solve(relation, projection, method, variance, stopping, diagnose=diagnose)
-        if method == "auto":
-            solution = repaired(solution, stopping)
+        limit = (5000 if method == "rtpm" else 500) if max_iterations is None else max_iterations
+        stop = _inputs.non_negative("tolerance", tolerance), _inputs.count("max_iterations", limit)
+        data = self._relation.recording
+        variance = None if noise_variance is None else data.variance(noise_variance)
+        options = Options(*stop, method, None if method in ("auto", "ml") else variance, diagnose)
+        solution = solve(self._relation, self._projection(options), options)
+        solution = repaired(solution) if method == "auto" else solution
         error, doubt = diagnosis(solution) if diagnose else (np.nan, None)
-        if doubt:
-            message = f"The channels cannot be trusted: {doubt}."
-            warnings.warn(message, IdentifiabilityWarning, stacklevel=3)
-        if given is None:
-            given = solution.noise_variance * data.scale * data.scale
-        return _presented(refined(solution, stopping), float(given), error, doubt)
+        if noise_variance is None:
+            noise_variance = solution.noise_variance * data.scale * data.scale
+        return _presented(refined(solution), float(noise_variance), error, doubt)
+
+    def _projection(self, options: Options) -> Projection | None:
+        y, (M, K), method = self._relation.recording, self._relation.shape, options.method
+        D = 0 if self._blocks is None else self._blocks.shape[2]
+        if not D and method not in ("auto", "cc"):
+            raise ValueError(NO_BASIS)
+        free = {"cc": M * K, "sccc": M * min(D, K)}.get(method if D else "cc", M + D - 1) - 1
+        if y.linear:  # each of a window's L − K + 1 fully observed rows gives M − 1 equations
+            _inputs.require_length(y.samples, K - 1 + math.ceil(free / (M - 1)))
+        if self._blocks is None or method == "cc":
+            return None
+        if (orthonormal := options.variance is None) in self._projections:
+            return self._projections[orthonormal]
+        subspace = Subspace.prepared(self._blocks, y.real, orthonormal=orthonormal)
+        if method == "alteig" and Implicit.is_cheaper(y, K, D):
+            return Implicit(self._relation, subspace)
+        return self._projections.setdefault(orthonormal, Projection(self._relation, subspace))
 
 
 def _presented(solution: Solution, variance: float, error: float, doubt: str | None) -> Estimate:
@@ -151,11 +145,29 @@ def _presented(solution: Solution, variance: float, error: float, doubt: str | N
     if solution.projection and coefficients is not None:
         change, scale = solution.projection.subspace.change, solution.projection.subspace.scale
         coefficients = coefficients @ change.T * factor / scale
-        history = tuple(
-            Iterate(unit(i.gains * y.levels), unit(change @ i.coefficients), i.step)
-            for i in history
-        )
-    progress = path.converged, len(history), history
-    return Estimate(
-        channels, gains, coefficients, variance, *progress, not doubt, doubt, error, y.noise
-    )
+    if history:
+        a = np.array([i.gains for i in history]) * y.levels
+        b = np.array([i.coefficients for i in history]) @ change.T
+        a, b = (rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in (a, b))
+        history = tuple(map(Iterate, a, b, (i.step for i in history)))
+    answer, noise = (channels, gains, coefficients, variance), y.noise
+    return Estimate(*answer, path.converged, len(history), history, not doubt, doubt, error, noise)
+
+
+def choose_taps(y: ArrayLike, most: int = 64, convolution: str = "linear") -> int:
+    """The fewest taps that explain y as well as `most` do, for `estimate(y, taps=...)`.
+
+    With too few, the cross relations leave more than the noise. Taps that are weaker than the noise
+    count only if they lower the estimated error. If the answer is close to `most`, raise that.
+    """
+    samples, K = _inputs.channel_rows(y), _inputs.count("most", most)
+    data = _inputs.recording(samples, 4 * most, convolution, _inputs.all_real(samples))
+    relation = repaired(solve(CrossRelation(data, K), None, options := Options(1e-6, 1))).relation
+    solved = cache(lambda taps: solve(CrossRelation(relation.recording, taps), None, options))
+    for _ in range(2):  # spare taps let the floor sink below the noise, so repeat with fewer
+        limit = solved(K).noise_variance * (1 + 4 * (K / relation.noise_gain) ** 0.5)
+        limit += 1e-12 * relation.level / relation.noise_gain
+        K = 1 + bisect_left(range(1, K), -limit, key=lambda taps: -solved(taps).noise_variance)
+    while most > K and diagnosis(solved(K + 1))[0] < diagnosis(solved(K))[0]:
+        K += 1
+    return K

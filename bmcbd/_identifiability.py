@@ -16,10 +16,10 @@ import numpy as np
 
 from bmcbd._fourier import Grid
 from bmcbd._linalg import energy, unit, unit_sine
-from bmcbd._projection import Projection, block_form
+from bmcbd._projection import Implicit, Projection, block_form
 from bmcbd._residual import Residual
-from bmcbd._search import robust_start
 from bmcbd._solve import NOISE_FREE, Solution
+from bmcbd._start import robust_start
 from bmcbd._tangent import Information, Tangent
 
 FLUCTUATIONS = 8  # a true tie differs by more than this about once in 10,000 recordings
@@ -57,7 +57,8 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
     squares = levels**2 / energy(h * levels[:, None])  # undo the whitening of a squared error
     if solution.projection and solution.path.history:
         rivals, stretch, information = _tangent_rivals(solution, solution.projection, squares)
-        if _is_local(solution, solution.projection, rivals):
+        printed = solution.options.method in ("alteig", "rtpm")
+        if printed and any(rivals < 10 * floor) and _is_local(solution, solution.projection):
             return 1.0, LOCAL
     else:  # the eigenvalues not computed are taken to lie evenly up to the mean one
         known, stretch, information = solution.values[1:], squares.mean(keepdims=True), 1.0
@@ -67,23 +68,25 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
 
     response = (abs(relation.grid.forward(h)) ** 2).sum(axis=0)
     rows = max(relation.noise_gain - solution.unknowns, 1) / (response**2 @ relation.grid.weights)
-    tie = FLUCTUATIONS * variance * relation.noise_gain / np.sqrt(rows) + ROUNDING * relation.level
-    # The likelihood can still choose where the cross relation barely does, if there is information.
-    if gap <= (tie / 2.5 if information > 1e-3 and solution.refines else tie):
+    tie = FLUCTUATIONS * variance * relation.noise_gain / np.sqrt(rows)
+    decisive = solution.refines and information > LEAST_INFORMATION / 5  # the likelihood sees more
+    if gap - ROUNDING * relation.level <= tie / (4 if decisive else 1):
         return 1.0, TIE
-    noise, misfit = variance * np.sum(stretch * rivals / (rivals - floor) ** 2), 0.0
+    gaps, misfit = rivals - floor, 0.0
+    noise = variance * np.sum(stretch * (gaps + floor / (3 if solution.refines else 1)) / gaps**2)
     if solution.noise_to_signal > NOISE_FREE:
-        hidden = 1 + 11 / (len(h) - 1) ** 2  # few channels hide much of a misfit in a common filter
-        brief = solution.method != "auto" and hidden * floor < 0.05 * gap  # too little for a doubt
+        hidden = 1.8 + 6 / (len(h) - 1) ** 3  # few channels hide most of it in a common filter
+        brief = solution.options.method != "auto" and hidden * floor < 0.03 * gap  # no doubt ahead
         residual = Residual(relation.recording, h, 2**13) if brief else solution.residual
         shares, lags = residual.misfit
         seen = shares @ squares * floor / max(relation.level - floor, gap)
         turned = shares.sum() * floor / gap * stretch[:1].sum()
-        misfit = max(seen * hidden, turned / 3)  # both factors are empirical
+        misfit = max(seen * hidden, turned * min(len(h) - 1, 3) / 3)  # factors found by trial
     error = float(np.sqrt((noise + misfit) / (1 + noise + misfit)))
-    if information < LEAST_INFORMATION and (misfit > 0 or not solution.refines):
-        return max(error, LARGEST_ERROR), COMMON_FILTER
-    if error > LARGEST_ERROR and misfit > noise:
+    if information < LEAST_INFORMATION and (misfit > 0.03 or not decisive):
+        return max(error, 0.5), COMMON_FILTER
+    exposed = solution.options.method != "auto" and len(h) > 2  # takes uneven noise for the source
+    if error > (0.2 if exposed else LARGEST_ERROR) and misfit > noise:
         return error, MISFIT.format(worst := np.argmax(shares * squares), lags[worst])
     return error, NOISY if error > LARGEST_ERROR else None
 
@@ -109,9 +112,9 @@ def _tangent_rivals(
     return rivals, stretch, np.linalg.eigvalsh(information)[0]
 
 
-def _is_local(solution: Solution, projection: Projection, rivals: np.ndarray) -> bool:
-    if solution.method in ("auto", "ml") or rivals.min(initial=np.inf) >= 10 * solution.values[0]:
-        return False
+def _is_local(solution: Solution, projection: Projection) -> bool:
+    if isinstance(projection, Implicit):
+        projection = Projection(solution.relation, projection.subspace)
     other = robust_start(projection)
     apart = unit_sine(unit(solution.h), unit(projection.subspace.channels(*other))) > 0.5
     return apart and projection.quotient(*other) < solution.values[0]

@@ -16,16 +16,13 @@ CHUNK = 2**18  # entries of a recording that are held in memory at once
 
 @dataclass(frozen=True)
 class Recording:
-    """The caller's samples, never copied whole, read in units that bring their peak near 1.
-
-    Given a model of the noise, they are read through its whitening.
-    """
+    """The caller's samples, never copied whole, read in units that bring their peak near 1."""
 
     samples: np.ndarray
     scale: float
     real: bool
     linear: bool
-    noise: NoiseModel | None = None
+    noise: NoiseModel | None = None  # if given, the samples are read through its whitening
 
     @property
     def order(self) -> int:
@@ -81,10 +78,8 @@ def numeric(name: str, value: ArrayLike) -> np.ndarray:
     except ValueError as error:
         raise ValueError(f"{name} has rows of unequal length; cut them to one length") from error
     if array.dtype.kind not in "biufc":
-        raise ValueError(
-            f"{name} must be an array of real or complex numbers, got {type(value).__name__} "
-            f"with dtype {array.dtype}"
-        )
+        kind = f"{type(value).__name__} with dtype {array.dtype}"
+        raise ValueError(f"{name} must be an array of real or complex numbers, got {kind}")
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill them in or cut them out")
     return array
@@ -139,32 +134,17 @@ def is_linear(convolution: str) -> bool:
     return convolution == "linear"
 
 
-def channel_rows(y: ArrayLike, expected: int | None = None) -> np.ndarray:
-    """y as (M, L). More rows than columns is taken for a mistake, unless that M is expected."""
-    samples = numeric("y", y)
+def channel_rows(y: ArrayLike, basis: ArrayLike | None = None) -> np.ndarray:
+    """y as (M, L). More rows than columns is taken for a mistake, unless the basis has that M."""
+    samples, blocks = numeric("y", y), numeric("basis", 0 if basis is None else basis)
     if samples.ndim != 2:
-        raise ValueError(
-            f"y must have shape (channels, samples), got {samples.shape}; "
-            "stack at least 2 channels as rows"
-        )
+        raise ValueError(f"y must have shape (channels, samples), got {samples.shape}; stack rows")
     M, L = samples.shape
-    if 0 < L < M != expected:
-        raise ValueError(
-            f"y has shape {samples.shape}, which reads as {M} channels of only {L} samples; "
-            "if it is transposed, pass y.T"
-        )
+    if 0 < L < M and blocks.shape[:-2] != (M,):
+        raise ValueError(f"y has shape {samples.shape}, only {L} samples; if transposed, pass y.T")
     if M < 2:
-        raise ValueError(
-            f"y has shape {samples.shape}, so {M} channel; blind deconvolution compares channels "
-            "with each other, so pass at least 2"
-        )
+        raise ValueError(f"y has shape {samples.shape}, so {M} channel; pass at least 2 to compare")
     return samples
-
-
-def rows_and_blocks(y: ArrayLike, basis: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    blocks = numeric("basis", basis)
-    samples = channel_rows(y, len(blocks) if blocks.ndim == 3 else None)
-    return samples, basis_blocks(blocks, len(samples))
 
 
 def basis_blocks(basis: ArrayLike, M: int) -> np.ndarray:

@@ -6,7 +6,7 @@ which restores it and has no complex Hermitian driver, takes about twice as long
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -14,16 +14,15 @@ import scipy.linalg
 from bmcbd._linalg import energy, unit
 
 Operator = Callable[[np.ndarray], np.ndarray]
-
+Dense = Callable[[], np.ndarray]
 ALWAYS_DENSE = 128  # up to this size LAPACK is faster
 NEVER_DENSE = 4096  # up to this size LAPACK takes over when Lanczos is slow
 MOST_STEPS = 3000
 KEPT = 8
 
 
-@dataclass(frozen=True)
-class Bottom:
-    """The lowest eigenvector, and the lowest eigenvalues: two from Lanczos, up to `KEPT` from LAPACK."""
+class Bottom(NamedTuple):
+    """The lowest eigenvector and eigenvalues: two from Lanczos, up to `KEPT` from LAPACK."""
 
     vector: np.ndarray
     values: np.ndarray
@@ -35,19 +34,9 @@ def matrix_bottom(matrix: np.ndarray, tolerance: float, *, repeats: bool = True)
 
 
 def bottom(
-    apply: Operator,
-    dense: Callable[[], np.ndarray],
-    size: int,
-    tolerance: float,
-    *,
-    repeats: bool = True,
-    costly: bool = False,
+    apply: Operator, dense: Dense, size: int, tolerance: float, repeats: bool, costly: bool = False
 ) -> Bottom:
-    """Solve by Lanczos or LAPACK.
-
-    With `repeats`, the second value counts a repeated eigenvalue. With `costly` products, LAPACK takes
-    over sooner.
-    """
+    """`repeats` counts a repeated eigenvalue twice. `costly` products bring LAPACK in sooner."""
     limit = size // 2 if costly and size <= NEVER_DENSE else min(2 * size, MOST_STEPS)
     if size > ALWAYS_DENSE:
         starts = np.random.default_rng(0).standard_normal((2, size))
@@ -59,7 +48,7 @@ def bottom(
             again = _lanczos(
                 lambda u: apply(u) + lift * np.vdot(v, u) * v, starts[1], tolerance, limit
             )
-            found = replace(found, values=np.append(lowest, again.values))
+            found = found._replace(values=np.append(lowest, again.values))
         if found.converged or size > NEVER_DENSE:
             return found
     values, vectors = scipy.linalg.eigh(dense(), subset_by_index=(0, min(size, KEPT) - 1))

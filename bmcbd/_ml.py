@@ -10,7 +10,7 @@ damped (Levenberg) until it lowers the misfit.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +26,7 @@ NEGLIGIBLE_GAIN = 1e-3  # in units of σ²: what is left to gain at 0.03 standar
 STALE = 0.01  # the angle after which the curvature is worked out afresh
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     misfit: float
     descent: np.ndarray  # minus the gradient in h, (M, K)
     source_power: np.ndarray

@@ -6,18 +6,27 @@ alone, and is independent of the matched filter's output at every lag.
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from bmcbd._fourier import Grid
 from bmcbd._inputs import Recording
 
 ENTRIES = 2**18  # of the recording are examined, or 6K samples if that is more
 DEVIATIONS = 5  # a correlation with the source counts from this many standard deviations on
+LONGEST_FILTER = 256
+
+
+class NoiseFit(NamedTuple):
+    cost: float  # minus twice the log-likelihood of a sample, with a penalty for the parameters
+    levels: np.ndarray
+    filter: np.ndarray
 
 
 class Residual:
-    """Spectra of the residual (`Z`), the channels (`H`) and the source (`X`), mute tracks left out."""
+    """Spectra of the residual (`Z`), tracks (`Y`) and channels (`H`), mute tracks left out."""
 
     def __init__(self, y: Recording, h: np.ndarray, entries: int = ENTRIES) -> None:
         M, self.taps = h.shape
@@ -27,8 +36,8 @@ class Residual:
         self.live = np.any(samples != samples[:, :1], axis=1)
         self.grid = grid = Grid.at_least(L, y.real) if y.linear else Grid(L, y.real)
         self.Y, self.H = grid.forward(samples[self.live]), grid.forward(h[self.live])
-        response = (abs(self.H) ** 2).sum(axis=0) + (not h.any())
-        self.X = (self.H.conj() * self.Y).sum(axis=0)
+        response, self.X = (abs(self.H) ** 2).sum(axis=0), (self.H.conj() * self.Y).sum(axis=0)
+        response += 1e-7 * response.max() + (not h.any())  # a stop band is residual as it stands
         self.Z, gain, self.length = response * self.Y - self.H * self.X, response**2, L - 2 * edge
         self.usable = self.length >= 32 and len(self.Y) > 1 and self.Z.any()
         if y.linear and self.usable:
@@ -37,7 +46,7 @@ class Residual:
             self.Z = grid.forward(grid.inverse(self.Z) * taper)
             overlap = grid.inverse(abs(grid.forward(taper)) ** 2)
             gain = grid.forward(grid.inverse(gain) * overlap).real  # of white noise, tapered
-        self.Z *= 1 / np.sqrt(abs(gain) + 1e-14 * gain.max() + 1e-300)
+        self.Z *= 1 / np.sqrt(abs(gain) + 1e-300)
 
     @cached_property
     def misfit(self) -> tuple[np.ndarray, np.ndarray]:
@@ -48,9 +57,9 @@ class Residual:
         """
         shares, lags = np.zeros((2, self.live.size))
         if self.usable:
-            grid, power = self.grid, abs(self.Z) ** 2 + 1e-300
-            width = min(max(2 * self.taps, 32), self.length // 3)
-            squares = abs(grid.inverse(self.Z * np.sign(self.X).conj())) ** 2
+            grid, Z = self.grid, self._weighted(np.ones(len(self.Z)))[0]
+            width, power = min(max(2 * self.taps, 32), self.length // 3), abs(Z) ** 2 + 1e-300
+            squares = abs(grid.inverse(Z * np.sign(self.X).conj())) ** 2
             running = np.hstack([squares, squares[:, :width]]).cumsum(axis=1)
             sums, totals = running[:, width:] - running[:, :-width], power @ grid.weights
             peakiness = (power / totals[:, None]) ** 2 @ grid.weights
@@ -61,3 +70,50 @@ class Residual:
             shares[self.live] = found * excess / (1 - chance) / totals.sum() * 4 / np.pi
             lags[self.live] = (squares.argmax(axis=1) + grid.size // 2) % grid.size - grid.size // 2
         return shares, lags
+
+    def fitted(self) -> NoiseFit:
+        """The better of equal and unequal levels. A long filter can mimic levels, so it is last."""
+        longest, ones = min(LONGEST_FILTER, self.length // 16), np.ones(len(self.Z))
+        equal = self._coloured(ones, longest)
+        levels = self._levels(equal if equal.filter.size < 4 else self._coloured(ones, 2))
+        if np.ptp(levels) < 6 / self.length**0.5 and equal.filter.size < 4:  # chance
+            return equal
+        for order in (2, longest):
+            levels = self._levels(self._coloured(levels, order))
+        return min(equal, self._coloured(levels, longest), key=lambda fit: fit.cost)
+
+    def _weighted(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The residual and the direction of h(f), once tracks are divided by these levels."""
+        Z, U = self.Z * (weights := 1 / levels[:, None]), self.H * weights
+        U *= 1 / (np.linalg.norm(U, axis=0) + 1e-150)
+        return Z - U * (U.conj() * Z).sum(axis=0), U
+
+    def _coloured(self, levels: np.ndarray, longest: int) -> NoiseFit:
+        """Linear prediction, of the order that Schwarz's criterion picks: 0 for white noise."""
+        (Z, U), grid, M = self._weighted(levels), self.grid, levels.size
+        lags = grid.inverse((abs(Z) ** 2).sum(axis=0))[: longest + 1]
+        lags[0] *= 1 + 1e-12
+        factor = scipy.linalg.cholesky(scipy.linalg.toeplitz(lags / lags[0]), lower=True)
+        parameters = np.arange(longest + 1) + (M - 1) * (np.ptp(levels) > 0)
+        samples = (M - U.any()) * self.length
+        costs = 2 * np.log(factor.diagonal().real) + 1.5 * parameters * np.log(samples) / samples
+        n = int(costs.argmin()) + 1
+        taps = scipy.linalg.solve_triangular(factor[:n, :n].T, np.eye(n)[-1])[::-1]
+        source = abs((1 / levels) @ (U.conj() * self.Y)) ** 2 + 1e-300  # has a spectrum to pay for
+        volume = 2 * np.log(levels).sum() + np.log(source) @ grid.weights
+        return NoiseFit(costs.min() + np.log(lags[0].real) + volume / (M - U.any()), levels, taps)
+
+    def _levels(self, fit: NoiseFit) -> np.ndarray:
+        """Fisher scoring of the restricted likelihood."""
+        weights, levels = self.grid.weights, fit.levels
+        whitening = weights * abs(self.grid.forward(fit.filter)) ** 2
+        for _ in range(4):
+            power, shares = (abs(spectra) ** 2 for spectra in self._weighted(levels))
+            seen, expected = power @ whitening, (1 - shares) @ weights
+            information = np.diag(2 * expected - 1 + 1e-6) + (shares * weights) @ shares.T
+            step = np.linalg.solve(information, seen * expected.sum() / seen.sum() - expected)
+            variances = levels**2 * np.maximum(1 + step, 0.1)
+            levels = np.sqrt(np.maximum(variances, 1e-3 * np.median(variances)) / variances.mean())
+            if abs(step).max() < 0.1:
+                break
+        return levels

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,10 +70,7 @@ class Estimate:
     noise: NoiseModel | None = field(default=None, repr=False)
 
 
-@dataclass(frozen=True)
-class Path:
-    """The iterates of one solver."""
-
+class Path(NamedTuple):
     history: tuple[Iterate, ...]
     converged: bool
 
@@ -81,15 +79,14 @@ class Path:
         return self.history[-1].gains, self.history[-1].coefficients
 
 
-@dataclass(frozen=True)
-class Stopping:
-    """Stop when sin∠(a_t ⊗ b_t, a_{t−1} ⊗ b_{t−1}) ≤ tolerance, or after `limit` iterations.
-
-    A solver that runs out of iterates has met a stopping rule of its own.
-    """
+class Options(NamedTuple):
+    """A solver stops at a step of `tolerance`, after `limit` iterates, or by a rule of its own."""
 
     tolerance: float
     limit: int
+    method: str = "auto"
+    variance: float | None = None
+    diagnose: bool = True
 
     def follow(self, start: Factors, iterates: Iterator[Factors]) -> Path:
         history, previous = [], np.outer(*start)
@@ -100,8 +97,3 @@ class Stopping:
                 return Path(tuple(history), converged=True)
             previous = current
         return Path(tuple(history), converged=len(history) < self.limit)
-
-    def extend(self, path: Path, iterates: Iterator[Factors]) -> Path:
-        """A new path whose first iterate is the last of `path`."""
-        rest = Stopping(self.tolerance, self.limit - 1).follow(path.end, iterates)
-        return Path(path.history[-1:] + rest.history, rest.converged)

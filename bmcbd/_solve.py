@@ -5,27 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from bmcbd._alteig import alternate
-from bmcbd._cc import cross_convolution
-from bmcbd._implicit import cheaper
+from bmcbd._cc import cross_convolution, subspace_cross_convolution
+from bmcbd._iterations import alternate, power_iterates
+from bmcbd._linalg import unit, unit_sine
 from bmcbd._ml import likelihood_iterates
 from bmcbd._projection import Projection
 from bmcbd._relation import CrossRelation
-from bmcbd._residual import Residual
-from bmcbd._result import Path, Stopping
-from bmcbd._rtpm import power_iterates
-from bmcbd._sccc import subspace_cross_convolution
-from bmcbd._search import robust_start
-from bmcbd._start import spectral_factors
+from bmcbd._residual import ENTRIES, NoiseFit, Residual
+from bmcbd._result import NoiseModel, Options, Path
+from bmcbd._start import robust_start, spectral_factors
 
 NOISE_FREE = 1e-13  # a noise-to-signal ratio below which the likelihood has nothing to add
 MOST_ENTRIES_REFINED = 2**22  # beyond these two, "auto" saves the time and memory of refinement
 MOST_TAPS_REFINED = 1024  # for linear convolution
+ROUNDS, SETTLED = 4, 0.02  # of fitting the noise, which ends once h turns by less than this
 
 
 @dataclass(frozen=True)
 class Solution:
-    method: str
+    options: Options
     relation: CrossRelation
     projection: Projection | None
     h: np.ndarray  # the channels of the whitened recording
@@ -52,7 +50,7 @@ class Solution:
         """Whether likelihood steps follow."""
         y, K = self.relation.recording, self.h.shape[1]
         small = y.samples.size <= MOST_ENTRIES_REFINED and (K <= MOST_TAPS_REFINED or not y.linear)
-        wanted = self.method == "ml" or (self.method == "auto" and small)
+        wanted = self.options.method == "ml" or (self.options.method == "auto" and small)
         return wanted and self.projection is not None and self.noise_to_signal > NOISE_FREE
 
     @cached_property
@@ -60,59 +58,90 @@ class Solution:
         return Residual(self.relation.recording, self.h)
 
 
-def solve(
-    relation: CrossRelation,
-    projection: Projection | None,
-    method: str,
-    variance: float | None,
-    stopping: Stopping,
-    *,
-    diagnose: bool = True,
-) -> Solution:
+def solve(relation: CrossRelation, projection: Projection | None, options: Options) -> Solution:
     """Any method, up to the likelihood steps."""
     if projection is None:
-        found, u = cross_convolution(relation, stopping.tolerance), None
+        found, u = cross_convolution(relation, options), None
         h = found.vector.reshape(relation.shape)
-    elif method == "sccc":
-        found = subspace_cross_convolution(
-            projection, variance, stopping.tolerance, repeats=diagnose
-        )
+    elif options.method == "sccc":
+        found = subspace_cross_convolution(projection, options)
         h = np.matmul(projection.subspace.Phi, (u := found.vector)[..., None])[..., 0]
     else:
-        return _bilinear(projection, method, variance, stopping)
+        return _bilinear(projection, options)
     path, unknowns = Path((), found.converged), min(found.vector.size, h.size) - 1
-    return Solution(method, relation, projection, h, u, path, found.values, unknowns)
+    return Solution(options, relation, projection, h, u, path, found.values, unknowns)
 
 
-def _bilinear(
-    projection: Projection, method: str, variance: float | None, stopping: Stopping
-) -> Solution:
-    projection = cheaper(projection) if method == "alteig" else projection
-    relation, searched = projection.relation, method in ("auto", "ml")
+def _bilinear(projection: Projection, options: Options) -> Solution:
+    method, variance, searched = options.method, options.variance, options.method in ("auto", "ml")
     start = robust_start(projection) if searched else spectral_factors(projection, variance)
     if method != "rtpm" or variance is None:
-        path = stopping.follow(start, alternate(projection, start[1], variance))
+        path = options.follow(start, alternate(projection, start[1], variance))
     if method == "rtpm":
         if variance is None:  # that run only served to measure the noise
-            variance = projection.quotient(*path.end) / relation.noise_gain
-        path = stopping.follow(start, power_iterates(projection.debiased(variance), start))
+            variance = projection.quotient(*path.end) / projection.relation.noise_gain
+        path = options.follow(start, power_iterates(projection.debiased(variance), start))
     (a, b), h = path.end, projection.subspace.channels(*path.end)
     if np.linalg.norm(h) < 1e-12 * abs(projection.subspace.Phi.real).max():
         raise ValueError(
             f"method={method!r} ended on channels that are all zero, which a basis allows if it is "
             "singular for one channel; use method='auto' or noise_variance=None"
         )
-    floor = np.array([projection.quotient(a, b)])
-    return Solution(method, relation, projection, h, b, path, floor, a.size + b.size - 2)
+    floor, unknowns = np.array([projection.quotient(a, b)]), a.size + b.size - 2
+    return Solution(options, projection.relation, projection, h, b, path, floor, unknowns)
 
 
-def refined(solution: Solution, stopping: Stopping) -> Solution:
-    """After the likelihood steps, if the method takes them."""
-    y, ratio = solution.relation.recording, solution.noise_to_signal
+def refined(solution: Solution) -> Solution:
+    """After the likelihood steps, if any. The new path begins with the end of the old."""
     if not (solution.refines and solution.projection):
         return solution
-    subspace = solution.projection.subspace
-    path = stopping.extend(
-        solution.path, likelihood_iterates(y, subspace, solution.path.end, ratio)
-    )
+    subspace, start, options = solution.projection.subspace, solution.path.end, solution.options
+    y, ratio = solution.relation.recording, solution.noise_to_signal
+    steps = likelihood_iterates(y, subspace, start, ratio)
+    rest = options._replace(limit=options.limit - 1).follow(start, steps)
+    path = Path(solution.path.history[-1:] + rest.history, rest.converged)
     return replace(solution, h=subspace.channels(*path.end), coefficients=path.end[1], path=path)
+
+
+def repaired(plain: Solution) -> Solution:
+    """`plain` if its residual is white noise, and else the solution for the whitened recording.
+
+    A filter common to all tracks leaves the cross relations true, and a weight on a track moves
+    into its gain. Channels and noise are fitted in turn, always on from the likeliest pair so far.
+    """
+    y, (M, K) = plain.relation.recording, plain.h.shape
+    if plain.noise_to_signal <= NOISE_FREE or not plain.residual.usable:
+        return plain
+    first = plain.residual.fitted()
+    if first.filter.size == 1 and np.ptp(first.levels) == 0 and not plain.residual.misfit[0].any():
+        return plain
+    offsets = y.middle(ENTRIES // M).samples.mean(axis=1, dtype=float if y.real else complex)
+    centred = replace(y, noise=NoiseModel(offsets, np.ones(M), np.ones(1)))
+
+    def solved(fit: NoiseFit) -> Solution:
+        levels = np.ones(M)
+        levels[plain.residual.live] = fit.levels
+        relation = CrossRelation(replace(y, noise=NoiseModel(offsets, levels, fit.filter)), K)
+        projection = plain.projection and Projection(relation, plain.projection.subspace)
+        return solve(relation, projection, plain.options)
+
+    def judged(solution: Solution) -> tuple[NoiseFit, Solution]:
+        return Residual(centred, solution.channels).fitted(), solution
+
+    # Strong noise passes for the source, so start again with the tracks themselves whitened.
+    tracks = Residual(centred, np.zeros((M, 1))).fitted()
+    found = [judged(solved(tracks))]
+    if np.ptp(tracks.levels) > 0.7 and tracks.filter.size > 1:  # the colour may be the source's
+        found.append(judged(solved(tracks._replace(filter=np.ones(1)))))
+    untried = [(first, plain), *found]
+    found.append((first._replace(cost=first.cost + 0.05), plain))  # in case the repair does harm
+    for _ in range(ROUNDS):
+        untried.sort(key=lambda pair: -pair[0].cost)
+        fit, parent = untried.pop()
+        child = solved(fit)
+        settled = unit_sine(unit(child.channels), unit(parent.channels)) < SETTLED
+        found.append(judged(child))
+        if settled and found[-1][0].cost < min(other.cost for other, _ in found) + 0.01:
+            return child
+        untried.append(found[-1])
+    return min(found, key=lambda pair: pair[0].cost)[1]

@@ -1,20 +1,16 @@
-"""The single steps of the paper's algorithms, in the caller's units.
-
-Each checks its arguments and calls the kernel that `estimate` runs. Γ itself is the exception:
-`estimate` needs only ΓΓ*, which it takes from the correlations.
-"""
+"""The paper's single steps, in the caller's units, by the kernels of `estimate`."""
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from bmcbd import _inputs
 from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
-from bmcbd._linalg import lowest_eigenvector
-from bmcbd._noise import convex_variance
+from bmcbd._iterations import truncated_product
+from bmcbd._linalg import adjoint, lowest_eigenvector, whitener
 from bmcbd._projection import Projection, dense_form
 from bmcbd._relation import CrossRelation
-from bmcbd._rtpm import truncated_product
 from bmcbd._start import spectral_factors
 
 
@@ -53,9 +49,23 @@ def convex_noise_variance(y: ArrayLike, basis: ArrayLike, penalty: float | None 
     of ΓΓ*. This estimate counts much of the signal as noise: prefer `Estimate.noise_variance`.
     """
     data, projection, scale = _prepare(y, basis)
-    if penalty is not None:
-        penalty = _inputs.non_negative("penalty", penalty) / scale**2
-    return convex_variance(projection, penalty) * data.scale * data.scale
+    gamma_gram, G = projection.gamma_gram, projection.grams.sum(axis=0)
+    spectrum = np.linalg.eigvalsh(gamma_gram)
+    given = None if penalty is None else _inputs.non_negative("penalty", penalty) / scale**2
+    weight = np.ptp(np.quantile(spectrum, [0.25, 0.75])) if given is None else given
+    threshold = max(weight / 2, 1e-12 * spectrum[-1])
+
+    def slope(alpha: float) -> float:
+        """In α, where X shrinks the eigenvalues of ΓΓ* − αG by half the penalty."""
+        values, vectors = np.linalg.eigh(gamma_gram - alpha * G)
+        return -values.clip(-threshold, threshold) @ np.diag(adjoint(vectors) @ G @ vectors).real
+
+    W = whitener(G)
+    top = np.linalg.eigvalsh(adjoint(W) @ gamma_gram @ W)[
+        -1
+    ]  # from here on, no eigenvalue is above 0
+    alpha = 0.0 if slope(0) >= 0 else float(brentq(slope, 0, 2 * top, xtol=1e-14 * top))
+    return alpha / data.shape[1] * data.scale * data.scale
 
 
 def update_gains(A: ArrayLike, coefficients: ArrayLike) -> np.ndarray:
@@ -77,7 +87,7 @@ def power_step(B: ArrayLike, iterate: ArrayLike) -> np.ndarray:
 def _prepare(
     y: ArrayLike, basis: ArrayLike, convolution: str = "circular"
 ) -> tuple[_inputs.Recording, Projection, float]:
-    samples, blocks = _inputs.rows_and_blocks(y, basis)
+    blocks = _inputs.basis_blocks(basis, len(samples := _inputs.channel_rows(y, basis)))
     real = _inputs.all_real(samples, blocks)
     data = _inputs.recording(samples, blocks.shape[1], convolution, real)
     subspace = Subspace.of(blocks, real)
