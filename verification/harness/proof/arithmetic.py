@@ -77,7 +77,7 @@ class Arithmetic:
         if root > 1:
             domain.append(f"(<= 0.0 {base})")
             tie = f"(and (<= 0.0 @) (= {_repeated('@', root)} {base}))"
-            base = self._unknown(f"(=> {domain[-1]} {tie})")
+            base = self._unknown(f"(=> {domain[-1]} {tie}){smt.remark(smt.ROOT)}")
         product = _repeated(base, abs(power))
         return self._quotient("1.0", product, domain) if power < 0 else product
 
@@ -113,8 +113,6 @@ def negated(case: Case, *, equal: bool, margin: float = 0) -> str:
 
 
 def can_be_met(case: Case) -> bool:
-    if not case.hypotheses:
-        return True  # the trials have drawn from the ranges, and taken some branch
     terms = Arithmetic()
     try:
         premises = [terms.comparison(premise) for premise in case.premises]

@@ -1,12 +1,13 @@
 """A scalar inequality or identity as formulas, recorded by running its own code on symbols."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isclose
 from numbers import Real
 from typing import Any, NamedTuple, NoReturn
 
+import mpmath
 import numpy as np
 
 from verification.harness.algebra import precisely
@@ -19,6 +20,7 @@ from verification.harness.symbols import NotSymbolic, Symbolic, branches
 
 MOST_CASES = 48
 COMPARISONS = 8  # numerical runs that the formulas must reproduce
+MOST_DRAWS = 100
 
 
 class NotScalar(Exception):
@@ -138,15 +140,34 @@ def is_faithful(check: Exact[Any], cases: Sequence[Case]) -> bool:
 
 
 def _gives(case: Case, inputs: Mapping[str, Any], computed: Sequence[float]) -> bool:
+    formulas = [*(side for hypothesis in case.hypotheses for side in hypothesis.args), *case.sides]
+    return _meets(case, inputs, case.assumed) and all(
+        isclose(value, expected, rel_tol=1e-6, abs_tol=1e-9)
+        for value, expected in zip(_values(formulas, inputs), computed, strict=True)
+    )
+
+
+def is_met_by_a_draw(check: Exact[Any], cases: Sequence[Case]) -> bool:
+    """Whether some random inputs meet all premises of a case at 50 digits, with no tolerance."""
+    rng = np.random.default_rng(0)
+    readings = (attempt(check.evaluate, Draw(rng)) for _ in range(MOST_DRAWS))
+    inputs = (reading.draw.values for reading in readings if reading and reading.applies)
+    return any(_meets(case, each, case.premises) for each in inputs for case in cases)
+
+
+def _meets(case: Case, inputs: Mapping[str, Any], comparisons: Sequence[Symbolic]) -> bool:
     if inputs.keys() != {*case.picked, *case.ranges}:
         return False
-    if any(inputs[name] != value for name, value in case.picked.items()):
+    is_picked = all(inputs[name] == value for name, value in case.picked.items())
+    try:
+        return is_picked and all(_values(comparisons, inputs))
+    except (TypeError, ZeroDivisionError):  # outside the domain of another case's formulas
         return False
-    point = {name: Symbolic.lifted(value) for name, value in inputs.items()}
-    formulas = [*(side for hypothesis in case.hypotheses for side in hypothesis.args), *case.sides]
-    with precisely():
-        point = {name: value_of(value, {}) for name, value in point.items()}
-        return all(value_of(comparison, point) for comparison in case.assumed) and all(
-            isclose(value_of(formula, point), value, rel_tol=1e-6, abs_tol=1e-9)
-            for formula, value in zip(formulas, computed, strict=True)
-        )
+
+
+def _values(formulas: Sequence[Symbolic], inputs: Mapping[str, Any]) -> Iterator[Any]:
+    point = {name: mpmath.mpf(value) for name, value in inputs.items()}
+    for formula in formulas:
+        with precisely():
+            value = value_of(formula, point)
+        yield value

@@ -10,7 +10,13 @@ from verification.harness.checks.identity import Identity
 from verification.harness.checks.inequality import Inequality
 from verification.harness.finding import Counterexample, Finding, Proof, Verdict
 from verification.harness.proof import arithmetic, smt
-from verification.harness.proof.recording import Case, NotScalar, is_faithful, record
+from verification.harness.proof.recording import (
+    Case,
+    NotScalar,
+    is_faithful,
+    is_met_by_a_draw,
+    record,
+)
 from verification.harness.proof.unbounded import for_all_sizes
 from verification.harness.proof.values import as_written
 from verification.harness.symbols import NotSymbolic
@@ -36,7 +42,7 @@ def with_proof(check: Any, finding: Finding) -> Finding:
             if example := _confirmed(check, case, answer):
                 return _refuted(finding, example)
         is_doubted |= bool(models)
-        if finding.verdict == Verdict.HOLDS and any(map(arithmetic.can_be_met, cases)):
+        if finding.verdict == Verdict.HOLDS and _can_be_met(check, cases):
             if len(scripts) == len(cases):
                 proof = Proof(method=METHOD, scope=_scope(cases), smtlib=smt.joined(scripts))
                 return replace(finding, proof=proof)
@@ -76,6 +82,10 @@ def _solved(
             scripts += [script] * (answer.status == "unsat")
             models += [(case, answer)] * (answer.status == "sat")
     return scripts, models
+
+
+def _can_be_met(check: Any, cases: Sequence[Case]) -> bool:
+    return is_met_by_a_draw(check, cases) or any(map(arithmetic.can_be_met, cases))
 
 
 def _is_about_orders(check: Any, finding: Finding) -> bool:

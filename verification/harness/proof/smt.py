@@ -8,9 +8,11 @@ from urllib.parse import quote
 import z3
 
 # Limits are in the solver's own count of its work, which no machine changes.
-LINEAR_STEPS, NONLINEAR_STEPS = 5_000_000, 80_000
+LINEAR_STEPS = 5_000_000
+TRIES = ((1, 80_000), (4, 80_000))  # z3's strategy for ordering the unknowns, and the steps
+TRIES_AMONG_ROOTS = ((1, 30_000),)  # irrational points make steps dear, and seldom lead to a proof
+ROOT, FEW_ROOTS = "a root", 2  # the remark that marks one
 MOST_NONLINEAR_UNKNOWNS = 18  # beyond these a single step can take seconds
-ORDERINGS = (1, 4)  # of the unknowns; each decides claims that the other does not
 WATCHDOG = 5000  # milliseconds, for the rare step that never ends; a full try takes about 50
 
 
@@ -86,10 +88,10 @@ def _solvers(text: str) -> Iterator[Any]:
         solver.set(rlimit=LINEAR_STEPS)
         yield solver
     elif text.count("(declare-const") <= MOST_NONLINEAR_UNKNOWNS:
-        for ordering in ORDERINGS:  # z3's own choice of methods for this logic goes by the clock
+        tries = TRIES_AMONG_ROOTS if text.count(remark(ROOT)) > FEW_ROOTS else TRIES
+        for ordering, steps in tries:  # z3's own choice of methods goes by the clock
             solver = z3.Then("simplify", "elim-term-ite", "qfnra-nlsat", ctx=z3.Context()).solver()
-            solver.set(rlimit=NONLINEAR_STEPS, timeout=WATCHDOG)
-            solver.set(variable_ordering_strategy=ordering)
+            solver.set(rlimit=steps, timeout=WATCHDOG, variable_ordering_strategy=ordering)
             yield solver
 
 
