@@ -3,7 +3,8 @@
 from verification.claims.v_1_random_source.statement import FLOOR_NAMES
 from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
-from verification.harness import Identity, Inequality, Section, at_most
+from verification.claims.v_5_fixed_correlation import lemma as correlation
+from verification.harness import Derivation, Identity, Inequality, Section, at_most
 from verification.harness.algebra import spectral_norm
 from verification.theory.any_sizes import AnySizes
 from verification.theory.bounds import fixed_source_terms, kappa_terms
@@ -13,6 +14,7 @@ from verification.theory.conditions import (
     convergence_length,
     fixed_source_length,
 )
+from verification.theory.facts import MODEL
 from verification.theory.recovery import BAND
 from verification.theory.source_trials import AnySource
 from verification.theory.spaces import SUBSPACE
@@ -76,4 +78,17 @@ theorem.step(
     label="eq:condL_detx",
     paraphrase=True,
     note=LENGTHS,
+)
+
+theorem.step(
+    "main-deterministic-derived",
+    "Proposition V.4 and Lemma V.5 give the theorem",
+    r"\text{(24)} \Rightarrow \text{(28)}, \quad \text{(38)} \lesssim \text{(25)}",
+    Derivation(
+        theorem,
+        {"rho": correlation, "error": convergence.proposition},
+        lambda t: t.error,
+        facts=MODEL,
+    ),
+    paraphrase=True,
 )

@@ -103,16 +103,16 @@ proof.step(
 )
 
 
+SUFFICIENT = {"(86) with C₀ = 1/15": lambda s: at_most(15 * s.delta, s.margin)}
+
 proof.step(
     "power-sufficient-condition",
     "One small number implies the conditions of Theorem IX.1",
     r"\frac{\|B - \underline{B}\|_{S_1 \to S_\infty}}{\lambda_1(\underline{B})} \le C_0 \min"
     r"\left[ \mu \sqrt{1 - \tau^2}, \frac{(1 - \mu) \tau}{1 + \mu} \right]",
-    Inequality(
-        Sufficient,
-        lambda s: (max(s.loads), number(1)),
-        given={"(86) with C₀ = 1/15": lambda s: at_most(15 * s.delta, s.margin)},
-    ),
+    Inequality(Sufficient, lambda s: (s.loads[0], number(1)), given=SUFFICIENT, effort=0.4),
+    Inequality(Sufficient, lambda s: (s.loads[1], number(1)), given=SUFFICIENT, effort=0.4),
+    Inequality(Sufficient, lambda s: (s.loads[2], number(1)), given=SUFFICIENT, effort=0.4),
     label="eq_suff:proof:prop:tpm4mbd",
     equation="(86)",
     note="C₀ = 1/15 serves. The proof passes over the third condition, which follows as well.",

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from verification.claims.v_8_gain_update.statement import OTHER_SOURCES, READING
+from verification.claims.v_8_gain_update import statement as updates
 from verification.harness import (
     Exhibit,
     Measure,
-    Rate,
     Samples,
     Section,
     Statistical,
@@ -20,14 +19,12 @@ from verification.harness import (
 )
 from verification.harness.statistics import share
 from verification.theory.bounds import Terms, kappa_terms
-from verification.theory.conditions import UPDATE, printed_c
+from verification.theory.conditions import printed_c
 from verification.theory.local_steps import FACTOR, POWERS, RADIUS, shifts
 from verification.theory.recovery import (
     PAPER_DEFAULT,
     ROOMY,
-    contraction_space,
     described,
-    growing_constant,
     space,
     steps_cost,
 )
@@ -49,9 +46,10 @@ MENDED = space(
     falling=("tau",),
     inputs={"tau": lambda t: RADIUS, "C1": lambda t: (RADIUS / getattr(t, "tau", RADIUS)) ** 2},
     names={"tau": "τ"},
+    seconds=(0.015, 0.02),
     quick=3,
 )
-FLOOR = Rate(POWERS, lambda t: t.power_error, kappa_terms, OTHER_SOURCES, over=MENDED, given=UPDATE)
+FLOOR = replace(updates.FLOOR, study=POWERS, measured=lambda t: t.power_error, over=MENDED)
 
 
 def printed_floor(t: Any) -> Terms:
@@ -77,9 +75,17 @@ proposition = claims.statement(
     hypotheses=f"{HYPOTHESES}, with C₁ = c(μ, τ)C₁′ and C₂ = c(μ, τ)C₂′, where C₁′ and C₂′ "
     "depend on β alone.",
     uses=["truncated-power", "deviation", "deviation-on-truth", "expected-matrix"],
-    note=f"{READING} μ is ½. The μ in the conditions and in κ is read as the flatness of the "
-    "gains, not as this contraction factor.",
+    note=f"{updates.READING} μ is ½. The μ in the conditions and in κ is read as the "
+    "flatness of the gains, not as this contraction factor.",
     tags=["eq:conv_tpm_mbd"],
+)
+
+contraction = proposition.promise(
+    "power-convergence-contraction",
+    "The truncated power method contracts by any factor, once C₁ is large",
+    r"\sin\angle(u_t, u_\infty) \le q^t \sin\angle(u_0, u_\infty)" + updates.CONTRACTS,
+    replace(updates.FACTOR, study=POWERS, measured=lambda t: t.power_factor),
+    hypotheses=f"{HYPOTHESES}; τ = 0.2; u₀ has rank one.",
 )
 
 mended = proposition.correction(
@@ -88,23 +94,25 @@ mended = proposition.correction(
     BOUND + r", \quad c(\mu, \tau) = \max\left( \frac{1}{\mu \sqrt{1 - \tau^2}},"
     r" \frac{1 + \mu}{(1 - \mu) \tau} \right)",
     FLOOR,
-    Rate(
-        POWERS,
-        lambda t: t.power_factor,
-        lambda t: t.C1**-0.5,
-        [growing_constant("chirp")],
-        over=contraction_space("band"),
-        given=UPDATE,
-        note="the contraction factor",
-    ),
     hypotheses=f"{HYPOTHESES}, with C₁ = c(μ, τ)² C₁′ and C₂ = C₂′; u₀ has rank one.",
-    uses=["power-conditions-suffice-squared"],
+    uses=["power-conditions-suffice-squared", contraction.id],
     supplied={"u₀ has rank one": "start-is-near-after-update"},
     note="The printed c tends to 0 with τ. The conditions then lapse and the floor vanishes, so "
     "from u₀ = u the iterates would have to stay at u, noise notwithstanding. The fault is in the "
     "constants alone: for fixed μ and τ, which is all that Proposition V.4 uses, the result "
     "stands. Take the larger of the two reciprocals in (86), square it for C₁, and leave C₂ "
     "alone. The repair of Theorem IX.1 also needs a start of rank one, which a₀ ⊗ b₀ is.",
+)
+
+mended.step(
+    "power-convergence-derived",
+    updates.DERIVED,
+    updates.FOLLOWS,
+    updates.derivation(
+        mended, "power-perturbation", "power-sufficient-condition", "power-recursion-summed"
+    ),
+    paraphrase=True,
+    note="For fixed μ and τ. How C₁ must grow with them is checked beside (86).",
 )
 
 CRAMPED, LOST = (at(4, 32, 30, snr=100.0), at(8, 64, 60, snr=100.0)), 0.5

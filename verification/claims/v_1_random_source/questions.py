@@ -65,7 +65,9 @@ asked.promise(
     "fixed-bound-is-loose",
     "Theorem V.3 is loose by at least √K, also at the edge of its coherence condition",
     r"\sin\angle(h_\infty, h) \propto K^0",
-    flat_in_taps(fixed_source_terms, 0.5, "band", "lined chirp"),
+    replace(
+        flat_in_taps(fixed_source_terms, 0.5, "band", "lined chirp"), decides_from=Profile.STANDARD
+    ),
     number="V.3",
     label="thm:main_detx",
     note="Both sources have ρ_x near 4‖x‖². The bound grows like √K at the least, and like K once "
@@ -86,17 +88,17 @@ def gains_over_sccc(samples: Samples) -> Iterator[Exhibit]:
     yield Table("Error of SCCC over that of alternation", columns, rows, "K = 12D, L = 4K, 20 dB.")
 
 
-def gain_points(profile: Profile) -> list[Point]:
-    shapes = [(4, 2), (4, 6), (4, 16), (8, 4), *profile.pick([], [(4, 64), (16, 8), (32, 16)])]
-    return [at(M, 12 * D, D, 48 * D, 100.0) for M, D in shapes]
-
+SHAPES = (4, 2), (4, 6), (4, 16), (4, 64), (8, 4), (16, 8), (32, 16)
+GAIN_POINTS = [at(M, 12 * D, D, 48 * D, 100.0) for M, D in SHAPES]
 
 asked.promise(
     "gain-counts-parameters",
     "The gain over SCCC is the root of the ratio of free parameters, which is √D only if M ≫ D",
     r"\frac{\sin\angle(h_{\mathrm{SCCC}}, h)}{\sin\angle(h_\infty, h)} \approx"
     r" \sqrt{\frac{MD - 1}{M + D - 2}}",
-    Statistical(COMPARISON, gain_points, gains_over_sccc, trials=(24,)),
+    Statistical(
+        COMPARISON, GAIN_POINTS, gains_over_sccc, trials=(24,), decides_from=Profile.STANDARD
+    ),
     note="The ratio of root-mean-square errors is claimed to within a factor 1.5.",
 )
 
@@ -108,17 +110,12 @@ LAWS: dict[str, Callable[[Sample], float]] = {
     "1/√(ηL)": lambda s: 1 / np.sqrt(s.snr * s.L),
 }
 FREE, CRAMER_RAO = "product of five fitted powers", "Cramér–Rao bound"
-LARGER_SHAPES = [(3, 12), (16, 2), (4, 24), (12, 12), (24, 6), (48, 2)]
-
-
-def grid(profile: Profile) -> list[Point]:
-    """Small sizes to fit on, and larger ones in M or D to test on."""
-    shapes = [(4, 2), (4, 4), (8, 2), (8, 4), *profile.pick([(3, 12), (16, 2)], LARGER_SHAPES)]
-    corners = [(12, 4, 10.0), (12, 16, 1e3), (36, 4, 1e3), (36, 16, 10.0)]
-    return [
-        at(M, taps * D, D, length * taps * D, snr, cramer_rao=True)
-        for (M, D), (taps, length, snr) in product(shapes, corners)
-    ]
+# Small sizes to fit on, and larger ones in M or D to test on.
+GRID = [
+    at(M, taps * D, D, length * taps * D, snr, cramer_rao=True)
+    for M, D in [*product((4, 8), (2, 4)), (3, 12), (16, 2), (4, 24), (12, 12), (24, 6), (48, 2)]
+    for taps, length, snr in [(12, 4, 10.0), (12, 16, 1e3), (36, 4, 1e3), (36, 16, 10.0)]
+]
 
 
 def best_law(samples: Samples) -> Iterator[Exhibit]:
@@ -160,7 +157,7 @@ asked.promise(
     "error-counts-parameters",
     "The error is the root of parameters over samples, which fits better than Theorem V.1",
     r"\sin\angle(h_\infty, h) \approx \sqrt{\frac{M + D - 2}{\eta (M - 1) L}}",
-    Statistical(COMPARISON, grid, best_law, trials=(4, 16)),
+    Statistical(COMPARISON, GRID, best_law, trials=(16,), decides_from=Profile.STANDARD),
     note="The channels have M + D − 2 free parameters, and of the ML samples the unknown source "
     "takes L. Each law gets one fitted factor, and the product of powers six numbers.",
 )

@@ -7,7 +7,7 @@ from functools import partial
 from verification.claims import v_6_random_correlation as correlation
 from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
-from verification.harness import Inequality, Rate, Section, Sweep, at_most
+from verification.harness import Derivation, Inequality, Rate, Section, Sweep, at_most
 from verification.harness.trials import Point
 from verification.theory.any_sizes import AnySizes
 from verification.theory.bounds import kappa_terms, random_source_terms
@@ -17,8 +17,9 @@ from verification.theory.conditions import (
     convergence_length,
     random_source_length,
 )
+from verification.theory.facts import MODEL
 from verification.theory.recovery import WHITE, written
-from verification.theory.spaces import LONG, SUBSPACE, at
+from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at
 
 claims = Section("V. Main results")
 
@@ -189,6 +190,27 @@ theorem.promise(
     label="eq:condL_randx",
     note=f"{LENGTHS} By (18) and (19) each term on the right, times C₁ log^α, is at most K. So "
     "L ≥ 3K is all that the theorem asks of L.",
+)
+
+DERIVATION = Derivation(
+    theorem,
+    {
+        "excess": correlation.autocorrelation,
+        "rho": correlation.cross_correlation,
+        "error": convergence.proposition,
+    },
+    lambda t: t.error,
+    facts={**MODEL, "ρ_x/‖x‖² ≤ 1 + its excess": lambda t: at_most(t.coherence, 1 + t.excess)},
+    using=["random-source-needs-a-logarithm"],
+    up_to_logs=list(INCOHERENT),
+)
+
+theorem.step(
+    "main-random-derived",
+    "Proposition V.4 and the mended Lemma V.6 give the theorem",
+    r"\text{(18) to (20)} \Rightarrow \text{(26) to (28)}, \quad \text{(38)} \lesssim \text{(21)}",
+    DERIVATION,
+    paraphrase=True,
 )
 
 claims.unchecked(

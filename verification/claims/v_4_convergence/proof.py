@@ -3,7 +3,20 @@
 from collections.abc import Iterator
 
 from verification.claims.v_4_convergence.statement import FLOORS, PROVED, as_proved, proposition
-from verification.harness import Exhibit, Inequality, Measure, Samples, Statistical, Study, at_most
+from verification.claims.v_7_start.statement import proposition as start
+from verification.claims.v_8_gain_update.statement import proposition as gains
+from verification.claims.v_9_coefficient_update.statement import proposition as coefficients
+from verification.claims.v_10_power_convergence.statement import mended as power
+from verification.harness import (
+    Derivation,
+    Exhibit,
+    Inequality,
+    Measure,
+    Samples,
+    Statistical,
+    Study,
+    at_most,
+)
 from verification.harness.algebra import sqrt
 from verification.harness.statistics import mean, quantile
 from verification.theory import angles
@@ -15,6 +28,7 @@ from verification.theory.conditions import (
     start_length,
     update_length,
 )
+from verification.theory.facts import MODEL
 from verification.theory.local_steps import norm_of_matrix
 from verification.theory.recovery import described
 from verification.theory.spaces import at
@@ -227,4 +241,19 @@ shift.correction(
     note="The norm is convex, so E‖A‖ exceeds ‖E[A]‖, by up to the mean spectral norm of A − E[A]. "
     "Lemma VIII.1 bounds only the smaller S1→S∞ norm, so the proof covers the shift ‖E[A]‖ alone. "
     "That algorithm is checked here, beside the shipped ones on the same draws.",
+)
+
+proposition.step(
+    "convergence-derived",
+    "Propositions V.7 to V.10 give the conditions and the floor",
+    r"\text{(32)} \ll 1, \quad \kappa_{V.8} + \kappa_{V.9} + \kappa_{V.10} \lesssim \kappa \ll 1",
+    Derivation(
+        proposition,
+        {"b0": start, "a": gains, "b": coefficients, "u": power},
+        lambda t: t.a + t.b + t.u,
+        small={"the error of the start": lambda t: t.b0, "κ": lambda t: t.a + t.b + t.u},
+        facts=MODEL,
+        using=["product-angle-root-two", conditioned, "halving-from-a-smaller-factor"],
+    ),
+    paraphrase=True,
 )

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from verification.harness import Rate, Section
+from verification.claims.viii_1_deviation.statement import lemma as deviation
+from verification.claims.viii_5_on_truth import lemma as on_truth
+from verification.harness import Derivation, Handle, Rate, Section
 from verification.theory.bounds import kappa_terms
 from verification.theory.conditions import UPDATE
+from verification.theory.facts import MODEL
 from verification.theory.local_steps import FACTORS, FLOORS, UPDATES
 from verification.theory.recovery import contraction_space, growing_constant, written
 from verification.theory.spaces import at
@@ -47,6 +50,22 @@ FACTOR = replace(
     over=contraction_space("band"),
 )
 
+
+def derivation(conclusion: Handle, *using: str) -> Derivation:
+    """Each of Propositions V.8 to V.10 needs E small, and has the floor of Lemma VIII.5."""
+    return Derivation(
+        conclusion,
+        {"E": deviation, "Eu": on_truth},
+        lambda t: t.Eu,
+        small={"μ²/M + ‖E‖": lambda t: t.mu**2 / t.M + t.E},
+        facts=MODEL,
+        using=using,
+    )
+
+
+DERIVED = "Lemmas VIII.1 and VIII.5 give the conditions and the floor"
+FOLLOWS = r"\mu^2 / M + \text{(63)} \ll 1, \quad \text{(70)} \lesssim \text{(38)}"
+
 proposition = claims.statement(
     "update-gains",
     "Update of the gains",
@@ -70,4 +89,12 @@ contraction = proposition.statement(
     paraphrase=True,
     hypotheses=proposition.claim.hypotheses,
     note=ANY_FACTOR,
+)
+
+proposition.step(
+    "update-gains-derived",
+    DERIVED,
+    FOLLOWS,
+    derivation(proposition, "davis-kahan", "update-gains-recursion"),
+    paraphrase=True,
 )

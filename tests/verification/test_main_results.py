@@ -1,0 +1,40 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from verification.claims import catalogue
+from verification.claims.v_1_random_source.statement import DERIVATION, FLOORS, theorem
+from verification.harness import Profile, Rate, Samples, Verdict
+from verification.theory.bounds import random_source_terms
+
+NUMBERS = ("V.1", "V.3", "V.4", "V.5", "V.6", "V.8", "V.9", "V.10")
+STATEMENTS = [
+    claim
+    for claim in catalogue().claims.values()
+    if claim.number in NUMBERS and claim.role == "statement"
+]
+
+
+@pytest.mark.parametrize("claim", STATEMENTS, ids=lambda claim: claim.id)
+def test_every_sweep_of_a_statement_runs(claim):
+    for rate in (check for check in claim.checks if isinstance(check, Rate)):
+        assert rate.paths(Profile.QUICK)
+        if claim.id != "power-convergence":  # refuted on its simplest rays
+            assert len(rate.paths(Profile.STANDARD)) == len(rate.rays) + len(rate.sweeps)
+
+
+def test_floor_without_the_dimension_gets_the_ray_that_breaks_it():
+    def bound(t):
+        return *random_source_terms(t)[::2], 1 / np.sqrt(t.snr * t.L)
+
+    notes = [path.note for path in replace(FLOORS[0], bound=bound).paths(Profile.STANDARD)]
+    assert "the ray M ∝ t^(1/2), K ∝ t, D ∝ t, L ∝ t, η ∝ t^(1/2)" in notes
+
+
+def test_the_cited_lemmas_do_not_give_the_theorem_without_its_first_term():
+    def verdict(conclusion):
+        return replace(DERIVATION, of=conclusion).assess(Samples([]), Profile.QUICK, None).verdict
+
+    assert verdict(theorem) == Verdict.HOLDS
+    assert verdict(replace(FLOORS[0], bound=lambda t: random_source_terms(t)[1:])) == "refuted"

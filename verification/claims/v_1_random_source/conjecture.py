@@ -1,0 +1,79 @@
+"""What the proof of Theorem V.1 would give, if its lemmas had their measured rates."""
+
+from dataclasses import replace
+from typing import Any
+
+from verification.claims.v_1_random_source.statement import DERIVATION, FLOORS, HYPOTHESES, theorem
+from verification.claims.v_7_start.statement import proposition as start
+from verification.claims.viii_1_deviation.statement import lemma as deviation
+from verification.claims.viii_4_cross_term import statement as viii_4
+from verification.claims.viii_5_on_truth import ON_TRUTH
+from verification.claims.viii_5_on_truth import lemma as viii_5
+from verification.harness import Handle, Section
+from verification.theory.bounds import Terms, kappa_terms
+
+claims = Section("Scaling questions")
+conjectured = Handle(claims, replace(theorem.claim, tags=["conjecture"]))
+
+SHARP = r"\frac{\rho_{x,w}}{\sqrt{\eta K L} \sigma_w \|x\|_2} (\sqrt{D/M} + 1)"
+LOG = r"C \log^\alpha(MKL)"
+
+
+def sharp_floor(t: Any) -> Terms:
+    return (t.D / t.M / (t.snr * t.L)) ** 0.5, (t.snr * t.L) ** -0.5
+
+
+cross = conjectured.promise(
+    "conjecture-cross",
+    "Conjecture: Lemma VIII.4 holds without √K/M",
+    rf"{viii_4.LEFT} \le {LOG} {SHARP}",
+    viii_4.SHARP_RATE,
+    hypotheses=viii_4.lemma.claim.hypotheses,
+    note="The term √K/M of Theorem V.1 is born in Lemma VIII.4, in the product of the bounds of "
+    "Lemmas G.1 and G.2 and in one tail of Appendix G. Lemma VIII.5 passes it on to κ. It is also "
+    "in Lemma VIII.1 and Proposition V.7, but from there it reaches only the condition (20), "
+    "which L ≥ 3K implies.",
+)
+
+on_truth = conjectured.promise(
+    "conjecture-on-truth",
+    "Conjecture: Lemma VIII.5 holds without √K/M",
+    rf"\frac{{\|E u\|_{{S_\infty}}}}{{K^2 \|x\|_2^2 \|u\|_2^3}} \le {LOG}"
+    rf" [{SHARP} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{ML}}}}]",
+    replace(
+        ON_TRUTH,
+        bound=lambda t: (*viii_4.SHARP_RATE.bound(t), kappa_terms(t)[-1]),
+        over=replace(ON_TRUTH.space, quick=0),
+    ),
+    hypotheses=viii_5.claim.hypotheses,
+    uses=[cross.id, "deviation-on-truth-noise"],
+)
+
+sharp = conjectured.promise(
+    "conjecture-main-random",
+    "Conjecture: Theorem V.1 holds without √K/M",
+    rf"\sin\angle(h_t, h) \le 2^{{-t}} \angle(h_0, h) + \frac{{{LOG}}}{{\sqrt{{\eta L}}}}"
+    r" (\sqrt{D/M} + 1)",
+    *(replace(rate, bound=sharp_floor) for rate in FLOORS),
+    hypotheses=HYPOTHESES,
+    note="This is the root of the free parameters over the samples. The last term of (21) is left "
+    "out as well, since for η ≥ 1 it is below √(D/(ηML)).",
+)
+
+conjectured.promise(
+    "conjecture-derived",
+    "Conjecture: the paper's proof then gives that theorem",
+    r"\text{(32)} + \text{(63)} \ll 1, \quad \|E u\|_{S_\infty} \lesssim"
+    r" (\sqrt{D/M} + 1) / \sqrt{\eta L}",
+    replace(
+        DERIVATION,
+        of=sharp,
+        cites={
+            **{name: DERIVATION.cites[name] for name in ("excess", "rho")},
+            **{"b0": start, "E": deviation, "Eu": on_truth},
+        },
+        combined=lambda t: t.Eu,
+        small={"the error of the start": lambda t: t.b0, "‖E‖ + κ": lambda t: t.E + t.Eu},
+    ),
+    note="The derivation is proved. Its premise, the sharper Lemma VIII.5, is only sampled.",
+)
