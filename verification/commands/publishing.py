@@ -70,7 +70,7 @@ class Publisher:
         run, names = self.run, [file.name for file in self.files]
         findings = judge(
             run,
-            run.pinned(local_pool(self.arguments.jobs)),
+            local_pool(self.arguments.jobs),
             family=list(self.catalogue.claims.values()),
             stored={} if names else reference.counterexamples(),
             progress=progress,

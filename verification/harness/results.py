@@ -73,6 +73,8 @@ def _entry(claim: Claim, finding: Finding) -> dict[str, Any]:
     entry = plain(declaration(claim) | found)
     if finding.counterexample:
         entry["counterexample"]["values"] = finding.counterexample.values  # exact, not rounded
+    if finding.extremal:
+        entry["extremal"] = finding.extremal
     return entry
 
 

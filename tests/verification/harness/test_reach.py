@@ -215,12 +215,12 @@ def test_all_the_code_that_a_trial_runs_is_in_its_key(id):
 
 PRINT_KEYS = """
 import json
-from verification.claims import davis_kahan
+from verification.claims import catalogue
 from verification.experiments import scoring
 from verification.harness.reach import Reach
-checks = [claim.checks for section in vars(davis_kahan).values() for claim in getattr(section, "claims", [])]
+checks = catalogue().claims["davis-kahan"].checks
 print(json.dumps({"lemma": Reach().key(checks), "experiment": Reach().key(scoring.scores)}))
-"""  # noqa: E501
+"""
 
 
 def test_an_estimator_counts_only_where_it_is_used(tmp_path):
@@ -235,7 +235,9 @@ def test_an_estimator_counts_only_where_it_is_used(tmp_path):
     before, file = keys_in(root, "1"), tmp_path / "bmcbd/_cc.py"
     file.write_text("# A comment.\n" + file.read_text("utf-8"), "utf-8")
     assert keys_in(tmp_path, "2") == before
-    file.write_text(file.read_text("utf-8").replace("    return ", "    return None or "), "utf-8")
+    file.write_text(
+        file.read_text("utf-8").replace("    return ", "    return print() or "), "utf-8"
+    )
     after = keys_in(tmp_path, "2")
     assert after["lemma"] == before["lemma"]
     assert after["experiment"] != before["experiment"]
