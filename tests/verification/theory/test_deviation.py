@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from verification.theory import literal
-from verification.theory.deviation import Deviation
+from verification.theory.deviation import Deviation, applied_to_truth
 from verification.theory.model import random_problem
 
 
@@ -25,3 +25,11 @@ def test_parts_equal_their_definitions(M, K, D, L, real):
     }
     for name, dense in definitions.items():
         assert_allclose(getattr(Deviation(p), name), dense / p.gap, atol=1e-12, err_msg=name)
+
+
+@pytest.mark.parametrize("signals", ["y", "w"])
+def test_the_product_with_the_truth_needs_no_matrix(signals):
+    p = random_problem(np.random.default_rng(0), M=4, K=5, D=3, L=17, snr=2)
+    matrix = Deviation(p).total if signals == "y" else Deviation(p).noise
+    expected = (matrix @ p.u).reshape(4, 3) / np.linalg.norm(p.u)
+    assert_allclose(applied_to_truth(p, getattr(p, signals)), expected, atol=1e-12)

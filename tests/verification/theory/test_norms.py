@@ -72,3 +72,11 @@ def test_operator_norm_is_the_largest_singular_value(shape):
 def test_vector_norms_read_the_vector_row_by_row():
     vector = np.array([3.0, 0, 0, 0, 4, 0])
     assert (norms.s_one(vector, (2, 3)), norms.s_inf(vector, (2, 3))) == approx((7, 4))
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1, 1e25])
+@pytest.mark.parametrize("shape", [(20, 30), (60, 60), (300, 140)])
+def test_operator_norm_in_single_precision_is_within_a_hundredth(shape, scale):
+    matrix = white(np.random.default_rng(0), *shape) * scale
+    rough = norms.operator_norm(matrix.astype(np.complex64))
+    assert rough / np.linalg.norm(matrix, 2) == approx(1, rel=0.01)
