@@ -43,7 +43,7 @@ COPRIME = {
     "no common zero": lambda s: at_most(2 * s.K - 1, rank(s.sylvester)),
     "x ≠ 0": lambda s: at_most(1, rank(s.source)),
 }
-EXCITING = {"x excites 2K − 1 frequencies": lambda s: at_most(2 * s.K - 1, rank(s.source))}
+EXCITING = "the source excites 2K − 1 frequencies"
 CONSTANT_SOURCE = {"M": 2, "K": 2, "period": 1, "h": [[1, 2], [1, 3]], "x": [1]}
 
 unique = relation.statement(
@@ -62,8 +62,12 @@ unique.correction(
     "cross-relation-nullity-excited",
     "The same, for a source that excites enough frequencies",
     r"\mathrm{rank}\, C_x \ge 2K - 1 \Rightarrow \dim \ker Y = 1",
-    Identity(Channels, nullity, given={**COPRIME, **EXCITING}, effort=2),
-    unstated="the source excites 2K − 1 frequencies",
+    Identity(
+        Channels,
+        nullity,
+        given={**COPRIME, EXCITING: lambda s: at_most(2 * s.K - 1, rank(s.source))},
+    ),
+    unstated=EXCITING,
     note="For h = (1, 2), (1, 3) and a constant source, Y has rank one and nullity 3. Yg = 0 makes "
     "each polynomial h_i g_j − h_j g_i, of degree below 2K − 1, vanish only where the source has "
     "power. The sentence summarises other work, and no proof in the paper uses it.",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
 from verification.harness import Identity, Inequality, Rate, Section, Sweep
 from verification.harness.algebra import Scalar, inner, kron, norm, spectral_norm, sqrt, svd
+from verification.harness.proof import Derivation
 from verification.theory.growth import outgrows
 from verification.theory.spaces import SUBSPACE, at
 from verification.theory.start_matrices import Start, stacked, vec
@@ -132,4 +133,20 @@ appendix.unchecked(
     "It has no constant, where covering each ball at half the radius gives 2. The C of the next "
     "line absorbs that. The covering numbers of Δ themselves cannot be computed.",
     misprint=True,
+)
+
+proof.step(
+    "start-cross-derived",
+    "The lemma follows from Lemma A.5",
+    r"\int_0^\infty \sqrt{\log N(\Delta, \|\cdot\|_2, t)} \, dt"
+    r" \le C \rho_{x,w} \sqrt{M} (\sqrt{2K - 1} + \sqrt{D}) \le C' \rho_{x,w} \sqrt{MK}",
+    Derivation(
+        FACTOR,
+        {},
+        lambda t: sqrt(t.M) * (sqrt(2 * t.K) + sqrt(t.D)),
+        using=["gaussian-supremum-anchored", "start-cross-linear", "start-cross-lipschitz"],
+    ),
+    where="Appendix E, last display and last sentence",
+    paraphrase=True,
+    note="Δ contains 0. The entropy integral of a ball of dimension n is taken to be of order √n.",
 )

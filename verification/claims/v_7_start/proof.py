@@ -14,6 +14,7 @@ from verification.claims.v_7_start.statement import (
     ENOUGH_CHANNELS,
     ENOUGH_SAMPLES,
     ERROR,
+    SPARSE_NOISE,
     proposition,
 )
 from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION
@@ -300,7 +301,7 @@ proof.step(
     "The relative size of the noise term",
     rf"\frac{{\|{NOISE_TERM}\|}}{{\lambda}}"
     rf" \le \frac{{C \sqrt{{D}} {LOG}}}{{\eta \nu^2 \sqrt{{ML}}}}",
-    rate(lambda t: t.noise, noise_bound),
+    replace(rate(lambda t: t.noise, noise_bound), sweeps=[SPARSE_NOISE]),  # no source enters
     Inequality(Substitution, noise_substituted, effort=0.25),
     label="eq:init_En_res",
     equation="(60)",

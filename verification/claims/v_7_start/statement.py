@@ -22,14 +22,13 @@ NOISE_TERMS = (
     r" + \frac{\rho_{x,w}}{\sqrt{\eta K L} \sigma_w \|x\|_2} (\frac{\mu \sqrt{K}}{\nu^2 M}"
     r" + \frac{\sqrt{D}}{\nu \sqrt{M}}) + \frac{\sqrt{D}}{\eta \nu^2 \sqrt{ML}}]"
 )
+SPARSE_NOISE = Sweep("M", 16, 256, at(K=4, D=4, L=32, law="sparse"), quick=(), trials=(16,))
+LINED = Sweep("D", 4, 64, lambda D: at(M=8, K=D, source="lined chirp"), quick=(), trials=(16,))
 ERROR = Rate(
     PERTURBATIONS,
     lambda t: t.error,
     start_terms,
-    [
-        Sweep("M", 16, 256, at(K=4, D=4, L=32, law="sparse"), quick=(), trials=(16,)),
-        Sweep("D", 4, 64, lambda D: at(M=8, K=D, source="lined chirp"), quick=(), trials=(16,)),
-    ],
+    [SPARSE_NOISE, LINED],
     over=START_SPACE,
     given=ASSUMED,
 )

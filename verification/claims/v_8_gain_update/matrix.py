@@ -1,8 +1,9 @@
-"""Steps of Theorem V.1 and Proposition V.8 that the text takes by direct calculation."""
+"""What the proof of Proposition V.8 takes from the matrix A: its restrictions, and its mean."""
 
 import numpy as np
 
-from verification.claims.b_1_mean_gram import A1, A2, claims
+from verification.claims.b_1_mean_gram import A1, A2
+from verification.claims.v_8_gain_update.proof import proof
 from verification.harness import Expectation, Gaussians, Identity
 from verification.harness.algebra import Array, Scalar, adjoint, inner, kron, norm
 from verification.theory import literal
@@ -20,13 +21,13 @@ def restrictions(s: Instance) -> tuple[Scalar, ...]:
     )
 
 
-claims.step(
+proof.step(
     "restricted-forms",
     "Fixing one factor leaves a quadratic form in the other",
     r"c^* A_{d} c = (c \otimes d)^* A (c \otimes d) = d^* A_{c} d",
     Identity(Instance, restrictions, effort=0.5),
-    of="update-gains",
     where="Section IV, the matrices of the two restricted programs",
+    paraphrase=True,
 )
 
 
@@ -36,7 +37,7 @@ def cross_relation_matrix(s: Instance, gaussians: Gaussians) -> Array:
     return literal.cross_relation_matrix(y, Phi, s.sigma**2)
 
 
-claims.step(
+proof.step(
     "expected-matrix",
     "Mean of A",
     r"\mathbb{E}[A] = K^2 \|x\|_2^2 \|b\|_2^2 [(\|a\|_2^2 I_M - \mathrm{diag}(|a|^2)) \otimes"
@@ -46,28 +47,8 @@ claims.step(
         cross_relation_matrix,
         lambda s: literal.expected_cross_relation_matrix(s.a, s.b, s.K, norm(s.x) ** 2),
     ),
-    of="update-gains",
     label="eq:mA:lemma:update_a",
+    equation="(71)",
     hypotheses=f"{A1} {A2}",
     uses=["expected-fourth-moment"],
-)
-
-claims.step(
-    "snr-formula",
-    "The signal-to-noise ratio in closed form",
-    r"\eta = \frac{\mathbb{E} \sum_m \|h_m \circledast x\|_2^2}{\mathbb{E} \sum_m \|w_m\|_2^2}"
-    r" = \frac{K \|x\|_2^2 \|u\|_2^2}{M L \sigma_w^2}",
-    Expectation(
-        Instance,
-        lambda s, g: norm(s.outputs(g(s.M, s.K, s.D))) ** 2,
-        lambda s: s.K * norm(s.x) ** 2 * norm(s.u) ** 2,
-    ),
-    Expectation(
-        Instance, lambda s, g: norm(g(s.M, s.L) * s.sigma) ** 2, lambda s: s.M * s.L * s.sigma**2
-    ),
-    of="main-random",
-    label="eq:etasimp",
-    hypotheses=f"{A1} {A2}",
-    uses=["expected-gram"],
-    note="Numerator and denominator are checked one by one.",
 )
