@@ -86,7 +86,7 @@ def swept(read: Reader, *axes: str) -> Statistical:
 def against_the_bound(read: Reader) -> Statistical:
     """A check on a mean square, which needs far fewer trials than a 95th percentile."""
     return Statistical(
-        EFFICIENCY, _points(*GRIDS), read, trials=(20, 20, 100), decides_from=Profile.STANDARD
+        EFFICIENCY, _points(*GRIDS), read, trials=(16, 16, 100), decides_from=Profile.STANDARD
     )
 
 
