@@ -18,6 +18,7 @@ from verification.harness import Profile, Sample, Samples
 
 CLAIMS = [c for module in (figure_2, figure_3, figure_4, figure_5) for c in module.claims.claims]
 CHECKS = [check for claim in CLAIMS for check in claim.checks]
+SMALL_ARRAY = {"M": 8, "K": 64, "D": 3, "L": 256, "power_steps": 200}
 
 
 def cells(profile):
@@ -27,7 +28,7 @@ def cells(profile):
 @cache
 def small_sample(study, *items):
     point = dict(items)
-    point |= {"K": 32} if "spread" in point else dict(M=8, K=64, D=3, L=256, power_steps=200)
+    point |= {"K": 32} if "spread" in point else SMALL_ARRAY
     return Sample(point, [study.trial(np.random.default_rng(seed), **point) for seed in (0, 1)])
 
 
