@@ -35,7 +35,8 @@ lemma = claims.statement(
     label="lemma:comp_cross_rank1",
     hypotheses=f"{CONDITIONAL}.",
     uses=["gaussian-supremum", "norm-rank-one"],
-    note=NO_LOGARITHM,
+    note=f"{NO_LOGARITHM} Along M = K = D our upper end grows like K^(3/4) in the end, beyond "
+    "the norm, so it can support the lemma there only at moderate sizes.",
 )
 
 

@@ -106,7 +106,7 @@ def _seconds(rho: float, dense: float, t: Any) -> float:
 
 def _rates(trial: Trial, rho: int, dense: float, quick: int, **fixed: float) -> Callable[..., Rate]:
     """Rates on one study, under L ≥ 3K and D ≤ K, from a start at which all terms are felt."""
-    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5, "mu": 1.2}
+    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5}
     space = model_space(cost, source="band", start=start, fixed=fixed, quick=quick)
     study = Study(f"deviation/{trial.__name__}", trial)
     return partial(Rate, study, over=space, given={**LONG, **SUBSPACE})
@@ -118,7 +118,7 @@ signal_rate = _rates(signal_norm, 0, 1, quick=5, snr=1.0)
 noise_rate = _rates(noise_norm, 0, 1, quick=6, coherence=1.0, mu=1.0, nu=1.0)
 cross_rate = _rates(cross_norm, 1, 2, quick=9)
 truth_rate = _rates(truth_norms, 1, 0.1, quick=7)
-piece_rate = _rates(piece_norms, 1, 0.6, quick=6, snr=1.0)
+piece_rate = _rates(piece_norms, 1, 1.3, quick=6, snr=1.0)
 summand_rate = _rates(summand_norms, 1, 2, quick=0, snr=1.0)
 
 # What no ray covers: other laws and sources, and the noise that a bound conditional on w allows.

@@ -110,30 +110,9 @@ def _leading_vectors(matrix: Array) -> Array:
 
 
 def s1_to_s2(matrix: Array, shape: Shape) -> Bracket:
-    """The largest ‖matrix (q ⊗ ξ)‖ over unit q and ξ, bracketed as `s1_to_sinf` is."""
-    tensor = matrix.reshape(-1, *shape)
-    high = min(operator_norm(_fibres(tensor, axis)) for axis in range(3))
-    factors = (unit(algebra.number(factor)) for factor in _best_product(algebra.to_double(tensor)))
-    return Bracket(min(algebra.norm(matrix @ kron(*factors)), high), high)
-
-
-def _fibres(tensor: Array, axis: int) -> Array:
-    return np.moveaxis(tensor, axis, 0).reshape(tensor.shape[axis], -1)
-
-
-def _best_product(tensor: Array) -> tuple[Array, Array]:
-    """Alternate between the output direction and the product q ⊗ ξ, from the heaviest row."""
-    rows = _fibres(tensor, 0)
-    functional, best = rows[np.argmax(np.linalg.norm(rows, axis=1))], 0.0
-    for _ in range(MOST_SWEEPS):
-        left, _, right = np.linalg.svd(functional.reshape(tensor.shape[1:]), full_matrices=False)
-        q, xi = left[:, 0].conj(), right[0].conj()
-        image = rows @ kron(q, xi)
-        best, previous = float(np.linalg.norm(image)), best
-        if best <= previous * (1.003 if _is_rough(tensor) else 1.0001):
-            break
-        functional = image.conj() @ rows
-    return q, xi
+    """The largest ‖matrix (q ⊗ ξ)‖ for unit q and ξ: the root of its Gram matrix's S1→S∞ norm."""
+    square = s1_to_sinf(algebra.adjoint(matrix) @ matrix, shape)
+    return Bracket(algebra.sqrt(square.low), algebra.sqrt(square.high))
 
 
 def s_one(vector: Array, shape: Shape) -> Scalar:

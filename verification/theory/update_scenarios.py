@@ -185,10 +185,3 @@ class Conditions:
         self.K = self.C1 * self.mu**4 * self.D * draw.scale("K₊", 0.1, 1e3)
         self.M = self.C1 * self.mu**4 * draw.scale("M₊", 0.1, 1e3)
         self.L = self.C1 * update_length(self) * draw.scale("L₊", 0.1, 1e3)
-
-
-UPDATE = {
-    "K ≥ C₁μ⁴D": lambda t: at_most(t.C1 * t.mu**4 * t.D, t.K),
-    "M ≥ C₁μ⁴": lambda t: at_most(t.C1 * t.mu**4, t.M),
-    "L is as (36) asks": lambda t: at_most(t.C1 * update_length(t), t.L),
-}

@@ -29,11 +29,11 @@ from verification.harness.algebra import (
 from verification.harness.claim import Check
 from verification.harness.relation import Comparison
 from verification.theory.bounds import deviation_terms
+from verification.theory.conditions import UPDATE_SIZES
 from verification.theory.deviation_scenarios import MatrixInequality
 from verification.theory.norms import s1_to_sinf_upper
 from verification.theory.update_scenarios import (
     SMALL_PERTURBATION,
-    UPDATE,
     Conditions,
     GainUpdate,
     ManyChannels,
@@ -53,6 +53,8 @@ LEFT, RIGHT = r"(I_M \otimes \hat b^*)", r"(I_M \otimes \hat b)"
 DIAGONAL = rf"{SCALE} \sin^2\theta \, \mathrm{{diag}}(|a|^2)"
 LEAK = rf"{SCALE} \|a\|_\infty^2 \sin^2\theta"
 LAMBDA = rf"{GAP} \cos^2\theta"
+SPILL = r"\frac{\|a\|_\infty^2 \sin^2\theta}{\|a\|_2^2 \cos^2\theta}"
+RELATIVE = rf"{SPILL} + \frac{{{E_NORM}}}{{{LAMBDA}}}"
 
 
 def diagonal(s: GainUpdate) -> Array:
@@ -166,7 +168,9 @@ proof.step(
     "The conditions on K, M and L make the deviation small",
     r"\text{the bracket in Lemma VIII.1} \le (2 + \sqrt{7}) / \sqrt{C_1}",
     Inequality(
-        Conditions, lambda s: (sum(deviation_terms(s)), (2 + sqrt(7)) / sqrt(s.C1)), given=UPDATE
+        Conditions,
+        lambda s: (sum(deviation_terms(s)), (2 + sqrt(7)) / sqrt(s.C1)),
+        given=UPDATE_SIZES,
     ),
     paraphrase=True,
     where="each appeal to a sufficiently large C₁",
@@ -223,10 +227,15 @@ def relative(s: GainUpdate) -> tuple[Scalar, Bracket]:
 proof.step(
     "update-gains-relative",
     "The perturbation relative to λ",
-    r"\frac{\|M - \underline{M}\|}{\lambda} \le \frac{\|a\|_\infty^2 \sin^2\theta}"
-    rf"{{\|a\|_2^2 \cos^2\theta}} + \frac{{{E_NORM}}}{{{LAMBDA}}} \le \frac{{\mu^2}}{{M}}"
-    rf" + \frac{{2 {E_NORM}}}{{{GAP}}}",
+    r"\frac{\|M - \underline{M}\|}{\lambda} \le " + RELATIVE,
     MatrixInequality(GainUpdate, relative),
+    where="the display after Lemma VII.1 is applied",
+)
+
+proof.step(
+    "update-gains-uniform",
+    "The same, for every angle",
+    rf"{RELATIVE} \le \frac{{\mu^2}}{{M}} + \frac{{2 {E_NORM}}}{{{GAP}}}",
     Inequality(Margins, lambda s: ((s.flatness * s.sin**2 + s.e) / s.cos**2, s.flatness + 2 * s.e)),
     where="the display after Lemma VII.1 is applied",
     hypotheses="θ ≤ π/4.",
@@ -267,32 +276,18 @@ def divided_by_lambda(s: GainUpdate, power: int) -> tuple[Scalar, Bracket]:
     return s.beyond_floor(4 * (s.residual - leak(s)) / s.lam), 12 * s.sin**power * s.E_norm / s.lam
 
 
-def to_linear_form(power: int) -> Inequality:
-    return Inequality(
-        Margins,
-        lambda s: (
-            (4 * s.flatness * s.sin**2 + 12 * s.sin**power * s.e) / s.cos**2,
-            (8 * s.flatness + 24 * s.e) * s.sin,
-        ),
-    )
-
-
 LINEAR = rf"(\frac{{8 \mu^2}}{{M}} + \frac{{24 {E_NORM}}}{{{GAP}}}) \sin\theta + {FLOOR}"
 
 
-def formula(sine: str) -> str:
-    return (
-        rf"{RESIDUAL} \le \frac{{4 \|a\|_\infty^2 \sin^2\theta}}{{\|a\|_2^2 \cos^2\theta}}"
-        rf" + \frac{{12 {sine} \, {E_NORM}}}{{{LAMBDA}}} + {FLOOR} \le {LINEAR}"
-    )
+def divided_terms(sine: str) -> str:
+    return rf"4 {SPILL} + \frac{{12 {sine} \, {E_NORM}}}{{{LAMBDA}}} + {FLOOR}"
 
 
 divided = proof.step(
     "update-gains-divided",
     "The same, divided by λ",
-    formula(r"\sin^2\theta"),
+    rf"{RESIDUAL} \le " + divided_terms(r"\sin^2\theta"),
     MatrixInequality(NoiseFreeUpdate, lambda s: divided_by_lambda(s, power=2)),
-    to_linear_form(power=2),
     label="eq:errbnd2:lemma:update_a",
     equation="(75)",
     hypotheses="θ ≤ π/4.",
@@ -301,14 +296,27 @@ divided = proof.step(
 divided.correction(
     "update-gains-divided-sine",
     "The same, with sin θ in the second term",
-    formula(r"\sin\theta"),
+    rf"{RESIDUAL} \le " + divided_terms(r"\sin\theta"),
     MatrixInequality(GainUpdate, lambda s: divided_by_lambda(s, power=1), constant=12),
-    to_linear_form(power=1),
     hypotheses="θ ≤ π/4.",
     note="The line before has 3 sin θ, and dividing by λ does not square it. Without noise "
-    "E u = 0, so the printed middle expression is of order θ² while the left side is of order θ. "
-    "The last expression, which is all that the proof uses, is right.",
+    "E u = 0, so the printed right side is of order θ² while the left side is of order θ. "
+    "The second line of (75), which is all that the proof uses, is right.",
     misprint=True,
+)
+
+proof.step(
+    "update-gains-linear",
+    "A bound that is linear in sin θ",
+    divided_terms(r"\sin\theta") + rf" \le {LINEAR}",
+    Inequality(
+        Margins,
+        lambda s: ((4 * s.flatness * s.sin + 12 * s.e) / s.cos**2, 8 * s.flatness + 24 * s.e),
+    ),
+    equation="(75)",
+    paraphrase=True,
+    hypotheses="θ ≤ π/4.",
+    note="The second inequality, divided by sin θ. With the printed sin²θ its left side is less.",
 )
 
 

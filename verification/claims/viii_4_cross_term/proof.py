@@ -10,8 +10,8 @@ from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
 from verification.claims.viii_4_cross_term.statement import CONDITIONAL, LEFT, SHARP_RATE, lemma
-from verification.harness import Bracket, Identity, Inequality, Sample, Section
-from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
+from verification.harness import Bracket, Draw, Identity, Inequality, Sample, Section
+from verification.harness.algebra import Array, Scalar, adjoint, spectral_norm, sqrt
 from verification.harness.proof import Derivation
 from verification.theory.bounds import Terms
 from verification.theory.cross_term import LiteralPieces
@@ -193,17 +193,18 @@ def simplified(s: Sizes, more: Scalar = 0) -> tuple[Scalar, Scalar]:
     return collected(s) / (s.K * sqrt(s.M)), 4 * (s.mu * shapes + 1)
 
 
-def substitution(s: Instance) -> tuple[Scalar, Scalar]:
-    x, u = norm(s.x), norm(s.u)
-    snr = s.K * (x * u / s.sigma) ** 2 / (s.M * s.L)
-    return s.K**2 * x**2 * u, sqrt(snr * s.K * s.L) * s.sigma * x * s.K * sqrt(s.M)
+def substitution(draw: Draw) -> tuple[Scalar, Scalar]:
+    """Any positive sizes and norms."""
+    M, K, L, x, u, sigma = (draw.scale(n, 0.1, 1e3) for n in ("M", "K", "L", "‖x‖", "‖u‖", "σ"))
+    snr = K * (x * u / sigma) ** 2 / (M * L)
+    return K**2 * x**2 * u, sqrt(snr * K * L * M) * sigma * x * K
 
 
 proof.step(
     "cross-simplified",
     "The last simplification",
     rf"{NORMALISED} \le 4 {CROSS}",
-    Identity(Instance, substitution),
+    Identity(substitution, lambda sides: sides),
     Inequality(Sizes, simplified, given={**POSSIBLE_GAINS, **SUBSPACE}),
     where="last display of Appendix G, second inequality",
     hypotheses="D ≤ K, in force from Propositions V.8 and V.9.",
