@@ -123,7 +123,7 @@ claims.statement(
     "true-inverse-wishart",
     "The mean of an inverse Wishart matrix",
     r"E W^{-1} = I / (n - p - 1)",
-    Expectation(wishart, inverse_wishart, lambda s: np.eye(s.p) / (s.n - s.p - 1)),
+    Expectation(wishart, inverse_wishart, lambda s: np.eye(s.p) / (s.n - s.p - 1), effort=4),
     note=MUIRHEAD,
 )
 claims.statement(

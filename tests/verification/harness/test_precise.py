@@ -9,17 +9,11 @@ import scipy.linalg
 import scipy.special
 from numpy.linalg import eigvalsh
 
-from verification.harness import Draw, Identity, Inequality, Section, algebra, verify
+from verification.harness import Draw, Identity, Inequality, algebra
 from verification.harness.confirmation import confirm, read
 from verification.harness.draw import Style
 
 LA = np.linalg
-
-
-def finding(check, **options):
-    claims = Section("Test")
-    claims.statement("claim", "A claim", "", check)
-    return verify(claims, **options)["claim"]
 
 
 def filled(A):
@@ -120,7 +114,7 @@ def small(draw):
         (lambda x: (abs(np.fft.fft([x, 1])[0]), 1.5), "does not run at 50 digits"),
     ],
 )
-def test_a_loss_of_precision_is_named_and_never_confirmed(sides, words):
+def test_a_loss_of_precision_is_named_and_never_confirmed(finding, sides, words):
     found = finding(Inequality(small, sides, effort=0.5))
     assert (found.verdict, found.counterexample) == ("inconclusive", None)
     assert words in found.reason
@@ -151,7 +145,7 @@ def test_a_rounded_constant_refutes_nothing(scenario, sides, values):
     assert not confirm(Inequality(scenario, sides).evaluate, {"x": values}).violated
 
 
-def test_a_claim_on_sizes_alone_is_confirmed_with_numpy_but_not_with_math():
+def test_a_claim_on_sizes_alone_is_confirmed_with_numpy_but_not_with_math(finding):
     def size(draw):
         return draw.size("n", 1, 9)
 
@@ -177,7 +171,7 @@ def three(draw):
         (lambda x: (float(x.sum()), x.sum()), "inconclusive"),
     ],
 )
-def test_identities_are_judged_on_the_scale_of_their_terms(sides, verdict):
+def test_identities_are_judged_on_the_scale_of_their_terms(finding, sides, verdict):
     found = finding(Identity(three, sides))
     assert found.verdict == verdict
     assert not found.counterexample or found.counterexample.left != found.counterexample.right
@@ -201,7 +195,7 @@ def shaken(draw):
         (lambda draw: draw.rng.normal(), "draw.rng.normal()"),
     ],
 )
-def test_randomness_from_outside_the_draw_is_named(kind, scenario, words):
+def test_randomness_from_outside_the_draw_is_named(finding, kind, scenario, words):
     found = finding(kind(scenario, lambda x: (x, 1), effort=0.2))
     assert (found.verdict, found.evidence) == ("inconclusive", "randomness outside the draw")
     assert words in found.reason

@@ -78,7 +78,7 @@ class Ranging(ABC, Generic[Scenario]):
         draws = {"draws": max(2000, int(profile.pick(20_000, 100_000) * self.effort))}
         examples = Study(f"{name}/example", self._example, batch=1)
         return [
-            Cell(Study(name, self._search, batch=1), draws, profile.pick(2, 4)),
+            Cell(Study(name, self._search, batch=1), draws, profile.pick(3, 8)),
             *(Cell(examples, {"example": i} | draws, 1) for i in range(len(self.examples))),
         ]
 
@@ -138,8 +138,9 @@ class Ranging(ABC, Generic[Scenario]):
         tests = [row for row in samples.rows if "at" in row]
         if not tests and (lack := too_few(0, tried)) is not None:
             return lack
-        worst = min(tests, key=lambda row: (row["p_value"] > SUSPICIOUS, -row["score"]))
-        p_value = min(1.0, len(tests) * min(row["p_value"] for row in tests))
+        clearest = min(tests, key=lambda row: row["p_value"])
+        p_value = min(1.0, len(tests) * clearest["p_value"])
+        worst = clearest if p_value < SUSPICIOUS else max(tests, key=lambda row: row["score"])
         seen = _sentence(worst, searches.draws)
         doubt = _doubt(tests, p_value, admitted, blind)
         unseen = f" At {blind / admitted:.0%} of the parameters {UNSEEN}" if blind else ""
@@ -151,7 +152,7 @@ class Ranging(ABC, Generic[Scenario]):
             reason=f"Nearest to failing: {seen}{doubt}{unseen}",
             trials=len(tests) * searches.draws,
             p_value=p_value,
-            rejection=f"It fails: {_sentence(min(tests, key=lambda r: r['p_value']), searches.draws)}",
+            rejection=f"It fails: {_sentence(clearest, searches.draws)}",
             hypotheses_met=admitted / tried,
             tables=[Table("The worst parameters of each search, on fresh draws", columns, rows)],
             plots=[_plot(tests)],

@@ -42,11 +42,11 @@ class TailBound(Ranging[Scenario]):
             return {**row, "score": -2.0, "p_value": 1.0, "excluded": True, "caveat": caveat}
         level = max(bound, 0.0)
         is_below = stats.binom.cdf(hits, draws, min(1, level * (1 + RESOLUTION))) < 0.025
+        # Exponents are compared, since the plain ratio is near 1 wherever the bound is.
+        exponents = np.log([max(level, 1e-300), max(hits - 0.5, 0.5) / draws])
         return {
             **row,
-            # One event is discounted, lest a fluke under a minute bound win the search.
-            "score": min(max(hits - 1, hits / 100) / max(level * draws, 1e-300), 1e300)
-            or level - 1,
+            "score": exponents[0] / exponents[1] if hits else level - 1,
             "p_value": float(stats.binom.sf(hits - 1, draws, level)),
             "excluded": bool(is_below) or (not hits and self.blind_spot(scenario, draws)),
         }
