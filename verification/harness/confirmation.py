@@ -49,7 +49,7 @@ class Confirmation:
 
 def confirm(evaluate: Evaluate, values: Values) -> Confirmation:
     first = read(evaluate, values)
-    if first.obstacle and not (eager := read(evaluate, values, eager=True)).crashed:
+    if first.obstacle and not (eager := read(evaluate, values, eager=True)).obstacle:
         first = eager
     if not first.violated or first.reading is None:
         return first

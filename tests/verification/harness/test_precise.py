@@ -53,6 +53,8 @@ PLAIN_NUMPY = {
     "factors": lambda A, H, x: LA.cholesky(H @ H) + LA.qr(A)[0] + LA.qr(A)[1],
     "rank": lambda A, H, x: LA.pinv(A[:2]) * LA.matrix_rank(np.outer(x, x)),
     "einsum": lambda A, H, x: np.einsum("ij,j", A, x).imag + np.cumsum(x) + np.angle(A[0]),
+    "fourier": lambda A, H, x: np.fft.fft(A, 4, axis=0) + np.fft.ifft(x) + math.floor(3 * x[0]),
+    "counts": lambda A, H, x: x[np.arange(3)] * np.log(np.arange(1, 4)) + 1 / np.arange(1, 4) ** 2,
     "buffer": lambda A, H, x: filled(A),
     "functions of H": lambda A, H, x: algebra.expm(H) + algebra.logm(H @ H) + algebra.sqrtm(H @ H),
     "functions of A": lambda A, H, x: algebra.expm(A) + algebra.absm(A),
@@ -70,7 +72,8 @@ def test_plain_numpy_gives_the_same_values_with_all_digits(name, is_complex):
     draw = Draw(np.random.default_rng(1), Style(complex=is_complex))
     double = check.evaluate(draw).links[0].left
     readings = [
-        read(check.evaluate, draw.values, eager=name == "buffer", digits=n) for n in (50, 70)
+        read(check.evaluate, draw.values, eager=name in ("buffer", "counts"), digits=n)
+        for n in (50, 70)
     ]
     assert [reading.obstacle for reading in readings] == ["", ""]
     fifty, seventy = (reading.reading.links[0].left for reading in readings)
@@ -111,7 +114,7 @@ def small(draw):
         (lambda x: (np.log(np.array([1 + x]).astype(float))[0] / x, 1), "change of type"),
         (lambda x: (np.log(float(mpmath.fadd(1, x))) / x, 1), "Leave out float()"),
         (lambda x: (np.log(scipy.linalg.expm(x * np.ones((2, 2))))[0, 0] / x, 1.2), "algebra.expm"),
-        (lambda x: (abs(np.fft.fft([x, 1])[0]), 1.5), "does not run at 50 digits"),
+        (lambda x: (abs(np.fft.rfft([x, 1])[0]), 1.5), "does not run at 50 digits"),
     ],
 )
 def test_a_loss_of_precision_is_named_and_never_confirmed(finding, sides, words):
@@ -151,6 +154,8 @@ def test_a_claim_on_sizes_alone_is_confirmed_with_numpy_but_not_with_math(findin
 
     found = finding(Inequality(size, lambda n: (np.log(n) / n, 0.36)))
     assert found.counterexample.left.startswith("0.366204096222703230465081745640841901549")
+    found = finding(Inequality(size, lambda n: (np.sum(1 / np.arange(1, n + 1) ** 2), 1.5)))
+    assert found.counterexample.left.startswith("1.5117970521541950113378684807256235827664")
     assert finding(Inequality(size, lambda n: (math.log(n), 2))).verdict == "inconclusive"
 
 

@@ -28,13 +28,13 @@ def test_an_example_is_always_tried(finding, kind):
 
 def test_an_example_starts_a_search(finding):
     def sides(x):
-        return max(0, 1.01 - 1e10 * (x - 0.5) ** 2), 1
+        return max(0, 1.01 - 100 * np.sum((x - 5) ** 2)), 1
 
     def check(**options):
-        return Inequality(lambda draw: draw.uniform("x", 0, 1), sides, **options)
+        return Inequality(vector(3), sides, **options)
 
     assert finding(check()).verdict == "holds"
-    assert finding(check(examples=[{"x": 0.500005}])).verdict == "refuted"
+    assert finding(check(examples=[{"x": [5.05, 5, 5]}])).verdict == "refuted"
 
 
 @pytest.mark.parametrize(

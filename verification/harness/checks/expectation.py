@@ -19,6 +19,7 @@ from verification.harness.trials import Cell, Profile, Row, Sample, Samples, Stu
 Gaussians = Callable[..., Array]  # gaussians(*shape, real=False): standard, complex unless real
 
 GROUP = 20  # the error of a mean of GROUP draws is compared with that of one draw
+FEWEST_CARRYING = 50  # draws that must share the variance before a skewed mean can refute
 RESOLUTION = 0.02  # the relative error that Monte Carlo must exclude where it is the only evidence
 
 
@@ -145,25 +146,26 @@ def _rms(errors: Array) -> float:
 
 
 def _moments(values: Array) -> list[float]:
-    """The mean, its variance, and the sum of the squares of each draw's part in that variance."""
-    parts = (values - values.mean()) ** 2 / (len(values) * (len(values) - 1))
-    return [values.mean(), parts.sum(), np.sum(parts**2)]
+    """The mean, then sums of the second to fourth powers of each draw's part in its error."""
+    parts = (values - values.mean()) / np.sqrt(len(values) * (len(values) - 1))
+    return [values.mean(), *(np.sum(parts**power) for power in (2, 3, 4))]
 
 
-def _pooled(moments: Array, draws: int) -> statistics.Interval:
-    means, variances, squares = moments.T
-    error = np.sqrt(variances.sum()) / len(means)
-    # Products of Gaussians are skewed, so the far tails get few degrees of freedom to lean on,
-    # and fewer still where a handful of draws make up the variance.
-    carrying = variances.sum() ** 2 / squares.sum() if squares.any() else np.inf
-    return statistics.student(
-        means.mean(), max(error, 1e-12), min(len(means) * draws / 50, carrying)
-    )
+def _pooled(moments: Array, draws: int) -> tuple[statistics.Interval, bool]:
+    """The mean's interval, and whether a tail that was not yet seen could bring it to zero."""
+    mean, (variance, third, fourth) = moments[:, 0].mean(), moments[:, 1:].sum(axis=0)
+    carrying = variance**2 / fourth if fourth else np.inf  # how many draws make up the variance
+    # Products of Gaussians are skewed, so the far tails get few degrees of freedom to lean on.
+    freedom = min(len(moments) * draws / 50, carrying)
+    interval = statistics.student(mean, max(np.sqrt(variance) / len(moments), 1e-12), freedom)
+    return interval, carrying < FEWEST_CARRYING and mean * third < 0
 
 
 def _monte_carlo(sample: Sample, exact: list[Any]) -> Finding:
-    along, across = (_pooled(sample[name], sample.draws) for name in ("along", "across"))
-    p_value = min(1.0, 3 * min(along.p_at_most(0), along.p_at_least(0), across.p_at_most(0)))
+    along, along_is_open = _pooled(sample["along"], sample.draws)
+    across, across_is_open = _pooled(sample["across"], sample.draws)
+    p_along = 1 if along_is_open else min(along.p_at_most(0), along.p_at_least(0))
+    p_value = min(1.0, 3 * p_along, 3 * (1 if across_is_open else across.p_at_most(0)))
     slope = np.log(np.mean(sample.shrinkage)) / (2 * np.log(GROUP))
     seen = (
         f"Monte Carlo errs by {along} of the claimed mean, and its error shrinks as n^{slope:.2f}."

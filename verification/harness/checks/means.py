@@ -50,17 +50,20 @@ class ExpectationInequality(Ranging[Scenario]):
             hides_rise, hides_fall = ((extreme / spread) ** 2 > DOMINANT for extreme in extremes)
         shares = (influence / (spread or 1)) ** 2
         freedom = min(draws - 1, 1 / max(np.sum(shares**2), 1e-300))
+        # A tail that was not seen may weigh as much again as the √draws that favour the claim most.
+        sure_gap = gap + np.sort(influence)[: int(np.sqrt(draws))].sum() / draws
         # Scheffé's bound covers every direction, as a curved function of several means needs.
-        p_value = stats.f.sf(min(gap / error, 1e100) ** 2 / len(means), len(means), freedom)
+        p_value = stats.f.sf(
+            min(abs(sure_gap) / error, 1e100) ** 2 / len(means), len(means), freedom
+        )
         is_violated = gap > 2 * error
         scale = size if left and right else max(size, spread / np.sqrt(draws))
+        upper_end = gap + stats.t.isf(0.025, freedom) * error
         row = {
             "left": left,
             "right": right,
             "score": gap / (abs(left) + abs(right) + error),
-            "p_value": float(p_value) if gap > 0 and not hides_fall else 1.0,
-            "excluded": bool(
-                gap + stats.t.isf(0.025, freedom) * error <= RESOLUTION * scale + 1e-290
-            ),
+            "p_value": float(p_value) if sure_gap > 0 and not hides_fall else 1.0,
+            "excluded": bool(gap < 3 * error and upper_end <= RESOLUTION * scale + 1e-290),
         }
         return {**row, "caveat": HEAVY} if (hides_fall if is_violated else hides_rise) else row

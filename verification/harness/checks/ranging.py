@@ -173,7 +173,7 @@ def _doubt(tests: Sequence[Row], p_value: float, admitted: int, blind: int) -> s
     if caveat := next((row["caveat"] for row in tests if "caveat" in row), ""):
         return f" {caveat}"
     if p_value < SUSPICIOUS or not all(row["excluded"] for row in tests):
-        return f" That does not exclude a violation by {RESOLUTION:.0%}; raise `effort`."
+        return " That neither shows a violation nor excludes one; raise `effort`."
     return " Narrow the ranges or raise `effort`." if blind > admitted / 2 else ""
 
 

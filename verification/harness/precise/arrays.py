@@ -1,6 +1,7 @@
 """Arrays of mpmath numbers on which plain numpy works, by numpy's own protocols for that."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -30,6 +31,7 @@ ELEMENTWISE: dict[str, Callable[..., Any]] = {
     "log2": lambda x: mpmath.log(x, 2),
     "exp2": lambda x: 2**x,
     "fabs": abs,
+    "float_power": lambda x, y: x**y,
     "rint": mpmath.nint,
     "logaddexp": lambda x, y: mpmath.log(mpmath.exp(x) + mpmath.exp(y)),
     "gammaln": lambda x: mpmath.loggamma(x).real,
@@ -59,6 +61,13 @@ class Precise(ndarray):
         return as_precise(super().__array_function__(function, types, args, options))
 
 
+class Counts(ndarray):
+    """Integers from `np.arange` that act as sizes do: their quotients and roots are precise."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return apply_ufunc(self, ufunc, method, *inputs, **options)
+
+
 def as_precise(result: Any) -> Any:
     """Arrays of objects as `Precise`, and all others as plain arrays."""
     if isinstance(result, tuple):
@@ -79,7 +88,7 @@ def _part(values: Any, name: str) -> Any:
 def _plain(value: Any) -> Any:
     if isinstance(value, Whole):
         return int(value)
-    return asarray(value) if isinstance(value, (Precise, *MP, list, tuple)) else value
+    return asarray(value) if isinstance(value, (Precise, Counts, *MP, list, tuple)) else value
 
 
 def elementwise(name: str, *inputs: Any) -> Any:
@@ -95,7 +104,7 @@ def elementwise(name: str, *inputs: Any) -> Any:
 def apply_ufunc(self: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
     """The `__array_ufunc__` of precise arrays, numbers and sizes."""
     name, targets = ufunc.__name__, options.pop("out", ())
-    has_size = any(isinstance(value, Whole) for value in inputs)
+    has_size = any(isinstance(value, Whole | Counts) for value in inputs)
     inputs = tuple(map(_plain, inputs))
     if has_size and name == "divide" and not targets:
         inputs = tuple(asarray(lift(value)) for value in inputs)
@@ -113,6 +122,8 @@ def apply_ufunc(self: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options
     if targets:
         options["out"] = tuple(map(_plain, targets))
     result = getattr(ufunc, method)(*inputs, **options)
+    if has_size and not targets and isinstance(result, ndarray) and result.dtype.kind == "i":
+        return result.view(Counts)
     return targets[0] if len(targets) == 1 else as_precise(result)
 
 
@@ -123,11 +134,21 @@ def _isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
     return np.less_equal(abs(np.subtract(a, b)), atol + rtol * np.abs(b))
 
 
+def _fourier(a: Any, n: int | None = None, axis: int = -1, *, sign: int = -1) -> Any:
+    a = np.moveaxis(asarray(a), axis, -1)[..., :n]
+    n = int(n or a.shape[-1])
+    roots = asarray(mpmath.unitroots(n), dtype=object)
+    result = a @ roots[sign * np.outer(np.arange(a.shape[-1]), np.arange(n)) % n]
+    return np.moveaxis(result / n if sign > 0 else result, -1, axis)
+
+
 REPLACED: dict[Any, Callable[..., Any]] = {
     **{getattr(np.linalg, name): function for name, function in linalg.FUNCTIONS.items()},
     np.real: lambda values: _part(values, "real"),
     np.imag: lambda values: _part(values, "imag"),
     np.angle: lambda values: frompyfunc(mpmath.arg, 1, 1)(asarray(values)),
+    np.fft.fft: _fourier,
+    np.fft.ifft: partial(_fourier, sign=1),
     np.isclose: _isclose,
     np.allclose: lambda *args, **options: bool(np.all(_isclose(*args, **options))),
     np.iscomplexobj: is_complex,

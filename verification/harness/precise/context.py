@@ -11,6 +11,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache, partialmethod
+from types import FrameType
 from typing import Any
 
 import mpmath
@@ -20,6 +21,7 @@ from verification.harness.precise import linalg
 from verification.harness.precise.arrays import (
     ELEMENTWISE,
     REPLACED,
+    Counts,
     apply_ufunc,
     as_precise,
     elementwise,
@@ -53,11 +55,25 @@ def _keeping(function: Callable[..., Any]) -> Callable[..., Any]:
     return wrapped
 
 
+def _is_users(caller: FrameType) -> bool:
+    """The paper's code makes buffers of doubles on purpose."""
+    filename = caller.f_code.co_filename
+    return is_precise() and is_authors(filename) and not filename.startswith(str(HARNESS.parent))
+
+
+def _counting(arange: Callable[..., Any]) -> Callable[..., Any]:
+    def wrapped(*args: Any, **options: Any) -> Any:
+        result = arange(*(int(a) if isinstance(a, int) else a for a in args), **options)
+        is_counts = _is_users(sys._getframe(1)) and result.dtype.kind == "i"
+        return result.view(Counts) if is_counts else result
+
+    return wrapped
+
+
 def _buffer(function: Callable[..., Any]) -> Callable[..., Any]:
     def wrapped(*args: Any, **options: Any) -> Any:
-        result, caller = function(*args, **options), sys._getframe(1).f_code.co_filename
-        is_users = is_authors(caller) and not caller.startswith(str(HARNESS.parent))
-        if is_precise() and is_users and result.dtype in (float, complex) and result.ndim:
+        result = function(*args, **options)
+        if _is_users(sys._getframe(1)) and result.dtype in (float, complex) and result.ndim:
             return as_precise(lift(result.real))
         return result
 
@@ -95,8 +111,11 @@ def _patches(eager: bool, jitter: bool) -> list[Patch]:
     patches = wrap(
         np, [*_BUILDERS.split(), "real", "imag", "angle", "isclose", "allclose"], _keeping
     )
+    patches += wrap(np.fft, ("fft", "ifft"), _keeping)
     patches += wrap(np.linalg, linalg.FUNCTIONS, _keeping)
-    patches += wrap(np, _BUFFERS.split(), _buffer) if eager else []
+    patches += (
+        wrap(np, _BUFFERS.split(), _buffer) + wrap(np, ["arange"], _counting) if eager else []
+    )
     operators = [f"__{side}{name}__" for name in ARITHMETIC for side in ("", "r")]
     for kind in MP:
         patches += wrap(kind, ("__float__", "__complex__"), _noticing)
@@ -104,6 +123,8 @@ def _patches(eager: bool, jitter: bool) -> list[Patch]:
         patches += [(kind, n, partialmethod(_method, n)) for n in ELEMENTWISE if n != "sqrt"]
         patches += [(kind, "__array_ufunc__", apply_ufunc), (kind, "conj", kind.conjugate)]
         patches += [(kind, "item", lambda number: number)]
+        patches += [(kind, "__floor__", lambda number: int(mpmath.floor(number)))]
+        patches += [(kind, "__ceil__", lambda number: int(mpmath.ceil(number)))]
     return patches
 
 

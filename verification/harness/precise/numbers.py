@@ -26,7 +26,7 @@ class Mode:
     """How a precise evaluation runs, and what it has lost so far."""
 
     digits: int = DIGITS
-    eager: bool = False  # sizes and the author's `np.zeros` turn precise too
+    eager: bool = False  # sizes and the author's `np.zeros` and `np.arange` turn precise too
     jitter: bool = False  # every rounded double that enters is moved a little
     losses: list[str] = field(default_factory=list)  # the lines that rounded a number
     chose_in_doubles: bool = False  # whether `algebra.to_double` was called
