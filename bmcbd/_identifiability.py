@@ -75,7 +75,7 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
     gaps, misfit = rivals - floor, 0.0
     noise = variance * np.sum(stretch * (gaps + floor / (3 if solution.refines else 1)) / gaps**2)
     if solution.noise_to_signal > NOISE_FREE:
-        hidden = 1.8 + 6 / (len(h) - 1) ** 3  # few channels hide most of it in a common filter
+        hidden = 1.8 + 9 / (len(h) - 1) ** 3  # few channels hide most of it in a common filter
         brief = solution.options.method != "auto" and hidden * floor < 0.03 * gap  # no doubt ahead
         residual = Residual(relation.recording, h, 2**13) if brief else solution.residual
         shares, lags = residual.misfit

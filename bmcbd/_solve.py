@@ -115,7 +115,10 @@ def repaired(plain: Solution) -> Solution:
     first = plain.residual.fitted()
     if first.filter.size == 1 and np.ptp(first.levels) == 0 and not plain.residual.misfit[0].any():
         return plain
-    offsets = y.middle(ENTRIES // M).samples.mean(axis=1, dtype=float if y.real else complex)
+    excerpt = y.middle(ENTRIES // M)
+    tracks = excerpt.read(0, length := excerpt.shape[1])
+    shifted = any(abs(tracks.mean(axis=1)) > 6 * tracks.std(axis=1) / length**0.5)  # beyond chance
+    offsets = shifted * y.scale * tracks.mean(axis=1)
     centred = replace(y, noise=NoiseModel(offsets, np.ones(M), np.ones(1)))
 
     def solved(fit: NoiseFit) -> Solution:
@@ -129,10 +132,10 @@ def repaired(plain: Solution) -> Solution:
         return Residual(centred, solution.channels).fitted(), solution
 
     # Strong noise passes for the source, so start again with the tracks themselves whitened.
-    tracks = Residual(centred, np.zeros((M, 1))).fitted()
-    found = [judged(solved(tracks))]
-    if np.ptp(tracks.levels) > 0.7 and tracks.filter.size > 1:  # the colour may be the source's
-        found.append(judged(solved(tracks._replace(filter=np.ones(1)))))
+    blind = Residual(centred, np.zeros((M, 1))).fitted()
+    found = [judged(solved(blind))]
+    if np.ptp(blind.levels) > 0.7 and blind.filter.size > 1:  # the colour may be the source's
+        found.append(judged(solved(blind._replace(filter=np.ones(1)))))
     untried = [(first, plain), *found]
     found.append((first._replace(cost=first.cost + 0.05), plain))  # in case the repair does harm
     for _ in range(ROUNDS):
