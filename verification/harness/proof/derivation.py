@@ -207,7 +207,7 @@ class Derivation:
     def _scope(self, combined: Symbolic | None, small: Mapping[str, Symbolic]) -> str:
         def written(formula: Symbolic) -> str:
             names = self.of.space.names
-            return re.sub(r"[A-Za-z_]\w*", lambda word: names.get(word[0], word[0]), str(formula))
+            return re.sub(r"(?a)\w+", lambda word: names.get(word[0], word[0]), str(formula))
 
         shown = ["the hypotheses of the cited claims are met"] * bool(self.cites)
         shown += [f"{text} is small" for text in small]
