@@ -1,8 +1,16 @@
 """Scenarios in plain numbers, for the arithmetic that joins the results of Section V."""
 
+import numpy as np
+
 from verification.harness import Draw
 from verification.harness.algebra import Scalar, sqrt
 from verification.theory.conditions import margins, repaired_c
+from verification.theory.spaces import NAMES
+
+_RANGES: dict[str, tuple[float, float]] = {
+    **{"D": (1, 1e4), "M": (1, 1e6), "K": (1, 1e8), "L": (1, 1e18), "C1": (1, 1e4)},
+    **{"mu": (1, 10), "nu": (0.1, 1), "snr": (1e-3, 1e3), "rho": (0.1, 1e6)},
+}
 
 
 class AnySizes:
@@ -11,11 +19,13 @@ class AnySizes:
     The paper's logarithms and unnamed constants are set to 1."""
 
     def __init__(self, draw: Draw) -> None:
-        self.D, self.M = draw.scale("D", 1, 1e4), draw.scale("M", 1, 1e6)
-        self.K, self.L = draw.scale("K", 1, 1e8), draw.scale("L", 1, 1e18)
-        self.mu, self.nu = draw.scale("μ", 1, 10), draw.scale("ν", 0.1, 1)
-        self.snr, self.rho = draw.scale("η", 1e-3, 1e3), draw.scale("ρ", 0.1, 1e6)
-        self.C1 = draw.scale("C₁", 1, 1e4)
+        self._draw = draw
+
+    def __getattr__(self, name: str) -> Scalar:
+        """A number is drawn when first used, so a counterexample names only those that matter."""
+        if name not in _RANGES:
+            raise AttributeError(name)
+        return vars(self).setdefault(name, self._draw.scale(NAMES.get(name, name), *_RANGES[name]))
 
 
 def _factor_and_radius(draw: Draw) -> tuple[Scalar, Scalar]:
@@ -30,8 +40,9 @@ class RepairedConditions(AnySizes):
         super().__init__(draw)
         self.c = repaired_c(*_factor_and_radius(draw))
         self.C1 = self.c**2
-        self.M, self.K = (size * self.C1 * self.mu**4 for size in (self.M, self.K))
-        self.L = self.L * self.C1
+        self.M: Scalar = self.M * self.C1 * self.mu**4
+        self.K: Scalar = self.K * self.C1 * self.mu**4
+        self.L: Scalar = self.L * self.C1
 
 
 class Sufficient:
@@ -40,7 +51,7 @@ class Sufficient:
 
     def __init__(self, draw: Draw) -> None:
         self.mu, self.tau = _factor_and_radius(draw)
-        self.margin = min(margins(self.mu, self.tau))
+        self.margin = np.minimum(*margins(self.mu, self.tau))
         self.delta = self.margin * draw.uniform("δ / the minimum", 0, 0.1)
 
     @property
@@ -48,17 +59,15 @@ class Sufficient:
         """Left over right in the three conditions of Theorem IX.1."""
         cos, delta = sqrt(1 - self.tau**2), self.delta
         first = sqrt(5) * 6 * delta / abs(cos - 6 * (cos + self.tau) * delta) / self.mu
-        second = 4 * sqrt(6) * delta / min(1 / sqrt(18), margins(self.mu, self.tau)[1])
+        second = 4 * sqrt(6) * delta / np.minimum(1 / sqrt(18), margins(self.mu, self.tau)[1])
         return first, second, 6 * delta * 5
 
 
 class Recursion:
-    """Up to 12 steps that each use a share, from ½ to 1.2, of the bound (80), with any μ, κ and
-    first error."""
+    """One step of the induction on t: any μ, κ and s₀, any value of μ^(t−1), and any two errors."""
 
     def __init__(self, draw: Draw) -> None:
-        self.mu, self.first = _factor_and_radius(draw)
-        self.t, self.kappa = draw.size("t", 1, 12), draw.scale("κ", 1e-4, 0.1)
-        self.last, self.share = self.first, draw.uniform("share of each bound", 0.5, 1.2)
-        for _ in range(self.t):
-            self.last = self.share * (self.mu * self.last + (1 + self.mu) * self.kappa)
+        self.mu, first = _factor_and_radius(draw)
+        self.added = (1 + self.mu) * draw.scale("κ", 1e-4, 0.1)
+        self.decayed = first * draw.uniform("μ^(t−1)", 0, 1)
+        self.before, self.after = draw.scale("s_(t−1)", 1e-5, 1), draw.scale("s_t", 1e-5, 1)

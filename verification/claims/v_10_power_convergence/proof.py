@@ -174,8 +174,11 @@ proof.step(
     r" \frac{1 + \mu}{1 - \mu} \kappa",
     Inequality(
         Recursion,
-        lambda s: (s.last - s.mu**s.t * s.first, (1 + s.mu) * s.kappa / (1 - s.mu)),
-        given={"each step meets (80)": lambda s: at_most(s.share, 1)},
+        lambda s: (s.after - s.mu * s.decayed, s.added / (1 - s.mu)),
+        given={
+            "step t meets (80)": lambda s: at_most(s.after, s.mu * s.before + s.added),
+            "it holds at t − 1": lambda s: at_most(s.before, s.decayed + s.added / (1 - s.mu)),
+        },
         effort=0.5,
     ),
     label="eq:conv_tpm_mbd",

@@ -109,7 +109,7 @@ mended.step(
     updates.DERIVED,
     updates.FOLLOWS,
     updates.derivation(
-        mended, "power-perturbation", "power-sufficient-condition", "power-recursion-summed"
+        mended, "truncated-power-magnitude", "power-sufficient-condition", "power-recursion-summed"
     ),
     paraphrase=True,
     note="For fixed μ and τ. How C₁ must grow with them is checked beside (86).",
