@@ -60,8 +60,9 @@ class Proofs:
 
     def _suppliers(self, correction: Claim, root: str) -> dict[str, str]:
         """By added hypothesis; "" where none is named. A chain's own statement may assume more."""
-        added = self.added_hypotheses(correction) if correction.corrects != root else []
-        named = {text: correction.supplied.get(text, "") for text in added}
+        if correction.corrects == root:
+            return {}
+        named = {**dict.fromkeys(self.added_hypotheses(correction), ""), **correction.supplied}
         return {t: id if id in self.claims else "" for t, id in named.items() if id != STANDING}
 
     def _repairs(self, id: str, root: str) -> tuple[str, list[Claim]]:
@@ -101,7 +102,8 @@ class Proofs:
         def onward(id: str) -> list[str]:
             repairs = self._repairs(id, root)[1] if self._is_refuted(id) else []
             suppliers = (name for c in repairs for name in self._suppliers(c, root).values())
-            return [*self._used(id), *(c.id for c in repairs), *suppliers]
+            own = () if self.claims[id].corrects else self.claims[id].supplied.values()
+            return [*self._used(id), *(c.id for c in repairs), *suppliers, *own]
 
         return self._reach(root, onward)
 
@@ -133,7 +135,10 @@ class Proofs:
                 return [id]
         elif id in self.proved:
             below = [name for each in _derivations(self.claims[id]) for name in each.premises]
-        elif not (below := self._derived_by(id)):
+        elif below := self._derived_by(id):
+            cited = [*self.claims[id].uses, *self.claims[self.claims[id].corrects or id].uses]
+            below += [name for name in cited if self.claims[name].role == Role.STATEMENT]
+        else:
             return [id]
         return _distinct(end for n in below for end in self._foundation(n, root, [*above, id]))
 

@@ -59,15 +59,21 @@ def test_a_repair_is_as_good_as_what_supplies_its_hypothesis(verdict, status):
     assert (chain["status"], chain["unsupplied"]) == (status, [])
 
 
+def test_a_supplier_of_a_hypothesis_in_words_counts():
+    verdicts = {"line": "refuted", "supplier": "refuted"}
+    assert proofs(verdicts, supplied={"any": "supplier"}).chain("theorem")["status"] == "broken"
+
+
 def test_a_hypothesis_that_nothing_supplies_is_named():
     chain = proofs({"line": "refuted"}, ASSUMING).chain("theorem")
     assert chain["unsupplied"] == [{"correction": "repair", "hypothesis": "small"}]
 
 
-def derived(verdicts, proved):
+def derived(verdicts, proved, uses=()):
     claims = Section("Test")
+    claims.statement("tool", "", "", CHECK)
     theorem, middle, lemma = (
-        claims.statement(id, "", "", Rate(Study(id, dict), len, lambda t: 1))
+        claims.statement(id, "", "", Rate(Study(id, dict), len, lambda t: 1), uses=uses)
         for id in ("theorem", "middle", "lemma")
     )
     lemma.correction("repair", "", "", CHECK)
@@ -84,6 +90,7 @@ def test_a_chain_rests_where_its_derivations_end():
         ["theorem", "middle", "lemma"],
     )
     assert derived({}, ["top"])["rests_on"] == ["middle"]
+    assert derived({}, ["top", "bottom"], ["tool"])["rests_on"] == ["lemma", "tool"]
     assert derived({}, [])["rests_on"] == ["theorem"]
 
 
