@@ -22,9 +22,9 @@ from verification.theory.variants import varied_problem
 RESOLUTION = 1e-5  # distances to the limit of an iteration are trusted down to this
 PAPER_DEFAULT = at(8, 256, 32, 5120, 100.0)
 
-SMALL = {"M": 4, "K": 12, "D": 4, "L": 36, "mu": 1.2}
-# With the shift ‖E[A]‖ the power method needs a larger C₁: at SMALL it is lost in one draw of five.
-ROOMY = {"M": 8, "K": 64, "D": 2, "L": 192, "mu": 1.2}
+SMALL = {"M": 4, "K": 8, "D": 4, "L": 24}
+# With the shift ‖E[A]‖ the power method needs a larger C₁: at SMALL it is often lost.
+ROOMY = {"M": 8, "K": 64, "D": 2, "L": 192}
 
 
 def _errors(p: Problem) -> dict[str, float]:
@@ -110,7 +110,7 @@ def space(source: str, start: Point, cost: Formula = _recovery_cost, **options: 
 
 
 # The SNR starts high where the hypotheses keep it from falling, and else where the terms cross.
-WHITE, BAND = space("white", SMALL | {"snr": 32.0}), space("band", SMALL | {"L": 72})
+WHITE, BAND = space("white", SMALL | {"snr": 32.0}), space("band", SMALL | {"K": 12, "L": 72})
 AGAINST_SCCC = space(
     "white",
     {"M": 4, "K": 24, "D": 3, "L": 72},
