@@ -54,7 +54,7 @@ class Iterations:
         if self.A is not None:
             return self.A.dot(V.ravel()).reshape(V.shape)
         H = scipy.fft.fft((self._Phi @ V.astype(np.complex64)[..., None])[..., 0], len(self.p.x))
-        image = scipy.fft.ifft(self._power * H - self._y * np.vecdot(self._y, H, axis=0))
+        image = scipy.fft.ifft(self._power * H - self._y * np.vecdot(self._y.T, H.T))
         return (image[:, None, : self._Phi.shape[1]].conj() @ self._Phi)[:, 0].conj()
 
     def gains(self, b: NDArray) -> NDArray:

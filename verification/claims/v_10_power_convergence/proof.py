@@ -160,6 +160,7 @@ suffice.correction(
         SMALL_ENOUGH, sweeps=[Sweep("K", 32, 512, mended_sizes, quick=(32, 192), trials=(32,))]
     ),
     uses=["deviation"],
+    supplied=dict.fromkeys(UPDATE_SIZES, "power-convergence-constants"),
     note="As τ falls, (86) asks for more while the printed c asks for less. The larger of the "
     "two reciprocals is not enough either: Lemma VIII.1 makes the perturbation of order 1/√C₁, "
     "so C₁ must grow like its square. The first check is on the bound of that lemma, the second "

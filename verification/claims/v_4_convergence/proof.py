@@ -238,6 +238,7 @@ shift.correction(
     proposition.claim.formula,
     *as_proved(FLOORS[0]),
     hypotheses=f"Those of Proposition V.4; {PROVED}.",
+    supplied=dict.fromkeys(FLOORS[0].given, proposition.id),
     note="The norm is convex, so E‖A‖ exceeds ‖E[A]‖, by up to the mean spectral norm of A − E[A]. "
     "Lemma VIII.1 bounds only the smaller S1→S∞ norm, so the proof covers the shift ‖E[A]‖ alone. "
     "That algorithm is checked here, beside the shipped ones on the same draws.",
@@ -253,7 +254,12 @@ proposition.step(
         lambda t: t.a + t.b + t.u,
         small={"the error of the start": lambda t: t.b0, "κ": lambda t: t.a + t.b + t.u},
         facts=MODEL,
-        using=["product-angle-root-two", conditioned, "halving-from-a-smaller-factor"],
+        using=[
+            "product-angle-root-two",
+            conditioned,
+            "halving-from-a-smaller-factor",
+            "start-is-near-after-update",
+        ],
     ),
     paraphrase=True,
 )
