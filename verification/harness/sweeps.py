@@ -168,7 +168,7 @@ class Ray:
         if not self._end:
             return []
         end, stride = self._end + reach, 1 if self._end < 8 else 2
-        positions = range(end, end - min(self._end, WIDEST) - 1, -stride)[::-1]
+        positions = range(end, max(0, end - WIDEST) - 1, -stride)[::-1]
         along = (self.space.along(self._origin, self.direction, p / 2) for p in positions)
         return [self.space.inside(point, self.given) for point in along]
 

@@ -168,7 +168,7 @@ class Fit:
             return text + (", but it flattens: the curvature decides." if is_bent else ".")
         if self.upper.late.low > self.limit:
             return f"{ratio} {self.upper.late} late in the sweep: it bends upwards."
-        if self.exceeds:
+        if self.exceeds or self.typical.slope.high > self.limit:
             return f"{ratio} {self.typical.slope} in its geometric mean."
         return ""
 

@@ -215,7 +215,10 @@ class _Leg:
             self.fit if is_trusted else Fit(path.axis, note, data[:count], rate.allowance)
         )
         self.doubt = self.trusted.doubt
-        self.p_value = self.fit.p_value if look.lengthenings and self.trusted.exceeds else 1.0
+        # A bend is told from a logarithm's far better on the whole of a lengthened ray.
+        is_wider = isinstance(path, Ray) and len(data) > count
+        self.whole = Fit(path.axis, note, data, rate.allowance) if is_wider else self.fit
+        self.p_value = self.whole.p_value if look.lengthenings and self.trusted.exceeds else 1.0
 
     @property
     def is_plain(self) -> bool:
@@ -245,7 +248,7 @@ class _Leg:
 
     @property
     def _may_reject(self) -> bool:
-        return self.fit.p_value < 1
+        return self.whole.p_value < 1
 
     def _longer(self) -> Look | None:
         lengthenings, reach, doublings = self.look
