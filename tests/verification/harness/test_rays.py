@@ -184,7 +184,7 @@ def test_a_rate_may_allow_no_logarithm(growth, allowance, verdict):
 def test_only_what_is_undecided_gets_further_trials():
     steady, noisy = (
         finding(along(lambda rng, n, k=shape: {"y": rng.gamma(k)}, lambda t: 1, stop=256))
-        for shape in (1000, 0.5)
+        for shape in (1000, 2)
     )
     assert steady.verdict == noisy.verdict == "holds"
     assert steady.trials == 80 < noisy.trials
