@@ -17,9 +17,7 @@ def learn_basis(responses: ArrayLike, dimension: int) -> np.ndarray:
     """
     examples = _inputs.numeric("responses", responses)
     if examples.ndim != 3 or examples.size == 0:
-        raise ValueError(
-            f"responses must have shape (examples, channels, taps), got {examples.shape}"
-        )
+        raise ValueError(f"responses must be (examples, channels, taps), got {examples.shape}")
     N, M, K = examples.shape
     if _inputs.count("dimension", dimension) > min(N, M * K):
         raise ValueError(

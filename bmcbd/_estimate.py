@@ -160,14 +160,21 @@ def choose_taps(y: ArrayLike, most: int = 64, convolution: str = "linear") -> in
     With too few, the cross relations leave more than the noise. Taps that are weaker than the noise
     count only if they lower the estimated error. If the answer is close to `most`, raise that.
     """
-    samples, K = _inputs.channel_rows(y), _inputs.count("most", most)
-    data = _inputs.recording(samples, 4 * most, convolution, _inputs.all_real(samples))
-    relation = repaired(solve(CrossRelation(data, K), None, options := Options(1e-6, 1))).relation
-    solved = cache(lambda taps: solve(CrossRelation(relation.recording, taps), None, options))
+    samples, fewest = _inputs.channel_rows(y), 4 * _inputs.count("most", most)
+    data = _inputs.recording(samples, fewest, convolution, _inputs.all_real(samples))
+    longest = solve(CrossRelation(data, most), None, Options(1e-6, 1))
+    # Spare taps can make white noise look coloured, so the recording is also tried as it is.
+    return min(map(_fewest_taps, (longest, repaired(longest))))[1]
+
+
+def _fewest_taps(longest: Solution) -> tuple[float, int]:
+    """The estimated error, and the number of taps."""
+    relation, K = longest.relation, (most := longest.h.shape[1])
+    solved = cache(lambda k: solve(CrossRelation(relation.recording, k), None, longest.options))
     for _ in range(2):  # spare taps let the floor sink below the noise, so repeat with fewer
         limit = solved(K).noise_variance * (1 + 4 * (K / relation.noise_gain) ** 0.5)
         limit += 1e-12 * relation.level / relation.noise_gain
-        K = 1 + bisect_left(range(1, K), -limit, key=lambda taps: -solved(taps).noise_variance)
+        K = 1 + bisect_left(range(1, K), -limit, key=lambda k: -solved(k).noise_variance)
     while most > K and diagnosis(solved(K + 1))[0] < diagnosis(solved(K))[0]:
         K += 1
-    return K
+    return diagnosis(solved(K))[0], K

@@ -69,7 +69,7 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
     response = (abs(relation.grid.forward(h)) ** 2).sum(axis=0)
     rows = max(relation.noise_gain - solution.unknowns, 1) / (response**2 @ relation.grid.weights)
     tie = FLUCTUATIONS * variance * relation.noise_gain / np.sqrt(rows)
-    decisive = solution.refines and information > LEAST_INFORMATION / 5  # the likelihood sees more
+    decisive = solution.refines and information > LEAST_INFORMATION / 3  # the likelihood sees more
     if gap - ROUNDING * relation.level <= tie / (4 if decisive else 1):
         return 1.0, TIE
     gaps, misfit = rivals - floor, 0.0
@@ -107,7 +107,8 @@ def _tangent_rivals(
     rival, top = rivals.min(initial=np.inf), rivals.max(initial=floor + relation.level)
     if rival >= 100 * floor or rival - floor >= 0.1 * (top - floor):  # then it cannot be tiny
         return rivals, stretch, 1.0
-    grid, plain = Grid.at_least(4 * relation.shape[1], y.real), Tangent(subspace, a * y.levels, b)
+    grid = Grid.at_least(max(4 * relation.shape[1], 8192), y.real)  # resolves a near-common zero
+    plain = Tangent(subspace, a * y.levels, b)
     information = Information(subspace, grid).at(plain, np.ones_like(grid.weights), 1e-10)
     return rivals, stretch, np.linalg.eigvalsh(information)[0]
 

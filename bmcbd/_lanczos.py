@@ -17,8 +17,7 @@ Operator = Callable[[np.ndarray], np.ndarray]
 Dense = Callable[[], np.ndarray]
 ALWAYS_DENSE = 128  # up to this size LAPACK is faster
 NEVER_DENSE = 4096  # up to this size LAPACK takes over when Lanczos is slow
-MOST_STEPS = 3000
-KEPT = 8
+MOST_STEPS, KEPT = 3000, 8
 
 
 class Bottom(NamedTuple):

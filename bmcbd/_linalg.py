@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
-# Eigenvalues of a Gram matrix below this share of the largest are rounding error.
-RANK_TOLERANCE = 1e-13
+RANK_TOLERANCE = 1e-13  # eigenvalues of a Gram matrix below this share of the largest are rounding
 
 
 def sin_angle(u: ArrayLike, v: ArrayLike) -> float:
@@ -24,8 +23,7 @@ def sin_angle(u: ArrayLike, v: ArrayLike) -> float:
 
 
 def _direction(array: ArrayLike) -> np.ndarray:
-    vector = np.ravel(array)
-    vector = vector.astype(complex if np.iscomplexobj(vector) else float)
+    vector = np.ravel(array).astype(complex if np.iscomplexobj(array) else float)
     peak = np.abs(vector).max(initial=0)
     if not 0 < peak < np.inf:
         raise ValueError(f"sin_angle needs finite, non-zero vectors, got one of magnitude {peak}")

@@ -52,8 +52,7 @@ def likelihood_iterates(
     """Yield better and better factors, until no step is worth taking."""
     (M, L), (a, b) = y.shape, start
     current = fit(y, subspace.channels(a, b), noise_to_signal)
-    information = Information(subspace, current.grid)
-    damping, travelled = 0.0, np.inf
+    information, damping, travelled = Information(subspace, current.grid), 0.0, np.inf
     while True:
         tangent = Tangent(subspace, a, b)
         if travelled > STALE:

@@ -26,11 +26,10 @@ EXCERPT = 2**22  # entries of the recording on which likelihoods are compared
 
 def spectral_factors(projection: Projection, noise_variance: float | None) -> Factors:
     """Equal gains, and the paper's b₀."""
-    gram = projection.grams.sum(axis=0)
+    gram, L = projection.grams.sum(axis=0), projection.relation.recording.shape[1]
     if noise_variance is None:
         b = lowest_eigenvector(-projection.gamma_gram, gram)
     else:
-        L = projection.relation.recording.shape[1]
         b = lowest_eigenvector(noise_variance * L * gram - projection.gamma_gram)
     return unit(np.ones(len(projection.grams), b.dtype)), b
 

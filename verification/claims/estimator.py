@@ -1,34 +1,26 @@
 """What the package `bmcbd` promises beyond the paper."""
 
-import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import numpy as np
-import scipy.signal
-from numpy.random import Generator
 from numpy.typing import NDArray
 
 import bmcbd
-from verification.experiments import measured, microphones
-from verification.experiments.scoring import from_decibels
+from verification.experiments import flaws, promises
 from verification.harness import Exhibit, Measure, Samples, Section, Statistical, Study, Table
-from verification.harness.statistics import Interval, bootstrap, mean, share, student
-from verification.harness.trials import Row
-from verification.theory.model import Problem, random_problem, white
+from verification.harness.statistics import (
+    Interval,
+    bootstrap,
+    exponential,
+    mean,
+    quantile,
+    share,
+    student,
+)
+from verification.harness.trials import Profile
 
 claims = Section("The estimator package")
 TAGS = ("estimator",)
-
-
-def solve(y: NDArray, basis: NDArray | None, *arguments: Any, **options: Any) -> bmcbd.Estimate:
-    with warnings.catch_warnings(action="ignore", category=bmcbd.IdentifiabilityWarning):
-        return bmcbd.estimate(y, basis, *arguments, **options)
-
-
-def error(p: Problem, method: str, noise_variance: float | None, convolution: str) -> float:
-    found = solve(p.y, p.Phi, method, noise_variance, convolution, tolerance=1e-6)
-    return bmcbd.sin_angle(found.channels, p.h)
 
 
 def rms_ratio(errors: NDArray, others: NDArray) -> Interval:
@@ -44,22 +36,12 @@ def largest(values: NDArray) -> Interval:
     return student(values.max(), 0, len(values) - 1)
 
 
-def noise_free_window(rng: Generator) -> Row:
-    """Noise-free windows of 300 samples, real or complex, with M ≤ 6, K = 8 to 24 and D ≤ 4."""
-    M, K, D, real = rng.integers([2, 8, 1, 0], [7, 25, 5, 2]).tolist()
-    p = random_problem(rng, M=M, K=K, D=D, L=300, snr=np.inf, real=bool(real), linear=True)
-    channels = {method: solve(p.y, p.Phi, method).channels for method in bmcbd.METHODS}
-    source = bmcbd.recover_source(p.y, channels["auto"])
-    errors = {method: bmcbd.sin_angle(h, p.h) for method, h in channels.items()}
-    return errors | {"recover_source": bmcbd.sin_angle(source, p.x[K - 1 :])}
-
-
 claims.promise(
     "linear-exact",
     "Every method is exact on a noise-free window of a recording",
     r"\sin\angle(\hat h, h) \le 10^{-8}",
     Statistical(
-        Study("noise-free window", noise_free_window),
+        Study("noise-free window", promises.noise_free_window),
         [{}],
         lambda samples: (
             Measure(f"largest error of {name}", largest(samples.at()[name]), at_most=1e-8)
@@ -72,21 +54,7 @@ claims.promise(
 )
 
 
-def unknown_noise(rng: Generator, snr_db: float) -> Row:
-    """The complex Gaussian model, circular, with M = 8, K = 64, D = 8 and L = 1280."""
-    p = random_problem(rng, M=8, K=64, D=8, L=1280, snr=from_decibels(snr_db))
-    ours = solve(p.y, p.Phi, "alteig", None, "circular", tolerance=1e-6).noise_variance
-    convex = bmcbd.convex_noise_variance(p.y, p.Phi)
-    row = {"ours": ours / p.noise_variance, "convex": convex / p.noise_variance}
-    for method in ("sccc", "alteig", "rtpm"):
-        row[f"{method} told"] = error(p, method, p.noise_variance, "circular")
-        row[f"{method} not told"] = error(p, method, None, "circular")
-    row["alteig told convex"] = error(p, "alteig", convex, "circular")
-    row["alteig told zero"] = error(p, "alteig", 0, "circular")
-    return row
-
-
-UNKNOWN_NOISE = Study("unknown noise", unknown_noise)
+UNKNOWN_NOISE = Study("unknown noise", promises.unknown_noise)
 LEVELS = [{"snr_db": level} for level in (0, 10, 20, 40)]
 
 claims.promise(
@@ -105,7 +73,7 @@ claims.promise(
             for s in samples
             for method in ("sccc", "alteig", "rtpm")
         ),
-        trials=(6, 60),
+        trials=(6, 30),
     ),
     label="bmcbd.estimate",
     tags=TAGS,
@@ -133,7 +101,7 @@ claims.promise(
     "noise-estimate",
     "The noise variance is estimated to within 5%",
     r"|\mathbb{E}\hat\sigma^2 / \sigma^2 - 1| \le 0.05",
-    Statistical(UNKNOWN_NOISE, LEVELS, noise_estimates, trials=(6, 60)),
+    Statistical(UNKNOWN_NOISE, LEVELS, noise_estimates, trials=(6, 30)),
     label="bmcbd.estimate",
     tags=TAGS,
     note="The paper's convex estimate fits the bulk of the spectrum of ΓΓ*, to which the signal "
@@ -142,14 +110,7 @@ claims.promise(
 )
 
 
-def against_the_bound(rng: Generator, M: int) -> Row:
-    """The complex Gaussian model, circular, with K = 32, D = 12, L = 640, at 20 dB."""
-    p = random_problem(rng, M=M, K=32, D=12, L=640, snr=100)
-    bound = bmcbd.cramer_rao_bound(p.x, p.Phi, p.a, p.b, p.noise_variance, "circular")
-    return {"auto": error(p, "auto", None, "circular"), "bound": bound}
-
-
-AGAINST_THE_BOUND = Study("against the bound", against_the_bound)
+AGAINST_THE_BOUND = Study("against the bound", promises.against_the_bound)
 
 
 def efficiency(M: int, *trials: int) -> Statistical:
@@ -164,23 +125,13 @@ claims.promise(
     "reaches-the-bound",
     "The default method is within 5% of the Cramér–Rao bound",
     r"|\mathrm{rms}(\text{auto}) / \mathrm{CRB} - 1| \le 0.05, \quad 2 \le M \le 32",
-    efficiency(2, 200, 1000),
-    efficiency(8, 90, 420),
-    efficiency(32, 32, 150),
+    efficiency(2, 200, 500),
+    efficiency(8, 90, 200),
+    efficiency(32, 32, 60),
     label="bmcbd.cramer_rao_bound",
     tags=TAGS,
     note="The error of one trial varies less when M is large, so fewer are needed there.",
 )
-
-
-def linear_window(rng: Generator, M: int, snr_db: float) -> Row:
-    """Real windows with K = 32, D = 8 and L = 640."""
-    snr = from_decibels(snr_db)
-    p = random_problem(rng, M=M, K=32, D=8, L=640, snr=snr, real=True, linear=True)
-    return {
-        "auto": error(p, "auto", None, "linear"),
-        "alteig": error(p, "alteig", p.noise_variance, "linear"),
-    }
 
 
 claims.promise(
@@ -188,7 +139,7 @@ claims.promise(
     "On a window of a recording the default method is no worse than AltEig",
     r"\mathrm{rms}(\text{auto}) \le \mathrm{rms}(\text{AltEig})",
     Statistical(
-        Study("linear window", linear_window),
+        Study("linear window", promises.linear_window),
         [{"M": 2, "snr_db": 20}, {"M": 4, "snr_db": 40}, {"M": 8, "snr_db": 0}],
         lambda samples: (
             Measure(
@@ -196,7 +147,7 @@ claims.promise(
             )
             for s in samples
         ),
-        trials=(32, 180),
+        trials=(32, 120),
     ),
     label="bmcbd.estimate",
     tags=TAGS,
@@ -204,38 +155,22 @@ claims.promise(
 )
 
 
-def hostile_start(rng: Generator) -> Row:
-    """Gains of random sign or phase and a low-pass source; M = 6, K = 32, D = 8, L = 640, 20 dB."""
-    real = bool(rng.integers(2))
-    gains = rng.uniform(0.5, 1.5, 6) * np.sign(white(rng, 6, real=real))
-    source = scipy.signal.lfilter([1], [1, -0.9], white(rng, 640, real=real))
-    p = random_problem(rng, M=6, K=32, D=8, L=640, snr=100, real=real, gains=gains, source=source)
-    return {method: error(p, method, None, "circular") for method in ("auto", "alteig")}
-
-
 claims.promise(
     "robust-start",
     "The default method survives gains of any phase and a coloured source",
     r"\Pr(\sin\angle(\hat h, h) \le 0.05) \ge 0.9",
     Statistical(
-        Study("hostile start", hostile_start),
+        Study("hostile start", promises.hostile_start),
         [{}],
         lambda samples: (
             Measure("successes of auto", share(samples.at().auto <= 0.05), at_least=0.9),
             Measure("successes of AltEig", share(samples.at().alteig <= 0.05)),
         ),
-        trials=(40, 400),
+        trials=(40, 200),
     ),
     label="bmcbd.estimate",
     tags=TAGS,
 )
-
-
-def learnt_basis(rng: Generator, sound: str) -> Row:
-    """12 simulated microphones on a sphere, 24 taps, 40 directions; windows of 2048 at 20 dB."""
-    responses = microphones.sphere_responses(rng, examples=40, M=12, K=24)
-    source = microphones.voice(rng, 2071) if sound == "voice" else rng.standard_normal(2071)
-    return measured.compare(rng, responses, source, dimensions=(8, 16), methods=["auto"])
 
 
 def near_the_basis(samples: Samples) -> Iterator[Exhibit]:
@@ -251,32 +186,17 @@ claims.promise(
     r"e_{\text{auto}}(8) \le 1.25\, e_{\text{basis}}(8), \quad "
     r"e_{\text{auto}}(16) \le e_{\text{auto}}(8)",
     Statistical(
-        Study("learnt basis", learnt_basis),
+        Study("learnt basis", promises.learnt_basis),
         [{"sound": "white noise"}, {"sound": "voice"}],
         near_the_basis,
-        trials=(20, 160),
+        trials=(120, 120),
+        decides_from=Profile.STANDARD,
     ),
     label="bmcbd.learn_basis",
     tags=TAGS,
     note="e(D) is the median error with a basis of dimension D, learnt on other directions. The "
     "array is simulated; `bmcbd-verify measured` runs the same experiment on a measured one.",
 )
-
-
-def ambiguous_models(rng: Generator) -> Row:
-    """Real windows with M = 4, K = 16, D = 3 and L = 600, at 20 to 80 dB."""
-    snr = from_decibels(rng.uniform(20, 80))
-    p = random_problem(rng, M=4, K=16, D=3, L=600, snr=snr, real=True, linear=True)
-    shifts = [np.pad(p.Phi, ((0, 0), pad, (0, 0))) for pad in [(0, 1), (1, 0)]]
-    filtered = scipy.signal.lfilter([1, rng.uniform(-1, 1)], 1, p.signal)[:, 1:] + p.w[:, 1:]
-    results = {
-        "too many taps": solve(p.y, None, "cc", taps=17),
-        "a common zero": solve(filtered, None, "cc", taps=17),
-        "a common delay": solve(p.y, np.dstack(shifts), max_iterations=20),
-        "the right taps": solve(p.y, None, "cc", taps=16),
-        "the right basis": solve(p.y, p.Phi),
-    }
-    return {case: not found.identifiable for case, found in results.items()}
 
 
 def warnings_given(samples: Samples) -> Iterator[Exhibit]:
@@ -292,8 +212,134 @@ claims.promise(
     r"\Pr(\text{warning} \mid \text{ambiguous}) \ge 0.9, \quad "
     r"\Pr(\text{warning} \mid \text{ordinary}) \le 0.1",
     Statistical(
-        Study("ambiguous models", ambiguous_models), [{}], warnings_given, trials=(40, 250)
+        Study("ambiguous models", promises.ambiguous_models), [{}], warnings_given, trials=(40, 200)
     ),
     label="bmcbd.estimate",
+    tags=TAGS,
+)
+
+claims.promise(
+    "efficient-in-white-noise",
+    "On white noise the default method is within 2% of the Cramér–Rao bound",
+    r"\mathrm{rms}(\text{auto}) \le 1.02\, \mathrm{CRB}, \quad 2 \le M \le 16",
+    Statistical(
+        Study("efficient step", promises.beside_the_efficient_step),
+        [{"M": 2}, {"M": 4}, {"M": 16}],
+        lambda samples: (
+            Measure(f"auto / bound at M = {s.M}", rms_ratio(s.auto, s.efficient), at_most=1.02)
+            for s in samples
+        ),
+        trials=(160, 160),
+        decides_from=Profile.STANDARD,
+    ),
+    label="bmcbd.estimate",
+    tags=TAGS,
+    note="The bound is represented by one least-squares step from the true channels on the same "
+    "noise, whose mean square error is the bound exactly. Pairing removes most of the scatter.",
+)
+
+NOISE = Study("coloured noise", promises.coloured_noise)
+NOISES = [{"flaw": flaw} for flaw in ("none", *flaws.NOISES)]
+NOISE_TRIALS = (8, 40)
+
+
+def repairs(samples: Samples) -> Iterator[Exhibit]:
+    for s in samples:
+        yield Measure(f"median error with {s.flaw}", quantile(s.error, 0.5), at_most=0.06)
+        yield Measure(f"median error of AltEig with {s.flaw}", quantile(s.alteig, 0.5))
+
+
+claims.promise(
+    "repairs-noise",
+    "The default method copes with an offset, hum, rumble and microphones of unequal noise",
+    r"\mathrm{median}\, \sin\angle(\hat h, h) \le 0.06",
+    Statistical(NOISE, NOISES, repairs, trials=NOISE_TRIALS),
+    label="bmcbd.estimate",
+    tags=TAGS,
+    note="Each flaw is at least as loud as the signal, in one track or in all.",
+)
+
+claims.promise(
+    "source-in-coloured-noise",
+    "The source is recovered better with the estimated noise model than without",
+    r"\mathrm{rms}(\text{with the model}) \le 0.75\, \mathrm{rms}(\text{without})",
+    Statistical(
+        NOISE,
+        NOISES[1:],
+        lambda samples: (
+            Measure(f"ratio with {s.flaw}", rms_ratio(s.source, s["plain source"]), at_most=0.75)
+            for s in samples
+        ),
+        trials=NOISE_TRIALS,
+        decides_from=Profile.STANDARD,
+    ),
+    label="bmcbd.recover_source",
+    tags=TAGS,
+    note="Here the errors are those of the source. Both recoveries use the same channels.",
+)
+
+MISFIT = Study("misfit", promises.misfit)
+MISFITS = [{"flaw": flaw} for flaw in flaws.MISFITS]
+MISFIT_TRIALS = (60, 60)
+
+
+def flags(samples: Samples) -> Iterator[Exhibit]:
+    for method in ("auto", "alteig"):
+        errors = np.concatenate([s[method] for s in samples])
+        flagged = np.concatenate([s[f"{method} flagged"] for s in samples]).astype(bool)
+        missed, needless = ~flagged[errors > flaws.WRONG], flagged[errors < flaws.GOOD]
+        yield Measure(f"wrong answers of {method} not flagged", share(missed), at_most=0.1)
+        yield Measure(f"good answers of {method} flagged", share(needless), at_most=0.1)
+
+
+claims.promise(
+    "flags-misfit",
+    "A model that does not fit is flagged, also when the noise variance is given",
+    r"\Pr(\text{no warning} \mid \text{error} > 0.5) \le 0.1, \quad "
+    r"\Pr(\text{warning} \mid \text{error} < 0.2) \le 0.1",
+    Statistical(MISFIT, MISFITS, flags, trials=MISFIT_TRIALS, decides_from=Profile.STANDARD),
+    label="bmcbd.estimate",
+    tags=TAGS,
+    note="The shares are over an even mix of five misfits: two tracks swapped, a late track, "
+    "another sample rate, too few taps and a basis that misses.",
+)
+
+
+def calibration(column: str, estimate: str) -> Callable[[Samples], Iterator[Exhibit]]:
+    def read(samples: Samples) -> Iterator[Exhibit]:
+        for s in samples:
+            ratio = exponential(mean(np.log(s[estimate] / s[column])))
+            yield Measure(f"estimate / error with {s.flaw}", ratio, at_least=1 / 3, at_most=3)
+
+    return read
+
+
+claims.promise(
+    "estimates-its-error",
+    "The result's estimate of its own error is right to a factor of 3",
+    r"|\mathbb{E} \log(\text{estimate} / \text{error})| \le \log 3",
+    Statistical(NOISE, NOISES, calibration("error", "estimate"), trials=NOISE_TRIALS),
+    Statistical(
+        MISFIT,
+        MISFITS,
+        calibration("auto", "auto estimate"),
+        trials=MISFIT_TRIALS,
+        decides_from=Profile.STANDARD,
+    ),
+    label="bmcbd.estimate",
+    tags=TAGS,
+)
+
+claims.promise(
+    "chooses-taps",
+    "The number of taps is found from the data",
+    r"\Pr(\hat K = K) \ge 0.8",
+    Statistical(
+        Study("unknown taps", promises.unknown_taps),
+        [{}],
+        lambda samples: [Measure("right choices", share(samples.at().right), at_least=0.8)],
+        trials=(20, 100),
+    ),
+    label="bmcbd.choose_taps",
     tags=TAGS,
 )

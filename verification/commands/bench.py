@@ -14,6 +14,7 @@ from verification.commands import options
 from verification.experiments import benchmark
 from verification.harness import Table, folder
 from verification.harness.errors import UsageError
+from verification.harness.outputs import write_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +39,7 @@ def execute(arguments: argparse.Namespace) -> int:
     text = markdown(results)
     print(text, end="")
     if arguments.out:
-        folder.write_whole(arguments.out / "bench.md", text)
+        write_output(arguments.out / "bench.md", text)
     return 0
 
 

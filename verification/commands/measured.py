@@ -1,19 +1,16 @@
 """`measured`: tabulate each method's error on a user's array responses."""
 
 import argparse
-import struct
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.io import wavfile
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from verification.commands import options
 from verification.experiments import measured
+from verification.experiments.array_files import read_responses, read_sound
 from verification.harness.errors import UsageError
 
 METHODS = ("cc", "sccc", "alteig", "rtpm", "auto")
@@ -23,8 +20,10 @@ LARGEST_CC = 4096  # channels × taps; beyond it CC would take most of the time
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     count = options.integer_from(1)
-    purpose = "impulse responses, of shape (source positions, channels, taps)"
-    parser.add_argument("responses", type=Path, metavar="RESPONSES.npy", help=purpose)
+    purpose = "a .npy, .npz, .mat or .sofa file of shape (source positions, channels, taps)"
+    parser.add_argument("responses", type=Path, metavar="RESPONSES", help=purpose)
+    purpose = "the array to read, if the file holds several of three dimensions"
+    parser.add_argument("--variable", metavar="NAME", help=purpose)
     purpose = "a sound at the responses' sampling rate (default: white noise)"
     parser.add_argument("--source", type=Path, metavar="FILE.wav", help=purpose)
     purpose = "of the learnt basis (default: %(default)s)"
@@ -35,14 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    responses, D = read_responses(arguments.responses), arguments.dimension
-    N, M, K = responses.shape
+    responses, rate = read_responses(arguments.responses, arguments.variable)
+    (N, M, K), D = responses.shape, arguments.dimension
     largest = min(measured.training_size(N), M * K)
     if largest < D:
         raise UsageError(
             f"responses of shape {responses.shape} allow --dimension {largest} at most, not {D}"
         )
-    sound = read_sound(arguments.source, fewest=4 * K) if arguments.source else None
+    sound = read_sound(arguments.source, 4 * K, rate) if arguments.source else None
     length = max(SAMPLES, 8 * K) + K - 1
     if sound is not None:
         length = min(length, len(sound))
@@ -63,53 +62,11 @@ def execute(arguments: argparse.Namespace) -> int:
         "Errors are sines of angles.\n"
     )
     print(_table(rows, methods, D))
+    if sound is not None and rate is None:
+        print(f"\n{arguments.responses.name} states no sample rate; that of the sound is assumed.")
     if "cc" not in methods:
         print(f"\ncc is left out, since channels × taps is above {LARGEST_CC}.")
     return 0
-
-
-def read_responses(path: Path) -> NDArray:
-    try:
-        with path.open("rb") as file:
-            array = np.lib.format.read_array(file)
-    except OSError as error:
-        raise UsageError(f"cannot read {path}: {error.strerror}") from error
-    except (ValueError, EOFError, MemoryError) as error:
-        raise UsageError(f"{path} is not an array written by numpy.save: {error}") from error
-    if array.dtype.kind not in "iufc" or array.ndim != 3 or min(array.shape) < 2:
-        raise UsageError(
-            f"{path} holds {array.dtype} of shape {array.shape}; it must hold numbers of shape "
-            "(source positions, channels, taps), with at least 2 of each"
-        )
-    array = _normalised(array, path)
-    if silent := np.flatnonzero(~array.any(axis=(1, 2))).tolist():
-        raise UsageError(f"response {silent[0]} in {path} is all zeros; remove it")
-    return array
-
-
-def read_sound(path: Path, fewest: int) -> NDArray:
-    """The loudest channel of a WAV file, without its mean, which for 8 bits is far from zero."""
-    try:
-        with warnings.catch_warnings(action="ignore", category=wavfile.WavFileWarning):
-            samples = wavfile.read(path)[1]
-    except OSError as error:
-        raise UsageError(f"cannot read {path}: {error.strerror}") from error
-    except (ValueError, EOFError, ArithmeticError, UnboundLocalError, struct.error) as error:
-        raise UsageError(f"{path} is not a PCM or floating-point WAV file: {error}") from error
-    if len(samples) < fewest:
-        raise UsageError(f"{path} has {len(samples)} samples; these responses need {fewest}")
-    channels = _normalised(samples, path).reshape(len(samples), -1).T
-    sound = channels[channels.std(axis=1).argmax()]
-    if np.ptp(sound) == 0:
-        raise UsageError(f"{path} is silent")
-    return sound - sound.mean()
-
-
-def _normalised(array: NDArray, path: Path) -> NDArray:
-    array = array.astype(complex if np.iscomplexobj(array) else float)
-    if not np.isfinite(array).all():
-        raise UsageError(f"{path} holds NaN or infinity")
-    return array / (abs(array).max() or 1)
 
 
 def _table(rows: list[dict[str, Any]], methods: list[str], D: int) -> str:
@@ -117,7 +74,17 @@ def _table(rows: list[dict[str, Any]], methods: list[str], D: int) -> str:
     lines = []
     for name in ("basis", *methods):
         median, high = np.quantile([row[f"{name} {D}"] for row in rows], [0.5, 0.9])
-        doubted = None if name == "basis" else sum(row[f"{name} {D} doubted"] for row in rows)
-        lines.append([name, median, high, median / floor if floor > 1e-6 else None, doubted])
-    headers = ["method", "median error", "90th percentile", "median / basis", "doubted"]
-    return tabulate(lines, headers, "github", floatfmt=("", ".4f", ".4f", ".2f"))
+        line = [name, median, high, median / floor if floor > 1e-6 else None, None, None]
+        if name != "basis":
+            line[-2] = sum(row[f"{name} {D} doubted"] for row in rows)
+            line[-1] = np.median([row[f"{name} {D} estimate"] for row in rows])
+        lines.append(line)
+    headers = [
+        "method",
+        "median error",
+        "90th percentile",
+        "median / basis",
+        "doubted",
+        "own estimate",
+    ]
+    return tabulate(lines, headers, "github", floatfmt=("", ".4f", ".4f", ".2f", "", ".4f"))

@@ -19,6 +19,7 @@ import scipy.signal
 from numpy.typing import NDArray
 
 import bmcbd
+from verification.experiments import flaws
 from verification.harness import Measure, Profile, Section, Statistical, Study, Table, statistics
 from verification.harness.runner import Run
 from verification.harness.store import open_store
@@ -28,6 +29,8 @@ from verification.theory.model import Problem, random_problem, white
 
 SNR = 100
 TOLERANCE = 1e-10  # the default of `estimate`
+# In arithmetic floors: twice what "auto" took when it had no noise model and no test of fit.
+AUTO_LIMITS = {"circular": 14, "linear": 73}
 
 
 @dataclass(frozen=True)
@@ -141,8 +144,11 @@ def methods(sizes: Sizes) -> Iterator[Table | Target]:
     contenders["alteig, textbook route"] = partial(textbook_alteig, p)
     circular = race(contenders | {"product": partial(np.matmul, square, square)}, rounds=9)
     rate = 8 * len(square) ** 3 / circular.pop("product").seconds
+    floor = alteig_operations(sizes) / rate
     circular |= race({"cc, dense eigensolver": partial(dense_cc, p)}, rounds=1)
-    linear = race({name: partial(shipped, window, name, "linear") for name in names}, rounds=2)
+    linear = race({name: partial(shipped, window, name, "linear") for name in names}, rounds=3)
+    hum = flaws.flawed(rng, "hum", **vars(sizes))
+    repair = race({"auto, with hum": partial(shipped, hum, "auto", "linear")}, rounds=2)
     yield Table(
         f"Methods ({sizes}, complex, 20 dB)",
         ["method", "convolution", "time (ms)", "error"],
@@ -151,14 +157,18 @@ def methods(sizes: Sizes) -> Iterator[Table | Target]:
             for convolution, timings, h in [
                 ("circular", circular, p.h),
                 ("linear", linear, window.h),
+                ("linear", repair, hum.h),
             ]
             for name, timing in timings.items()
         ],
         f"At this machine's matrix-multiply rate, {rate / 1e9:.0f} Gflop/s, the arithmetic that "
-        f"forms A for AltEig would alone take {1e3 * alteig_operations(sizes) / rate:.1f} ms.",
+        f"forms A for AltEig would alone take {1e3 * floor:.1f} ms: the arithmetic floor.",
     )
+    yield Target("time of alteig / arithmetic floor", circular["alteig"].seconds / floor, 2, False)
+    for convolution, timings in {"circular": circular, "linear": linear}.items():
+        name, limit = f"time of auto, {convolution} / arithmetic floor", AUTO_LIMITS[convolution]
+        yield Target(name, timings["auto"].seconds / floor, limit, at_least=False)
     for slow, fast, limit, at_least in [
-        ("alteig, textbook route", "alteig", 15, True),
         ("cc, dense eigensolver", "cc", 25, True),
         ("auto", "alteig", 10, False),
     ]:
@@ -167,22 +177,31 @@ def methods(sizes: Sizes) -> Iterator[Table | Target]:
 
 
 def scaling(sizes: Sizes) -> Iterator[Table | Target]:
-    rows, seconds = [], {}
-    for change, larger in {
+    wide = replace(sizes, M=10 * sizes.M)
+    changes = {
         "none": sizes,
         "10 L": replace(sizes, L=10 * sizes.L),
         "10 K": replace(sizes, K=10 * sizes.K),
-        "10 M": replace(sizes, M=10 * sizes.M),
-    }.items():
-        p = larger.problem(np.random.default_rng(0))
-        runs = {name: partial(shipped, p, name) for name in ("alteig", "auto")}
-        for name, timing in race(runs, rounds=2).items():
-            error, seconds[change, name] = bmcbd.sin_angle(timing.channels, p.h), timing.seconds
-            rows.append([change, name, 1e3 * timing.seconds, peak_megabytes(runs[name]), error])
+        "10 M": wide,
+    }
+    problems = {name: larger.problem(np.random.default_rng(0)) for name, larger in changes.items()}
+    window = {"10 M, linear": wide.problem(np.random.default_rng(0), linear=True)}
+    rows, seconds = [], {}
+    for method, convolution, group, rounds in [
+        ("alteig", "circular", problems, 5),
+        ("alteig", "linear", window, 1),
+        ("auto", "circular", problems, 2),
+    ]:
+        runs = {change: partial(shipped, p, method, convolution) for change, p in group.items()}
+        for change, timing in race(runs, rounds).items():
+            seconds[change, method] = timing.seconds
+            error = bmcbd.sin_angle(timing.channels, group[change].h)
+            rows.append([change, method, 1e3 * timing.seconds, peak_megabytes(runs[change]), error])
     columns = ["change", "method", "time (ms)", "peak memory (MB)", "error"]
-    yield Table("Ten times the size, circular", columns, rows)
-    growth = seconds["10 L", "alteig"] / seconds["none", "alteig"]
-    yield Target("time of alteig at 10 L / at L", growth, 10, at_least=False)
+    yield Table("Ten times the size, circular unless stated", columns, rows)
+    for size, limit in {"L": 10, "M": 20}.items():
+        growth = seconds[f"10 {size}", "alteig"] / seconds["none", "alteig"]
+        yield Target(f"time of alteig at 10 {size} / at {size}", growth, limit, at_least=False)
 
 
 def long_recording(sizes: Sizes, length: int) -> Iterator[Table | Target]:

@@ -4,7 +4,6 @@ A trial learns a basis from most of the responses, sends a source through one of
 random gains, and cuts a noisy window from the result.
 """
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,7 +42,8 @@ def compare(
     """Errors on one recording, keyed like "auto 8", and under "basis 8" the basis's own.
 
     That is the error of the best coefficients for someone who knows the response and the gains.
-    A key like "auto 8 doubted" says whether the result was marked as unconverged or unidentifiable.
+    A key like "auto 8 doubted" says whether the result was marked as unconverged or unidentifiable,
+    and "auto 8 estimate" gives the result's own estimate of its error.
     """
     shuffled = responses[rng.permutation(len(responses))]
     gains = rng.uniform(*GAINS, size=len(shuffled[0]))
@@ -58,9 +58,10 @@ def compare(
         basis = widest[..., :D]
         span = (gains[:, None, None] * basis).reshape(h.size, D)
         row[f"basis {D}"] = bmcbd.sin_angle(span @ np.linalg.lstsq(span, h.ravel())[0], h)
+        shared = bmcbd.Deconvolution(y, basis)
         for method in methods:
-            with warnings.catch_warnings(action="ignore", category=bmcbd.IdentifiabilityWarning):
-                found = bmcbd.estimate(y, basis, method, tolerance=TOLERANCE)
+            found = shared.estimate(method, tolerance=TOLERANCE)
+            row[f"{method} {D} estimate"] = found.error
             row[f"{method} {D}"] = bmcbd.sin_angle(found.channels, h)
             row[f"{method} {D} doubted"] = not (found.identifiable and found.converged)
     return row

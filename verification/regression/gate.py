@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bmcbd import METHODS
+from verification.harness import results
 from verification.harness.errors import UsageError
 from verification.regression import baseline
 from verification.regression.comparison import Comparison, compare
 from verification.regression.measure import Estimator, Estimators, measure
-from verification.regression.regimes import CIRCULAR, REGIMES, Regime
+from verification.regression.regimes import CIRCULAR, OPTIONAL, REGIMES, Regime
 
 
 def run_gate(
@@ -18,8 +19,15 @@ def run_gate(
     jobs: int | None = 1,
     baseline_file: Path = baseline.FILE,
 ) -> list[Comparison]:
-    """Hold each estimator to the baseline of its method, by default in every regime that fits."""
+    """Hold each estimator to the baseline of its method, by default in every regime that fits.
+
+    That default leaves out the `OPTIONAL` regimes that the baseline was stored without.
+    """
     chosen = select(estimators, regimes)
+    if not regimes:
+        stored = results.load(baseline_file, baseline.FORMAT).get("regimes")
+        absent = OPTIONAL.difference(stored) if isinstance(stored, dict) else OPTIONAL
+        chosen = [regime for regime in chosen if regime.name not in absent]
     old = baseline.load(baseline_file, [regime.name for regime in chosen], estimators)
     return compare(measure(chosen, estimators, jobs), old)
 

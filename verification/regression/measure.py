@@ -57,19 +57,22 @@ def attempt(regime: Regime, problem: Problem, method: str, estimator: Estimator 
         with warnings.catch_warnings(action="ignore"):
             if estimator is None:
                 told = problem.noise_variance if regime.noise_known else None
-                answer = bmcbd.estimate(y, basis, method, told, regime.convolution)
+                answer = bmcbd.estimate(
+                    y, basis, method, told, regime.convolution, max_iterations=regime.max_iterations
+                )
             else:
                 answer = estimator(y, basis, problem.noise_variance)
     except (Exception, SystemExit) as error:
         return Outcome(1.0, time.process_time() - started, defect=f"raised {describe(error)}")
-    seconds, iterations = time.process_time() - started, None
+    seconds, iterations, flagged = time.process_time() - started, None, False
     if isinstance(answer, bmcbd.Estimate):
+        flagged = not answer.identifiable
         answer, iterations = answer.channels, answer.iterations or None
     if defect := _defect(answer, problem.h.shape):
         return Outcome(1.0, seconds, defect=defect)
     intact = np.array_equal(y, problem.y) and np.array_equal(basis, problem.Phi)
     return Outcome(
-        bmcbd.sin_angle(answer, problem.h), seconds, iterations, altered_input=not intact
+        regime.score(problem, answer, flagged), seconds, iterations, altered_input=not intact
     )
 
 

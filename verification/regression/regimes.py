@@ -1,11 +1,14 @@
 """The regimes of the gate, their draws, and how to recognise a draw on another machine."""
 
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
+import bmcbd
+from verification.experiments import flaws
 from verification.harness.trials import generator
 from verification.theory.model import DEFAULT_SPREAD, Problem, random_problem, white
 
@@ -27,6 +30,10 @@ class Regime:
     convolution: str = "circular"
     signed_gains: bool = False
     noise_known: bool = True
+    max_iterations: ClassVar[int | None] = None
+
+    def score(self, problem: Problem, channels: ArrayLike, flagged: bool) -> float:
+        return bmcbd.sin_angle(channels, problem.h)
 
     def draw(self, trial: int) -> Problem:
         rng, linear = generator(0, "regression", self.name, trial), self.convolution == "linear"
@@ -50,7 +57,26 @@ class Regime:
         )
 
 
-REGIMES = {
+@dataclass(frozen=True)
+class FlawedRegime(Regime):
+    """Short windows of a recording. The flaw "misfit" takes each of the misfits in turn."""
+
+    flaw: str = "none"
+    max_iterations: ClassVar[int | None] = 20  # most methods fail here, and slowly
+
+    def draw(self, trial: int) -> Problem:
+        rng = generator(0, "regression", self.name, trial)
+        flaw = flaws.MISFITS[trial % len(flaws.MISFITS)] if self.flaw == "misfit" else self.flaw
+        sizes = {"M": self.M, "K": self.K, "D": self.D, "L": self.L}
+        return flaws.flawed(rng, flaw, snr=10 ** (self.snr_db / 10), real=self.real, **sizes)
+
+    def score(self, problem: Problem, channels: ArrayLike, flagged: bool) -> float:
+        """A flagged answer counts as barely good, so a lost flag and a needless one both cost."""
+        assert isinstance(problem, flaws.Flawed)
+        return flaws.GOOD if flagged else problem.error(channels)
+
+
+_FIRST = {
     regime.name: regime
     for regime in [
         Regime("typical"),
@@ -72,6 +98,16 @@ REGIMES = {
         ),
     ]
 }
+_WINDOW: dict[str, Any] = {"M": 3, "K": 8, "D": 3, "L": 400, "real": True, "convolution": "linear"}
+REGIMES = _FIRST | {
+    regime.name: regime
+    for regime in [
+        Regime("large", M=24, K=24, D=10, L=120),
+        *(FlawedRegime(flaw, **_WINDOW, noise_known=False, flaw=flaw) for flaw in flaws.NOISES),
+        FlawedRegime("misfit", **_WINDOW, flaw="misfit"),
+    ]
+}
+OPTIONAL = frozenset(REGIMES) - frozenset(_FIRST)  # a baseline may have been stored without these
 CIRCULAR = tuple(name for name, regime in REGIMES.items() if regime.convolution == "circular")
 
 
