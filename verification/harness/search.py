@@ -1,9 +1,9 @@
 """Drive an inequality towards its edge without leaving its hypotheses.
 
-Sequential quadratic programming does the work, with the hypotheses as constraints. Its iterates
-approach their boundary from outside, so a first run keeps well clear of it, a second goes right
-up to it, and each ends with a bisection back inside. The restart also helps at the kinks of norms
-and eigenvalues. The result is the best admissible point visited.
+Sequential quadratic programming does most of the work, with the hypotheses as constraints. Its
+iterates approach their boundary from outside, so a first run keeps well clear of it, a second goes
+right up to it, and each ends with a bisection back inside. Differential evolution serves where
+slopes mislead. The result is the best admissible point visited.
 """
 
 import sys

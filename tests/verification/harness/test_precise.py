@@ -1,6 +1,7 @@
 """Plain numpy at 50 digits, and what happens where code falls back to doubles."""
 
 import math
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -155,7 +156,8 @@ def test_a_claim_on_sizes_alone_is_confirmed_with_numpy_but_not_with_math(findin
     found = finding(Inequality(size, lambda n: (np.log(n) / n, 0.36)))
     assert found.counterexample.left.startswith("0.366204096222703230465081745640841901549")
     found = finding(Inequality(size, lambda n: (np.sum(1 / np.arange(1, n + 1) ** 2), 1.5)))
-    assert found.counterexample.left.startswith("1.5117970521541950113378684807256235827664")
+    exact = sum(Fraction(1, k * k) for k in range(1, found.counterexample.values["n"] + 1))
+    assert abs(Fraction(found.counterexample.left) - exact) < 1e-45
     assert finding(Inequality(size, lambda n: (math.log(n), 2))).verdict == "inconclusive"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from verification.harness.checks.exact import Scenario
+from verification.harness.checks.expectation import FEWEST_CARRYING
 from verification.harness.checks.ranging import RESOLUTION, Ranging
 from verification.harness.trials import Row
 
@@ -43,13 +44,13 @@ class ExpectationInequality(Ranging[Scenario]):
         influence = (np.array(gaps) - gap) / steps @ (values - means[:, None])  # of each draw
         spread = float(np.linalg.norm(influence))
         error = max(spread / draws, 1e-7 * size, 1e-300)
+        parts = influence / (spread or 1)
+        freedom = min(draws - 1, 1 / max(np.sum(parts**4), 1e-300))  # draws that carry the variance
         if spread / draws < error:  # the sides move together, or not at all
             hides_rise, hides_fall = False, True
         else:  # an unseen tail pulls the way that the seen one does
-            extremes = (influence.max(), influence.min())
-            hides_rise, hides_fall = ((extreme / spread) ** 2 > DOMINANT for extreme in extremes)
-        shares = (influence / (spread or 1)) ** 2
-        freedom = min(draws - 1, 1 / max(np.sum(shares**2), 1e-300))
+            hides_rise = parts.max() ** 2 > DOMINANT
+            hides_fall = freedom < FEWEST_CARRYING and np.sum(parts**3) < 0
         # A tail that was not seen may weigh as much again as the √draws that favour the claim most.
         sure_gap = gap + np.sort(influence)[: int(np.sqrt(draws))].sum() / draws
         # Scheffé's bound covers every direction, as a curved function of several means needs.
