@@ -15,6 +15,7 @@ from verification.harness.relation import Evaluate, Reading, attempt
 from verification.harness.search import Ascent, ascend, cost, evolve
 
 OVERHEAD = 100  # calls that the optimiser spends on each evaluation
+COSTLY = 400  # a dearer evaluation pays extra, as its few restarts would find little
 FEWEST_GRADIENTS = 4  # a thorough climb that cannot afford these is not begun
 
 
@@ -45,6 +46,7 @@ class Campaign:
     def _affordable(self, reading: Reading) -> tuple[int, int]:
         """The steps left from this reading, or 0 if they are too few to help, and their price."""
         price = cost(self.evaluate, reading) + OVERHEAD
+        price = max(price, price**2 // COSTLY)
         steps = min(self.steps, int(self.calls / price))
         return steps * (steps >= FEWEST_GRADIENTS * _dimension(reading)), price
 
