@@ -3,7 +3,7 @@
 import numpy as np
 
 from verification.harness import Section
-from verification.theory.deviation_studies import piece_rate
+from verification.theory.deviation_studies import centred_rate
 from verification.theory.spaces import LONG
 
 claims = Section("Appendix G. The cross term")
@@ -13,7 +13,7 @@ lemma = claims.statement(
     "Tail of the factor (p)",
     r"\|\sum_m e_m^* \otimes (Z_m - \mathbb{E}[Z_m])\| \le C(\beta) \|a\|_\infty \|b\|_2"
     r" (K + \sqrt{MKD}) \log^\alpha(MKL)",
-    piece_rate(
+    centred_rate(
         lambda t: t.p, lambda t: (t.mu * t.K / np.sqrt(t.M), t.mu * np.sqrt(t.K * t.D)), given=LONG
     ),
     number="G.2",

@@ -78,6 +78,12 @@ def piece_norms(rng: np.random.Generator, **setting: Any) -> Row:
     }
 
 
+def centred_norm(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, with the gains that each sweep names, for ‖a‖₂‖b‖₂ = 1."""
+    p = _rough_problem(rng, setting)
+    return {"mu": p.mu, "p": operator_norm(Pieces(p).p) / np.linalg.norm(p.u)}
+
+
 def summand_norms(rng: np.random.Generator, **setting: Any) -> Row:
     """Complex Gaussian bases, sources from flat to constant, and noise that is white or an echo of
     the source. Norms are divided by ρ_{x,w}‖a‖₂‖b‖₂."""
@@ -119,6 +125,7 @@ noise_rate = _rates(noise_norm, 0, 1, quick=6, coherence=1.0, mu=1.0, nu=1.0)
 cross_rate = _rates(cross_norm, 1, 2, quick=9)
 truth_rate = _rates(truth_norms, 1, 0.1, quick=7)
 piece_rate = _rates(piece_norms, 1, 1.3, quick=6, snr=1.0)
+centred_rate = _rates(centred_norm, 0, 0.5, quick=5, snr=1.0, coherence=1.0)
 summand_rate = _rates(summand_norms, 1, 2, quick=0, snr=1.0)
 
 # What no ray covers: other laws and sources, and the noise that a bound conditional on w allows.

@@ -9,7 +9,15 @@ from verification.theory import deviation_studies as studies
 from verification.theory.spaces import at
 from verification.theory.variants import varied_problem
 
-TRIALS = ["total_norm", "cross_norm", "signal_norm", "noise_norm", "piece_norms", "summand_norms"]
+TRIALS = [
+    "total_norm",
+    "cross_norm",
+    "signal_norm",
+    "noise_norm",
+    "piece_norms",
+    "summand_norms",
+    "centred_norm",
+]
 
 
 @pytest.mark.parametrize("point", [at(snr=1e-9), at(snr=1e9, L=6000), at(16, 32, 4)], ids=str)
