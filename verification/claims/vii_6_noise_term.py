@@ -6,7 +6,7 @@ import numpy as np
 
 from verification.claims.f_1_quadratic_form import corrected as quadratic_form
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
-from verification.claims.vii_7_noise_correlation import CORRELATION, INDEPENDENT, RHO, SWITCHED
+from verification.claims.vii_7_noise_correlation import INDEPENDENT, OTHER_LAWS, RHO, SWITCHED
 from verification.harness import Identity, Inequality, Rate, Section, Sweep, less_than
 from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
 from verification.harness.proof import Cited, Derivation
@@ -21,10 +21,12 @@ claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix F. Proof of Lemma VII.6")
 
 NOISE_TERM = r"\Gamma_n \Gamma_n^* - \mathbb{E}_w[\Gamma_n \Gamma_n^*]"
-DEVIATION = replace(
-    CORRELATION,
-    measured=lambda t: t.deviation,
-    bound=lambda t: t.M**1.5 * sqrt(t.K * t.D),
+DEVIATION = Rate(
+    NOISE,
+    lambda t: t.deviation,
+    lambda t: t.M**1.5 * sqrt(t.K * t.D),
+    OTHER_LAWS,
+    over=NOISE_SPACE,
     given=SUBSPACE,
 )
 

@@ -5,7 +5,7 @@ import numpy as np
 from verification.harness import Rate, Section, Sweep
 from verification.theory.growth import outgrows
 from verification.theory.spaces import at
-from verification.theory.start_trials import NOISE, NOISE_SPACE
+from verification.theory.start_trials import CORRELATION_SPACE, CORRELATIONS
 
 claims = Section("VII. Spectral initialisation")
 
@@ -17,11 +17,11 @@ OTHER_LAWS = [
     Sweep("L", 256, 16384, at(M=3, law="signs"), quick=(), trials=(16,)),
 ]
 CORRELATION = Rate(
-    NOISE,
+    CORRELATIONS,
     lambda t: t.rho_w,
     lambda t: np.sqrt(t.K * t.L) * np.log(t.M * t.K),
     OTHER_LAWS,
-    over=NOISE_SPACE,
+    over=CORRELATION_SPACE,
 )
 
 lemma = claims.statement(
@@ -45,7 +45,7 @@ lemma.promise(
     "Lemma VII.7 needs noise with independent entries",
     r"w_m = s_m g_m \Rightarrow \rho_w \gg \sigma_w^2 \sqrt{KL}",
     outgrows(
-        NOISE,
+        CORRELATIONS,
         lambda t: t.rho_w / CORRELATION.bound(t),
         Sweep("L", 256, 8192, at(M=2, K=2, noise="switched")),
     ),

@@ -99,22 +99,33 @@ CROSS_SPACE = model_space(
 
 
 def _noise(rng: np.random.Generator, **point: Any) -> Row:
-    """Complex Gaussian bases, and white noise that is Gaussian unless a law or a kind is named."""
+    """Complex Gaussian bases, and white noise that is Gaussian unless a law or a kind is named.
+    ρ_w is that of the first two channels: the logarithm of a maximum over all would hide M^¼."""
     terms = _terms(rng, **point)
-    p = terms.problem
-    rho = rho_w(p.w, point["K"], p.noise_variance)
-    return {
-        "rho_w": rho / p.noise_variance,
-        "deviation": operator_norm(terms.noise) / rho,
-        "trace": abs(terms.noise_trace) / rho,
-    }
+    rho = rho_w(terms.problem.w[:2], point["K"], terms.problem.noise_variance)
+    return {"deviation": operator_norm(terms.noise) / rho, "trace": abs(terms.noise_trace) / rho}
 
 
 NOISE = Study("start-noise", _noise)
 NOISE_SPACE = model_space(
-    lambda t: 1e-3 + _cost(t) + t.M * (t.M + 1) * (1.5e-8 * t.L + 1.2e-6 * t.K),
+    lambda t: 1e-3 + _cost(t) + 7e-6 * t.K,
     start={"M": 2, "K": 8, "L": 24},
     fixed=NO_GAINS,
+    seconds=(0.004, 0.012),
+)
+
+
+def _correlation(rng: np.random.Generator, **point: Any) -> Row:
+    """White noise that is Gaussian unless a law or a kind is named."""
+    p = varied_problem(rng, **point)
+    return {"rho_w": rho_w(p.w, point["K"], p.noise_variance) / p.noise_variance}
+
+
+CORRELATIONS = Study("start-noise-correlation", _correlation)
+CORRELATION_SPACE = model_space(
+    lambda t: 5e-4 + t.M * (t.M + 1) * (3e-8 * t.L + 1.2e-6 * t.K),
+    start={"M": 2, "K": 8, "L": 24},
+    fixed={**NO_GAINS, "D": 1},
     seconds=(0.004, 0.012),
 )
 
