@@ -6,54 +6,65 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Draw, at_most, less_than
-from verification.harness.algebra import (
-    Array,
-    Scalar,
-    adjoint,
-    dominant_eig,
-    kron,
-    number,
-    orthonormal_basis,
-    sin_angle,
-    sqrt,
-    unit,
-)
+from verification.harness import Bracket, Draw, algebra, at_most, less_than
+from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, sin_angle, sqrt, unit
 from verification.harness.relation import Comparison
-from verification.theory.norms import best_rank_one, rough_s1_to_sinf, s_inf, tangent_span
-from verification.theory.spectra import lower_spectrum
+from verification.theory.norms import best_rank_one, rough_s1_to_sinf, s_inf
+from verification.theory.spectra import KINDS, lower_spectrum
+from verification.theory.tangents import tangent_basis
 
 
 class PowerStep:
-    """M and D from 2 to 4. B̲ = diag(1, R) is Hermitian with u = e₁ ⊗ e₁, to which unitary changes
-    of basis and a positive factor reduce any B̲. B − B̲ is Hermitian, of size 10⁻⁶ to 0.05. The
-    start is (1, δp) ⊗ (1, δq), normalised."""
+    """B̲ = diag(1, R) is Hermitian with u = e₁ ⊗ e₁, to which unitary changes of basis and a
+    positive factor reduce any B̲, and B − B̲ is Hermitian, of size 10⁻⁶ to 0.5. In half of the
+    draws both are dense, with M and D from 2 to 4. In the others M and D are from 6 to 8, R has
+    rank one and B − B̲ ∝ xy* + yx*. The start is (1, δp) ⊗ (1, δq), normalised. λ̃₂ is taken over
+    all of u⊥, which can exceed it once M, D ≥ 4 and makes the hypotheses harder to meet."""
 
-    # λ̃₂ is a supremum over subspaces that fill the whole space if M or D is at most 3. At
-    # M = D = 4 the value used here may exceed it, which only makes the hypotheses harder to meet.
+    is_hermitian = True
 
     def __init__(self, draw: Draw) -> None:
-        self.shape = M, D = draw.size("M", 2, 4), draw.size("D", 2, 4)
+        kind, _, thin = draw.choice("R", [*KINDS, *(f"{k}, rank one" for k in KINDS)]).partition(
+            ","
+        )
+        self.shape = M, D = tuple(draw.size(name, *((6, 8) if thin else (2, 4))) for name in "MD")
         self.mu, self.tau = draw.uniform("μ", 0.001, 0.999), draw.uniform("τ", 0.001, 0.2357)
-        rest, self.lam2, self.magnitude = lower_spectrum(draw, M * D - 1)
-        self.u, others = np.eye(M * D)[0], np.eye(M * D)[1:]
-        self.truth = np.diag(self.u) + others.T @ rest @ others
-        self.E = self._perturbation(draw, M * D) * draw.scale("‖B − B̲‖_F", 1e-6, 0.05)
-        self.e = rough_s1_to_sinf(self.E, self.shape)
-        delta = draw.scale("δ", 1e-4, 0.25)
+        rest, self.lam2, self.magnitude = lower_spectrum(draw, 1 if thin else M * D - 1, kind=kind)
+        self.u, self._range = np.eye(M * D)[0], None
+        if thin:
+            g = draw.unit("range of R", M * D - 1)
+            rest, (error, e) = outer(g) * rest[0, 0], self._thin_error(draw, g)
+        else:
+            error, e = self._dense_error(draw, M * D)
+        size = draw.scale("‖B − B̲‖_F", 1e-6, 0.5)
+        self.rest = np.zeros((M * D, M * D), rest.dtype)
+        self.rest[1:, 1:] = rest
+        self.truth, self.E, self.e = np.diag(self.u) + self.rest, error * size, e * size
+        self.B, delta = self.truth + self.E, draw.scale("δ", 1e-4, 0.25)
         tails = draw.array("p", M - 1) * delta, draw.array("q", D - 1) * delta
-        self._factors = tuple(unit(np.concatenate([[number(1)], tail])) for tail in tails)
-        self.before = kron(*self._factors)
+        a, b = (unit(np.concatenate([[algebra.number(1)], tail])) for tail in tails)
+        self._pairs, self.before = [(np.eye(M)[0], np.eye(D)[0]), (a, b)], kron(a, b)
+        self.image = self.B @ self.before
+
+    def _dense_error(self, draw: Draw, n: int) -> tuple[Array, Bracket]:
+        """The direction of B − B̲, and its S1→S∞ norm."""
+        name = "E₀, with B − B̲ ∝ E₀"
+        error = unit(draw.hermitian(name, n) if self.is_hermitian else draw.array(name, n, n))
+        return error, rough_s1_to_sinf(error, self.shape)
+
+    def _thin_error(self, draw: Draw, g: Array) -> tuple[Array, Bracket]:
+        """The same from factors: the norm of xy* is that of x times that of y, in S∞."""
+        x, sign = draw.unit("x", len(self.u)), draw.choice("y / x", (1, -1, None))
+        y = x * sign if sign else draw.unit("y", len(x))
+        self._range = np.column_stack([self.u, np.concatenate([[0], g]), x, y])
+        error = (outer(x, y) + outer(y, x)) / 2 if self.is_hermitian else outer(x, y)
+        (first, *left), (second, *right) = (best_rank_one(v, self.shape) for v in (x, y))
+        attained = max(abs(kron(*left).conj() @ error @ kron(*right)), abs(error[0, 0]))
+        e = Bracket(min(attained, first * second), first * second)
+        return unit(error), e / algebra.norm(error)
 
     def shown(self) -> dict[str, Array]:
         return {"B̲": self.truth, "B − B̲": self.E, "u": self.u, "v₀": self.before, "v₁": self.after}
-
-    def _perturbation(self, draw: Draw, size: int) -> Array:
-        return unit(draw.hermitian("E₀, with B − B̲ ∝ E₀", size))
-
-    @property
-    def B(self) -> Array:
-        return self.truth + self.E
 
     @property
     def floor(self) -> Scalar:
@@ -67,66 +78,137 @@ class PowerStep:
 
     @cached_property
     def after(self) -> Array:
-        return unit(self.truncate(self.B @ self.before))
+        return unit(self.truncate(self.image))
 
     @cached_property
     def basis(self) -> Array:
         """Of T̆, the sum of the tangent spaces at both iterates and at u."""
-        M, D = self.shape
-        pairs = (
-            self._factors,
-            best_rank_one(self.after, self.shape)[1:],
-            (np.eye(M)[0], np.eye(D)[0]),
-        )
-        return orthonormal_basis(tangent_span(*pairs))
+        return tangent_basis(*self._pairs, best_rank_one(self.image, self.shape)[1:])
+
+    def project(self, vector: Array) -> Array:
+        return self.basis @ (adjoint(self.basis) @ vector)
+
+    def across(self, vector: Array) -> Array:
+        """The part in T̆ ∩ u⊥."""
+        return self.project(vector) - self.u * vector[0]
 
     def restricted(self, matrix: Array) -> Array:
         """P M P, in the basis of T̆."""
         return adjoint(self.basis) @ matrix @ self.basis
 
     @cached_property
+    def _core(self) -> Array:
+        if self._range is None:
+            return self.basis
+        return self.basis @ algebra.svd(adjoint(self.basis) @ self._range)[0]
+
+    def compressed(self, matrix: Array) -> Array:
+        """P M P for M made of B and B̲, without a part of T̆ on which it vanishes."""
+        return adjoint(self._core) @ matrix @ self._core
+
+    @property
+    def restricted_error(self) -> Scalar:
+        """‖P (B − B̲) P‖."""
+        return algebra.spectral_norm(self.compressed(self.E))
+
+    @cached_property
     def untruncated(self) -> Array:
         """ṽ′_t."""
-        return unit(self.basis @ (adjoint(self.basis) @ (self.B @ self.before)))
+        return unit(self.project(self.image))
 
     @cached_property
     def _spectrum(self) -> tuple[Array, Array]:
-        return dominant_eig(self.restricted(self.B))
+        return algebra.dominant_eig(self.compressed(self.B))
 
     @property
     def eigenvalues(self) -> Array:
-        """The magnitudes of those of P B P, descending."""
+        """The largest magnitudes of those of P B P, descending."""
         return abs(self._spectrum[0])
 
     @cached_property
     def target(self) -> Array:
         """v(T̆)."""
-        return self.basis @ self._spectrum[1][:, 0]
+        return self._core @ self._spectrum[1][:, 0]
+
+    @cached_property
+    def offset(self) -> Scalar:
+        """sin∠(v_{t−1}, v(T̆))."""
+        return sin_angle(self.before, self.target)
 
 
 class AnyPerturbation(PowerStep):
-    """M and D from 2 to 4. B̲ = diag(1, R) is Hermitian with u = e₁ ⊗ e₁, to which unitary changes
-    of basis and a positive factor reduce any B̲. B − B̲ is any matrix of size 10⁻⁶ to 0.05. The
-    start is (1, δp) ⊗ (1, δq), normalised."""
+    """B̲ = diag(1, R) is Hermitian with u = e₁ ⊗ e₁, and B − B̲ is any matrix of size 10⁻⁶ to 0.5:
+    both dense with M and D from 2 to 4, or R and B − B̲ of rank one with M and D from 6 to 8. The
+    start is any product. λ̃₂ is taken over all of u⊥, which can exceed it once M, D ≥ 4."""
 
-    def _perturbation(self, draw: Draw, size: int) -> Array:
-        return draw.unit("B − B̲", size, size)
+    is_hermitian = False
+
+
+class Numbers:
+    """The numbers in one line of the repaired proof, each over all that (79) and τ < 1/(3√2)
+    leave it. λ₁ = 1, since every line is homogeneous."""
+
+    def __init__(self, draw: Draw) -> None:
+        self._draw = draw
+
+    def __getattr__(self, name: str) -> Scalar:
+        if name not in _RANGES:
+            raise AttributeError(name)
+        return vars(self).setdefault(name, self._draw.uniform(*_RANGES[name]))
+
+
+_RANGES = {
+    "mu": ("μ", 0, 1),
+    "tau": ("τ", 0, 0.25),
+    "sine": ("s_{t−1}", 0, 0.25),
+    "magnitude": ("λ̃₂", 0, 0.25),
+    "e": ("ε", 0, 0.04),
+    "floor": ("4√6 ε_u", 0, 0.4),
+    "d": ("d", 0.1, 1),
+    "along": ("|⟨u, z⟩|", 0.1, 1.5),
+    "across": ("‖Qz‖", 0, 1),
+}
+
+
+def three_lines(draw: Draw) -> list[Array]:
+    """Any three vectors of length 2 to 5, real or complex."""
+    n = draw.size("n", 2, 5)
+    return [draw.unit(name, n) for name in "uvw"]
+
+
+def denominator(s: Any, second: Scalar) -> Scalar:
+    """Of (77)."""
+    cos = sqrt(1 - s.tau**2)
+    return cos - s.tau * second - 6 * (cos + s.tau) * s.e
 
 
 def conditions(second: Callable[[Any], Scalar]) -> dict[str, Callable[[Any], Comparison]]:
     """The hypotheses of the theorem, with `second` as λ̃₂ and λ₁ = 1."""
 
     def contraction(s: PowerStep) -> Comparison:
-        cos = sqrt(1 - s.tau**2)
-        denominator = cos - s.tau * second(s) - 6 * (cos + s.tau) * s.e
-        return less_than(sqrt(5) * (second(s) + 6 * s.e), s.mu * denominator)
+        return less_than(sqrt(5) * (second(s) + 6 * s.e), s.mu * denominator(s, second(s)))
 
     def small(s: PowerStep) -> Comparison:
         return at_most(4 * sqrt(6) * s.e, min(1 / sqrt(18), (1 - s.mu) * s.tau / (1 + s.mu)))
 
     return {
-        "eq:conv_tpm_cond1, times its denominator": contraction,
-        "eq:conv_tpm_cond2": small,
-        "eq:conv_tpm_cond3": lambda s: at_most(second(s) + 6 * s.e, number(1) / 5),
+        "(77), times its denominator": contraction,
+        "(78)": small,
+        "(79)": lambda s: at_most(5 * (second(s) + 6 * s.e), 1),
         "sin∠(v₀, u) ≤ τ": lambda s: at_most(sin_angle(s.before, s.u), s.tau),
     }
+
+
+PRINTED, REPAIRED = conditions(lambda s: s.lam2), conditions(lambda s: s.magnitude)
+
+# B − B̲ ∝ xx*, where x has six equal singular values and lies in T̆.
+FLAT = {"M": 6, "D": 6, "μ": 0.5, "τ": 0.2, "δ": 0.1, "p": np.eye(5)[0], "q": np.eye(5)[0]}
+FLAT |= {"R": "small, rank one", "‖R‖": 0.05, "range of R": np.eye(35)[[0, 1, 5, 11]].sum(0)}
+FLAT |= {"x": np.roll(np.eye(6), 3, 0).ravel(), "y / x": 1, "‖B − B̲‖_F": 0.03}
+# B − B̲ couples u to e₂ ⊗ e₂, so that v(T̆) has rank two; or to e₂ ⊗ e₁, away from the start; or
+# it lowers λ₁.
+_SMALL = {"M": 2, "D": 2, "μ": 0.2, "τ": 0.2, "R": "small", "‖R‖": 0.01, "‖B − B̲‖_F": 0.01}
+_SMALL |= {"R₀, with R ∝ R₀": np.eye(3), "p": [-1], "q": [0]}
+COUPLED = _SMALL | {"δ": 1e-4, "E₀, with B − B̲ ∝ E₀": np.diag([1, 0, 0, 1])[::-1]}
+RECEDING = _SMALL | {"δ": 0.204, "E₀, with B − B̲ ∝ E₀": np.kron([[0, 1], [1, 0]], np.diag([1, 0]))}
+LOWERED = _SMALL | {"δ": 0.204, "E₀, with B − B̲ ∝ E₀": np.diag([-1, 0, 0, 0])}

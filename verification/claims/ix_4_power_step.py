@@ -1,43 +1,11 @@
 """Lemma IX.4: one step of the power method."""
 
-import numpy as np
-
-from verification.harness import Draw, Inequality, Section, less_than
-from verification.harness.algebra import Array, Scalar, cos_angle, sin_angle
+from verification.harness import Inequality, Section, less_than
+from verification.harness.algebra import Scalar
+from verification.harness.chains import STANDING
+from verification.theory.spectra import HermitianStep, NonNormalStep
 
 claims = Section("IX. Rank-1 truncated power method")
-
-
-class HermitianStep:
-    """Matrices of size 2 to 5 in Schur form, with λ₁ = 1 and real eigenvalues of either sign,
-    and any start v̂. Unitary changes of basis and positive factors alter neither side."""
-
-    def __init__(self, draw: Draw) -> None:
-        n = draw.size("n", 2, 5)
-        others = [draw.uniform(f"eigenvalue {k}", -1, 1) for k in range(2, n + 1)]
-        self.M, self.lam2 = np.diag([1, *others]), max(map(abs, others))
-        self.v, self._start = np.eye(n)[0], draw.array("v̂", n)
-        self.sin, self.cos = sin_angle(self._start, self.v), cos_angle(self._start, self.v)
-
-    def shown(self) -> dict[str, Array]:
-        return {"M": self.M, "v": self.v, "λ₁": 1, "λ₂": self.lam2}
-
-    @property
-    def sin_after(self) -> Scalar:
-        return sin_angle(self.M @ self._start, self.v)
-
-    @property
-    def cos_after(self) -> Scalar:
-        return cos_angle(self.M @ self._start, self.v)
-
-
-class NonNormalStep(HermitianStep):
-    """Triangular, hence non-normal, matrices of size 2 to 5 with λ₁ = 1, and any start v̂."""
-
-    def __init__(self, draw: Draw) -> None:
-        super().__init__(draw)
-        n = len(self.M)
-        self.M = self.M + np.triu(draw.array("upper part of M", n, n), 1)
 
 
 def printed(s: HermitianStep) -> tuple[Scalar, Scalar]:
@@ -55,7 +23,7 @@ DOMINANT = {
 }
 POSITIVE = {"λ₂ sin∠ < λ₁ cos∠": lambda s: less_than(s.lam2 * s.sin, s.cos)}
 
-claims.statement(
+lemma = claims.statement(
     "power-step",
     "One step of the power method",
     FORMULA,
@@ -66,7 +34,7 @@ claims.statement(
     note="λ₂ is read as the second largest magnitude, which favours the lemma.",
 )
 
-claims.correction(
+lemma.correction(
     "power-step-tangent",
     "One step of the power method, in tangents",
     r"\tan\angle(M \hat v, v) \le |\lambda_2 / \lambda_1| \tan\angle(\hat v, v)",
@@ -76,29 +44,29 @@ claims.correction(
         given=DOMINANT,
         constant=1,
     ),
-    of="power-step",
+    unstated="the denominator is positive",
+    supplied={"the denominator is positive": "power-step-applies"},
     hypotheses=f"M is Hermitian. {HYPOTHESES}",
     note="The printed denominator is negative once tan∠(v̂, v) exceeds λ₁/λ₂, and no hypothesis "
     "excludes that. For Hermitian M the component along v grows by |λ₁| and the rest by at most "
-    "|λ₂|, which is the bound on the tangent.",
+    "|λ₂|. This bound on the tangent gives the printed one wherever its denominator is positive.",
 )
 
-claims.statement(
+non_normal = lemma.statement(
     "power-step-non-normal",
     "One step of the power method, where its denominator is positive",
     FORMULA,
     Inequality(NonNormalStep, printed, given=DOMINANT | POSITIVE),
-    number="IX.4",
-    label="lemma:iter_power_method",
     hypotheses=f"{HYPOTHESES} We add that the denominator is positive.",
 )
 
-claims.correction(
+non_normal.correction(
     "power-step-hermitian",
     "The printed bound, for Hermitian M and a positive denominator",
     FORMULA,
     Inequality(HermitianStep, printed, given=DOMINANT | POSITIVE),
-    of="power-step-non-normal",
+    unstated="the matrix is Hermitian",
+    supplied={"the matrix is Hermitian": STANDING},
     hypotheses=f"M is Hermitian and the denominator is positive. {HYPOTHESES}",
     note="A positive denominator is not enough: a non-normal M can shrink the component along v "
     "through its off-diagonal part, which no eigenvalue shows. M must be Hermitian.",

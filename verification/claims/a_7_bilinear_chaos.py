@@ -1,0 +1,57 @@
+"""Theorem A.7: the supremum of a bilinear chaos process."""
+
+from dataclasses import replace
+
+from verification.claims.a_6_chaos_supremum import DEPENDENCE, INDEPENDENT, ISOTROPIC, READING
+from verification.harness import Identity, Rate, Section
+from verification.harness.algebra import inner
+from verification.harness.chains import STANDING
+from verification.theory.concentration import CHAOS, OTHER_LAWS, Rescaled, chaos_space
+
+claims = Section("Appendix A. Toolbox")
+
+BILINEAR = (
+    r"\sup_{M_1, M_2} |\langle M_1 \xi, M_2 \xi\rangle - \mathbb{E} \langle M_1 \xi, M_2"
+    r" \xi\rangle| \le C(L) (\tilde K_1 + \tilde K_2 \sqrt{\log(8/\zeta)} + \tilde K_3"
+    r" \log(8/\zeta))"
+)
+SUPREMUM = Rate(
+    CHAOS,
+    lambda t: t.bilinear,
+    # The order of K̃₁ at the a that makes it least. At a fixed ζ, K̃₂ and K̃₃ are at most K̃₁.
+    lambda t: ((t.D * t.M) ** 0.5, (t.D * t.K) ** 0.5, (t.M * t.K) ** 0.5),
+    OTHER_LAWS,
+    over=chaos_space("K", "D", "M"),
+    trials=(32, 64),
+)
+
+theorem = claims.statement(
+    "bilinear-chaos",
+    "Supremum of a bilinear chaos process",
+    BILINEAR,
+    replace(SUPREMUM, sweeps=(), over=chaos_space("K", tied=True)),
+    number="A.7",
+    label="thm:ip",
+    hypotheses=f"{ISOTROPIC} a > 0.",
+    uses=["chaos-supremum"],
+    note=READING,
+)
+
+theorem.correction(
+    "bilinear-chaos-independent",
+    "The same, for independent entries",
+    BILINEAR,
+    SUPREMUM,
+    hypotheses=f"{ISOTROPIC} a > 0. The entries of ξ are independent, with mean zero.",
+    unstated=INDEPENDENT,
+    supplied={INDEPENDENT: STANDING},
+    note=DEPENDENCE,
+)
+
+theorem.step(
+    "bilinear-rescaling",
+    "The form is unchanged by opposite scalings",
+    r"\langle M_1 \xi, M_2 \xi\rangle = \langle a M_1 \xi, a^{-1} M_2 \xi\rangle",
+    Identity(Rescaled, lambda s: (inner(s.first, s.second), inner(s.first * s.a, s.second / s.a))),
+    where="display after the theorem",
+)

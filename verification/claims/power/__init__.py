@@ -1,1 +1,0 @@
-"""Section IX: the rank-1 truncated power method."""

@@ -1,1 +1,0 @@
-"""Appendix A: the tools from probability."""
