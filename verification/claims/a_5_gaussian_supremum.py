@@ -33,12 +33,15 @@ lemma.correction(
     "The same, with the distance of Δ from the origin",
     rf"{SUPREMUM} (\inf_{{f \in \Delta}} \|f\|_2 + {ENTROPY})",
     Rate(
+        SUPREMA, lambda t: t.supremum, lambda t: (t.nearest, t.integral), over=BALLS, trials=(64,)
+    ),
+    Rate(
         SUPREMA,
         lambda t: t.supremum,
-        lambda t: (t.nearest, t.integral),
+        lambda t: t.integral,
         [Sweep("K", 8, 2048, {"family": f, "radius": 1.0}) for f in ("unit ball", "points")],
-        over=BALLS,
         trials=(64, 256),
+        note="sets that contain 0",
     ),
     unstated="0 ∈ Δ",
     supplied={"0 ∈ Δ": STANDING},
