@@ -3,6 +3,8 @@
 An id starts with what the literature says of it. Run: bmcbd-verify run --claims matrices.py
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,6 +66,16 @@ claims.statement(
     "inequality does not extend to three.",
 )
 
+
+def monotone(f: Callable[[np.ndarray], np.ndarray], s: Matrices) -> Sides:
+    return f(s[0]), f(s[0] + s[1])
+
+
+def convex(power: int, s: Matrices) -> Sides:
+    A, B = s
+    return matrix_power((A + B) / 2, power), (matrix_power(A, power) + matrix_power(B, power)) / 2
+
+
 MONOTONE = {
     "true-root": ("square root", sqrtm, semidefinites),
     "true-logarithm": ("logarithm", logm, definites),
@@ -74,7 +86,7 @@ for id, (name, f, scenario) in MONOTONE.items():
         f"{id}-monotone",
         f"The {name} is operator monotone",
         r"f(A) \preceq f(A + B)",
-        Inequality(scenario, lambda s, f=f: (f(s[0]), f(s[0] + s[1])), order="loewner"),
+        Inequality(scenario, partial(monotone, f), order="loewner"),
         note=BHATIA,
     )
 
@@ -83,14 +95,7 @@ for id, power, scenario in (("true-inverse", -1, definites), ("false-cube", 3, s
         f"{id}-convex",
         f"The power {power} is operator convex",
         r"(\frac{A + B}{2})^p \preceq \frac{A^p + B^p}{2}",
-        Inequality(
-            scenario,
-            lambda s, p=power: (
-                matrix_power(sum(s) / 2, p),
-                sum(matrix_power(m, p) for m in s) / 2,
-            ),
-            order="loewner",
-        ),
+        Inequality(scenario, partial(convex, power), order="loewner"),
         note=BHATIA,
     )
 

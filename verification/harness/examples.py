@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.harness.algebra import Array
-from verification.harness.draw import Draw, Input, Option, Recorded, Style, Values
+from verification.harness.draw import Draw, Input, Recorded, Style, Values
 
 
 def require_mappings(examples: Sequence[Values]) -> None:
@@ -24,7 +24,7 @@ class ExampleDraw(Draw):
         self._example = example
         super().__init__(rng, Style(complex=False), dict(example))
 
-    def choice(self, name: str, options: Sequence[Option]) -> Option:
+    def choice(self, name: str, options: Sequence[Any]) -> Any:
         if name in self._example and not isinstance(self._example, Recorded):
             wanted = self._example[name]
             matches = [i for i, option in enumerate(options) if np.array_equal(option, wanted)]

@@ -37,6 +37,8 @@ class Exponent:
     constant: float  # the largest high quantile of measured / bound
     tightness: Tightness
     sweep: str
+    path: str = ""  # the ray, or the note of a written sweep
+    subject: str = ""  # what is measured, where a claim has several rates
 
 
 @dataclass(frozen=True, kw_only=True)

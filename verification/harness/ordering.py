@@ -58,5 +58,7 @@ def _direction(left: Array, right: Array) -> Closest:
     v = whitening @ algebra.eigh(difference)[1][:, -1]
     v = v / algebra.norm(v)
     forms = [algebra.real(algebra.inner(v, side @ v)) for side in (left, right)]
+    is_shown = algebra.is_precise()  # a search has no use for the text
     with in_doubles():
-        return forms[0], forms[1], float(scale), "as v* left v ≤ v* right v for a unit vector v"
+        entries = ", ".join(f"{e:.6g}" for e in algebra.to_double(v)) if is_shown else ""
+        return forms[0], forms[1], float(scale), f"along v = [{entries.replace('j', 'i')}]"

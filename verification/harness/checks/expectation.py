@@ -136,8 +136,11 @@ class Expectation(Generic[Scenario]):
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         averages, *integrals = samples
         exact = [row for sample in integrals for row in sample.rows if row["polynomial"]]
-        if (finding := self._exact.refute(exact, stored)) is None:
-            finding = _monte_carlo(averages, exact)
+        finding = _monte_carlo(averages, exact)
+        if (objection := self._exact.refute(exact, stored)) is not None:
+            # Where the 50 digits could not decide, Monte Carlo still may.
+            p_value = None if objection.counterexample else finding.p_value
+            finding = replace(objection, p_value=p_value, rejection=finding.rejection)
         return replace(finding, trials=len(averages) * averages.draws + len(exact))
 
 
