@@ -13,7 +13,7 @@ TRIES = ((1, 80_000), (4, 80_000))  # z3's strategy for ordering the unknowns, a
 TRIES_AMONG_ROOTS = ((1, 30_000),)  # irrational points make steps dear, and seldom lead to a proof
 ROOT, FEW_ROOTS = "a root", 2  # the remark that marks one
 MOST_NONLINEAR_UNKNOWNS = 18  # beyond these a single step can take seconds
-WATCHDOG = 5000  # milliseconds, for the rare step that never ends; a full try takes about 50
+WATCHDOG = 5000  # milliseconds, for the rare step that never ends
 
 
 class Answer(NamedTuple):
