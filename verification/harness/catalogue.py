@@ -30,6 +30,7 @@ class Catalogue:
         declared = [claim for section in sections for claim in section.claims]
         _validate(declared)
         self.unchecked = [entry for section in sections for entry in section.skipped]
+        self.causes = [cause for section in sections for cause in getattr(section, "causes", ())]
         self.claims: dict[str, Claim] = {}
         for claim in declared:
             if not claim.proves and not claim.corrects:

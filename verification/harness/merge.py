@@ -63,7 +63,8 @@ class Merger:
         stale = {id for run in records for id in run["stale"]}
         document = self.latest | self._derived(declared, stale)
         for name, others in self._about(foreign).items():
-            document[name] += [record for record in others if record not in document[name]]
+            ours = document.get(name, [])
+            document[name] = ours + [record for record in others if record not in ours]
         origin = self.latest["provenance"] | {"runs": [run for run in records if run["claims"]]}
         return document | {"claims": declared + foreign, "provenance": origin}
 
@@ -79,6 +80,7 @@ class Merger:
         ids, sections = ({entry[name] for entry in entries} for name in ("id", "section"))
         concerns = {
             "statements": lambda record: ids.issuperset(record["claims"]),
+            "findings": lambda record: ids.issuperset(record["claims"]),
             "chains": lambda record: record["id"] in ids,
             "errata": lambda record: record["id"] in ids,
             "unchecked": lambda record: record["section"] in sections,
