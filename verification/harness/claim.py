@@ -8,6 +8,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, Literal, Protocol, TypedDict, Unpack
 
+from verification.harness.causes import Cause
 from verification.harness.draw import Values
 from verification.harness.finding import Finding
 from verification.harness.trials import Cell, Profile, Samples
@@ -102,6 +103,7 @@ class Section:
     title: str
     claims: list[Claim] = field(default_factory=list, repr=False)
     skipped: list[Unchecked] = field(default_factory=list, repr=False)
+    causes: list[Cause] = field(default_factory=list, repr=False)
 
     def statement(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
@@ -136,6 +138,10 @@ class Section:
     def unchecked(self, where: str, reason: str, *, misprint: bool = False) -> None:
         """List a display that cannot be evaluated. With `misprint` it joins the errata."""
         self.skipped.append(Unchecked(self.title, where, reason, misprint))
+
+    def finding(self, id: str, title: str, summary: str, *claims: str) -> None:
+        """The common cause of these claims' failure. It is reported when one of them is refuted."""
+        self.causes.append(Cause(id, title, summary, claims))
 
     def _add(
         self,

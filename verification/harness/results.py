@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.harness import causes
 from verification.harness.catalogue import Catalogue
 from verification.harness.chains import Proofs
 from verification.harness.claim import Claim
@@ -61,6 +62,7 @@ def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[
     sections = {entry["section"] for entry in entries}
     return {
         "statements": proofs.statements(),
+        "findings": causes.findings(map(asdict, catalogue.causes), entries),
         "chains": proofs.chains(),
         "errata": proofs.errata(),
         "unchecked": [asdict(entry) for entry in catalogue.unchecked if entry.section in sections],

@@ -11,13 +11,14 @@ from verification.report.blocks import (
     Link,
     Mark,
     Paragraph,
+    Ref,
     Section,
     Strong,
     Table,
     Text,
     filled,
 )
-from verification.report.view import View, is_ours, is_token, reference, tally
+from verification.report.view import View, is_ours, outcome, reference, tally
 from verification.report.wording import counted, joined, listed, number, plain
 
 ROOMY = 0.9  # an inequality whose worst ratio stays below this is called loose
@@ -46,6 +47,7 @@ def _verdict_counts(claims: list[Entry]) -> Text:
     verbs = {
         "holds": ("holds", "hold"),
         "error": ("crashed", "crashed"),
+        "not run": ("was not run", "were not run"),
     }
     return listed(
         [
@@ -55,83 +57,66 @@ def _verdict_counts(claims: list[Entry]) -> Text:
     )
 
 
-def _other_forms(view: View, claim: Entry) -> list[Entry]:
-    """A numbered statement may be checked in several parts, or under several readings."""
-    alike = view.having(role="statement", number=claim["number"]) if claim["number"] else []
-    return [other for other in alike if other is not claim]
-
-
 def main_theorems(view: View) -> list[Block]:
-    if not view.headlines:
+    main = [statement for statement in view.statements if statement["headline"]]
+    if not main:
         return []
-    chains = [view.chains[claim["id"]] for claim in view.headlines if claim["id"] in view.chains]
+    chains = [view.chains[claim["id"]] for claim in main if claim["id"] in view.chains]
     states = Counter(chain["status"] for chain in chains)
-    lead: list[Text] = [f"Of {len(view.headlines)} checked, ", _verdict_counts(view.headlines)]
+    lead: list[Text] = [f"Of {len(main)} checked, ", _verdict_counts(main)]
     if states:
         lead += [". Their chains: ", listed([f"{n} {state}" for state, n in states.items()])]
     if undecided := {id for chain in chains for id in chain["open"]}:
-        lead += [f", with {counted(len(undecided), 'link')} still open"]
-    rows = [[reference(c), Mark(c["verdict"]), *_chain(view, c["id"])] for c in view.headlines]
-    remarks: list[Text] = [
-        [Mark("refuted"), " in another form: ", reference(other), "."]
-        for claim in view.headlines
-        for other in _other_forms(view, claim)
-        if other["verdict"] == "refuted" and not other["headline"]
-    ]
+        lead += [f", with {counted(len(undecided), 'link')} undecided or not run"]
+    rows = [[reference(c), Mark(outcome(c)), *_chain(view, c["id"])] for c in main]
+    remarks: list[Text] = []
+    if assumed := list(dict.fromkeys(text for claim in main for text in claim["assumed"])):
+        remarks.append(["Taken as read: ", joined(assumed, "; "), "."])
     if broken := [view.statement_of(id) for chain in chains for id in chain["broken"]]:
         remarks.append([Mark("broken"), " in ", listed(view.brief_refs(broken), MOST_NAMED), "."])
     if states["repaired"]:
-        remarks.append("Repaired: some links are false as printed, and a correction of each holds.")
+        remarks.append("Repaired: some links are false as printed, and their corrections compose.")
+    if lemmas := foundations(view, chains):
+        remarks.append(["A solver derives them from these, which are sampled: ", lemmas, "."])
     columns = ["Theorem", "Verdict", "Chain of proof", "Made of"]
     return filled(_lead([lead, "."]), Table("", columns, rows), Bullets(remarks))
+
+
+def foundations(view: View, chains: list[Entry]) -> Text:
+    """The statements at which the derivations end, then those in whose proofs they end."""
+    derived = (chain for chain in chains if chain["id"] in chain.get("derived", ()))
+    ends = {id for chain in derived for id in chain["rests_on"]}
+    lemmas: dict[str, Ref] = {}
+    steps: dict[str, Ref] = {}
+    for claim in (claim for claim in view.claims if claim["id"] in ends):
+        printed = view.by_id.get(claim["corrects"], claim)
+        group = lemmas if printed["role"] == "statement" else steps
+        name = claim["number"] or claim["title"]
+        group.setdefault(name, Ref(claim["id"], name))
+    parts: list[Text] = [listed([*lemmas.values()])] if lemmas else []
+    return joined(parts + [["steps of ", listed([*steps.values()])]] * bool(steps), "; and ")
 
 
 def _chain(view: View, id: str) -> list[Text]:
     if not (chain := view.chains.get(id)):
         return ["", ""]
-    flaws = [
-        f"{len(chain[state])} {state}" for state in ("broken", "repaired", "open") if chain[state]
-    ]
+    states = ("proved", "sampled", "broken", "repaired", "open")
+    flaws = [f"{len(chain[state])} {state}" for state in states if chain.get(state)]
     return [Mark(chain["status"]), joined([counted(chain["links"], "link"), *flaws])]
 
 
 def _wrong(view: View) -> list[Block]:
-    groups = errata.grouped(view)
-    items: list[Text] = []
-    for kind, group in groups.items():
-        heading = Link(errata.GROUPS[kind][1].capitalize(), group[0].link.anchor)
-        claims = [erratum.claim for erratum in group if erratum.claim]
-        if kind == "false statement":
-            items += _false_statements(view, heading, claims)
-        elif kind == "false step":
-            proofs = view.brief_refs(view.statement_of(claim["id"]) for claim in claims)
-            items.append([heading, " in the proofs of ", listed(proofs, MOST_NAMED), "."])
-    repairable = [c for c in view.having(verdict="refuted") if c["role"] in ("statement", "step")]
-    repaired = {c["corrects"] for c in view.having(verdict="holds") if not c["too_weak"]}
-    if mended := sum(claim["id"] in repaired for claim in repairable):
-        items.append(
-            f"A correction that holds replaces {mended} of the {len(repairable)} refuted "
-            "statements and steps."
-        )
+    items: list[Text] = [
+        [errata.link(finding), " ", finding["title"]] for finding in view.findings[:MOST_NAMED]
+    ]
+    if false := [statement for statement in view.statements if outcome(statement) == "refuted"]:
+        items.append(["False on any reading: ", _names(view, false), "."])
     if failed := [claim for claim in view.having(verdict="refuted") if is_ours(claim)]:
         items.append(["Refuted among our own claims, so no errata: ", _names(view, failed), "."])
     if crashed := view.having(verdict="error"):
         items.append([Mark("error"), " These checks crashed: ", _names(view, crashed), "."])
-    lead: Text = [errata.count(view), "."] if groups else "This run found no erratum."
-    return filled(_lead(lead), Bullets(items))
-
-
-def _false_statements(view: View, heading: Link, claims: list[Entry]) -> list[Text]:
-    partly = [c for c in claims if any(o["verdict"] != "refuted" for o in _other_forms(view, c))]
-    groups = {
-        "": [claim for claim in claims if claim not in partly],
-        ", in one part or reading only": partly,
-    }
-    return [
-        [heading, qualifier, ": ", listed(view.brief_refs(claim["id"] for claim in group)), "."]
-        for qualifier, group in groups.items()
-        if group
-    ]
+    found = errata.count(view)
+    return filled(_lead([found, "."] if found else "This run found no erratum."), Bullets(items))
 
 
 def _loose(view: View) -> list[Block]:
@@ -140,31 +125,28 @@ def _loose(view: View) -> list[Block]:
         c for c in statements if c.get("worst_ratio") is not None and c["verdict"] == "holds"
     ]
     roomy = [claim for claim in searched if claim["worst_ratio"] < ROOMY]
+    roomy = [claim for claim in roomy if claim.get("search") != "climbing"]
     roomy.sort(key=lambda c: (c.get("sharp_constant") is None, not c["number"]))
     swept = [claim for claim in statements if claim.get("exponents")]
-    slack = [claim for claim in swept if _loose_axes(claim)]
+    slack = [claim for claim in swept if _loose_sweeps(claim)]
     slack.sort(key=lambda claim: not claim["headline"])
     leads = [
         f"{len(roomy)} of {len(searched)} stated inequalities stay below {ROOMY:.0%} of their bound"
         * bool(searched),
-        f"{len(slack)} of {len(swept)} stated rates are loose on some axis" * bool(swept),
+        f"{len(slack)} of {len(swept)} stated rates are loose on some sweep" * bool(swept),
     ]
     if not any(leads):
         return []
     items: list[Text] = [[_names(view, [claim]), _room(claim)] for claim in roomy[:3]]
-    items += [[_names(view, [c]), " is loose in ", listed(_loose_axes(c)), "."] for c in slack[:2]]
-    if questions := view.tagged("question"):
-        section = Link(counted(len(questions), "question"), "scaling")
-        items.append(["Scaling takes up ", section, " on what the true rates are."])
+    items += [[_names(view, [c]), " is loose on ", _loose_sweeps(c), "."] for c in slack[:2]]
+    if view.tagged("conjecture"):
+        items.append(["What sharper lemmas would give is a ", Link("conjecture", "conjectures"), "."])
     return filled(_lead([joined(filter(None, leads), "; "), "."]), Bullets(items))
 
 
-def _loose_axes(claim: Entry) -> list[str]:
-    """The axes on which every sweep found slack. One tight sweep shows that the rate is needed."""
-    kinds: dict[str, set[str]] = {}
-    for exponent in claim["exponents"]:
-        kinds.setdefault(exponent["axis"], set()).add(exponent["tightness"])
-    return [axis for axis in kinds if kinds[axis] == {"loose"}]
+def _loose_sweeps(claim: Entry) -> str:
+    loose = sum(exponent["tightness"] == "loose" for exponent in claim["exponents"])
+    return f"{loose} of its {counted(len(claim['exponents']), 'sweep')}" * bool(loose)
 
 
 def _room(claim: Entry) -> str:
@@ -174,10 +156,18 @@ def _room(claim: Entry) -> str:
     return f": the constant is {printed}, and the search needed no more than {sharp}."
 
 
+def caveat(view: View) -> Text:
+    proved = sum("proof" in claim for claim in view.claims)
+    opening = f"{counted(proved, 'claim carries', 'claims carry')} a proof. Any other"
+    survived = " that holds has survived a check that could have failed. "
+    return [opening if proved else "A claim", survived, Strong("That is evidence, not proof.")]
+
+
 def _effort(view: View) -> list[Block]:
     claims, profile = view.claims, view.results["profile"]
     trials = counted(sum(claim["trials"] for claim in claims), "trial")
-    lead = f"{counted(len(claims), 'claim')} in the {profile} profile: "
+    profiles = f"the {profile} profile" if len(view.runs) == 1 else f"{len(view.runs)} runs"
+    lead = f"{counted(len(claims), 'claim')} in {profiles}: "
     items: list[Text] = [f"{trials}, counting a shared one for each claim that reads it."]
     if refuted := view.having(verdict="refuted"):
         exact = sum("counterexample" in claim for claim in refuted)
@@ -186,11 +176,8 @@ def _effort(view: View) -> list[Block]:
             f"{len(refuted) - exact} statistical, under one false-alarm budget of "
             f"{FALSE_ALARM_BUDGET:.0%}."
         )
-    if tokens := sum(map(is_token, claims)):
-        items.append(f"{counted(tokens, 'claim')} ran at token size, which decides nothing.")
     if selfcheck := view.results.get("selfcheck"):
         outcome = "passed" if selfcheck["passed"] else "failed"
         items.append(["The latest ", Link("self-check", "self-check"), " ", Mark(outcome), "."])
-    caveat = "A claim that holds has survived a check that could have failed. "
-    items.append([caveat, Strong("That is evidence, not proof.")])
+    items.append(caveat(view))
     return [_lead([lead, _verdict_counts(claims), "."]), Bullets(items)]

@@ -12,6 +12,7 @@ Entry: TypeAlias = Mapping[str, Any]  # an object of `results.json`
 # Every verdict and state of a chain has a sign of its own, so that colour is never needed.
 SIGNS = {
     "holds": "✓", "refuted": "✗", "inconclusive": "?", "vacuous": "∅", "error": "!",
+    "not reproduced": "≠", "not run": "–", "stale": "…", "proved": "∎",
     "clean": "✓", "repaired": "↻", "broken": "✗", "open": "?",
 }  # fmt: skip
 
@@ -140,6 +141,7 @@ class Node:
     steps: Mapping[str, int]  # how many of its steps have each verdict
     uses: Sequence[str]  # ids of other nodes
     headline: bool
+    derived_from: Sequence[str] = ()  # those of `uses` from which a solver derives it
 
 
 @dataclass(frozen=True)

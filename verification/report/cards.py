@@ -1,8 +1,7 @@
 """One claim in full: what it says, what was found, and the evidence."""
 
-import re
-
-from verification.report import tables
+from verification.harness import merge
+from verification.report import provenance, tables
 from verification.report.blocks import (
     Block,
     Card,
@@ -20,30 +19,56 @@ from verification.report.blocks import (
     Text,
     filled,
 )
-from verification.report.view import View, is_study, is_token, reference
+from verification.report.view import View, is_study, outcome, reference
 from verification.report.wording import counted, joined, number, share
+
+SEARCH_ENDS = {"climbing": "; still climbing", "equality": "; a case of equality"}
 
 
 def place(claim: Entry) -> Text:
-    """Where to find the claim in its source."""
-    label = Code(claim["label"]) if claim["label"] != claim["id"] else ""
-    return joined(filter(None, (claim["section"], label, claim["where"])), " · ")
+    """Where a reader of the printed source finds the claim."""
+    equation = claim.get("equation") and f"equation {claim['equation']}"
+    return joined(filter(None, (claim["section"], equation, claim["where"])), " · ")
+
+
+def heading(claim: Entry) -> str:
+    return "In our words." if claim.get("paraphrase") else "As printed."
 
 
 def declaration(claim: Entry) -> Facts:
+    ours = "Our rendering of the text; not a display of the source." * bool(claim.get("paraphrase"))
+    label = Code(claim["label"]) if claim["label"] != claim["id"] else ""
     return Facts(
         {
+            "Wording": ours,
             "Hypotheses": claim["hypotheses"],
+            **as_coded(claim).named,
             "Note": claim["note"],
             "Where": place(claim),
+            "Label": label,
+            "Declared in": claim.get("source") and Code(claim["source"]),
             "Sampled": claim["sampled"],
         }
     )
 
 
+def as_coded(claim: Entry) -> Facts:
+    """What the code recorded of itself, to be compared with the formula."""
+    return Facts(
+        {
+            "Terms used": joined(claim.get("terms_used", []), "  +  "),
+            "Assumed": joined(claim.get("hypotheses_used", []), "; "),
+        }
+    )
+
+
+def statement(claim: Entry) -> list[Block]:
+    return filled(Formula(claim["formula"]), as_coded(claim), Paragraph(verdict(claim)))
+
+
 def verdict(claim: Entry) -> Text:
-    token: Text = [" ", Mark("token size")] if is_token(claim) else ""
-    return [Mark(claim["verdict"]), token, " · ", claim["reason"]]
+    was = f" (was {claim['verdict']})" * bool(claim.get("stale"))
+    return [Mark(outcome(claim)), was, " · ", claim["reason"]]
 
 
 def result(claim: Entry) -> Facts:
@@ -54,39 +79,37 @@ def result(claim: Entry) -> Facts:
     if claim.get("sharp_constant") is not None:
         printed, sharp = (number(claim[f"{kind}_constant"]) for kind in ("printed", "sharp"))
         ratio += f"; the constant, printed as {printed}, must be at least {sharp}"
+    ratio += SEARCH_ENDS.get(claim.get("search", ""), "") * bool(ratio)
+    proof = claim.get("proof")
     return Facts(
         {
             "Verdict": verdict(claim),
             "Evidence": f"{claim['evidence']}; {trials}",
             "Worst ratio": ratio,
+            "Proof": proof and f"By {proof['method']}. {proof['scope']}",
         }
     )
 
 
 def picture(claim: Entry, prefix: str = "claim") -> Picture:
-    plots, heatmaps = (_labelled(claim, kind) for kind in ("plots", "heatmaps"))
-    return Picture(_file_stem(prefix, claim), claim["title"], plots, heatmaps)
+    plots, heatmaps = (claim.get(kind, []) for kind in ("plots", "heatmaps"))
+    return Picture(file_stem(prefix, claim), claim["title"], plots, heatmaps)
 
 
 def exhibits(claim: Entry) -> Section:
-    stem, own = _file_stem("claim", claim), enumerate(_labelled(claim, "tables"), start=1)
+    stem, own = file_stem("claim", claim), enumerate(claim.get("tables", []), start=1)
     blocks = filled(
         picture(claim),
         tables.figures_of(claim),
         tables.exponents_of(claim),
         *(tables.declared(table, f"{stem}-{n}") for n, table in own),
     )
-    return Section("", blocks, kind="exhibits")
+    # Older results hold figures of token size, which decide nothing.
+    return Section("", [] if claim.get("evidence") == "token size" else blocks, kind="exhibits")
 
 
-def _labelled(claim: Entry, kind: str) -> list[Entry]:
-    """A plot or table of token size says so itself, since its file may travel alone."""
-    warning = " [token size]" * is_token(claim)
-    return [{**exhibit, "title": exhibit["title"] + warning} for exhibit in claim.get(kind, [])]
-
-
-def _file_stem(prefix: str, claim: Entry) -> str:
-    return f"{prefix}-" + re.sub(r"[^\w.-]", "+", claim["id"])  # an id may hold a colon
+def file_stem(prefix: str, claim: Entry) -> str:
+    return f"{prefix}-{tables.safe_name(claim['id'])}"
 
 
 def study(claim: Entry) -> Section:
@@ -150,6 +173,8 @@ def _relations(view: View, claim: Entry) -> Facts:
     }
     if (chain := view.chains.get(id)) and chain["links"] > 1:
         facts["Chain"] = [Mark(chain["status"]), f" {chain['links']} links"]
+    if len(view.runs) > 1:
+        facts["Run"] = provenance.run_in_brief(merge.run_of(view.results, id))
     return Facts(facts)
 
 
@@ -163,4 +188,4 @@ def card(view: View, claim: Entry) -> Card:
         Paragraph(above) if is_study(claim) else exhibits(claim),
         commands(view, claim),
     )
-    return Card(reference(claim), claim["role"], claim["verdict"], claim["formula"], blocks)
+    return Card(reference(claim), claim["role"], outcome(claim), claim["formula"], blocks)

@@ -1,10 +1,9 @@
-"""The errata: what is refuted as printed, why, and what should stand in its place."""
-
-from dataclasses import dataclass
+"""What is refuted as printed: findings by root cause, unstated hypotheses, and misprints."""
 
 from verification.report import cards, tables
 from verification.report.blocks import (
     Block,
+    Bullets,
     Entry,
     Facts,
     Formula,
@@ -17,104 +16,123 @@ from verification.report.blocks import (
     Table,
     Text,
     filled,
+    introduced,
 )
-from verification.report.view import View, is_ours, reference
+from verification.report.view import View, is_ours, outcome, reference
 from verification.report.wording import counted, joined, listed
 
-# The start of an erratum's kind, and what to call one or several of them.
-GROUPS = {
-    "false statement": ("false statement", "false statements"),
-    "false step": ("false step", "false steps"),
-    "misprint": ("misprint", "misprints"),
-    "not reproduced": ("experiment not reproduced", "experiments not reproduced"),
-}
+
+def link(finding: Entry) -> Link:
+    return Link(f"F{finding['rank']}", f"finding-{finding['rank']}")
 
 
-@dataclass(frozen=True)
-class Erratum:
-    """`entry` is one of the results' `errata`, or, without a `claim`, one of `unchecked`."""
-
-    number: int
-    kind: str
-    entry: Entry
-    claim: Entry | None
-
-    @property
-    def link(self) -> Link:
-        return Link(f"E{self.number}", f"erratum-{self.number}")
-
-    @property
-    def subject(self) -> Text:
-        return reference(self.claim) if self.claim else self.entry["where"]
+def members(view: View, finding: Entry) -> list[Entry]:
+    return [view.by_id[id] for id in finding["claims"]]
 
 
-def grouped(view: View) -> dict[str, list[Erratum]]:
-    """The groups that have errata, numbered throughout. A failed claim of ours is no erratum."""
-    found = [(e["kind"], e, view.by_id[e["id"]]) for e in view.results.get("errata", [])]
-    read = [("misprint", e, None) for e in view.results.get("unchecked", []) if e["misprint"]]
-    groups: dict[str, list[Erratum]] = {}
-    for group in GROUPS:
-        for kind, entry, claim in [*found, *read]:
-            if kind.startswith(group) and not (claim and is_ours(claim)):
-                number = sum(map(len, groups.values())) + 1
-                groups.setdefault(group, []).append(Erratum(number, kind, entry, claim))
-    return groups
+def places(view: View, finding: Entry) -> Text:
+    """The statements in which, or in whose proofs, it lies."""
+    return listed(view.brief_refs(map(view.statement_of, finding["claims"])))
+
+
+def unstated(view: View) -> dict[str, list[Entry]]:
+    """By hypothesis: the corrections that add it, and our claims that show it to be needed."""
+    needing: dict[str, list[Entry]] = {}
+    for claim in view.claims:
+        printed = view.by_id.get(claim["corrects"], {"verdict": "refuted"})
+        if claim.get("unstated") and printed["verdict"] == "refuted":
+            needing.setdefault(claim["unstated"], []).append(claim)
+    return needing
+
+
+def misprints(view: View) -> list[tuple[Text, str]]:
+    """Where each is, and what it is. Those that belong to a finding are left to it."""
+    covered = {id for finding in view.findings for id in finding["claims"]}
+    found: list[tuple[Text, str]] = [
+        (reference(claim), correction["note"])
+        for claim in view.having(verdict="refuted")
+        for correction in view.having(corrects=claim["id"])
+        if correction["misprint"] and claim["id"] not in covered and not is_ours(claim)
+    ]
+    read = (entry for entry in view.results.get("unchecked", []) if entry["misprint"])
+    return [*found, *((entry["where"], entry["reason"]) for entry in read)]
 
 
 def count(view: View) -> Text:
-    """Such as "2 false statements and 1 misprint"; empty where there is no erratum."""
-    return listed([counted(len(group), *GROUPS[kind]) for kind, group in grouped(view).items()])
+    """Such as "2 findings and 1 misprint"; empty where there is no erratum."""
+    counts = [
+        (len(view.findings), "finding", ""),
+        (len(unstated(view)), "unstated hypothesis", "unstated hypotheses"),
+        (len(misprints(view)), "misprint", ""),
+    ]
+    return listed([counted(*each) for each in counts if each[0]])
 
 
 def overview(view: View) -> Table:
+    def repairs(finding: Entry) -> Text:
+        holding = {c["corrects"] for c in view.having(verdict="holds") if not c["too_weak"]}
+        return f"{sum(id in holding for id in finding['claims'])} of {len(finding['claims'])}"
+
     rows: list[list[Text]] = [
-        [erratum.link, erratum.subject, erratum.kind, *_evidence_and_repair(view, erratum)]
-        for group in grouped(view).values()
-        for erratum in group
+        [link(finding), finding["title"], places(view, finding), repairs(finding)]
+        for finding in view.findings
     ]
-    columns = ["No.", "Where", "Kind", "Evidence", "Correction"]
-    return Table("The errata at a glance", columns, rows, name="errata")
-
-
-def _evidence_and_repair(view: View, erratum: Erratum) -> list[Text]:
-    if erratum.claim is None:
-        return ["reading", ""]
-    repairs: list[Text] = [
-        [Mark(repair["verdict"]), ", but is too weak" * repair["too_weak"]] if repair else "not run"
-        for repair in map(view.by_id.get, erratum.entry["corrections"])
-    ]
-    return [erratum.claim["evidence"], joined(repairs) or "none"]
+    columns = ["No.", "Finding", "Where", "Refuted claims with a correction that holds"]
+    return Table("The findings at a glance", columns, rows, name="errata")
 
 
 def in_full(view: View) -> list[Block]:
-    return [
-        Section(GROUPS[kind][1].capitalize(), [_section(view, erratum) for erratum in group])
-        for kind, group in grouped(view).items()
-    ]
-
-
-def _section(view: View, erratum: Erratum) -> Section:
-    if erratum.claim:
-        blocks = _refutation(view, erratum, erratum.claim)
-    else:
-        kind = "misprint, found by reading; the display cannot be evaluated"
-        blocks = [
-            Facts({"Kind": kind, "Where": erratum.entry["section"]}),
-            Paragraph(erratum.entry["reason"]),
-        ]
-    title: Text = [f"{erratum.link.text}. ", erratum.subject]
-    return Section(title, blocks, anchor=erratum.link.anchor, kind="erratum")
-
-
-def _refutation(view: View, erratum: Erratum, claim: Entry) -> list[Block]:
-    affected = listed(view.brief_refs(erratum.entry["affects"]))
+    slips: list[Text] = [[where, ". ", what] for where, what in misprints(view)]
+    assumed = introduced(
+        "These fail to the letter only. Each lacks a hypothesis that an expert would assume, or "
+        "that is in force where the result is used, and is judged with that hypothesis.",
+        _unstated_table(view),
+    )
     return filled(
-        Facts({"Kind": erratum.kind, "Where": cards.place(claim), "Affects": affected}),
-        Paragraph(Strong("As printed.")),
+        Section("Findings", [_finding(view, finding) for finding in view.findings]),
+        Section("Unstated hypotheses", assumed, anchor="unstated"),
+        Section("Misprints", filled(Bullets(slips)), anchor="misprints"),
+    )
+
+
+def _unstated_table(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [
+            hypothesis,
+            view.ref(claim["corrects"] or claim["id"]),
+            claim["note"],
+            [Ref(claim["id"], "", "checked"), ": ", Mark(outcome(claim))],
+        ]
+        for hypothesis, claims in unstated(view).items()
+        for claim in claims
+    ]
+    return Table("", ["Hypothesis", "Where", "Why it is needed", "Ours"], rows, name="unstated")
+
+
+def _finding(view: View, finding: Entry) -> Section:
+    claims, ids = members(view, finding), set(finding["claims"])
+    errata = (entry for entry in view.results.get("errata", []) if entry["id"] in ids)
+    users = {id for entry in errata for id in entry["affects"]}
+    main = listed(view.brief_refs(claim["id"] for claim in view.headlines if claim["id"] in users))
+    blocks = filled(
+        Paragraph(finding["summary"]),
+        Facts({"Where": places(view, finding), "Used in the proof of": main}),
+        *(Section(reference(claim), _refutation(view, claim)) for claim in claims),
+    )
+    title = f"{link(finding).text}. {finding['title']}"
+    return Section(title, blocks, anchor=link(finding).anchor, kind="erratum")
+
+
+def _refutation(view: View, claim: Entry) -> list[Block]:
+    corrections = view.having(corrects=claim["id"])
+    arguments: list[Text] = [each["note"] for each in corrections if each["note"]]
+    return filled(
+        Paragraph([Strong(cards.heading(claim)), " ", cards.place(claim)]),
         Formula(claim["formula"]),
         Facts({"Hypotheses": claim["hypotheses"], "Our reading": claim["note"]}),
+        Paragraph([Strong("What goes wrong."), " ", joined(arguments, " ")] if arguments else ""),
         *_evidence(claim),
-        *(block for id in erratum.entry["corrections"] for block in _correction(view, id)),
+        *(block for correction in corrections for block in _correction(correction)),
         Paragraph(Strong("To repeat this:")),
         cards.commands(view, claim),
     )
@@ -141,14 +159,11 @@ def _evidence(claim: Entry) -> list[Block]:
     )
 
 
-def _correction(view: View, id: str) -> list[Block]:
-    if not (correction := view.by_id.get(id)):
-        return [Paragraph([Strong("Correction."), f" {id} was not part of this run."])]
-    verdict = cards.verdict(correction)
+def _correction(correction: Entry) -> list[Block]:
     caveat = "The proof cannot go on from this correction: it is too weak." * correction["too_weak"]
+    verdict = cards.verdict(correction)
     return filled(
-        Paragraph([Strong("What goes wrong."), " ", correction["note"]] * bool(correction["note"])),
-        Paragraph([Strong("Correction."), " ", Ref(id, "", correction["title"])]),
+        Paragraph([Strong("Correction."), " ", Ref(correction["id"], "", correction["title"])]),
         Formula(correction["formula"]),
         Facts({"Hypotheses": correction["hypotheses"], "Verdict": verdict, "Caveat": caveat}),
     )

@@ -30,17 +30,22 @@ def write_report(results: Entry, folder: Path) -> Path:
 
 
 def _contents(view: View) -> Iterator[tuple[str, str]]:
-    from verification.report import latex, pages  # slow to import, and needed only here
+    from verification.report import latex, note, pages  # slow to import, and needed only here
 
     page = outline.page(view)
     yield PAGE, pages.as_html(page)
     documents = {"report.md": outline.summary(view), "errata.md": outline.errata_letter(view)}
     for name, document in documents.items():
         yield name, markdown.document(document)
+    if note.is_due(view):
+        yield note.FILE, note.as_latex(view)
+    for claim in view.claims:
+        if proof := claim.get("proof"):
+            yield tables.proof_file(claim), proof["smtlib"]
     for block in walk(documents.values()):  # the page holds its figures itself
         if isinstance(block, Picture | ProofMap):
             yield f"plots/{block.name}.svg", pages.as_svg(block)
-    for block in walk(filled(page, tables.verdicts(view), tables.figures(view))):
+    for block in walk(filled(page, tables.verdicts(view), tables.figures(view), tables.needs(view))):
         if isinstance(block, Table) and block.name:
             yield f"tables/{block.name}.md", markdown.titled(block) + "\n"
             yield f"tables/{block.name}.csv", as_csv(block)

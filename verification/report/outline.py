@@ -1,9 +1,9 @@
 """What the page, `report.md` and `errata.md` say, and in which order."""
 
+import re
 from collections.abc import Sequence
 
-from verification.harness.checks.rate import ALLOWANCE
-from verification.report import cards, errata, tables
+from verification.report import cards, errata, provenance, scaling, tables
 from verification.report.answers import answers
 from verification.report.blocks import (
     Block,
@@ -12,28 +12,36 @@ from verification.report.blocks import (
     Facts,
     Filter,
     Mark,
-    Node,
     Notice,
     Paragraph,
-    ProofMap,
+    Picture,
     Section,
     Text,
     filled,
     introduced,
 )
-from verification.report.view import View, is_study, is_token, reference, tally
-from verification.report.wording import counted, joined, number
+from verification.report.proof_map import outline_of
+from verification.report.view import View, is_study, outcome, reference, tally
+from verification.report.wording import counted, joined
 
+TITLE = "Fast and guaranteed blind multichannel deconvolution under a bilinear system model"
 PAPER = (
-    "K. Lee, N. Tian and J. Romberg, “Fast and guaranteed blind multichannel deconvolution under "
-    "a bilinear system model”, IEEE Transactions on Information Theory, 2018"
+    f"K. Lee, N. Tian and J. Romberg, “{TITLE}”, IEEE Transactions on Information Theory, 2018 "
+    "(arXiv:1610.06469)"
+)
+TEXT_CHECKED = (
+    "The text checked is the authors' LaTeX source, which may differ from the journal's in wording "
+    "and in the numbers of equations."
 )
 MEANINGS = {
-    "holds": "Survived a check that had the power to fail. Evidence, not proof.",
+    "holds": "Survived a check that had the power to fail. Evidence, unless it carries a proof.",
     "refuted": "A counterexample meets every printed hypothesis, or a statistical test rejects it.",
     "inconclusive": "The interval or the bracket is too wide to say.",
+    "not reproduced": "Decisively missed in our setting, which the source leaves partly open.",
     "vacuous": "No trial met the hypotheses.",
     "error": "The check crashed or gave NaN.",
+    "not run": "It belongs to a larger profile.",
+    "stale": "The claim or its code has changed since this result.",
 }
 
 
@@ -66,9 +74,16 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
     meanings = Facts({verdict.capitalize(): MEANINGS[verdict] for verdict in tally(view.claims)})
     sections = {
         "Map of the proof": _map(view),
+        "Statements": _statements(view),
         "Errata": _errata(view, errata_details),
         "Sharp constants": _constants(view),
-        "Scaling": _scaling(view),
+        "Scaling": scaling.rates(view),
+        "What is needed": scaling.needs(view),
+        "Proofs": introduced(
+            "A solver has shown these for all values in the stated scope. Each file holds the "
+            "negated claim, for any solver to find unsatisfiable.",
+            tables.proofs(view),
+        ),
         "When the theory applies": _applicability(view),
         "Experiments": _experiments(view),
         "Not evaluated": introduced(
@@ -76,22 +91,34 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
         ),
         "Self-check": _selfcheck(view.results.get("selfcheck")),
         "All claims": filled(tables.counts(view), meanings, *claims),
-        "Provenance": filled(_provenance(view.results)),
+        "Provenance": provenance.in_full(view),
     }
-    body = (
-        Section(title, blocks, anchor=title.lower().replace(" ", "-"))
+    body = {
+        title: Section(title, blocks, anchor=title.lower().replace(" ", "-"))
         for title, blocks in sections.items()
-    )
-    return Section("Verification report", filled(*_preamble(view), *answers(view), *body))
+    }
+    if view.is_all("experiments"):
+        title, opening = f"{TITLE}: the experiments, repeated", [body.pop("Experiments")]
+    elif view.is_all("scaling"):
+        title, opening = "Scaling report", [body.pop("Scaling"), body.pop("What is needed")]
+    else:
+        return Section("Verification report", filled(*_preamble(view), *answers(view), *body.values()))
+    brief = Section("In brief", answers(view), anchor="in-brief")
+    return Section(title, filled(*_preamble(view), *opening, brief, *body.values()))
 
 
 def _preamble(view: View) -> list[Block]:
-    subject: Text = ["the claims in ", Code(view.claims_file)] if view.claims_file else PAPER
-    run = _run_in_brief(view.results)
-    blocks: list[Block] = [Paragraph(["A numerical check of ", subject, ". ", run, "."])]
-    if progress := view.results.get("unfinished"):
-        blocks.append(Notice(unfinished(progress)))
-    return blocks
+    own = joined(map(Code, view.claims_files))
+    subject: Text = ["the claims in ", own, "."] if own else f"{PAPER}. {TEXT_CHECKED}"
+    run = provenance.run_in_brief(view.results)
+    earlier = f", with the results of {counted(len(view.runs) - 1, 'earlier run')}"
+    progress, stale = view.results.get("unfinished"), tally(view.claims).get("stale", 0)
+    warning = f"{counted(stale, 'result is', 'results are')} stale: the claim or its code has changed."
+    return filled(
+        Paragraph(["A check of ", subject, " ", run, earlier * (len(view.runs) > 1), "."]),
+        Notice(unfinished(progress) if progress else ""),
+        Notice(warning * bool(stale)),
+    )
 
 
 def unfinished(progress: Entry) -> str:
@@ -101,51 +128,36 @@ def unfinished(progress: Entry) -> str:
     )
 
 
-def _run_in_brief(run: Entry) -> Text:
-    commit = run.get("provenance", {}).get("commit")
-    parts: list[Text] = [
-        f"Profile {run['profile']}",
-        f"seed {run['seed']}" if "seed" in run else "",
-        ["commit ", Code(commit)] if commit else "",
-    ]
-    return joined(filter(None, parts))
-
-
 def _map(view: View) -> list[Block]:
-    statements = {claim["id"]: claim for claim in view.having(role="statement")}
-    parts: dict[str, list[Entry]] = {id: [] for id in statements}
-    for claim in view.claims:
-        parts.get(view.statement_of(claim["id"]), []).append(claim)
-    nodes = []
-    for id, claim in statements.items():
-        cited = (view.statement_of(used) for part in parts[id] for used in part["uses"])
-        uses = [other for other in dict.fromkeys(cited) if other in statements and other != id]
-        steps = tally(part for part in parts[id] if part["role"] == "step")
-        nodes.append(Node(reference(claim), claim["verdict"], steps, uses, claim["headline"]))
-    if len(nodes) < 2 or not any(node.uses or node.steps for node in nodes):
-        return []
     return introduced(
         "Each box is a statement, with its verdict and those of the steps of its proof. An arrow "
         "leads down to what the proof uses; arrows that follow from others are left out. A "
         "statement's chain is itself and all that it rests on. It is clean if every link holds, "
-        "repaired if some are refuted and each of those has a correction that holds, and broken if "
-        "one has no correction, or only ones that fail or are too weak. Otherwise it is open. A "
-        "repaired chain may still have open links, which are undecided or were not run.",
-        ProofMap(nodes),
+        "and repaired if each refuted link has a correction that holds and whose hypotheses are "
+        "supplied where it is used. It is broken if a refuted link has no such correction, and "
+        "open while any link is undecided or not run.",
+        outline_of(view),
         tables.chains(view),
     )
 
 
+def _statements(view: View) -> list[Block]:
+    return introduced(
+        "Each is judged as an expert would read it, with the hypotheses of the last column in "
+        "force. One that is derived also follows, by a solver's proof, from what it cites.",
+        tables.statements(view),
+    )
+
+
 def _errata(view: View, details: Sequence[Block]) -> list[Block]:
-    if not errata.grouped(view):
+    if not (found := errata.count(view)):
         return []
     introduction: Text = [
-        "This run found ",
-        errata.count(view),
-        ". Each part or reading of a statement that is checked on its own counts as one. "
-        "A counterexample meets every printed hypothesis, and is recomputed in high precision "
-        "from the exact inputs shown; arrays are listed row by row. A correction is checked in "
-        "the same way as the claim that it replaces, so that it holds is evidence, not proof.",
+        "This run has ",
+        found,
+        ". A finding gathers the refuted claims that have one cause. A counterexample meets every "
+        "printed hypothesis, and is recomputed in high precision from the exact inputs shown; "
+        "arrays are listed row by row. A correction is checked like the claim that it replaces.",
     ]
     return introduced(introduction, errata.overview(view), *details)
 
@@ -153,27 +165,12 @@ def _errata(view: View, details: Sequence[Block]) -> list[Block]:
 def _constants(view: View) -> list[Block]:
     return introduced(
         "The worst ratio is the largest left side / right side that sampling and a search within "
-        "the hypotheses reached, in the tightest comparison where there are several. At 1 an "
-        "inequality is sharp, and above 1 it is false. No constant below the best reached can be "
+        "the hypotheses reached, in the tightest comparison where there are several. At 1 it met "
+        "a case of equality, and above 1 the inequality is false. No constant below the best reached can be "
         "true, and the search may have missed inputs that need a larger one.",
         tables.sharp_constants(view),
         tables.worst_ratios(view),
     )
-
-
-def _scaling(view: View) -> list[Block]:
-    exponents = introduced(
-        "A bound with an unknown constant can be tested only by how it grows. Measured is the "
-        "slope of a high quantile of the left side on a log-log plot, with its 95% interval; "
-        "predicted is that of the bound's fastest-growing term. The excess is the growth of their "
-        "ratio towards the end of the sweep, and the curvature its change per decade. A bound is "
-        f"tight where the excess is within the {ALLOWANCE} allowed for logarithms, loose where it "
-        "is surely below that range, and exceeded where it is surely above. The constant is the "
-        "largest high quantile of left side / bound.",
-        tables.exponents(view),
-    )
-    questions = [cards.study(claim) for claim in view.tagged("question")]
-    return filled(*questions, Section("Exponents", exponents)) if questions else exponents
 
 
 def _applicability(view: View) -> list[Block]:
@@ -185,16 +182,24 @@ def _applicability(view: View) -> list[Block]:
 
 
 def _experiments(view: View) -> list[Block]:
-    claims = view.having(role="experiment")
-    tokens = sum(map(is_token, claims))
-    warning = (
-        f"Token size: {tokens} of {counted(len(claims), 'experiment')} ran only to show that the "
-        f"code works. In the {view.results['profile']} profile their figures decide nothing, and "
-        "should not be quoted."
-    )
-    return filled(
-        Notice(warning * bool(tokens)), tables.experiments(view), *map(cards.study, claims)
-    )
+    claims = [c for c in view.having(role="experiment") if outcome(c) != "not run"]
+    return filled(*_figures(view), tables.experiments(view), *map(cards.study, claims))
+
+
+def _figures(view: View) -> list[Block]:
+    """The source's figures, redrawn: the exhibits whose titles start with "Figure N"."""
+    panels: dict[str, dict[str, Entry]] = {}
+    for claim in view.claims:
+        for exhibit in (*claim.get("plots", []), *claim.get("heatmaps", [])):
+            if figure := re.match(r"Figure \d+", exhibit["title"]):
+                panels.setdefault(figure[0], {}).setdefault(exhibit["title"], exhibit)
+    sections: list[Block] = []
+    for figure, by_title in sorted(panels.items()):
+        shown = [by_title[title] for title in sorted(by_title)]
+        plots, heatmaps = ([e for e in shown if ("series" in e) == is_plot] for is_plot in (1, 0))
+        picture = Picture(figure.lower().replace(" ", "-"), figure, plots, heatmaps)
+        sections.append(Section(f"{figure}, redrawn", [picture]))
+    return sections
 
 
 def _selfcheck(selfcheck: Entry | None) -> list[Block]:
@@ -204,28 +209,9 @@ def _selfcheck(selfcheck: Entry | None) -> list[Block]:
         Mark("passed" if selfcheck["passed"] else "failed"),
         " The self-check measures how often the checks catch a planted error, and how often they "
         "raise a false alarm. Its figures come from another run than the rest of this report. ",
-        _run_in_brief(selfcheck),
+        provenance.run_in_brief(selfcheck),
         ".",
     ]
     numbered = enumerate(selfcheck["tables"], start=1)
     own = (tables.declared_or_note(table, f"selfcheck-{n}") for n, table in numbered)
     return filled(Paragraph(introduction), *own)
-
-
-def _provenance(results: Entry) -> Facts:
-    origin = results.get("provenance", {})
-    processor = sum(origin.get("processor_seconds", {}).values())
-    times = [
-        f"{number(origin['seconds'])} s by the clock" if origin.get("seconds") else "",
-        f"{number(processor)} s of processor time" if processor else "",
-    ]
-    return Facts(
-        {
-            "Run": _run_in_brief(results),
-            "Date": origin.get("date"),
-            "Code digest": origin.get("code") and Code(origin["code"]),
-            "Versions": joined(map(" ".join, origin.get("versions", {}).items())),
-            "Machine": origin.get("machine"),
-            "Time": joined(filter(None, times)),
-        }
-    )

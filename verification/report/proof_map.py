@@ -1,16 +1,44 @@
 """The map of the proof in coordinates. `templates/map.svg.j2` draws it."""
 
-import textwrap
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
-from verification.report.blocks import SIGNS, Node, ProofMap
+from verification.report.blocks import SIGNS, Entry, Node, ProofMap
 from verification.report.layout import Place, layered
+from verification.report.view import View, outcome, reference, tally
 from verification.report.wording import one_line
 
-BOX_WIDTH, BOX_HEIGHT = 144, 62
-ACROSS, DOWN = 152, 106  # from one box to the next
+BOX_WIDTH, BOX_HEIGHT = 156, 62
+ACROSS, DOWN = 163, 106  # from one box to the next
 LEAST_ABREAST = 7  # of the statements that stand alone
+ROOM = BOX_WIDTH - 16  # for text
+
+
+def outline_of(view: View) -> ProofMap | None:
+    """A node for each statement, whatever the number of its parts."""
+    homes = {id: statement["id"] for statement in view.statements for id in statement["claims"]}
+    parts: dict[str | None, list[Entry]] = {}
+    for claim in view.claims:
+        parts.setdefault(homes.get(view.statement_of(claim["id"])), []).append(claim)
+
+    def node(statement: Entry) -> Node:
+        def others(ids: list[str]) -> list[str]:
+            found = dict.fromkeys(homes.get(view.statement_of(id)) for id in ids)
+            return [id for id in found if id and id != statement["id"]]
+
+        own = parts[statement["id"]]
+        derived = [id for part in own for id in part.get("proof", {}).get("premises", [])]
+        uses = others([*(id for part in own for id in part["uses"]), *derived])
+        steps = [part for part in own if part["role"] == "step"]
+        proved = [step for step in steps if view.basis(step) == "proved"]
+        counts = {"proved": len(proved)} if proved else {}
+        counts |= tally(step for step in steps if step not in proved)
+        verdict, is_main = outcome(statement), statement["headline"]
+        return Node(reference(statement), verdict, counts, uses, is_main, others(derived))
+
+    nodes = [node(statement) for statement in view.statements]
+    return ProofMap(nodes) if len(nodes) > 1 and any(n.uses or n.steps for n in nodes) else None
 
 
 @dataclass(frozen=True)
@@ -21,17 +49,24 @@ class Box:
 
     @property
     def name(self) -> str:
-        return _lines(self.node.ref.name or self.node.ref.id, width=18, most=1)[0]
+        return _lines(self.node.ref.name or self.node.ref.id, ROOM - 16, 12, "bold", most=1)[0]
 
     @property
     def title(self) -> list[str]:
-        return _lines(self.node.ref.title, width=25, most=2 if self.node.steps else 3)
+        return _lines(self.node.ref.title, ROOM, 10.5, "normal", most=2 if self.node.steps else 3)
+
+    @property
+    def steps_size(self) -> float:
+        """The size of type at which the counts of its steps fit."""
+        text = " ".join(f"{SIGNS[verdict]}{count} " for verdict, count in self.node.steps.items())
+        return min(10.5, ROOM / _width(f"steps {text}", "bold"))
 
 
 @dataclass(frozen=True)
 class Drawing:
     boxes: list[Box]
     arrows: dict[tuple[str, str], str]  # SVG paths, by the ids of the user and the used
+    derived: set[tuple[str, str]]  # the arrows that a solver has proved
     divider: float | None  # below it, the statements that have no arrow
     width: float
     height: float
@@ -43,8 +78,35 @@ class Drawing:
         return [verdict for verdict in SIGNS if verdict in shown]
 
 
-def _lines(text: str, width: int, most: int) -> list[str]:
-    return textwrap.wrap(one_line(text), width, max_lines=most, placeholder="…")
+@cache
+def _advance(character: str, weight: str) -> float:
+    """In ems, in DejaVu Sans: no common font is wider by more than the margin of a box."""
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    font = get_font(findfont(FontProperties("DejaVu Sans", weight=weight)))
+    font.set_size(100, 72)
+    is_known = font.get_char_index(ord(character))
+    return font.load_char(ord(character)).linearHoriAdvance / 65536 / 100 if is_known else 1.2
+
+
+def _width(text: str, weight: str) -> float:
+    return sum(_advance(character, weight) for character in text)
+
+
+def _lines(text: str, room: float, size: float, weight: str, most: int) -> list[str]:
+    def fits(line: str) -> bool:
+        return _width(line, weight) * size <= room
+
+    def cut(line: str) -> str:
+        return line if fits(line) else cut(line.removesuffix("…")[:-1].rstrip() + "…")
+
+    lines: list[str] = []
+    for word in one_line(text).split():
+        if lines and (len(lines) == most or fits(f"{lines[-1]} {word}")):
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return [cut(line[:200]) for line in lines] or [""]
 
 
 def draw(proof_map: ProofMap) -> Drawing:
@@ -62,6 +124,7 @@ def draw(proof_map: ProofMap) -> Drawing:
     return Drawing(
         boxes,
         {edge: _arrow(route) for edge, route in layout.routes.items()},
+        {(node.ref.id, used) for node in nodes for used in node.derived_from},
         divider=layers * DOWN - 8 if layers and alone else None,
         width=width,
         height=max(box.y for box in boxes) + BOX_HEIGHT + 4,

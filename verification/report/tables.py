@@ -1,5 +1,6 @@
 """The tables of the report, each built once for all formats."""
 
+import re
 from collections.abc import Sequence
 
 from verification.report.blocks import (
@@ -13,10 +14,14 @@ from verification.report.blocks import (
     Table,
     Text,
 )
-from verification.report.view import VERDICTS, View, is_ours, is_token, reference, tally
-from verification.report.wording import listed, number
+from verification.report.view import View, is_ours, outcome, reference, role_of, tally
+from verification.report.wording import joined, listed, number, plain
 
 LONG = 15  # rows, beyond which a table of details starts out folded
+
+
+def safe_name(id: str) -> str:
+    return re.sub(r"[^\w.-]", "+", id)  # an id may hold a colon
 
 
 def declared(table: Entry, name: str = "") -> Table:
@@ -43,8 +48,8 @@ def verdicts(view: View) -> Table:
         [
             reference(claim),
             Code(claim["id"]),
-            claim["role"],
-            Mark(claim["verdict"]),
+            role_of(claim),
+            Mark(outcome(claim)),
             claim["evidence"],
             claim["trials"],
             claim.get("worst_ratio", ""),
@@ -53,6 +58,43 @@ def verdicts(view: View) -> Table:
     ]
     columns = ["Claim", "Id", "Role", "Verdict", "Evidence", "Trials", "Worst ratio"]
     return Table("Verdicts", columns, rows, name="verdicts")
+
+
+def statements(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [reference(s), Mark(outcome(s)), view.basis(s), joined(s["assumed"], "; ")]
+        for s in view.statements
+    ]
+    columns = ["Statement", "Verdict", "Basis", "Taken as read"]
+    return Table("One verdict for each statement", columns, rows, name="statements")
+
+
+def proofs(view: View) -> Table:
+    rows: list[list[Text]] = [
+        [reference(claim), proof["method"], proof["scope"], Code(proof_file(claim))]
+        for claim in view.claims
+        if (proof := claim.get("proof"))
+    ]
+    columns = ["Claim", "Method", "Scope", "SMT-LIB file"]
+    return Table("Claims with a proof", columns, rows, name="proofs", folded=len(rows) > LONG)
+
+
+def proof_file(claim: Entry) -> str:
+    return f"proofs/{safe_name(claim['id'])}.smt2"
+
+
+def needs_of(claim: Entry) -> Table:
+    rows: list[list[Text]] = [
+        [need["change"], Mark(need["status"]), need["reason"]] for need in claim.get("needs", [])
+    ]
+    title = f"What it needs. {plain(reference(claim))}"
+    return Table(title, ["Stronger form", "That part is", "Why"], rows, folded=True)
+
+
+def needs(view: View) -> Table:
+    rows = [[reference(claim), *row] for claim in view.claims for row in needs_of(claim).rows]
+    columns = ["Statement", "Stronger form", "That part is", "Why"]
+    return Table("What each statement needs", columns, rows, name="needs")
 
 
 def counts(view: View) -> Table:
@@ -65,13 +107,16 @@ def counts(view: View) -> Table:
     }
     groups = {name: claims for name, claims in groups.items() if claims}
     groups |= {"All": view.claims} if len(groups) > 1 else {}
-    occurring = [str(verdict) for verdict in VERDICTS if verdict in tally(view.claims)]
+    occurring = list(tally(view.claims))
     rows: list[list[Text]] = [
         [name, len(claims), *(tally(claims).get(verdict, 0) for verdict in occurring)]
         for name, claims in groups.items()
     ]
+    note = "Each part or reading of a statement counts by itself here, to the letter." * (
+        len(view.statements) != len(groups.get("Statements", []))
+    )
     return Table(
-        "Counts", ["Claims", "Checked", *map(str.capitalize, occurring)], rows, name="counts"
+        "Counts", ["Claims", "All", *map(str.capitalize, occurring)], rows, note, name="counts"
     )
 
 
@@ -82,15 +127,17 @@ def chains(view: View) -> Table:
     rows: list[list[Text]] = [
         [
             view.ref(id),
-            Mark(view.by_id[id]["verdict"]),
+            Mark(outcome(view.by_id[id])),
             Mark(chain["status"]),
             chain["links"],
+            len(chain.get("proved", ())),
             *(within(chain[state]) for state in ("broken", "repaired", "open")),
         ]
         for id, chain in view.chains.items()
-        if chain["links"] > 1
+        if chain["links"] > 1 and id in view.by_id
     ]
-    columns = ["Statement", "Verdict", "Chain", "Links", "Broken in", "Repaired in", "Open in"]
+    columns = ["Statement", "Verdict", "Chain", "Links", "Proved"]
+    columns += ["Broken in", "Repaired in", "Open in"]
     return Table("The chain of each statement", columns, rows, name="chains", folded=True)
 
 
@@ -98,7 +145,7 @@ def sharp_constants(view: View) -> Table:
     rows: list[list[Text]] = [
         [
             reference(claim),
-            Mark(claim["verdict"]),
+            Mark(outcome(claim)),
             claim["printed_constant"],
             claim["sharp_constant"],
             claim["worst_ratio"],
@@ -115,10 +162,10 @@ def sharp_constants(view: View) -> Table:
 def worst_ratios(view: View) -> Table:
     searched = [claim for claim in view.claims if claim.get("worst_ratio") is not None]
     rows: list[list[Text]] = [
-        [reference(c), Mark(c["verdict"]), c["worst_ratio"], c["trials"], c.get("hypotheses_met")]
+        [reference(c), Mark(outcome(c)), c["worst_ratio"], c["trials"], c.get("hypotheses_met"), c.get("search", "")]
         for c in sorted(searched, key=lambda claim: claim["worst_ratio"])
     ]
-    columns = ["Claim", "Verdict", "Worst ratio", "Trials", "Share within hypotheses"]
+    columns = ["Claim", "Verdict", "Worst ratio", "Trials", "Share within hypotheses", "Search"]
     title = "The worst ratio of every inequality, loosest first"
     return Table(title, columns, rows, name="worst-ratios", folded=True)
 
@@ -146,7 +193,7 @@ def _exponent_row(exponent: Entry) -> list[Text]:
 
 def exponents_of(claim: Entry) -> Table:
     rows = [_exponent_row(exponent) for exponent in claim.get("exponents", [])]
-    return Table("Exponents", EXPONENT_COLUMNS, rows)
+    return Table("Exponents", EXPONENT_COLUMNS, rows, folded=len(rows) > LONG)
 
 
 def exponents(view: View) -> Table:
@@ -166,13 +213,13 @@ def limits(figure: Entry) -> str:
     return "" if high is None else f"≤ {number(high, 3)}"
 
 
-def _figure_row(claim: Entry, figure: Entry) -> list[Text]:
-    outcome = {True: "met", False: "missed", None: "unclear"}[figure["met"]]
+def _figure_row(figure: Entry) -> list[Text]:
+    result = {True: "met", False: "missed", None: "unclear"}[figure["met"]]
     return [
         figure["name"],
         Estimate(figure["value"], figure["low"], figure["high"]),
         limits(figure),
-        limits(figure) and Mark("token size" if is_token(claim) else outcome),
+        limits(figure) and Mark(result),
     ]
 
 
@@ -180,7 +227,7 @@ FIGURE_COLUMNS = ["Figure", "Measured", "Claimed", "Outcome"]
 
 
 def figures_of(claim: Entry) -> Table:
-    rows = [_figure_row(claim, figure) for figure in claim.get("figures", [])]
+    rows = [_figure_row(figure) for figure in claim.get("figures", [])]
     width = len(FIGURE_COLUMNS) if any(row[-1] for row in rows) else 2
     rows = [row[:width] for row in rows]
     return Table("Measured figures", FIGURE_COLUMNS[:width], rows, folded=len(rows) > LONG)
@@ -188,16 +235,17 @@ def figures_of(claim: Entry) -> Table:
 
 def figures(view: View) -> Table:
     rows = [
-        [reference(claim), *_figure_row(claim, figure)]
+        [reference(claim), *_figure_row(figure)]
         for claim in view.claims
         for figure in claim.get("figures", [])
+        if outcome(claim) != "not run"
     ]
     return Table("Measured figures", ["Claim", *FIGURE_COLUMNS], rows, name="figures")
 
 
 def experiments(view: View) -> Table:
     rows: list[list[Text]] = [
-        [Ref(claim["id"], "", claim["title"]), Mark(claim["verdict"]), claim["reason"]]
+        [Ref(claim["id"], "", claim["title"]), Mark(outcome(claim)), claim["reason"]]
         for claim in view.having(role="experiment")
     ]
     columns = ["Claim", "Verdict", "What was measured"]

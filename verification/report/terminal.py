@@ -2,13 +2,14 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rich.console import Console
 from rich.text import Text as Styled
 from tabulate import tabulate
 
 from verification.report import cards, errata, tables
-from verification.report.answers import main_theorems
+from verification.report.answers import caveat, main_theorems
 from verification.report.blocks import (
     Block,
     Bullets,
@@ -25,11 +26,13 @@ from verification.report.blocks import (
     filled,
 )
 from verification.report.outline import unfinished
-from verification.report.view import View, is_token, reference
+from verification.report.view import View, outcome, reference, role_of
 from verification.report.wording import GLUE, joined, numeric_columns, one_line, plain, unbroken
 
 WIDTH = 100
 LABEL_WIDTH = 14
+MOST_FINDINGS = 12
+READ_ON = "--all lists every claim, and `bmcbd-verify show V.1` explains one."
 COLOURS = {
     "green": r"\b(holds|clean)\b",
     "bold red": r"\b(refuted|broken)\b|(?<=  )error\b",
@@ -37,25 +40,46 @@ COLOURS = {
 }
 
 
-def print_summary(results: Entry) -> None:
-    """The verdicts first, and last what matters most, where it stays on the screen."""
+def print_summary(results: Entry, *, everything: bool = True) -> None:
+    """Last what matters most, where it stays on the screen. Without `everything`, the statements
+    stand for all the claims."""
     view = View(results)
     progress, found = results.get("unfinished"), errata.count(view)
+    findings = [f"{errata.link(each).text}. {each['title']}" for each in view.findings]
+    listed = Section(["Errata: ", found], filled(Listing(findings[:MOST_FINDINGS]))) if found else None
+    if everything:
+        main = Section("Main theorems", main_theorems(view))
+        details = [_verdicts(view), _exponents(view), _contraction_factors(view), main]
+    else:
+        details = [_statements(view)]
+    counts = tables.counts(view)
     _print(
-        _verdicts(view),
-        _exponents(view),
-        _contraction_factors(view),
-        Section("Main theorems", main_theorems(view)),
-        tables.counts(view),
-        Paragraph(["Errata: ", found, "."] if found else ""),
-        Paragraph("The verdict “holds” is evidence, not proof."),
+        *details,
+        listed,
+        replace(counts, title="", note=counts.note * everything),
+        Section("", [Paragraph(caveat(view)), *([] if everything else [Paragraph(READ_ON)])]),
         Notice(unfinished(progress) if progress else ""),
     )
 
 
+def _statements(view: View) -> Table:
+    def row(statement: Entry) -> list[Text]:
+        chain = view.chains.get(statement["id"], {})
+        return [
+            statement["number"],
+            textwrap.shorten(one_line(statement["title"]), 48, placeholder="…"),
+            outcome(statement) + "*" * bool(statement["assumed"]),
+            chain["status"] if chain.get("links", 0) > 1 else "",
+        ]
+
+    note = "* With a hypothesis that is not stated, and that an expert would assume."
+    note *= any(statement["assumed"] for statement in view.statements)
+    return Table("", ["No.", "Statement", "Verdict", "Chain"], [*map(row, view.statements)], note)
+
+
 def print_claim(entry: Entry) -> None:
     """A declaration, with `used_by`, `corrected_by`, `reference` and any result."""
-    head: dict[str, Text] = {"Id": entry["id"], "Role": entry["role"], "Formula": entry["formula"]}
+    head: dict[str, Text] = {"Id": entry["id"], "Role": role_of(entry), "Formula": entry["formula"]}
     relations: dict[str, Text] = {
         "Tags": joined(entry["tags"]),
         "Step of": entry["proves"],
@@ -71,6 +95,7 @@ def print_claim(entry: Entry) -> None:
         cards.result(entry) if "verdict" in entry else None,
         Section("", cards.counterexample(entry.get("counterexample"))),
         *(exhibit for exhibit in cards.exhibits(entry).blocks if isinstance(exhibit, Table)),
+        tables.needs_of(entry),
     )
 
 
@@ -88,15 +113,15 @@ def _verdicts(view: View) -> Table:
         [
             claim["number"],
             claim["id"],
-            claim["role"],
-            claim["verdict"] + "*" * is_token(claim),
+            role_of(claim),
+            outcome(claim) + "*" * ("proof" in claim),
             claim["trials"],
             claim.get("worst_ratio", ""),
         ]
         for claim in view.claims
     ]
     note = "Ratio is the worst left side / right side that was reached."
-    note += " * Run at token size, which decides nothing." * any(map(is_token, view.claims))
+    note += " * Proved." * any("proof" in claim for claim in view.claims)
     return Table("", ["No.", "Id", "Role", "Verdict", "Trials", "Ratio"], rows, note)
 
 

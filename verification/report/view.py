@@ -4,13 +4,16 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property
 
-from verification.harness.finding import Verdict
+from verification.harness import causes, merge
 from verification.report.blocks import Entry, Ref
 
 # The paper's LaTeX labels say what kind of statement they stand for.
 KINDS = {"thm": "Theorem", "prop": "Proposition", "lemma": "Lemma", "cor": "Corollary"}
-VERDICTS = (Verdict.HOLDS, Verdict.REFUTED, Verdict.INCONCLUSIVE, Verdict.VACUOUS, Verdict.ERROR)
+OUTCOMES = (
+    "holds", "refuted", "inconclusive", "not reproduced", "vacuous", "error", "not run", "stale"
+)  # fmt: skip
 
 
 def is_ours(claim: Entry) -> bool:
@@ -18,8 +21,19 @@ def is_ours(claim: Entry) -> bool:
     return claim["role"] == "correction"
 
 
-def is_token(claim: Entry) -> bool:
-    return "token size" in claim.get("evidence", "")
+def role_of(claim: Entry) -> str:
+    return "our claim" if is_ours(claim) and not claim["corrects"] else claim["role"]
+
+
+def outcome(claim: Entry) -> str:
+    """The verdict, with the kinds of `inconclusive` that a reader should tell apart."""
+    if claim.get("stale"):
+        return "stale"
+    if claim["verdict"] != "inconclusive":
+        return claim["verdict"]
+    if claim["evidence"] in ("not run", "token size"):  # the latter stands in older results
+        return "not run"
+    return "not reproduced" if claim["reason"].startswith("Not reproduced") else "inconclusive"
 
 
 def is_study(claim: Entry) -> bool:
@@ -35,10 +49,13 @@ def name_of(claim: Entry) -> str:
     if claim["role"] == "experiment":
         return f"Experiment in {number}"
     if claim["role"] == "step":
-        return f"Step of {number}"
+        return f"Step {claim.get('equation', '')} of {number}".replace("  ", " ")
     if is_ours(claim):
         return f"Correction in {number}" if claim.get("corrects") else f"Ours, on {number}"
-    return f"{KINDS.get(claim['label'].partition(':')[0], '')} {number}".strip()
+    if re.fullmatch("[IVX]+", number):
+        return f"Section {number}"
+    kind = KINDS.get(claim["label"].partition(":")[0], "")
+    return f"{kind} {number}".strip()
 
 
 def reference(claim: Entry) -> Ref:
@@ -46,20 +63,56 @@ def reference(claim: Entry) -> Ref:
 
 
 def tally(claims: Iterable[Entry]) -> dict[str, int]:
-    """How many of the claims have each verdict that occurs."""
-    counts = Counter(claim["verdict"] for claim in claims)
-    return {str(verdict): counts[verdict] for verdict in VERDICTS if counts[verdict]}
+    """How many of the claims have each outcome that occurs."""
+    counts = Counter(map(outcome, claims))
+    return {word: counts[word] for word in OUTCOMES if counts[word]}
 
 
 class View:
     def __init__(self, results: Entry) -> None:
-        self.results = results
-        self.claims: list[Entry] = results["claims"]
+        self.results, self.runs = results, merge.runs(results)
+        stale = {id for run in self.runs for id in run["stale"]}
+        self.claims: list[Entry] = [
+            {**claim, "stale": claim["id"] in stale} for claim in results["claims"]
+        ]
         self.by_id = {claim["id"]: claim for claim in self.claims}
         self.chains = {chain["id"]: chain for chain in results.get("chains", [])}
-        self.provenance: Entry = results.get("provenance", {})
-        self.claims_file: str | None = self.provenance.get("claims_file")
+        self.claims_files: list[str] = self.runs[-1]["claims_files"]
         self.headlines = [claim for claim in self.claims if claim["headline"]]
+        self.findings = causes.findings(results.get("findings", []), self.claims)
+
+    @cached_property
+    def statements(self) -> list[Entry]:
+        """One for each number: its first claim, with the verdict under an expert's reading."""
+        records = self.results.get("statements")
+        if records is None:  # results of the first release judge each part by itself
+            return [c | {"claims": [c["id"]], "assumed": []} for c in self.having(role="statement")]
+        return [self._statement(r) for r in records if any(id in self.by_id for id in r["claims"])]
+
+    def _statement(self, record: Entry) -> Entry:
+        parts = [self.by_id[id] for id in record["claims"] if id in self.by_id]
+        read = [self.by_id[id] for id in record["read_as"] if id in self.by_id]
+        return {
+            **parts[0],
+            **{name: record[name] for name in ("verdict", "assumed")},
+            "claims": [part["id"] for part in parts],
+            "evidence": "not run" if record["not_run"] else parts[0]["evidence"],
+            "stale": any(part["stale"] for part in (*parts, *read)),
+        }
+
+    def is_all(self, tag: str) -> bool:
+        """Whether the latest run was of the claims with this tag."""
+        latest = [self.by_id[id] for id in self.runs[-1]["claims"] if id in self.by_id]
+        return bool(latest) and all(tag in claim["tags"] for claim in latest)
+
+    def basis(self, claim: Entry) -> str:
+        """What a `holds` rests on."""
+        if outcome(claim) != "holds":
+            return ""
+        if claim.get("proof"):
+            return "proved"
+        is_derived = claim["id"] in self.chains.get(claim["id"], {}).get("derived", ())
+        return "sampled and derived" if is_derived else "sampled"
 
     def having(self, **wanted: str) -> list[Entry]:
         return [c for c in self.claims if all(c.get(key) == wanted[key] for key in wanted)]
@@ -87,12 +140,13 @@ class View:
         return id
 
     def run_command(self, id: str) -> str:
-        profile, seed = self.results["profile"], self.results["seed"]
-        return self._command("run", id, "--profile", profile, "--seed", str(seed))
+        run = merge.run_of(self.results, id)
+        return self._command("run", id, "--profile", run["profile"], "--seed", str(run["seed"]))
 
     def replay_command(self, id: str) -> str:
         return self._command("replay", id)
 
-    def _command(self, *words: str) -> str:
-        own_claims = ["--claims", self.claims_file] if self.claims_file else []
-        return shlex.join(["bmcbd-verify", *words, *own_claims])
+    def _command(self, verb: str, id: str, *options: str) -> str:
+        files = merge.run_of(self.results, id)["claims_files"]
+        own_claims = [word for file in files for word in ("--claims", file)]
+        return shlex.join(["bmcbd-verify", verb, id, *options, *own_claims])
