@@ -26,7 +26,9 @@ def is_slight(claim: Entry, entries: Iterable[Entry]) -> bool:
 def findings(causes: Iterable[Entry], entries: Sequence[Entry]) -> list[dict[str, Any]]:
     """The causes that have a refuted claim, with just those; then what no cause accounts for."""
     refuted = {entry["id"]: entry for entry in entries if entry["verdict"] == "refuted"}
-    found = [{**cause, "claims": [id for id in cause["claims"] if id in refuted]} for cause in causes]
+    found = [
+        {**cause, "claims": [id for id in cause["claims"] if id in refuted]} for cause in causes
+    ]
     covered = {id for finding in found for id in finding["claims"]}
     found += [
         {"id": id, "title": entry["title"], "summary": "", "claims": [id]}

@@ -1,8 +1,8 @@
 """Results in; tables, plots and pages out. Nothing here computes a verdict.
 
 What the report says is built once, as `blocks`, by `outline` and its parts (`answers`, `errata`,
-`scaling`, `cards`, `tables`). Each format then shows those blocks: `pages` (HTML and SVG), `markdown`,
-`latex`, `spreadsheet` and `terminal`. `note` is the letter to the authors.
+`scaling`, `cards`, `tables`). Each format then shows those blocks: `pages` (HTML and SVG),
+`markdown`, `latex`, `spreadsheet` and `terminal`. `note` is the letter to the authors.
 """
 
 from verification.report.files import write_report

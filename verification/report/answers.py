@@ -140,7 +140,9 @@ def _loose(view: View) -> list[Block]:
     items: list[Text] = [[_names(view, [claim]), _room(claim)] for claim in roomy[:3]]
     items += [[_names(view, [c]), " is loose on ", _loose_sweeps(c), "."] for c in slack[:2]]
     if view.tagged("conjecture"):
-        items.append(["What sharper lemmas would give is a ", Link("conjecture", "conjectures"), "."])
+        items.append(
+            ["What sharper lemmas would give is a ", Link("conjecture", "conjectures"), "."]
+        )
     return filled(_lead([joined(filter(None, leads), "; "), "."]), Bullets(items))
 
 

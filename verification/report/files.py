@@ -45,7 +45,9 @@ def _contents(view: View) -> Iterator[tuple[str, str]]:
     for block in walk(documents.values()):  # the page holds its figures itself
         if isinstance(block, Picture | ProofMap):
             yield f"plots/{block.name}.svg", pages.as_svg(block)
-    for block in walk(filled(page, tables.verdicts(view), tables.figures(view), tables.needs(view))):
+    for block in walk(
+        filled(page, tables.verdicts(view), tables.figures(view), tables.needs(view))
+    ):
         if isinstance(block, Table) and block.name:
             yield f"tables/{block.name}.md", markdown.titled(block) + "\n"
             yield f"tables/{block.name}.csv", as_csv(block)

@@ -44,10 +44,16 @@ def as_latex(view: View) -> str:
         rf"\begin{{center}}\Large Notes on\\ \large {escaped(f'“{TITLE}”')}\end{{center}}",
         *_introduction(view),
         *_section("Findings", (line for f in view.findings for line in _finding(view, f))),
-        *_section("Corrected statements", (line for c in corrected for line in _statement(view, c))),
+        *_section(
+            "Corrected statements", (line for c in corrected for line in _statement(view, c))
+        ),
         *_section("The repaired proof", _proof(view)),
         *_section("Unstated hypotheses", _unstated(view)),
-        *_section("Misprints", (escaped([where, ". ", what]) for where, what in errata.misprints(view)), size="small"),
+        *_section(
+            "Misprints",
+            (escaped([where, ". ", what]) for where, what in errata.misprints(view)),
+            size="small",
+        ),
         r"\end{document}",
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
@@ -103,7 +109,9 @@ def _finding(view: View, finding: Entry) -> Iterator[str]:
     yield rf"\medskip {title} {escaped(finding['summary'])}"
     wording = "in our words" if first.get("paraphrase") else "as printed"
     yield f"{escaped(name_of(first))}, {wording} {_tie(view, first)}:" + _formula(first)
-    if (example := first.get("counterexample")) and len(inputs := "; ".join(example["inputs"])) <= LONGEST_EXAMPLE:
+    if (example := first.get("counterexample")) and len(
+        inputs := "; ".join(example["inputs"])
+    ) <= LONGEST_EXAMPLE:
         left, right = (_short(example[side]) for side in ("left", "right"))
         yield escaped(f"With {inputs}, this says {left} {example['relation']} {right}.")
     repairs = [c for claim in (first, *others) for c in view.having(corrects=claim["id"])]

@@ -102,7 +102,9 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
     elif view.is_all("scaling"):
         title, opening = "Scaling report", [body.pop("Scaling"), body.pop("What is needed")]
     else:
-        return Section("Verification report", filled(*_preamble(view), *answers(view), *body.values()))
+        return Section(
+            "Verification report", filled(*_preamble(view), *answers(view), *body.values())
+        )
     brief = Section("In brief", answers(view), anchor="in-brief")
     return Section(title, filled(*_preamble(view), *opening, brief, *body.values()))
 
@@ -113,7 +115,9 @@ def _preamble(view: View) -> list[Block]:
     run = provenance.run_in_brief(view.results)
     earlier = f", with the results of {counted(len(view.runs) - 1, 'earlier run')}"
     progress, stale = view.results.get("unfinished"), tally(view.claims).get("stale", 0)
-    warning = f"{counted(stale, 'result is', 'results are')} stale: the claim or its code has changed."
+    warning = (
+        f"{counted(stale, 'result is', 'results are')} stale: the claim or its code has changed."
+    )
     return filled(
         Paragraph(["A check of ", subject, " ", run, earlier * (len(view.runs) > 1), "."]),
         Notice(unfinished(progress) if progress else ""),
@@ -166,8 +170,8 @@ def _constants(view: View) -> list[Block]:
     return introduced(
         "The worst ratio is the largest left side / right side that sampling and a search within "
         "the hypotheses reached, in the tightest comparison where there are several. At 1 it met "
-        "a case of equality, and above 1 the inequality is false. No constant below the best reached can be "
-        "true, and the search may have missed inputs that need a larger one.",
+        "a case of equality, and above 1 the inequality is false. No constant below the best "
+        "reached can be true, and the search may have missed inputs that need a larger one.",
         tables.sharp_constants(view),
         tables.worst_ratios(view),
     )

@@ -33,7 +33,13 @@ def in_full(view: View) -> list[Block]:
         }
     )
     rows: list[list[Text]] = [
-        [run["date"], run_in_brief(run), joined(run["claims_files"]), len(run["claims"]), len(run["stale"])]
+        [
+            run["date"],
+            run_in_brief(run),
+            joined(run["claims_files"]),
+            len(run["claims"]),
+            len(run["stale"]),
+        ]
         for run in view.runs
         if len(view.runs) > 1
     ]

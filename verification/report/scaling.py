@@ -50,7 +50,10 @@ def _main(claim: Entry) -> Section:
     along: dict[tuple[str, str], dict[str, Entry]] = {}
     for exponent in claim["exponents"]:
         path = exponent.get("path", "")
-        key = exponent["axis"], path if path.startswith("the ray") else exponent["sweep"].split(";")[0]
+        key = (
+            exponent["axis"],
+            path if path.startswith("the ray") else exponent["sweep"].split(";")[0],
+        )
         along.setdefault(key, {})[exponent.get("subject") or "Measured"] = exponent
     subjects = list(dict.fromkeys(subject for row in along.values() for subject in row))
 

@@ -162,7 +162,14 @@ def sharp_constants(view: View) -> Table:
 def worst_ratios(view: View) -> Table:
     searched = [claim for claim in view.claims if claim.get("worst_ratio") is not None]
     rows: list[list[Text]] = [
-        [reference(c), Mark(outcome(c)), c["worst_ratio"], c["trials"], c.get("hypotheses_met"), c.get("search", "")]
+        [
+            reference(c),
+            Mark(outcome(c)),
+            c["worst_ratio"],
+            c["trials"],
+            c.get("hypotheses_met"),
+            c.get("search", ""),
+        ]
         for c in sorted(searched, key=lambda claim: claim["worst_ratio"])
     ]
     columns = ["Claim", "Verdict", "Worst ratio", "Trials", "Share within hypotheses", "Search"]

@@ -46,7 +46,9 @@ def print_summary(results: Entry, *, everything: bool = True) -> None:
     view = View(results)
     progress, found = results.get("unfinished"), errata.count(view)
     findings = [f"{errata.link(each).text}. {each['title']}" for each in view.findings]
-    listed = Section(["Errata: ", found], filled(Listing(findings[:MOST_FINDINGS]))) if found else None
+    listed = (
+        Section(["Errata: ", found], filled(Listing(findings[:MOST_FINDINGS]))) if found else None
+    )
     if everything:
         main = Section("Main theorems", main_theorems(view))
         details = [_verdicts(view), _exponents(view), _contraction_factors(view), main]

@@ -193,7 +193,7 @@ class Fit:
     def _measured(self) -> Trend:
         return self._quantiles([at.low for at in self.data])
 
-    def exponent(self) -> Exponent:
+    def exponent(self, path: str, subject: str) -> Exponent:
         slope = self._measured.slope
         low, high = sorted(self.direction * end for end in (slope.low, slope.high))
         return Exponent(
@@ -210,6 +210,8 @@ class Fit:
             constant=max(np.quantile(at.low / at.terms.sum(axis=0), LEVEL) for at in self.data),
             tightness=self.tightness,
             sweep=self.setting,
+            path=path,
+            subject=subject,
         )
 
     def plot(self) -> Plot:

@@ -176,7 +176,7 @@ class Rate:
             f"({worst.fit.setting}).",
             terms_used=self.terms_used(),
             hypotheses_used=self.hypotheses_used(),
-            exponents=[fit.exponent() for fit in fits],
+            exponents=[leg.fit.exponent(leg.path.note, self.note) for leg in legs],
             plots=[leg.fit.plot() for leg in legs if leg.is_plain or leg.fit in steepest],
         )
 
