@@ -63,7 +63,8 @@ def test_stored_counterexamples_replay(id):
     ],
 )
 def test_the_search_finds_known_errors_unaided(id):
-    alone = Section("Alone", [replace(CLAIMS[id], uses=(), proves="")])
+    checks = [replace(check, examples=()) for check in CLAIMS[id].checks]
+    alone = Section("Alone", [replace(CLAIMS[id], checks=checks, uses=(), proves="")])
     assert verify(alone)[id].counterexample.found_by_search
 
 

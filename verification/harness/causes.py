@@ -17,6 +17,11 @@ class Cause:
     claims: Sequence[str]
 
 
+def is_ours(claim: Entry) -> bool:
+    """Corrections, promises and their proofs: whatever the source does not itself say."""
+    return claim["role"] == "correction" or claim.get("origin") == "ours"
+
+
 def is_slight(claim: Entry, entries: Iterable[Entry]) -> bool:
     """Whether it fails only by a slip of the pen, or for want of a hypothesis that one assumes."""
     corrections = [entry for entry in entries if entry["corrects"] == claim["id"]]
@@ -33,7 +38,7 @@ def findings(causes: Iterable[Entry], entries: Sequence[Entry]) -> list[dict[str
     found += [
         {"id": id, "title": entry["title"], "summary": "", "claims": [id]}
         for id, entry in sorted(refuted.items(), key=lambda item: item[1]["role"] != "statement")
-        if id not in covered and entry["role"] != "correction" and not is_slight(entry, entries)
+        if id not in covered and not is_ours(entry) and not is_slight(entry, entries)
     ]
     kept = (finding for finding in found if finding["claims"])
     return [finding | {"rank": rank} for rank, finding in enumerate(kept, start=1)]

@@ -156,7 +156,7 @@ class Section:
     ) -> "Handle":
         if not checks or not all(hasattr(check, "assess") for check in checks):
             raise TypeError(f"claim {id!r} takes an id, a title, a formula and then its checks")
-        caller = _caller()
+        caller, ours = _caller(), [other.id for other in self.claims if other.origin == "ours"]
         claim = Claim(
             id=id,
             role=role,
@@ -166,7 +166,7 @@ class Section:
             section=self.title,
             proves=proves,
             corrects=corrects,
-            origin="ours" if role == Role.CORRECTION else "paper",
+            origin="ours" if role == Role.CORRECTION or proves in ours else "paper",
             source=_place(caller),
             **details,
         )

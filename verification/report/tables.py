@@ -100,7 +100,7 @@ def needs(view: View) -> Table:
 def counts(view: View) -> Table:
     groups = {
         "Statements": view.having(role="statement"),
-        "Proof steps": view.having(role="step"),
+        "Proof steps": [claim for claim in view.claims if role_of(claim) == "step"],
         "Experiments": view.having(role="experiment"),
         "Corrections": [claim for claim in view.claims if claim["corrects"]],
         "Our own claims": [c for c in view.claims if is_ours(c) and not c["corrects"]],

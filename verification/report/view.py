@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from verification.harness import causes, merge
+from verification.harness.causes import is_ours
 from verification.report.blocks import Entry, Ref
 
 # The paper's LaTeX labels say what kind of statement they stand for.
@@ -14,11 +15,6 @@ KINDS = {"thm": "Theorem", "prop": "Proposition", "lemma": "Lemma", "cor": "Coro
 OUTCOMES = (
     "holds", "refuted", "inconclusive", "not reproduced", "vacuous", "error", "not run", "stale"
 )  # fmt: skip
-
-
-def is_ours(claim: Entry) -> bool:
-    """Corrections, promises and answers: whatever the source does not itself say."""
-    return claim["role"] == "correction"
 
 
 def role_of(claim: Entry) -> str:
@@ -48,7 +44,7 @@ def name_of(claim: Entry) -> str:
     number = re.sub(r", (.+)", r" (\1)", number)  # a comma would be lost in a list of names
     if claim["role"] == "experiment":
         return f"Experiment in {number}"
-    if claim["role"] == "step":
+    if role_of(claim) == "step":
         return f"Step {claim.get('equation', '')} of {number}".replace("  ", " ")
     if is_ours(claim):
         return f"Correction in {number}" if claim.get("corrects") else f"Ours, on {number}"

@@ -63,7 +63,7 @@ def below_sharp(original: Original) -> Planted:
             left, right = check.sides(scenario)
             return left, right * factor
 
-        return replace(check, sides=sides)
+        return replace(check, sides=sides, examples=())
 
     for id, ratio in SHARP_RATIOS.items():
         yield id, tightened(original(id), 0.98 * ratio)
@@ -76,12 +76,14 @@ def dropped_hypothesis(original: Original) -> Planted:
         ("power-step-hermitian", "λ₂ sin∠"),
         ("truncation-small-remainders", "1/√2"),
         ("constrained-perturbation-magnitude", "|λ₂|"),
-        ("truncated-power-magnitude", "eq:conv_tpm_cond1"),
+        ("truncated-power-magnitude", "(77)"),
         ("power-stays-near", "sin∠"),
     ]:
         check = original(id)
         kept = {text: given for text, given in check.given.items() if not text.startswith(dropped)}
-        yield id, replace(check, given=kept)
+        if len(kept) == len(check.given):
+            raise LookupError(f"{id} has no hypothesis that starts with {dropped!r}")
+        yield id, replace(check, given=kept, examples=())
 
 
 def missing_conjugate(original: Original) -> Planted:
