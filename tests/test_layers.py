@@ -1,19 +1,57 @@
+"""The imports are those of the table in docs/architecture.md, and claims/ only declares."""
+
 import ast
+import re
 import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+ROWS = re.findall(
+    r"^\| `(\w+)` \|.*\|(.*)\|$", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M
+)
+TABLE = {place: set(re.findall(r"`(\w+)`", imported)) for place, imported in ROWS}
 
 
-def imports(folder):
-    for file in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def files(place):
+    path = ROOT / place if place == "bmcbd" else ROOT / "verification" / place
+    return sorted(path.rglob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
+
+
+def nodes(place):
+    return (node for file in files(place) for node in ast.walk(ast.parse(file.read_bytes())))
+
+
+def imports(place):
+    for node in nodes(place):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_table_has_every_place():
+    inside = (ROOT / "verification").iterdir()
+    places = {path.stem for path in inside if path.suffix in ("", ".py") and path.stem[0] != "_"}
+    assert TABLE.keys() == {"bmcbd", *places}
+
+
+@pytest.mark.parametrize("place", TABLE)
+def test_each_row_lists_exactly_what_is_imported(place):
+    names = [
+        name.removeprefix("verification.")
+        for name in imports(place)
+        if name.startswith(("verification.", "bmcbd"))
+    ]
+    assert {name.split(".")[0] for name in names} - {place} == TABLE[place]
+    assert place == "bmcbd" or not [name for name in names if name.startswith("bmcbd._")]
+
+
+def test_the_layers_have_no_circle():
+    order = list(TABLE)
+    assert all(order.index(used) < order.index(place) for place in order for used in TABLE[place])
 
 
 def test_the_estimators_need_numpy_and_scipy_only():
@@ -21,19 +59,8 @@ def test_the_estimators_need_numpy_and_scipy_only():
     assert roots - sys.stdlib_module_names == {"bmcbd", "numpy", "scipy"}
 
 
-def test_verification_uses_only_the_public_names_of_the_estimators():
-    assert not [name for name in imports("verification") if name.startswith("bmcbd._")]
-
-
-@pytest.mark.parametrize(
-    ("folder", "allowed"),
-    [
-        ("harness", ("verification.harness",)),
-        ("theory", ("verification.harness", "verification.theory")),
-        ("report", ("verification.report", "verification.harness")),
-    ],
-)
-def test_layers(folder, allowed):
-    ours = {n for n in imports(f"verification/{folder}") if n.startswith(("verification", "bmcbd"))}
-    assert ours
-    assert not {name for name in ours if not name.startswith(allowed)}
+def test_the_claims_draw_nothing_themselves():
+    """Scenarios and trials, which take a `draw` or an `rng`, belong to theory and experiments."""
+    found = [node.arg for node in nodes("claims") if isinstance(node, ast.arg)]
+    assert not {"draw", "rng"} & set(found)
+    assert not [node.name for node in nodes("claims") if isinstance(node, ast.ClassDef)]
