@@ -185,7 +185,7 @@ def card(view: View, claim: Entry) -> Card:
         result(claim),
         _relations(view, claim),
         *counterexample(claim.get("counterexample")),
-        Paragraph(above) if is_study(claim) else exhibits(claim),
+        Paragraph(above) if is_study(claim) and outcome(claim) != "not run" else exhibits(claim),
         commands(view, claim),
     )
     return Card(reference(claim), claim["role"], outcome(claim), claim["formula"], blocks)

@@ -93,6 +93,7 @@ class View:
             **{name: record[name] for name in ("verdict", "assumed")},
             "claims": [part["id"] for part in parts],
             "evidence": "not run" if record["not_run"] else parts[0]["evidence"],
+            "proof": all(part.get("proof") for part in read) and bool(read),
             "stale": any(part["stale"] for part in (*parts, *read)),
         }
 

@@ -74,7 +74,13 @@ def declared():
     claims.step("slip", "A slip", r"x \le x / 3", below(1 / 3), of="roomy")
     claims.correction("unslip", "No slip", r"x \le 3 x", below(3), of="slip", misprint=True)
     claims.statement(
-        "false", "Halving", r"x \le x / 2", below(0.5), number="I.3", label="lemma:halving"
+        "false",
+        "Halving",
+        r"x \le x / 2",
+        below(0.5),
+        number="I.3",
+        label="lemma:halving",
+        equation="(7)",
     )
     claims.correction(
         "doubling", "Doubling", r"x \le 2 x", below(2), of="false", note="Halves are smaller."
@@ -88,6 +94,16 @@ def declared():
     )  # fmt: skip
     claims.promise("untypeset", "Untypeset", r"\nosuch{<i>a</i>}", shown(), tags=["applicability"])
     claims.experiment("token", "Small", "q < 1", shown(decides_from=Profile.PAPER))
+    letter = claims.statement(
+        "letter", "W" * 30 + " wide words " * 9, "x < x / 6", below(1 / 6), number="I.5"
+    )
+    read = letter.correction(
+        "read", "As read", r"x \le 6 x", below(6),
+        unstated="x is scaled up", note="Sixths are smaller.", tags=["repaired-proof"],
+    )  # fmt: skip
+    read.step("line", "One line", r"x \le 7 x", below(7), note=AWKWARD)
+    claims.finding("halves", "Halves and quarters", "Both are below one.", "false", "wrong-step")
+    claims.finding("absent", "Nothing is wrong here", "", "roomy")
     claims.unchecked("the second display", "An index is missing.", misprint=True)
     claims.unchecked("the third display", "It defines a symbol.")
     return Catalogue([claims])
@@ -120,7 +136,8 @@ def only(results):
     def narrowed(*ids):
         parts = ("claims", "chains", "errata")
         kept = {part: [entry for entry in results[part] if entry["id"] in ids] for part in parts}
-        return results | kept | {"unchecked": []}
+        statements = [each for each in results["statements"] if each["claims"][0] in ids]
+        return results | kept | {"statements": statements, "unchecked": []}
 
     return narrowed
 

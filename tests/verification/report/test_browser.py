@@ -65,6 +65,17 @@ def test_the_first_screen_has_four_answers_and_text_stays_text(page, awkward):
     assert page.locator("#claim-main math").first.bounding_box()["width"] > 0
 
 
+@pytest.mark.parametrize("font", ["DejaVu Sans", "Liberation Sans", "Verdana", "Arial", "serif"])
+def test_the_text_of_the_map_stays_in_its_boxes(page, font):
+    page.add_style_tag(content=f".map text {{ font-family: {font} !important }}")
+    margins = page.evaluate("""[...document.querySelectorAll('.map .node text')].map((text) => {
+        const box = text.parentNode.querySelector('rect').getBBox(), own = text.getBBox();
+        return Math.min(box.width - own.x - own.width, box.height - own.y - own.height);
+    })""")
+    assert len(margins) > 10
+    assert min(margins) >= 0
+
+
 def test_nothing_overflows_on_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 740})
     page.evaluate("document.querySelectorAll('details').forEach((each) => each.open = true)")

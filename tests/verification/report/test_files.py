@@ -1,16 +1,20 @@
 """What the files of a report say, and which files there are."""
 
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import pytest
 
+from verification.harness import merge
 from verification.report import write_report
 
 DOCUMENTS = ("index.html", "report.md", "errata.md")
+REFERENCE = Path(__file__).parents[3] / "reports" / "verification"
 
 
 def read(path):
@@ -32,16 +36,14 @@ def test_the_summary_begins_with_the_main_theorems(report):
     assert "evidence, not proof" in text
 
 
-def test_errata_are_grouped_and_leave_out_our_own_failures(report):
+def test_errata_are_merged_by_cause_and_leave_out_our_own_failures(report, results):
     text = read(report / "errata.md")
-    assert headings(text) == ["False statements", "False steps", "Misprints"]
-    assert [heading.split(". ", 1)[1] for heading in headings(text, 3)] == [
-        "Lemma I.3: Halving",
-        "I.4: Too fast",
-        "Step of I.4: A wrong step",
-        "Step of I.2: A slip",
-        "the second display",
-    ]
+    assert headings(text) == ["Findings", "Unstated hypotheses", "Misprints"]
+    assert headings(text, 3) == ["F1. Halves and quarters", "F2. Too fast"]
+    assert [f["claims"] for f in results["findings"]] == [["false", "wrong-step"], ["too-fast"]]
+    assert len(results["errata"]) == 6
+    assert re.search(r"x is scaled up.*I\.5.*Sixths are smaller.*holds", text)
+    assert re.search(r"(?s)## Misprints.*A slip.*the second display", text)
     assert "promise" not in text
     assert "A promise" in read(report / "report.md").split("## What is loose?")[0]
 
@@ -50,7 +52,7 @@ def test_an_erratum_has_all_that_an_author_needs(report, results):
     exact, statistical = read(report / "errata.md").split("\n### ")[1:3]
     example = next(c for c in results["claims"] if c["id"] == "false")["counterexample"]
     for part in (
-        "lemma:halving",
+        "equation (7)",
         r"x \le x / 2",
         *example["inputs"],
         "0 < x",
@@ -62,9 +64,67 @@ def test_an_erratum_has_all_that_an_author_needs(report, results):
         "bmcbd-verify replay false",
     ):
         assert part in exact
+    assert exact.index("Halves are smaller.") < exact.index("Counterexample.")
     assert "Statistical evidence" in statistical
+    assert "p < 10⁻⁴" in statistical
     assert "bmcbd-verify run too-fast --profile quick --seed 0" in statistical
     assert "replay" not in statistical
+
+
+def test_a_paraphrase_is_not_headed_as_printed(only, tmp_path):
+    results = only("false")
+    results["claims"][0]["paraphrase"] = True
+    write_report(results, tmp_path)
+    assert "As printed" not in read(tmp_path / "errata.md")
+
+
+def test_a_statement_that_fails_to_the_letter_shows_one_verdict(report):
+    rows = [row for row in read(report / "tables/statements.csv").splitlines() if "I.5" in row]
+    assert [row.split(",letter,")[1] for row in rows] == ["holds,proved,x is scaled up"]
+    assert re.findall(r'class="node (\w+)" data-id="letter"', read(report / "index.html")) == [
+        "holds"
+    ]
+
+
+def test_each_proof_is_exported(report, results):
+    proofs = {c["id"]: c["proof"]["smtlib"] for c in results["claims"] if "proof" in c}
+    assert proofs
+    assert {path.stem: read(path) for path in (report / "proofs").iterdir()} == proofs
+
+
+@pytest.mark.parametrize(("tag", "first"), [("scaling", "Scaling"), ("experiments", "Experiments")])
+def test_a_report_opens_with_what_was_asked_for(only, tmp_path, tag, first):
+    results = only("main", "awkward:text")
+    results["claims"][1]["plots"][0]["title"] = "Figure 2(a). Errors"
+    for claim in results["claims"]:
+        claim["tags"] = [tag]
+    write_report(results, tmp_path)
+    text = read(tmp_path / "report.md")
+    assert headings(text)[0] == first
+    opening = {"scaling": "Theorem I.1: Main result", "experiments": "Figure 2, redrawn"}[tag]
+    assert headings(text, 3)[0] == opening
+
+
+def test_a_stale_result_is_never_shown_as_a_verdict(only, tmp_path):
+    results = only("roomy")
+    run = merge.run_record(results, {}) | {"stale": ["roomy"]}
+    write_report(results | {"provenance": {"runs": [run]}}, tmp_path)
+    assert "1 result is stale" in read(tmp_path / "report.md").split("\n## ")[0]
+    assert "holds" not in read(tmp_path / "tables/verdicts.csv")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on the PATH")
+@pytest.mark.parametrize("is_reference", [False, True])
+def test_the_note_compiles_to_at_most_eight_pages(report, tmp_path, is_reference):
+    note = (REFERENCE if is_reference else report) / "note.tex"
+    if is_reference and not note.exists():
+        pytest.skip("the source distribution leaves out reports/")
+    assert "written by language models" in read(note)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", str(note)]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.decode(
+        "latin-1"
+    )
+    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= 8
 
 
 def test_links_lead_somewhere(report):
@@ -96,7 +156,7 @@ def test_empty_sections_are_left_out(only, tmp_path):
     text = read(tmp_path / "report.md")
     questions = ["What is wrong?", "How hard was this checked?"]
     assert headings(text) == [*questions, "Experiments", "All claims", "Provenance"]
-    assert "Token size: 1 of 1" in text
+    assert "1 was not run" in text
 
 
 def test_a_crashed_check_is_on_the_first_screen(only, tmp_path):

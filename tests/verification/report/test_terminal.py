@@ -1,6 +1,7 @@
 import re
 
 from verification.report import print_claim, print_counterexample, print_summary, print_table
+from verification.report.view import outcome, role_of
 
 
 def entry(results, id):
@@ -15,7 +16,18 @@ def test_the_summary_fits_and_cuts_no_id(results, capsys):
     assert max(map(len, text.splitlines())) <= 100
     assert "\x1b" not in text
     for claim in results["claims"]:
-        assert re.search(rf" {claim['id']} +{claim['role']} +{claim['verdict']}", text)
+        assert re.search(rf" {claim['id']} +{role_of(claim)} +{outcome(claim)}", text)
+    assert re.search("broken-promise +our claim +refuted", text)
+    assert re.search("token +experiment +not run +0", text)
+
+
+def test_by_default_statements_and_findings_stand_for_all_claims(results, capsys):
+    print_summary(results, everything=False)
+    text = capsys.readouterr().out
+    assert re.search(r"I\.5 .* holds\*", text)
+    assert "F1. Halves and quarters" in text
+    assert "--all" in text
+    assert "wrong-step" not in text
 
 
 def test_the_summary_has_ratios_exponents_factors_chains_and_counts(results, capsys):
@@ -25,7 +37,7 @@ def test_the_summary_has_ratios_exponents_factors_chains_and_counts(results, cap
     assert re.search(r"too-fast +n -0\.\d\d \(-1\.00\)", text)
     assert re.search(r"0\.25 \[0\.23, 0\.27\] +≤ 0\.5", text)
     assert re.search(r"Theorem I\.1.*repaired", text)
-    assert re.search(r"Statements +4 +2 +2", text)
+    assert re.search(r"Statements +5 +2 +3", text)
     assert "unfinished: 1 of 2" in text
 
 
