@@ -37,7 +37,8 @@ def execute(arguments: argparse.Namespace) -> int:
     with turn_at(out), results.blaming(path):
         document = results.read(path)
         page = write_report(document, out)
-        print_summary(document)
+        own_claims = bool(document.get("provenance", {}).get("claims_file"))
+        print_summary(document, everything=arguments.all or own_claims)
     print(f"Report: {page}")
     return 0
 

@@ -79,7 +79,7 @@ def execute(arguments: argparse.Namespace) -> int:
         Request.of(run, own_claims=own_claims, finished=True).record(store)  # with further looks
     if store.damaged:
         print(f"Damaged trials that were recomputed: {len(store.damaged)}", file=sys.stderr)
-    print_summary(document)
+    print_summary(document, everything=arguments.all or bool(arguments.patterns) or own_claims)
     _print_kept(whole, out)
     print(f"Report: {page}")
     if arguments.update_reference:
