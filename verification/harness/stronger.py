@@ -109,7 +109,8 @@ def _smaller_bounds(rate: Rate) -> Iterator[Change]:
         yield f"drop the term {text}", {"bound": partial(_changed_term, rate.bound, index, None)}
     if rate.over is None:
         return
-    _, terms = next(branches(lambda: terms_of(rate.bound(Symbols(space.at)))))
+    t: Any = Symbols(space.at)
+    _, terms = next(branches(lambda: terms_of(rate.bound(t))))
     for index, (text, term) in enumerate(zip(texts, terms, strict=True)):
         for axis, unit in zip(space.start, np.eye(len(space.start)), strict=True):
             sign = -1 if axis in space.falling else 1

@@ -195,8 +195,8 @@ def _figures(view: View) -> list[Block]:
     panels: dict[str, dict[str, Entry]] = {}
     for claim in view.claims:
         for exhibit in (*claim.get("plots", []), *claim.get("heatmaps", [])):
-            if figure := re.match(r"Figure \d+", exhibit["title"]):
-                panels.setdefault(figure[0], {}).setdefault(exhibit["title"], exhibit)
+            if found := re.match(r"Figure \d+", exhibit["title"]):
+                panels.setdefault(found[0], {}).setdefault(exhibit["title"], exhibit)
     sections: list[Block] = []
     for figure, by_title in sorted(panels.items()):
         shown = [by_title[title] for title in sorted(by_title)]

@@ -49,11 +49,10 @@ def print_summary(results: Entry, *, everything: bool = True) -> None:
     listed = (
         Section(["Errata: ", found], filled(Listing(findings[:MOST_FINDINGS]))) if found else None
     )
+    details: list[Block] = [_statements(view)]
     if everything:
         main = Section("Main theorems", main_theorems(view))
         details = [_verdicts(view), _exponents(view), _contraction_factors(view), main]
-    else:
-        details = [_statements(view)]
     counts = tables.counts(view)
     _print(
         *details,

@@ -82,7 +82,9 @@ class View:
         """One for each number: its first claim, with the verdict under an expert's reading."""
         records = self.results.get("statements")
         if records is None:  # results of the first release judge each part by itself
-            return [c | {"claims": [c["id"]], "assumed": []} for c in self.having(role="statement")]
+            return [
+                {**c, "claims": [c["id"]], "assumed": []} for c in self.having(role="statement")
+            ]
         return [self._statement(r) for r in records if any(id in self.by_id for id in r["claims"])]
 
     def _statement(self, record: Entry) -> Entry:

@@ -137,7 +137,7 @@ class Rate:
         # One rejection is enough, so while a sweep looks exceeded the others wait.
         suspects = sorted((leg for leg in legs if leg.fit.exceeds), key=_Leg.suspicion)
         chosen = next(([leg] for leg in suspects if leg.next_look), [] if suspects else legs)
-        further = {legs.index(leg): look for leg in chosen if (look := leg.next_look)}
+        further = {legs.index(leg): leg.next_look for leg in chosen if leg.next_look}
         return finding, {**self.look, **further} if further else None
 
     def _observed(self, sample: Sample) -> Observed:
@@ -224,7 +224,7 @@ class _Leg:
     def is_plain(self) -> bool:
         if not isinstance(self.path, Ray):
             return True
-        return np.count_nonzero(self.path.direction) <= 2 and self.fit.tightness != "unclear"
+        return sum(map(bool, self.path.direction)) <= 2 and self.fit.tightness != "unclear"
 
     def suspicion(self) -> float:
         return -self.fit.steepest.slope.low
