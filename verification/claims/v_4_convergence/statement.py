@@ -41,6 +41,7 @@ OTHER_SOURCES = [
 def floors(bound: Formula, over: Space, given: Hypotheses, sweeps: Sequence[Sweep]) -> list[Rate]:
     """The final error against a bound, for each of the shipped algorithms."""
     rate = Rate(RECOVERY, lambda t: t.alteig, bound, sweeps, over=over, given=given)
+    rate = replace(rate, patience=6000)  # an exponent of ¼ takes hundreds of trials a point to show
     return [
         replace(rate, note="alternating eigenvectors"),
         replace(rate, measured=lambda t: t.rtpm, note="truncated power method"),
