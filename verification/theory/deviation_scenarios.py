@@ -109,6 +109,14 @@ class Process(Instance):
         return np.concatenate([kron(xi.conj(), adjoint(B) @ z) * weight for weight, B in parts])
 
 
+class Norms:
+    """M, K, L, ‖x‖, ‖u‖ and σ_w, each from 0.1 to 1000."""
+
+    def __init__(self, draw: Draw) -> None:
+        values = (draw.scale(name, 0.1, 1e3) for name in ("M", "K", "L", "‖x‖", "‖u‖", "σ"))
+        self.M, self.K, self.L, self.x, self.u, self.sigma = values
+
+
 class Sizes:
     """M, K and D from 1 to 10⁸ in any proportion, and μ from 1 to 10⁴."""
 

@@ -67,15 +67,10 @@ def truth_norms(rng: np.random.Generator, **setting: Any) -> Row:
 
 def piece_norms(rng: np.random.Generator, **setting: Any) -> Row:
     """Complex Gaussian bases, sources from flat to constant, and noise that is white or an echo of
-    the source. Norms are divided by those of ρ_{x,w}, ‖a‖₂ and ‖b‖₂ that their bounds contain."""
-    p, K = _rough_problem(rng, setting), setting["K"]
-    pieces, rho, size = Pieces(p), rho_xw(p.x, p.w, K), np.linalg.norm(p.u)
-    return {
-        "mu": p.mu,
-        "o": s1_to_s2(pieces.o, (setting["M"], setting["D"])) / rho,
-        "p": operator_norm(pieces.p) / size,
-        "zero_lag": operator_norm(pieces.zero_lag) / rho,
-    }
+    the source. Norms are divided by ρ_{x,w}."""
+    p, shape = _rough_problem(rng, setting), (setting["M"], setting["D"])
+    pieces, rho = Pieces(p), rho_xw(p.x, p.w, setting["K"])
+    return {"o": s1_to_s2(pieces.o, shape) / rho, "zero_lag": operator_norm(pieces.zero_lag) / rho}
 
 
 def centred_norm(rng: np.random.Generator, **setting: Any) -> Row:

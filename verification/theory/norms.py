@@ -86,7 +86,7 @@ def _best_pair(matrix: Array, shape: Shape) -> tuple[Sequence[Array], Sequence[A
         a, b = left[:, :, 0], right[:, 0]
         return a, b, (a[:, :, None] * b[:, None, :]).reshape(len(a), -1), values[:, 0]
 
-    heaviest = np.eye(1, len(matrix), np.argmax(np.linalg.norm(matrix, axis=0)), matrix.dtype)
+    heaviest = np.eye(1, len(matrix), int(np.linalg.norm(matrix, axis=0).argmax()), matrix.dtype)
     *_, right, _ = nearest_product(np.concatenate([_leading_vectors(matrix), heaviest]))
     best = 0.0
     for _ in range(MOST_SWEEPS):

@@ -10,7 +10,7 @@ from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
 from verification.claims.viii_4_cross_term.statement import CONDITIONAL, LEFT, SHARP_RATE, lemma
-from verification.harness import Bracket, Draw, Identity, Inequality, Sample, Section
+from verification.harness import Bracket, Identity, Inequality, Sample, Section
 from verification.harness.algebra import Array, Scalar, adjoint, spectral_norm, sqrt
 from verification.harness.proof import Derivation
 from verification.theory.bounds import Terms
@@ -20,6 +20,7 @@ from verification.theory.deviation_scenarios import (
     Factors,
     Map,
     MatrixInequality,
+    Norms,
     Sizes,
     cross_part,
 )
@@ -193,18 +194,16 @@ def simplified(s: Sizes, more: Scalar = 0) -> tuple[Scalar, Scalar]:
     return collected(s) / (s.K * sqrt(s.M)), 4 * (s.mu * shapes + 1)
 
 
-def substitution(draw: Draw) -> tuple[Scalar, Scalar]:
-    """Any positive sizes and norms."""
-    M, K, L, x, u, sigma = (draw.scale(n, 0.1, 1e3) for n in ("M", "K", "L", "‖x‖", "‖u‖", "σ"))
-    snr = K * (x * u / sigma) ** 2 / (M * L)
-    return K**2 * x**2 * u, sqrt(snr * K * L * M) * sigma * x * K
+def substitution(s: Norms) -> tuple[Scalar, Scalar]:
+    snr = s.K * (s.x * s.u / s.sigma) ** 2 / (s.M * s.L)
+    return s.K**2 * s.x**2 * s.u, sqrt(snr * s.K * s.L * s.M) * s.sigma * s.x * s.K
 
 
 proof.step(
     "cross-simplified",
     "The last simplification",
     rf"{NORMALISED} \le 4 {CROSS}",
-    Identity(substitution, lambda sides: sides),
+    Identity(Norms, substitution),
     Inequality(Sizes, simplified, given={**POSSIBLE_GAINS, **SUBSPACE}),
     where="last display of Appendix G, second inequality",
     hypotheses="D ≤ K, in force from Propositions V.8 and V.9.",
