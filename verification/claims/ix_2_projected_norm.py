@@ -18,6 +18,7 @@ lemma = claims.statement(
         lambda s: (spectral_norm(s.P @ s.matrix @ s.P), 2 * s.r * s1_to_sinf(s.matrix, s.shape)),
         constant=2,
         effort=0.5,
+        steps=(240, 320),
     ),
     number="IX.2",
     label="lemma:projnorm",

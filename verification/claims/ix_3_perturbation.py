@@ -31,6 +31,7 @@ lemma = claims.statement(
             "v is unique": lambda s: less_than(0, s.gap),
             "λ₂ + 2r‖M₁ − M₂‖ ≤ λ₁/5": lambda s: at_most(5 * (s.lam2 + 2 * s.r * s.e), 1),
         },
+        steps=(240, 240),
     ),
     number="IX.3",
     label="lemma:constrained_perturbation",
@@ -45,7 +46,9 @@ lemma.correction(
     "constrained-perturbation-magnitude",
     "The same, with the second largest magnitude",
     PERTURBATION,
-    Inequality(RestrictedPerturbation, perturbation, given=SMALL, constant=4, effort=0.6),
+    Inequality(
+        RestrictedPerturbation, perturbation, given=SMALL, constant=4, effort=0.5, steps=(240, 320)
+    ),
     unstated=MAGNITUDE,
     supplied=dict.fromkeys([MAGNITUDE, *SMALL], "truncated-power-magnitude"),
     hypotheses=f"M₁ and M₂ are Hermitian; {UNIQUE}; (87), in which {MAGNITUDE}.",

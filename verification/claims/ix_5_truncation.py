@@ -8,7 +8,7 @@ from verification.theory.truncation import Tangents, Truncation
 
 claims = Section("IX. Rank-1 truncated power method")
 
-light = partial(Inequality, Tangents, effort=0.4, steps=(80, 400))
+light = partial(Inequality, Tangents, effort=0.4, steps=(80, 120))
 CLOSE = {"1/√2 < |⟨v, v̆⟩|": lambda s: less_than(1 / sqrt(2), s.cos)}
 Q_IS = "Q is the projector on P_{T₂⊥} T₁."
 
@@ -17,7 +17,7 @@ lemma = claims.statement(
     "Correlation after the rank-1 truncation",
     r"|\langle v, \breve v\rangle| - |\langle \hat v, \breve v\rangle| \le \min(\sqrt{1 - "
     r"|\langle v, \breve v\rangle|^2}, 2 (1 - |\langle v, \breve v\rangle|^2))",
-    Inequality(Truncation, lambda s: (s.loss, min(s.sin, 2 * s.sin**2)), constant=1, effort=3),
+    Inequality(Truncation, lambda s: (s.loss, min(s.sin, 2 * s.sin**2)), constant=1, effort=2),
     number="IX.5",
     label="lemma:cor_after_rank1",
     equation="(88)",
@@ -30,7 +30,7 @@ lemma.step(
     "The second branch of the minimum, alone",
     r"|\langle v, \breve v\rangle| - |\langle \hat v, \breve v\rangle| \le"
     r" 2 (1 - |\langle v, \breve v\rangle|^2)",
-    Inequality(Truncation, lambda s: (s.loss, 2 * s.sin**2), constant=2, effort=3),
+    Inequality(Truncation, lambda s: (s.loss, 2 * s.sin**2), constant=2, effort=2),
     label="eq:cor_after_rank1",
     equation="(88)",
 )

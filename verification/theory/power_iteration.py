@@ -22,11 +22,10 @@ class PowerStep:
     all of u⊥, which can exceed it once M, D ≥ 4 and makes the hypotheses harder to meet."""
 
     is_hermitian = True
+    kinds: tuple[str, ...] = (*KINDS, *(f"{kind}, rank one" for kind in KINDS))
 
     def __init__(self, draw: Draw) -> None:
-        kind, _, thin = draw.choice("R", [*KINDS, *(f"{k}, rank one" for k in KINDS)]).partition(
-            ","
-        )
+        kind, _, thin = draw.choice("R", self.kinds).partition(",")
         self.shape = M, D = tuple(draw.size(name, *((6, 8) if thin else (2, 4))) for name in "MD")
         self.mu, self.tau = draw.uniform("μ", 0.001, 0.999), draw.uniform("τ", 0.001, 0.2357)
         rest, self.lam2, self.magnitude = lower_spectrum(draw, 1 if thin else M * D - 1, kind=kind)
@@ -136,7 +135,12 @@ class PowerStep:
         return sin_angle(self.before, self.target)
 
 
-class AnyPerturbation(PowerStep):
+class WideGap(PowerStep):
+    # Only a small R can meet (79) in magnitude, so most draws take one.
+    kinds = PowerStep.kinds + ("small", "small, rank one") * 6
+
+
+class AnyPerturbation(WideGap):
     """B̲ = diag(1, R) is Hermitian with u = e₁ ⊗ e₁, and B − B̲ is any matrix of size 10⁻⁶ to 0.5:
     both dense with M and D from 2 to 4, or R and B − B̲ of rank one with M and D from 6 to 8. The
     start is any product. λ̃₂ is taken over all of u⊥, which can exceed it once M, D ≥ 4."""

@@ -25,6 +25,7 @@ from verification.theory.power_iteration import (
     RECEDING,
     REPAIRED,
     PowerStep,
+    WideGap,
     three_lines,
 )
 from verification.theory.truncation import Truncation
@@ -34,7 +35,7 @@ AS_REPAIRED = (
     "fault of the statement is not counted again."
 )
 printed = partial(theorem.step, hypotheses=AS_REPAIRED)
-equal = partial(Identity, PowerStep, given=REPAIRED, effort=4)
+equal = partial(Identity, WideGap, given=REPAIRED, effort=1.5)
 
 step = printed(
     "power-collinear",

@@ -30,7 +30,9 @@ corrected = theorem.correction(
     "truncated-power-magnitude",
     "Local convergence, with λ̃₂ in magnitude and a start of rank one",
     CONVERGENCE + r" \le \tau",
-    Inequality(AnyPerturbation, convergence, given=REPAIRED, examples=[FLAT]),
+    Inequality(
+        AnyPerturbation, convergence, given=REPAIRED, examples=[FLAT], effort=0.6, steps=(240, 320)
+    ),
     matrices(lambda s: (convergence(s)[1], s.tau), given=REPAIRED),
     hypotheses=f"{CONDITIONS} B̲ is Hermitian, λ̃₂ is the supremum of |v* B̲ v|, ‖u‖ = ‖v₀‖ = 1, "
     "and v₀ has rank one.",

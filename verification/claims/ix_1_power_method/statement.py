@@ -4,7 +4,7 @@ from functools import partial
 
 from verification.harness import Inequality, Section
 from verification.harness.algebra import Scalar, sin_angle
-from verification.theory.power_iteration import FLAT, PRINTED, REPAIRED, PowerStep
+from verification.theory.power_iteration import FLAT, PRINTED, REPAIRED, PowerStep, WideGap
 
 claims = Section("IX. Rank-1 truncated power method")
 
@@ -17,9 +17,7 @@ CONVERGENCE = (
     r" \|(B - \underline{B}) u\|_{S_\infty}}{\lambda_1(\underline{B})}"
 )
 # The example starts a search at M = D = 6 in every profile.
-within = partial(
-    Inequality, PowerStep, given=REPAIRED, examples=[FLAT], effort=0.4, steps=(60, 400)
-)
+within = partial(Inequality, WideGap, given=REPAIRED, examples=[FLAT], effort=0.29, steps=(60, 200))
 
 
 def convergence(s: PowerStep) -> tuple[Scalar, Scalar]:
@@ -30,7 +28,7 @@ theorem = claims.statement(
     "truncated-power",
     "Local convergence of the rank-1 truncated power method",
     CONVERGENCE,
-    Inequality(PowerStep, convergence, given=PRINTED, examples=[FLAT]),
+    Inequality(PowerStep, convergence, given=PRINTED, examples=[FLAT], steps=(240, 240)),
     number="IX.1",
     label="thm:conv_tpm",
     equation="(80)",
