@@ -68,7 +68,8 @@ def test_show_and_later_runs_say_what_is_stale(project, capsys, old, new, is_sta
 
 def test_a_stale_step_is_no_link_of_a_chain(project):
     step = 'Inequality(lambda draw: draw.uniform("x", 0, 1), lambda x: (x, 2.0))'
-    project.edit("study = ", f'claims.step("step", "Step", "x", {step}, of="mean", label="own")\nstudy = ')
+    declaration = f'claims.step("step", "Step", "x", {step}, of="mean", label="own")'
+    project.edit("study = ", f"{declaration}\nstudy = ")
     for id, status in [("mean", "open"), ("step", "clean")]:
         project.run(id)
         assert project.results["chains"][0]["status"] == status
