@@ -28,7 +28,7 @@ lemma = claims.statement(
     note="Checked on sets of one point, where the right side does not depend on C.",
 )
 
-lemma.correction(
+corrected = lemma.correction(
     "gaussian-supremum-anchored",
     "The same, with the distance of Δ from the origin",
     rf"{SUPREMUM} (\inf_{{f \in \Delta}} \|f\|_2 + {ENTROPY})",

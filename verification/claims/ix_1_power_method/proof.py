@@ -195,7 +195,7 @@ printed(
     "The first eigenvalue on T̆",
     r"\lambda_1(P \underline{B} P) - \|P (B - \underline{B}) P\| \ge \lambda_1(\underline{B}) - 6"
     r" \|B - \underline{B}\|_{S_1 \to S_\infty}",
-    within(lambda s: (s.restricted_error, 6 * s.e), constant=6),
+    within(lambda s: (s.restricted_error, 6 * s.e), constant=6, effort=0.5, steps=(60, 600)),
     label="eq2:proof_conv_tpm",
     equation="(96)",
     note="Its second line, with the common λ₁ taken off. The 6 is attained at M = D = 6.",
