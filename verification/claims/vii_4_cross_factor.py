@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from verification.claims.a_5_gaussian_supremum import corrected as dudley
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
 from verification.harness import Identity, Inequality, Rate, Section, Sweep
 from verification.harness.algebra import Scalar, inner, kron, norm, spectral_norm, sqrt, svd
-from verification.harness.proof import Derivation
+from verification.harness.proof import Cited, Derivation
 from verification.theory.growth import outgrows
 from verification.theory.spaces import SUBSPACE, at
 from verification.theory.start_matrices import Start, stacked, vec
@@ -142,9 +143,9 @@ proof.step(
     r" \le C \rho_{x,w} \sqrt{M} (\sqrt{2K - 1} + \sqrt{D}) \le C' \rho_{x,w} \sqrt{MK}",
     Derivation(
         FACTOR,
-        {},
-        lambda t: sqrt(t.M) * (sqrt(2 * t.K) + sqrt(t.D)),
-        using=["gaussian-supremum-anchored", "start-cross-linear", "start-cross-lipschitz"],
+        {"supremum": Cited(dudley, 1, integral=lambda t: sqrt(t.M) * (sqrt(2 * t.K) + sqrt(t.D)))},
+        lambda t: t.supremum,
+        using=["start-cross-linear", "start-cross-lipschitz"],
     ),
     where="Appendix E, last display and last sentence",
     paraphrase=True,
