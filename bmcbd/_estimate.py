@@ -160,21 +160,19 @@ def choose_taps(y: ArrayLike, most: int = 64, convolution: str = "linear") -> in
     With too few, the cross relations leave more than the noise. Taps that are weaker than the noise
     count only if they lower the estimated error. If the answer is close to `most`, raise that.
     """
-    samples, fewest = _inputs.channel_rows(y), 4 * _inputs.count("most", most)
-    data = _inputs.recording(samples, fewest, convolution, _inputs.all_real(samples))
-    longest = solve(CrossRelation(data, most), None, Options(1e-6, 1))
-    # Spare taps can make white noise look coloured, so the recording is also tried as it is.
-    return min(map(_fewest_taps, (longest, repaired(longest))))[1]
+    samples, K = _inputs.channel_rows(y), _inputs.count("most", most)
+    data = _inputs.recording(samples, 4 * K + 32, convolution, _inputs.all_real(samples))
+    solved = cache(lambda taps: solve(CrossRelation(data, taps), None, Options(1e-6, 1)))
 
+    def fits_once_whitened(taps: int) -> bool:
+        whitened = repaired(solved(taps))
+        return bool(whitened.relation.recording.noise) and not whitened.residual.misfit[0].any()
 
-def _fewest_taps(longest: Solution) -> tuple[float, int]:
-    """The estimated error, and the number of taps."""
-    relation, K = longest.relation, (most := longest.h.shape[1])
-    solved = cache(lambda k: solve(CrossRelation(relation.recording, k), None, longest.options))
     for _ in range(2):  # spare taps let the floor sink below the noise, so repeat with fewer
-        limit = solved(K).noise_variance * (1 + 4 * (K / relation.noise_gain) ** 0.5)
-        limit += 1e-12 * relation.level / relation.noise_gain
-        K = 1 + bisect_left(range(1, K), -limit, key=lambda k: -solved(k).noise_variance)
-    while most > K and diagnosis(solved(K + 1))[0] < diagnosis(solved(K))[0]:
+        rows, level = solved(K).relation.noise_gain, solved(K).relation.level
+        limit = solved(K).noise_variance * (1 + 4 * (K / rows) ** 0.5) + 1e-12 * level / rows
+        K = 1 + bisect_left(range(1, K), -limit, key=lambda taps: -solved(taps).noise_variance)
+    while K < most and diagnosis(solved(K + 1))[0] < diagnosis(solved(K))[0]:
         K += 1
-    return diagnosis(solved(K))[0], K
+    # Some of these taps may only serve to filter out an offset or hum.
+    return 1 + bisect_left(range(1, K), True, key=fits_once_whitened)

@@ -113,3 +113,10 @@ def test_missing_and_truncated_files(run, tmp_path, name, kept):
     status, _, err = run("--source", "sound.wav")
     assert status == 2
     assert name in err
+
+
+def test_an_archive_with_another_sample_rate_than_the_sound(run, capsys):
+    np.savez("set.npz", near=RESPONSES, far=RESPONSES[::-1], fs=16_000)
+    wavfile.write("sound.wav", 8000, SOUND)
+    assert cli.main(["measured", "set.npz", "--variable", "far", "--source", "sound.wav"]) == 2
+    assert "sample rates differ" in capsys.readouterr().err

@@ -83,7 +83,7 @@ def test_other_draws_are_noticed_until_the_baseline_is_updated(regress, monkeypa
     assert status == 0
     assert "unpaired" not in out
     stored = json.loads(Path("own.json").read_text())["regimes"]
-    assert list(stored["typical"]["methods"]) == ["sccc"]  # the others belong to the old draws
+    assert list(stored["typical"]["methods"]) == list(bmcbd.METHODS)
     assert list(stored["real"]["methods"]) == list(bmcbd.METHODS)
 
 
@@ -117,7 +117,7 @@ def test_wrong_usage(regress, words, cause):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format": 1', '"format": 2', "newer"),
+        ('"format": 1', '"format": 99', "newer"),
         ('"regimes"', '"claims"', "not a baseline"),
         ('"K": 20', '"K": 21', "other settings"),
         ('"errors": [', '"errors": [1,', "damaged"),

@@ -1,5 +1,6 @@
 """Real estimators against the committed baseline."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 import bmcbd
 from verification.harness.errors import UsageError
 from verification.regression import REGIMES, baseline, judge, run_gate
-from verification.regression.regimes import fingerprint, same_draws
+from verification.regression.measure import attempt
+from verification.regression.regimes import OPTIONAL, fingerprint, same_draws
 from verification.selfcheck.faults import noisier
 
 
@@ -107,3 +109,48 @@ def test_a_fingerprint_ignores_last_bits_and_nothing_else(regime):
 def test_wrong_names_are_refused(method, regime):
     with pytest.raises(UsageError, match="choose from"):
         judge(alteig, method, [regime])
+
+
+def test_a_baseline_without_the_optional_regimes_still_compares(tmp_path, monkeypatch):
+    document, path = json.loads(baseline.FILE.read_text()), tmp_path / "fewer.json"
+    document["regimes"] = {r: v for r, v in document["regimes"].items() if r not in OPTIONAL}
+    path.write_text(json.dumps(document))
+
+    def stored(regimes, methods, jobs):
+        return baseline.load(baseline.FILE, [regime.name for regime in regimes], methods)
+
+    monkeypatch.setattr("verification.regression.gate.measure", stored)
+    verdicts = changes(run_gate({"cc": None}, baseline_file=path))
+    assert verdicts == dict.fromkeys([*document["regimes"], "all regimes"], "same")
+    with pytest.raises(UsageError, match="regime hum is missing"):
+        run_gate({"cc": None}, ["hum"], baseline_file=path)
+
+
+@pytest.mark.parametrize(
+    ("part", "stand_in", "regime", "method"),
+    [
+        ("repaired", lambda solution: solution, "uneven-noise", "auto"),
+        ("diagnosis", lambda solution: (0.0, None), "misfit", "sccc"),
+        ("diagnosis", lambda solution: (1.0, "always"), "misfit", "sccc"),
+    ],
+)
+def test_a_lost_repair_and_a_wrong_flag_are_caught(monkeypatch, part, stand_in, regime, method):
+    monkeypatch.setattr(f"bmcbd._estimate.{part}", stand_in)
+    assert changes(run_gate({method: None}, [regime])) == {regime: "worse"}
+
+
+@pytest.mark.parametrize(
+    ("method", "part"),
+    [
+        ("alteig", "bmcbd._projection.Implicit._prepare"),
+        ("sccc", "bmcbd._lanczos._lanczos"),
+        ("cc", "bmcbd._lanczos._lanczos"),
+    ],
+)
+def test_the_large_regime_reaches_the_code_for_large_problems(monkeypatch, method, part):
+    monkeypatch.setattr(part, lambda *arguments: 1 / 0)
+    large, typical = (
+        attempt(r, r.draw(0), method, None) for r in map(REGIMES.get, ["large", "typical"])
+    )
+    assert "ZeroDivisionError" in large.defect
+    assert not typical.defect

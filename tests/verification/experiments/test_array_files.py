@@ -1,0 +1,129 @@
+"""Responses and sounds, in each format that `measured` reads."""
+
+import sys
+
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+from scipy.io import wavfile
+
+from verification.experiments.array_files import read_responses, read_sound
+from verification.harness.errors import UsageError
+
+ARRAY = np.random.default_rng(0).uniform(-1, 1, (5, 3, 8))
+ARRAY /= abs(ARRAY).max()
+
+
+def sofa(path, delays=((0, 0, 0),), rates=(8000,), data="Data.IR"):
+    with h5py.File(path, "w") as file:
+        file.attrs["SOFAConventions"] = "GeneralFIR"
+        file[data], file["Data.SamplingRate"], file["Data.Delay"] = ARRAY, rates, delays
+        file["ReceiverPosition"] = np.ones((3, 3, 1))
+
+
+def matlab_7_3(path, array=ARRAY):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file["h"], file["fs"] = array.T, [[8000.0]]
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+
+
+def saved(save, **arrays):
+    def write(path):
+        with path.open("wb") as file:
+            save(file, **arrays)
+
+    return write
+
+
+def savemat(file, **arrays):
+    scipy.io.savemat(file, arrays)
+
+
+WRITERS = {
+    "sofa": sofa,
+    "mat 7.3": matlab_7_3,
+    "mat 5": saved(savemat, h=ARRAY, Fs=8000, note="text"),
+    "mat struct": saved(savemat, Obj={"Data": {"IR": ARRAY, "SamplingRate": 8000}}),
+    "npz": saved(np.savez_compressed, h=ARRAY, sample_rate=8000, extra={"a": 1}),
+}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "responses"
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_each_format_gives_the_array_and_its_rate(path, kind):
+    WRITERS[kind](path)
+    array, rate = read_responses(path)
+    assert np.array_equal(array, ARRAY)
+    assert rate == 8000
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_half_a_file_is_named(path, kind):
+    WRITERS[kind](path)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    with pytest.raises(UsageError, match=r"responses is not .* cut short"):
+        read_responses(path)
+
+
+def test_complex_numbers_of_matlab(path):
+    pairs = np.rec.fromarrays([0 * ARRAY, ARRAY], names="real,imag")
+    matlab_7_3(path, pairs)
+    assert np.allclose(read_responses(path).array, 1j * ARRAY)
+
+
+def test_delays_of_a_sofa_file_are_applied(path):
+    sofa(path, delays=[[10, 12, 10]])
+    expected = np.pad(ARRAY, ((0, 0), (0, 0), (0, 2)))
+    expected[:, 1] = np.roll(expected[:, 1], 2, axis=1)
+    assert np.allclose(read_responses(path).array, expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"rates": [8000, 9000]}, "from 8000 to 9000 Hz"),
+        ({"delays": [[0, 1]]}, "Data.Delay"),
+        ({"delays": [[0, np.nan, 1]]}, "Data.Delay"),
+        ({"data": "Data.Real"}, "without impulse responses"),
+    ],
+)
+def test_unfit_sofa_files(path, options, message):
+    sofa(path, **options)
+    with pytest.raises(UsageError, match=message):
+        read_responses(path)
+
+
+def test_one_of_several_arrays_must_be_named(path):
+    saved(np.savez, left=ARRAY, right=-ARRAY)(path)
+    for name in (None, "middle"):
+        with pytest.raises(UsageError, match=r"--variable.*left \(5, 3, 8\), right"):
+            read_responses(path, name)
+    assert np.array_equal(read_responses(path, "right").array, -ARRAY)
+
+
+def test_without_h5py_the_extra_is_named(path, monkeypatch):
+    sofa(path)
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(UsageError, match=r"bmcbd\[hdf5\]"):
+        read_responses(path)
+
+
+@pytest.mark.parametrize("lost", [1, 2, 100, 240])
+def test_a_truncated_wav_is_named(path, lost):
+    wavfile.write(path, 8000, (ARRAY.ravel() * 1e4).astype(np.int16))
+    path.write_bytes(path.read_bytes()[:-lost])
+    with pytest.raises(UsageError, match=f"truncated: it has {240 - lost} of the 240 bytes"):
+        read_sound(path, 1)
+
+
+def test_sample_rates_that_differ_are_named(path):
+    wavfile.write(path, 48_000, ARRAY.ravel())
+    assert len(read_sound(path, 1, 48_000.0)) == ARRAY.size
+    with pytest.raises(UsageError, match="at 48000 Hz and the responses are at 44100 Hz"):
+        read_sound(path, 1, 44_100.0)
