@@ -1,5 +1,8 @@
 """Each session installs what it needs, runs one command, and passes its arguments on."""
 
+import shutil
+from pathlib import Path
+
 import nox
 
 nox.options.sessions = ["lint", "types", "tests", "regress", "verify"]
@@ -50,21 +53,31 @@ def bench(session: nox.Session) -> None:
 
 @nox.session
 def reports(session: nox.Session) -> None:
-    """Regenerate reports/ and the reference verdicts."""
+    """Regenerate reports/ and the reference files. Run again, it resumes."""
     call(session, "bench", "--out", "reports")
     for command in (
-        "selfcheck --update-reference",
-        "run --profile standard --out reports/verification --update-reference",
         "run experiments --profile paper --out reports/experiments --update-reference",
+        "selfcheck --out reports/verification --update-reference",
+        "run --profile standard --out reports/verification --update-reference",
     ):
         session.run("bmcbd-verify", *command.split())
+    build = Path(session.create_tmp())
+    options = ("-halt-on-error", "-interaction=batchmode", f"-output-directory={build}")
+    session.run("pdflatex", *options, "reports/verification/note.tex", external=True)
+    shutil.copy(build / "note.pdf", "reports/note.pdf")
 
 
 @nox.session
 def tests(session: nox.Session) -> None:
     """Run the tests."""
     session.install("-e", ".[test]")
-    session.run("pytest", *session.posargs, env={"OMP_NUM_THREADS": "1"})
+    session.run(
+        "pytest",
+        "--numprocesses=logical",
+        "--dist=loadfile",
+        *session.posargs,
+        env={"OMP_NUM_THREADS": "1"},
+    )
 
 
 @nox.session

@@ -40,7 +40,8 @@ def execute(arguments: argparse.Namespace) -> int:
     origin, started, tables, failed = provenance(), time.monotonic(), [], []
     for name in names:
         with options.progress_bar() as progress:
-            made, passed = PARTS[name](Bench(local_pool(arguments.jobs), progress, arguments.seed))
+            bench = Bench(local_pool(arguments.jobs), progress, arguments.seed, arguments.out)
+            made, passed = PARTS[name](bench)
         for table in made:
             tables.append(results.plain(asdict(table)))
             print_table(tables[-1])

@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from verification.harness import stronger
@@ -44,9 +45,10 @@ def examine(
     stored: Stored | None = None,
     *,
     needs: bool = False,
+    folder: Path | None = None,
 ) -> dict[str, Finding]:
-    """Sample and judge a whole catalogue, keeping no trials."""
-    with open_store(None) as store:
+    """Sample and judge a whole catalogue, keeping its trials only if given a `folder`."""
+    with open_store(folder) as store:
         run = Run(catalogue.select([]), profile, seed, store)
         run.sample(pool)
         return judge(run, pool, stored=stored, needs=needs)

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from verification import claims, reference
 from verification.harness import Profile, Table, Verdict, statistics
 from verification.harness.catalogue import Catalogue
 from verification.harness.finding import Finding
-from verification.harness.judge import examine
+from verification.harness.judge import Stored, examine
 from verification.harness.runner import Progress
 from verification.harness.workers import Pool, Task, local_pool
 from verification.selfcheck import faults, truths
@@ -25,11 +26,19 @@ LEAST_COVERAGE = 0.92
 
 @dataclass(frozen=True)
 class Bench:
-    """Where the parts run, and from which seed on."""
+    """Where the parts run, from which seed on, and where their trials are kept."""
 
     pool: Pool
     progress: Progress
     seed: int = 0
+    folder: Path | None = None
+
+    def examine(
+        self, catalogue: Catalogue, profile: Profile, offset: int = 0, stored: Stored | None = None
+    ) -> dict[str, Finding]:
+        return examine(
+            catalogue, profile, self.seed + offset, self.pool, stored, folder=self.folder
+        )
 
     def each(self, stage: str, tasks: Sequence[Task]) -> list[Any]:
         results = {}
@@ -49,7 +58,7 @@ Outcome = tuple[list[Table], bool]
 def power(bench: Bench) -> Outcome:
     """Every planted false claim is refuted at the standard profile."""
     catalogue, profiles = planted(claims.catalogue()), (Profile.QUICK, Profile.STANDARD)
-    quick, standard = (examine(catalogue, profile, bench.seed, bench.pool) for profile in profiles)
+    quick, standard = (bench.examine(catalogue, profile) for profile in profiles)
 
     def missed(findings: dict[str, Finding], ids: list[str]) -> list[str]:
         verdicts = {catalogue.claims[id].title: findings[id].verdict for id in ids}
@@ -78,7 +87,7 @@ def power(bench: Bench) -> Outcome:
 def stronger_forms(bench: Bench) -> Outcome:
     """No false stronger form of the paper's own claims holds at the standard profile."""
     catalogue = false_forms(claims.catalogue())
-    findings = examine(catalogue, Profile.STANDARD, bench.seed, bench.pool)
+    findings = bench.examine(catalogue, Profile.STANDARD)
     tally = Counter(finding.verdict for finding in findings.values())
     rows = [
         [form.number, form.label, form.title, form.note, str(findings[id].verdict)]
@@ -137,10 +146,10 @@ def false_alarms(bench: Bench, seeds: int = ALARM_SEEDS) -> Outcome:
     )
 
 
-def _examine_paper(seed: int, pool: Pool) -> dict[str, tuple[Verdict, bool | None]]:
+def _examine_paper(bench: Bench, offset: int) -> dict[str, tuple[Verdict, bool | None]]:
     """Each verdict, and whether the run found its counterexample without the stored one."""
     stored = reference.counterexamples()
-    findings = examine(claims.catalogue(), Profile.QUICK, seed, pool, stored)
+    findings = bench.examine(claims.catalogue(), Profile.QUICK, offset, stored)
     return {
         id: (f.verdict, f.counterexample.found_by_search if f.counterexample else None)
         for id, f in findings.items()
@@ -153,7 +162,7 @@ def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
     runs = []
     for offset in range(seeds):
         bench.progress("seeds", offset, seeds)
-        runs.append(_examine_paper(bench.seed + offset, bench.pool))
+        runs.append(_examine_paper(bench, offset))
     tallies = {id: Counter(run[id][0] for run in runs) for id in runs[0]}
     moved = [id for id, tally in tallies.items() if tally[Verdict.HOLDS] and tally[Verdict.REFUTED]]
     unsteady = {
