@@ -3,7 +3,7 @@
 from verification.harness import Bracket, Identity, Inequality, Section
 from verification.harness.algebra import Scalar, adjoint, inner, norm, spectral_norm, sqrt
 from verification.theory.norms import s1_to_sinf, s_inf, s_one
-from verification.theory.tangents import TangentSum
+from verification.theory.tangents import TWO_SPACES, UNITARY, TangentSum
 
 claims = Section("IX. Rank-1 truncated power method")
 
@@ -17,6 +17,7 @@ lemma = claims.statement(
         TangentSum,
         lambda s: (spectral_norm(s.P @ s.matrix @ s.P), 2 * s.r * s1_to_sinf(s.matrix, s.shape)),
         constant=2,
+        examples=[TWO_SPACES | {"rank of the matrix": "one", "its two factors": [UNITARY] * 2}],
         effort=0.5,
         steps=(240, 320),
     ),
@@ -33,6 +34,7 @@ lemma.statement(
         TangentSum,
         lambda s: (norm(s.P @ s.image), sqrt(2 * s.r) * s_inf(s.image, s.shape)),
         constant=2**0.5,
+        examples=[TWO_SPACES | {"Mu": UNITARY}],
     ),
     hypotheses=TANGENT_SUM,
     uses=["projected-expansion"],

@@ -57,6 +57,11 @@ class TangentSum:
         return [(sigma, kron(q, xi)) for sigma, q, xi in terms]
 
 
+# Two tangent spaces hold a unitary matrix of order 4, which attains both bounds of Lemma IX.2.
+UNITARY = np.roll(np.eye(4), 2, 0).ravel()
+TWO_SPACES = {"M": 4, "D": 4, "r": 2, "a2": np.eye(4)[1], "b2": np.eye(4)[1]}
+
+
 class RestrictedPerturbation(TangentSum):
     """M and D from 2 to 6 and r from 1 to 3. On T̆, M₂ is Hermitian with the dominant eigenvalue 1
     at any unit u, and other eigenvalues of either sign and any size; M₁ − M₂ is Hermitian, of

@@ -7,7 +7,6 @@ from verification.claims.ix_1_power_method.statement import (
     CONVERGENCE,
     convergence,
     theorem,
-    within,
 )
 from verification.harness import Identity, Inequality, at_most
 from verification.harness.algebra import Array, Scalar, norm, sin_angle, spectral_norm, sqrt
@@ -23,8 +22,8 @@ from verification.theory.power_iteration import (
 from verification.theory.tangents import TangentSum
 
 CONTRACTS, _, DOMINATES, NEAR = ({text: given} for text, given in REPAIRED.items())
-matrices = partial(Inequality, AnyPerturbation, **within.keywords | {"given": {}})
-numbers = partial(Inequality, Numbers, effort=0.4)
+matrices = partial(Inequality, AnyPerturbation, examples=[FLAT], effort=0.29, steps=(60, 200))
+numbers = partial(Inequality, Numbers, effort=0.4, steps=(80, 80))
 
 corrected = theorem.correction(
     "truncated-power-magnitude",
