@@ -11,8 +11,7 @@ from verification.harness.catalogue import load_file
 ROOT = Path(__file__).parents[2]
 FILES = sorted((ROOT / "examples").glob("*.py"))
 CLAIMS = [claim for file in FILES for claim in load_file(file).claims.values()]
-BEYOND_QUICK = ("false-shapiro-14", "false-shapiro-24", "false-hardy-constant")
-OFTEN_MISSED = "false-shapiro-25"
+BEYOND_QUICK = ("false-shapiro-14", "false-shapiro-24", "false-shapiro-25", "false-hardy-constant")
 
 
 def test_the_gallery_is_large_and_cites_its_sources():
@@ -20,7 +19,7 @@ def test_the_gallery_is_large_and_cites_its_sources():
     assert all("(19" in claim.note or "(20" in claim.note for claim in CLAIMS)
 
 
-@pytest.mark.parametrize("claim", [c for c in CLAIMS if c.id != OFTEN_MISSED], ids=lambda c: c.id)
+@pytest.mark.parametrize("claim", CLAIMS, ids=lambda c: c.id)
 def test_verdict(claim):
     profile = "standard" if claim.id in BEYOND_QUICK else "quick"
     found = verify(Section("Gallery", [claim]), profile=profile)[claim.id]
