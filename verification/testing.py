@@ -18,6 +18,8 @@ from verification.harness.store import open_store
 from verification.harness.trials import Profile
 from verification.harness.workers import local_pool
 
+__all__ = ["as_tests", "paper_tests"]
+
 Unsettled = Literal["fail", "skip"]
 
 
