@@ -56,9 +56,9 @@ def as_proved(floor: Rate) -> list[Rate]:
 
 
 def factors(source: str, given: Hypotheses) -> list[Rate]:
-    """The contraction factor of each algorithm against 1/√C₁."""
+    """The contraction factor of each algorithm against √(log M / C₁)."""
     over, sweeps = contraction_space(source), [growing_constant(source)]
-    rate = Rate(APPROACH, lambda t: t.alteig, lambda t: t.C1**-0.5, sweeps, over=over, given=given)
+    rate = Rate(APPROACH, lambda t: t.alteig, updates.FACTOR.bound, sweeps, over=over, given=given)
     return [
         replace(rate, note="alternating eigenvectors"),
         replace(rate, measured=lambda t: t.proved, note="truncated power method"),

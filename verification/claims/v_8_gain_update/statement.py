@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from verification.claims.viii_1_deviation.statement import lemma as deviation
 from verification.claims.viii_5_on_truth import lemma as on_truth
 from verification.harness import Derivation, Handle, Rate, Section
@@ -30,9 +32,10 @@ READING = (
 )
 ANY_FACTOR = (
     "C₁ is unknown, so no single size can refute the factor ½. The proof gives a factor q of order "
-    "1/√C₁, which is below ½ once C₁ is large. That is tested, with C₁ as an axis."
+    "1/√C₁, which is below ½ once C₁ is large. That is tested, with C₁ as an axis. The "
+    "factor depends on the worst of M blocks, which costs the √(log M) that log^α(MKL) covers."
 )
-CONTRACTS = r", \quad q \le C / \sqrt{C_1}"
+CONTRACTS = r", \quad q \le C \sqrt{\log M / C_1}"
 OTHER_SOURCES = [
     written("L", 192, 16384, at(6, 64, 4, snr=10.0)),
     written("snr", 1.0, 1e6, at(6, 64, 4, source="chirp", law="signs")),
@@ -45,7 +48,7 @@ FACTOR = replace(
     FLOOR,
     study=FACTORS,
     measured=lambda t: t.gain_factor,
-    bound=lambda t: t.C1**-0.5,
+    bound=lambda t: np.sqrt(np.log(t.M) / t.C1),
     sweeps=[growing_constant("chirp")],
     over=contraction_space("band"),
 )

@@ -62,7 +62,7 @@ FORMS = [
         "update-gains-contraction",
         "1/C₁ for 1/√C₁",
         "An error in b moves each gain by an inner product of relative size 1/√K, and K ∝ C₁.",
-        lambda t: 1 / t.C1,
+        lambda t: np.sqrt(np.log(t.M)) / t.C1,
     ),
     _form("cross-correlation", "K^(1/4) for K", COLUMN, lambda t: t.K**0.25 * np.sqrt(t.coherence)),
     _form("random-cross-correlation-root", "√(K/M) for √K", COLUMN, lambda t: np.sqrt(t.K / t.M)),
