@@ -323,7 +323,7 @@ printed(
     "power-stays-near",
     "The iterate keeps the hypothesis",
     r"\sin\angle(v_t, u) \le \tau",
-    within(lambda s: (sin_angle(s.after, s.u), s.tau)),
+    within(lambda s: (sin_angle(s.after, s.u), s.tau), effort=1, steps=(240, 240)),
     where="last sentence of the proof",
 )
 
