@@ -172,7 +172,7 @@ def choose_taps(y: ArrayLike, most: int = 64, convolution: str = "linear") -> in
         rows, level = solved(K).relation.noise_gain, solved(K).relation.level
         limit = solved(K).noise_variance * (1 + 4 * (K / rows) ** 0.5) + 1e-12 * level / rows
         K = 1 + bisect_left(range(1, K), -limit, key=lambda taps: -solved(taps).noise_variance)
-    while K < most and diagnosis(solved(K + 1))[0] < diagnosis(solved(K))[0]:
+    while most > K and diagnosis(solved(K + 1))[0] < diagnosis(solved(K))[0]:
         K += 1
     # Some of these taps may only serve to filter out an offset or hum.
     return 1 + bisect_left(range(1, K), True, key=fits_once_whitened)

@@ -95,7 +95,7 @@ def _hdf5(path: Path) -> Arrays:
         raise UsageError(
             f"{path} is a SOFA or MATLAB 7.3 file, which needs h5py: pip install 'bmcbd[hdf5]'"
         ) from error
-    arrays = {}
+    arrays: Arrays = {}
 
     def collect(name: str, item: Any) -> None:
         if isinstance(item, h5py.Dataset) and not name.startswith("#"):
