@@ -105,9 +105,11 @@ def _seconds(rho: float, dense: float, t: Any) -> float:
     return rho * correlation + dense * matrix
 
 
-def _rates(trial: Trial, rho: int, dense: float, quick: int, **fixed: float) -> Callable[..., Rate]:
+def _rates(
+    trial: Trial, rho: int, dense: float, quick: int, start: Point | None = None, **fixed: float
+) -> Callable[..., Rate]:
     """Rates on one study, under L ≥ 3K and D ≤ K, from a start at which all terms are felt."""
-    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5}
+    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5, **(start or {})}
     space = model_space(cost, source="band", start=start, fixed=fixed, quick=quick)
     study = Study(f"deviation/{trial.__name__}", trial)
     return partial(Rate, study, over=space, given={**LONG, **SUBSPACE})
@@ -117,8 +119,9 @@ def _rates(trial: Trial, rho: int, dense: float, quick: int, **fixed: float) -> 
 total_rate = _rates(total_norm, 1, 2, quick=7)
 signal_rate = _rates(signal_norm, 0, 1, quick=5, snr=1.0)
 noise_rate = _rates(noise_norm, 0, 1, quick=6, coherence=1.0, mu=1.0, nu=1.0)
-cross_rate = _rates(cross_norm, 1, 2, quick=9)
-truth_rate = _rates(truth_norms, 1, 0.1, quick=7)
+# From D < M, or from an SNR at which the noise term is small, the rays would miss those terms.
+cross_rate = _rates(cross_norm, 1, 2, quick=9, start={"M": 3, "K": 8, "D": 6, "L": 24, "mu": 1.25})
+truth_rate = _rates(truth_norms, 1, 0.1, quick=7, start={"D": 4, "snr": 0.02})
 piece_rate = _rates(piece_norms, 1, 1.3, quick=6, snr=1.0)
 centred_rate = _rates(centred_norm, 0, 0.5, quick=5, snr=1.0, coherence=1.0)
 summand_rate = _rates(summand_norms, 1, 2, quick=0, snr=1.0)
