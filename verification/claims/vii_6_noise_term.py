@@ -131,7 +131,7 @@ TRACE = Rate(  # the modulus of one Gaussian scatters widely, so it gets more tr
     lambda t: t.trace,
     lambda t: sqrt(t.M * t.K),
     trials=(64,),
-    over=replace(NOISE_SPACE, quick=0),
+    over=replace(NOISE_SPACE, quick=2),
 )
 
 with_trace = proof.step(

@@ -205,6 +205,8 @@ def _state(value: Any) -> Any:
         return value.__wrapped__
     if type(value) in _STATELESS:
         return None
+    if caches := _caches(type(value)):
+        return type(value), {name: part for name, part in vars(value).items() if name not in caches}
     reducer: Any = copyreg.dispatch_table.get(type(value))
     recipe: Any = reducer(value) if reducer else value.__reduce_ex__(4)
     if isinstance(recipe, str):  # pickled by name
@@ -212,6 +214,14 @@ def _state(value: Any) -> Any:
         is_compiled = module and not str(getattr(module, "__file__", ".py")).endswith(".py")
         return recipe, module if is_compiled else None, getattr(value, "__dict__", None) or None
     return tuple(tuple(part) if isinstance(part, Iterator) else part for part in recipe)
+
+
+def _caches(kind: type) -> set[str]:
+    """The cached properties of a frozen dataclass, which follow from its fields and its code."""
+    if not getattr(getattr(kind, "__dataclass_params__", None), "frozen", False):
+        return set()
+    members = (member for base in kind.__mro__ for member in vars(base).items())
+    return {name for name, member in members if isinstance(member, cached_property)}
 
 
 def _value_of(variable: ContextVar) -> Any:

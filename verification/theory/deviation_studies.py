@@ -124,7 +124,7 @@ cross_rate = _rates(cross_norm, 1, 2, quick=9, start={"M": 3, "K": 8, "D": 6, "L
 truth_rate = _rates(truth_norms, 1, 0.1, quick=7, start={"D": 4, "snr": 0.02})
 piece_rate = _rates(piece_norms, 1, 1.3, quick=6, snr=1.0)
 centred_rate = _rates(centred_norm, 0, 0.5, quick=5, snr=1.0, coherence=1.0)
-summand_rate = _rates(summand_norms, 1, 2, quick=0, snr=1.0)
+summand_rate = _rates(summand_norms, 1, 2, quick=2, snr=1.0)
 
 # What no ray covers: other laws and sources, and the noise that a bound conditional on w allows.
 LAWS = [

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from verification.harness import Profile, Rate, Section, Study, Sweep, at_most, statistics, verify
 from verification.harness.orders import implied
+from verification.harness.reach import Reach
 from verification.harness.space import Space, Symbols, excesses
 
 SIZES = Space({"M": 4, "K": 8, "D": 4, "L": 24, "snr": 1.0}, cost=lambda t: 1e-6 * t.L)
@@ -115,6 +116,20 @@ def test_a_ray_that_is_too_dear_leaves_the_standard_profile_undecided():
     found = finding(dear, profile="standard")
     assert found.verdict == "inconclusive"
     assert "Rays beyond the budget: 1, such as n ∝ t, m ∝ t" in found.reason
+
+
+def test_deriving_the_rays_does_not_change_the_digest_of_a_rate():
+    rate = replace(TRUE, over=replace(TRUE.over))
+    before = Reach().digest(rate)
+    rate.plan("", Profile.QUICK)
+    assert before == Reach().digest(rate) != Reach().digest(replace(rate, allowance=0))
+
+
+def test_growth_that_only_begins_on_the_sweep_does_not_hold():
+    def trial(rng, n):
+        return {"y": (n**-0.2 + n**0.25 / 16) * rng.gamma(300)}
+
+    assert finding(along(trial, lambda t: 1), profile="standard").verdict == "refuted"
 
 
 def test_a_written_sweep_that_leaves_the_hypotheses_is_not_run():

@@ -50,7 +50,7 @@ def floors(bound: Formula, over: Space, given: Hypotheses, sweeps: Sequence[Swee
 
 def as_proved(floor: Rate) -> list[Rate]:
     """The same for the power method as proved, and for the shipped algorithms on its draws."""
-    roomy = space(floor.space.at["source"], ROOMY, quick=0)
+    roomy = space(floor.space.at["source"], ROOMY, quick=3)
     proved = replace(floor, measured=lambda t: t.proved, over=roomy, sweeps=(), note="as proved")
     return [proved, *floors(floor.bound, roomy, floor.given, ())]
 

@@ -52,7 +52,7 @@ Z = "Z is the matrix of Lemma VII.3."
 
 def rate(measured: Formula, bound: Formula) -> Rate:
     """Under the hypotheses of the proposition, and on its trials."""
-    return replace(ERROR, measured=measured, bound=bound, over=replace(START_SPACE, quick=0))
+    return replace(ERROR, measured=measured, bound=bound, over=replace(START_SPACE, quick=2))
 
 
 def noise_free_gamma(s: Start, gaussians: Gaussians) -> Array:

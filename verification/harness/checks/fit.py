@@ -168,6 +168,8 @@ class Fit:
             return text + (", but it flattens: the curvature decides." if is_bent else ".")
         if self.upper.late.low > self.limit:
             return f"{ratio} {self.upper.late} late in the sweep: it bends upwards."
+        if self.typical.late.value > self.limit and self.typical.curvature.low > 0:
+            return f"{ratio} {self.typical.late} late in the sweep: its mean bends upwards."
         if self.exceeds or self.typical.slope.high > self.limit:
             return f"{ratio} {self.typical.slope} in its geometric mean."
         return ""
