@@ -69,6 +69,12 @@ class Trend:
         late = self.x >= self.middle
         return regress(self.y[late], self.x[late])[1]
 
+    @property
+    def heading(self) -> float:
+        """The slope at the far end where it surely bends upwards and rises; else the mean slope."""
+        is_rising = self.curvature.low > 0 and self.late.low > 0
+        return self.slope.value + is_rising * self.x[-1] * self.curvature.value
+
     def flattens(self, limit: float, *, logarithms: bool) -> bool:
         """Whether the slope falls to `limit` late in the sweep, or would within one more sweep.
 
@@ -168,7 +174,7 @@ class Fit:
             return text + (", but it flattens: the curvature decides." if is_bent else ".")
         if self.upper.late.low > self.limit:
             return f"{ratio} {self.upper.late} late in the sweep: it bends upwards."
-        if self.typical.late.value > self.limit and self.typical.curvature.low > 0:
+        if self.typical.heading > self.limit >= self.typical.slope.high:
             return f"{ratio} {self.typical.late} late in the sweep: its mean bends upwards."
         if self.exceeds or self.typical.slope.high > self.limit:
             return f"{ratio} {self.typical.slope} in its geometric mean."

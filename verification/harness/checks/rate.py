@@ -238,9 +238,7 @@ class _Leg:
             return self._longer() or self.look._replace(lengthenings=MOST_LENGTHENINGS)
         if not self.path.stays_inside:
             return self._denser() if not self.look.reach or self._may_reject else None
-        slope = max(trend.slope.value for trend in (fit.upper or fit.lower, fit.typical))
-        if fit.typical.curvature.low > 0:
-            slope = max(slope, fit.typical.late.value)
+        slope = max((fit.upper or fit.lower).slope.value, fit.typical.heading)
         if fit.exceeds and self._may_reject and self.look.doublings < 2:
             return self._denser() or self._longer()
         if slope > fit.limit - 2 * RESOLUTION * fit.logarithms:
