@@ -14,11 +14,16 @@ _ORDER = ("II", "III", "IV", "V", "VI", "VII", "VIII", "IX", *(f"Appendix {x}" f
 
 def catalogue() -> Catalogue:
     names = [module.name for module in pkgutil.walk_packages(__path__, f"{__name__}.")]
-    names.sort(key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(2), name))
+    names.sort(key=_reading_order)
     found = [s for name in names for s in sections_in(vars(importlib.import_module(name)))]
     sections = [_with_scaling_tags(s) for s in {id(section): section for section in found}.values()]
     places = {place: index for index, place in enumerate(_ORDER)}
     return Catalogue(sorted(sections, key=lambda s: places.get(s.title.split(".")[0], len(places))))
+
+
+def _reading_order(module: str) -> str:
+    """By number, and in a package the statement first."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(2), module).replace(".statement", "..")
 
 
 def _with_scaling_tags(section: Section) -> Section:

@@ -109,7 +109,7 @@ def _wrong(view: View) -> list[Block]:
     items: list[Text] = [
         [errata.link(finding), " ", finding["title"]] for finding in view.findings[:MOST_NAMED]
     ]
-    if false := [statement for statement in view.statements if outcome(statement) == "refuted"]:
+    if false := view.false_statements():
         items.append(["False on any reading: ", _names(view, false), "."])
     if failed := [claim for claim in view.having(verdict="refuted") if is_ours(claim)]:
         items.append(["Refuted among our own claims, so no errata: ", _names(view, failed), "."])
@@ -127,18 +127,18 @@ def _loose(view: View) -> list[Block]:
     roomy = [claim for claim in searched if claim["worst_ratio"] < ROOMY]
     roomy = [claim for claim in roomy if claim.get("search") != "climbing"]
     roomy.sort(key=lambda c: (c.get("sharp_constant") is None, not c["number"]))
-    swept = [claim for claim in statements if claim.get("exponents")]
-    slack = [claim for claim in swept if _loose_sweeps(claim)]
+    swept = [claim for claim in statements if claim.get("exponents") and claim.get("needs")]
+    slack = [claim for claim in swept if _spare_terms(claim)]
     slack.sort(key=lambda claim: not claim["headline"])
     leads = [
         f"{len(roomy)} of {len(searched)} stated inequalities stay below {ROOMY:.0%} of their bound"
         * bool(searched),
-        f"{len(slack)} of {len(swept)} stated rates are loose on some sweep" * bool(swept),
+        f"{len(slack)} of {len(swept)} stated rates hold without one of their terms" * bool(swept),
     ]
     if not any(leads):
         return []
     items: list[Text] = [[_names(view, [claim]), _room(claim)] for claim in roomy[:3]]
-    items += [[_names(view, [c]), " is loose on ", _loose_sweeps(c), "."] for c in slack[:2]]
+    items += [[_names(view, [c]), " holds without ", _spare_terms(c)[0], "."] for c in slack[:2]]
     if view.tagged("conjecture"):
         items.append(
             ["What sharper lemmas would give is a ", Link("conjecture", "conjectures"), "."]
@@ -146,9 +146,13 @@ def _loose(view: View) -> list[Block]:
     return filled(_lead([joined(filter(None, leads), "; "), "."]), Bullets(items))
 
 
-def _loose_sweeps(claim: Entry) -> str:
-    loose = sum(exponent["tightness"] == "loose" for exponent in claim["exponents"])
-    return f"{loose} of its {counted(len(claim['exponents']), 'sweep')}" * bool(loose)
+def _spare_terms(claim: Entry) -> list[str]:
+    """Those without which it held in the trials."""
+    spare = (need for need in claim["needs"] if need["status"] == "not seen to be needed")
+    changes = (need["change"] for need in spare if "sweeps run" in need["reason"])
+    return [
+        change.removeprefix("drop ") for change in changes if change.startswith("drop the term")
+    ]
 
 
 def _room(claim: Entry) -> str:

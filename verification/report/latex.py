@@ -16,7 +16,12 @@ _ACCENTS = {
     "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "overline", "\u0306": "breve",
     "\u0307": "dot", "\u030c": "check", "\u0332": "underline",
 }  # fmt: skip
-_OWN = {"|": r"\ensuremath{|}", "√": r"\ensuremath{\surd}", "⊤": r"\ensuremath{\top}"}
+_MATHS = {
+    "|": "|", "√": r"\surd", "⊤": r"\top", "·": r"\cdot", "×": r"\times", "½": r"\frac12",
+    "¹": "^1", "²": "^2", "³": "^3",
+}  # fmt: skip
+_OWN = {character: rf"\ensuremath{{{{}}{macro}}}" for character, macro in _MATHS.items()}
+_SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[^\W\d_²³])′?|\d+)")
 # Where pylatexenc's macros need no package but those above.
 _PORTABLE = re.compile(
     r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
@@ -62,6 +67,21 @@ def escaped(text: Text) -> str:
     words = re.sub(r"(?<![\w-])-(?=\d)", "\N{MINUS SIGN}", plain(text))
     clusters = re.findall(f".[{''.join(_ACCENTS)}]*", words)
     return "".join(map(_accented, clusters)).replace("--", "-{}-")
+
+
+def typeset(text: Text) -> str:
+    r"""As `escaped`, but a_b, a_{b} and a^(b) in prose become scripts.
+
+    >>> print(typeset("v_{t}, K^(3/4)"))
+    v\textsubscript{t}, K\textsuperscript{3/4}
+    """
+    first, *parts = _SCRIPT.split(plain(text))
+    written = [escaped(first)]
+    for sign, script, rest in zip(*[iter(parts)] * 3, strict=True):
+        inner = script[1:-1] if script[0] in "{(" else script
+        command = r"\textsubscript" if sign == "_" else r"\textsuperscript"
+        written.append(f"{command}{{{typeset(inner)}}}{escaped(rest)}")
+    return "".join(written)
 
 
 def _column_types(table: Table) -> list[str]:

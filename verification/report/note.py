@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from verification.report import errata
 from verification.report.blocks import Entry, Text
-from verification.report.latex import escaped
+from verification.report.latex import escaped, typeset
 from verification.report.outline import PAPER, TEXT_CHECKED, TITLE
 from verification.report.provenance import run_in_brief
 from verification.report.view import View, name_of, outcome, reference
@@ -32,7 +32,7 @@ def is_due(view: View) -> bool:
 
 
 def as_latex(view: View) -> str:
-    false = [statement for statement in view.statements if statement["verdict"] == "refuted"]
+    false = view.false_statements()
     corrected = [
         correction
         for id in (id for statement in false for id in statement["claims"])
@@ -41,7 +41,7 @@ def as_latex(view: View) -> str:
     ]
     parts = [
         _PREAMBLE,
-        rf"\begin{{center}}\Large Notes on\\ \large {escaped(f'“{TITLE}”')}\end{{center}}",
+        rf"\begin{{center}}\Large Notes on\\ \large {typeset(f'“{TITLE}”')}\end{{center}}",
         *_introduction(view),
         *_section("Findings", (line for f in view.findings for line in _finding(view, f))),
         *_section(
@@ -51,7 +51,7 @@ def as_latex(view: View) -> str:
         *_section("Unstated hypotheses", _unstated(view)),
         *_section(
             "Misprints",
-            (escaped([where, ". ", what]) for where, what in errata.misprints(view)),
+            (typeset([where, ". ", what]) for where, what in errata.misprints(view)),
             size="small",
         ),
         r"\end{document}",
@@ -65,7 +65,7 @@ def _section(title: str, lines: Iterable[str], size: str = "normalsize") -> list
 
 
 def _bold(text: Text) -> str:
-    return rf"\textbf{{{escaped(text)}}}"
+    return rf"\textbf{{{typeset(text)}}}"
 
 
 def _tie(view: View, claim: Entry) -> str:
@@ -85,10 +85,10 @@ def _introduction(view: View) -> Iterator[str]:
         f"{name_of(s)}: {outcome(s)}, and its chain of proof is {view.chains[s['id']]['status']}"
         for s in main
     )
-    yield escaped(f"These notes concern {PAPER}. {TEXT_CHECKED}")
+    yield typeset(f"These notes concern {PAPER}. {TEXT_CHECKED}")
     yield (
         _bold("The arguments here were written by language models")
-        + escaped(
+        + typeset(
             [
                 ", which also transcribed the paper's claims. No person has refereed them. The "
                 "verdicts in brackets are computed by the program bmcbd (",
@@ -100,20 +100,20 @@ def _introduction(view: View) -> Iterator[str]:
             ]
         )
     )
-    yield escaped([verdicts, ". In all there are ", errata.count(view), "."])
+    yield typeset([verdicts, ". In all there are ", errata.count(view), "."])
 
 
 def _finding(view: View, finding: Entry) -> Iterator[str]:
     first, *others = errata.members(view, finding)
     title = _bold(f"{errata.link(finding).text}. {finding['title']}.")
-    yield rf"\medskip {title} {escaped(finding['summary'])}"
+    yield rf"\medskip {title} {typeset(finding['summary'])}"
     wording = "in our words" if first.get("paraphrase") else "as printed"
-    yield f"{escaped(name_of(first))}, {wording} {_tie(view, first)}:" + _formula(first)
+    yield f"{typeset(name_of(first))}, {wording} {_tie(view, first)}:" + _formula(first)
     if (example := first.get("counterexample")) and len(
         inputs := "; ".join(example["inputs"])
     ) <= LONGEST_EXAMPLE:
         left, right = (_short(example[side]) for side in ("left", "right"))
-        yield escaped(f"With {inputs}, this says {left} {example['relation']} {right}.")
+        yield typeset(f"With {inputs}, this says {left} {example['relation']} {right}.")
     repairs = [c for claim in (first, *others) for c in view.having(corrects=claim["id"])]
     for name, claims in {"Likewise": others, "Repairs": repairs}.items():
         if claims:
@@ -128,8 +128,8 @@ def _short(number: str) -> str:
 def _statement(view: View, claim: Entry) -> Iterator[str]:
     name = name_of(view.by_id[view.statement_of(claim["id"])])
     title = _bold(f"{name}, corrected.")
-    yield rf"\medskip {title} {escaped(claim['hypotheses'])} {_tie(view, claim)}" + _formula(claim)
-    yield escaped(claim["note"])
+    yield rf"\medskip {title} {typeset(claim['hypotheses'])} {_tie(view, claim)}" + _formula(claim)
+    yield typeset(claim["note"])
 
 
 def _proof(view: View) -> Iterator[str]:
@@ -137,7 +137,7 @@ def _proof(view: View) -> Iterator[str]:
     yield from _statement(view, lines[0])
     for number, line in enumerate(lines[1:], start=1):
         title = _bold(f"{number}. {line['title']}.")
-        words = escaped(" ".join(filter(None, (line["hypotheses"], line["note"]))))
+        words = typeset(" ".join(filter(None, (line["hypotheses"], line["note"]))))
         yield f"{title} {words} {_tie(view, line)}" + _formula(line)
 
 
@@ -148,4 +148,4 @@ def _unstated(view: View) -> Iterator[str]:
         roots = [view.by_id[view.statement_of(claim["id"])] for claim in claims]
         places = ", ".join(dict.fromkeys(root["number"] or reference(root).title for root in roots))
         ties = " ".join(_tie(view, claim) for claim in claims)
-        yield rf"{{\raggedright {_bold(f'{places}:')} {escaped(hypothesis)}. {ties}\par}}"
+        yield rf"{{\raggedright {_bold(f'{places}:')} {typeset(hypothesis)}. {ties}\par}}"

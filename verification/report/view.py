@@ -99,6 +99,10 @@ class View:
             "stale": any(part["stale"] for part in (*parts, *read)),
         }
 
+    def false_statements(self) -> list[Entry]:
+        """Those that are printed as statements, and refuted on any reading."""
+        return [s for s in self.statements if outcome(s) == "refuted" and not s.get("paraphrase")]
+
     def is_all(self, tag: str) -> bool:
         """Whether the latest run was of the claims with this tag."""
         latest = [self.by_id[id] for id in self.runs[-1]["claims"] if id in self.by_id]

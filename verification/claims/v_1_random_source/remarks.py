@@ -24,7 +24,7 @@ length = claims.statement(
         examples=[{"D": 1, "M": 1000, "K": 1e6, "η": 1}],
         effort=0.3,
     ),
-    number="V.1, remark on L",
+    number="V, remark on L",
     label="sec:main_results",
     where="third sentence of the remarks after Theorem V.1",
     paraphrase=True,

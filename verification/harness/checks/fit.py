@@ -194,7 +194,8 @@ class Fit:
         if self.excess.low > self.limit:
             return "exceeded"
         if self.excess.high < -self.limit:
-            return "loose"
+            end = self.typical.slope.value + self.positions[-1] * self.typical.curvature.high
+            return "loose" if end < -self.limit else "unclear"  # a lower term may be dying out
         return "tight" if abs(self.excess.value) <= self.limit else "unclear"
 
     @cached_property
