@@ -10,6 +10,7 @@ import pytest
 
 import bmcbd
 from verification import reference
+from verification.claims import catalogue
 from verification.cli import main
 from verification.harness import verify
 from verification.regression import judge
@@ -28,15 +29,33 @@ def run_example(source, folder):
 
 
 def test_the_readme_estimates_channels(tmp_path):
-    names = run_example(blocks("README.md", "python")[0], tmp_path)
+    names = run_example(blocks("README.md", "python")[1], tmp_path)
     assert bmcbd.sin_angle(names["found"].channels, names["h"]) < 1e-8
 
 
-def test_the_readme_quotes_true_verdicts():
-    rows = [line.split() for line in blocks("README.md", "text")[0].splitlines()]
-    quoted = {row[1]: row[3] for row in rows if row[2] in ("statement", "step", "correction")}
-    assert quoted
-    assert quoted.items() <= reference.verdicts().items()
+def test_the_readme_refutes_a_lemma(tmp_path):
+    assert run_example(blocks("README.md", "python")[0], tmp_path)["found"][
+        "squares"
+    ].counterexample
+
+
+def test_the_readme_names_the_false_statements():
+    """Those that are refuted, and whose correction mends more than a slip or an omission."""
+    claims, verdicts = catalogue().claims, reference.verdicts()
+    false = {
+        claims[c.corrects].number
+        for c in claims.values()
+        if verdicts.get(c.corrects) == "refuted" and not (c.unstated or c.misprint)
+        if claims[c.corrects].role == "statement" and not claims[c.corrects].paraphrase
+    }
+    sentence = re.search(r"false on any reading: (.*?)\. ", (ROOT / "README.md").read_text("utf-8"))
+    assert set(re.findall(r"\w+\.\d+", sentence[1])) == false
+
+
+@pytest.mark.parametrize(("index", "verdict"), [(0, "holds"), (1, "refuted")])
+def test_the_page_on_rates(tmp_path, index, verdict):
+    names = run_example(blocks("docs/rates.md", "python")[index], tmp_path)
+    assert [finding.verdict for finding in verify(names["claims"]).values()] == [verdict]
 
 
 def test_the_true_and_the_false_claim(tmp_path, monkeypatch, capsys):

@@ -1,4 +1,5 @@
-from dataclasses import replace
+import re
+from dataclasses import asdict, replace
 
 import cloudpickle
 import mpmath
@@ -6,9 +7,11 @@ import numpy as np
 import pytest
 
 from verification import claims, reference
-from verification.harness import Identity, Inequality, Section, verify
+from verification.harness import Identity, Inequality, Profile, Rate, Section, causes, verify
 from verification.harness.draw import Draw, Style
 from verification.harness.relation import attempt
+from verification.harness.results import declaration
+from verification.harness.sweeps import Written
 from verification.harness.witness import read_precisely
 
 CLAIMS = claims.catalogue().claims
@@ -43,6 +46,30 @@ def test_every_erratum_has_a_correction_that_holds_and_says_why():
     refuted = {id for id, verdict in verdicts.items() if verdict == "refuted"}
     assert refuted
     assert refuted <= repaired
+
+
+def test_at_most_twelve_causes_account_for_every_erratum():
+    paper, verdicts = claims.catalogue(), reference.verdicts()
+    entries = [declaration(c) | {"verdict": verdicts.get(c.id)} for c in CLAIMS.values()]
+    found = causes.findings(map(asdict, paper.causes), entries)
+    assert [finding["id"] for finding in found] == [cause.id for cause in paper.causes]
+    assert [finding["claims"] for finding in found] == [list(c.claims) for c in paper.causes]
+    assert len(found) <= 12
+
+
+def test_no_text_for_a_reader_names_a_latex_label():
+    texts = [(c.title, c.where, c.hypotheses, c.note) for c in CLAIMS.values()]
+    texts += [(entry.where, entry.reason) for entry in claims.catalogue().unchecked]
+    labels = re.compile(r"\b(eq\w*|lemma|thm|prop|fig|alg|sec):\w")
+    assert [text for each in texts for text in each if labels.search(text)] == []
+
+
+def test_no_written_sweep_leaves_its_hypotheses():
+    rates = [(c.id, r) for c in CLAIMS.values() for r in c.checks if isinstance(r, Rate)]
+    sweeps = [
+        (id, Written(s, r.space, r.given, Profile.STANDARD)) for id, r in rates for s in r.sweeps
+    ]
+    assert [id for id, sweep in sweeps if not sweep.points(0)] == []
 
 
 @pytest.mark.parametrize("id", reference.counterexamples())
