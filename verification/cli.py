@@ -31,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     ascii_fallback.install(sys.stdout, sys.stderr)
     warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # its remark on Ctrl-C
+    warnings.filterwarnings("ignore", "A worker stopped", module="joblib")  # and was replaced
     parser = argparse.ArgumentParser(
         prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
     )

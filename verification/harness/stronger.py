@@ -16,7 +16,7 @@ from verification.harness.space import Symbols, terms_of
 from verification.harness.symbols import branches
 
 MOST_NEW_RAYS = 3  # of a form, beyond those whose trials it shares with its claim
-PATIENCE = 400
+PATIENCE = 300
 CUT = 0.9  # of the best constant reached
 
 

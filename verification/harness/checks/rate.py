@@ -268,4 +268,6 @@ class _Leg:
             return True
         seconds = sum(map(space.seconds_at, self.path.points(look.reach)))
         most = self.rate.patience * self.profile.pick(*space.seconds)
+        if self.rate.most_new is not None and not self.fit.exceeds:
+            most /= 5  # a form on a small budget spends it on what may reject
         return seconds * self.rate._trials(self.path, look, self.profile) <= most
