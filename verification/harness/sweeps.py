@@ -134,6 +134,7 @@ class Ray:
     space: Space
     given: Hypotheses
     profile: Profile
+    overdraft: float  # by how much the shortest window may exceed the cost allowed
     stays_inside = True
 
     @property
@@ -160,7 +161,7 @@ class Ray:
     def _end(self) -> int:
         """0 for a ray that is too dear. Beyond the quick profile, a short one may cost extra."""
         seconds = self.profile.pick(*self.space.seconds)
-        if self._seconds(SHORTEST) > seconds * self.profile.pick(1, DEARER):
+        if self._seconds(SHORTEST) > seconds * self.profile.pick(1, self.overdraft):
             return 0
         return self._furthest(SHORTEST, FURTHEST, seconds)
 

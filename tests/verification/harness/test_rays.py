@@ -112,7 +112,7 @@ def test_a_hypothesis_that_the_sampler_keeps_is_untested():
 
 
 def test_a_ray_that_is_too_dear_leaves_the_standard_profile_undecided():
-    dear = replace(TRUE, over=replace(TRUE.over, cost=lambda t: 1e-4 * t.m**3))
+    dear = replace(TRUE, over=replace(TRUE.over, cost=lambda t: 2e-4 * t.m**3))
     found = finding(dear, profile="standard")
     assert found.verdict == "inconclusive"
     assert "Rays beyond the budget: 1, such as n ∝ t, m ∝ t" in found.reason

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from verification.claims.v_10_power_convergence.statement import SHRINKING_RADIUS, proposition
 from verification.harness import Identity, Inequality, Rate, Section, Sweep, at_most
 from verification.harness.algebra import complement, eigh, norm, number, spectral_norm
@@ -157,14 +159,17 @@ suffice.correction(
         effort=0.6,
     ),
     replace(
-        SMALL_ENOUGH, sweeps=[Sweep("K", 32, 512, mended_sizes, quick=(32, 192), trials=(32,))]
+        SMALL_ENOUGH,
+        bound=lambda t: SMALL_ENOUGH.bound(t) * np.sqrt(np.log(t.M)),
+        sweeps=[Sweep("K", 32, 512, mended_sizes, quick=(32, 192), trials=(32,))],
     ),
     uses=["deviation"],
     supplied=dict.fromkeys(UPDATE_SIZES, "power-convergence-constants"),
     note="As τ falls, (86) asks for more while the printed c asks for less. The larger of the "
     "two reciprocals is not enough either: Lemma VIII.1 makes the perturbation of order 1/√C₁, "
     "so C₁ must grow like its square. The first check is on the bound of that lemma, the second "
-    "on the perturbation itself.",
+    "on the perturbation itself. That is a maximum over M blocks, so it is allowed √log M, which "
+    "the logarithm in the conditions pays for.",
 )
 
 

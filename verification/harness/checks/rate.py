@@ -20,7 +20,7 @@ from verification.harness.finding import Finding, Verdict
 from verification.harness.orders import implied
 from verification.harness.space import Direction, Hypotheses, Space, Symbols, terms_of
 from verification.harness.statistics import DECISIVE
-from verification.harness.sweeps import Path, Ray, Sweep, Written
+from verification.harness.sweeps import DEARER, Path, Ray, Sweep, Written
 from verification.harness.symbols import branches
 from verification.harness.trials import Cell, Profile, Sample, Samples, Study
 
@@ -95,7 +95,8 @@ class Rate:
         if self.beyond and self.most_new is not None:
             new = [ray for ray in directions if ray not in self.beyond.rays]
             directions = [ray for ray in directions if ray not in new[self.most_new :]]
-        rays = (Ray(direction, self.space, self.given, profile) for direction in directions)
+        overdraft = DEARER * (2 if self.most_new is None else 1)
+        rays = (Ray(d, self.space, self.given, profile, overdraft) for d in directions)
         affordable = islice((r for r in rays if r.points(0)), profile.pick(self.space.quick, None))
         written = (Written(sweep, self.space, self.given, profile) for sweep in self.written)
         return [*affordable, *(path for path in written if path.points(0))]
