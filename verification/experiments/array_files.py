@@ -93,7 +93,7 @@ def _hdf5(path: Path) -> Arrays:
         import h5py
     except ImportError as error:
         raise UsageError(
-            f"{path} is a SOFA or MATLAB 7.3 file, which needs h5py: pip install h5py"
+            f'{path} is a SOFA or MATLAB 7.3 file, which needs h5py: install the extra "hdf5"'
         ) from error
     arrays: Arrays = {}
 

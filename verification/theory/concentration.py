@@ -13,7 +13,7 @@ from verification.theory.model import Law, white
 from verification.theory.norms import operator_norm
 
 
-def quadratic_form(rng: np.random.Generator, K: int, decay: float) -> dict[str, float]:
+def quadratic_form(rng: np.random.Generator, K: int, decay: float) -> dict[str, Any]:
     """A has K singular values j^(−decay), flat or falling; only these affect the law of ‖Ag‖."""
     squares = np.arange(1, K + 1) ** (-2.0 * decay)
     length, mean = np.sqrt(squares @ rng.exponential(size=K)), squares.sum()

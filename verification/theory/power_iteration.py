@@ -21,6 +21,8 @@ class PowerStep:
     rank one and B − B̲ ∝ xy* + yx*. The start is (1, δp) ⊗ (1, δq), normalised. λ̃₂ is taken over
     all of u⊥, which can exceed it once M, D ≥ 4 and makes the hypotheses harder to meet."""
 
+    shape: Any  # (M, D)
+    _range: Array
     is_hermitian = True
     kinds: tuple[str, ...] = (*KINDS, *(f"{kind}, rank one" for kind in KINDS))
 

@@ -110,7 +110,7 @@ def test_one_of_several_arrays_must_be_named(path):
 def test_without_h5py_the_extra_is_named(path, monkeypatch):
     sofa(path)
     monkeypatch.setitem(sys.modules, "h5py", None)
-    with pytest.raises(UsageError, match=r"bmcbd\[hdf5\]"):
+    with pytest.raises(UsageError, match='extra "hdf5"'):
         read_responses(path)
 
 
