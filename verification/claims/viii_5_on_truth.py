@@ -7,13 +7,13 @@ from verification.harness import Identity, Section
 from verification.harness.proof import Derivation
 from verification.theory.bounds import kappa_terms
 from verification.theory.deviation_scenarios import cross_part, deviation, noise_part
-from verification.theory.deviation_studies import LAWS, truth_rate
+from verification.theory.deviation_studies import FEW_CHANNELS, LAWS, NOISY, truth_rate
 from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
 
 claims = Section("VIII. Alternating eigenvectors")
 
-ON_TRUTH = truth_rate(lambda t: t.on_truth, kappa_terms, LAWS)
+ON_TRUTH = truth_rate(lambda t: t.on_truth, kappa_terms, [*LAWS, FEW_CHANNELS, NOISY])
 NOISE_ON_TRUTH = truth_rate(lambda t: t.noise_on_truth, lambda t: kappa_terms(t)[-1], LAWS)
 
 lemma = claims.statement(

@@ -66,6 +66,8 @@ def need(form: Claim, finding: Finding) -> Need:
     if rates and not any(rate.rays or rate.written for rate in rates):
         if any(_is_kept_by_sampler(rate) for rate in rates):
             return answer("untested", "The sampler cannot do without it.")
+        if any(rate.beyond and rate.given != rate.beyond.given for rate in rates):
+            return answer("untested", "It excludes no ray that the other hypotheses allow.")
         return answer("not seen to be needed", "In order of magnitude, the rest implies it.")
     if finding.verdict != Verdict.HOLDS:
         return answer("untested", finding.reason)
@@ -115,9 +117,11 @@ def _smaller_bounds(rate: Rate) -> Iterator[Change]:
         for axis, unit in zip(space.start, np.eye(len(space.start)), strict=True):
             sign = -1 if axis in space.falling else 1
             growth = space.order(term).along(sign * unit)
-            if axis not in space.free and (growth > 0 or (growth < 0 and len(terms) == 1)):
+            is_moved = axis not in space.free and np.any(np.array(list(rate.rays)) @ unit)
+            if is_moved and (growth > 0 or (growth < 0 and len(terms) == 1)):
                 verb, name = "divide" if sign > 0 else "multiply", space.names.get(axis, axis)
                 bound = partial(_changed_term, rate.bound, index, (axis, -sign / 2))
+                name = f"({name})" if "/" in name else name
                 yield f"{verb} the term {text} by √{name}", {"bound": bound}
 
 

@@ -105,11 +105,9 @@ def _seconds(rho: float, dense: float, t: Any) -> float:
     return rho * correlation + dense * matrix
 
 
-def _rates(
-    trial: Trial, rho: int, dense: float, quick: int, start: Point | None = None, **fixed: float
-) -> Callable[..., Rate]:
+def _rates(trial: Trial, rho: int, dense: float, quick: int, **fixed: float) -> Callable[..., Rate]:
     """Rates on one study, under L ≥ 3K and D ≤ K, from a start at which all terms are felt."""
-    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5, **(start or {})}
+    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5}
     space = model_space(cost, source="band", start=start, fixed=fixed, quick=quick)
     study = Study(f"deviation/{trial.__name__}", trial)
     return partial(Rate, study, over=space, given={**LONG, **SUBSPACE})
@@ -119,12 +117,11 @@ def _rates(
 total_rate = _rates(total_norm, 1, 2, quick=7)
 signal_rate = _rates(signal_norm, 0, 1, quick=5, snr=1.0)
 noise_rate = _rates(noise_norm, 0, 1, quick=6, coherence=1.0, mu=1.0, nu=1.0)
-# From D < M, or from an SNR at which the noise term is small, the rays would miss those terms.
-cross_rate = _rates(cross_norm, 1, 2, quick=9, start={"M": 3, "K": 8, "D": 6, "L": 24, "mu": 1.25})
-truth_rate = _rates(truth_norms, 1, 0.1, quick=7, start={"D": 4, "snr": 0.02})
+cross_rate = _rates(cross_norm, 1, 2, quick=9)
+truth_rate = _rates(truth_norms, 1, 0.1, quick=7)
 piece_rate = _rates(piece_norms, 1, 1.3, quick=6, snr=1.0)
 centred_rate = _rates(centred_norm, 0, 0.5, quick=5, snr=1.0, coherence=1.0)
-summand_rate = _rates(summand_norms, 1, 2, quick=2, snr=1.0)
+summand_rate = _rates(summand_norms, 1, 2, quick=0, snr=1.0)
 
 # What no ray covers: other laws and sources, and the noise that a bound conditional on w allows.
 LAWS = [
@@ -135,6 +132,16 @@ ECHOES = [
     Sweep("K", 16, 512, lambda K: at(K=K, source="chirp", noise="echo"), quick=(), trials=(16,)),
     Sweep("M", 8, 128, at(source="chirp", noise="echo"), quick=(), trials=(16,)),
 ]
+# The rays start at D < M and a moderate SNR, and come late to where these two terms lead.
+FEW_CHANNELS = Sweep(
+    "D",
+    16,
+    96,
+    lambda D: at(round(0.73 * D**0.5), D, source="chirp", gains="equal"),
+    quick=(),
+    trials=(16,),
+)
+NOISY = Sweep("D", 4, 128, lambda D: at(K=4 * D, snr=1e-6, source="chirp"), quick=(), trials=(16,))
 # Beyond the hypotheses. With η = D the noise terms stay bounded.
 COHERENT = Sweep("D", 2, 10, lambda D: at(K=D, D=D, snr=float(D), source="constant"), trials=(32,))
 WIDE = Sweep("D", 4, 64, at(M=2, K=2, source="chirp", gains="equal"))

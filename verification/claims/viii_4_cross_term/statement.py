@@ -5,13 +5,13 @@ from dataclasses import replace
 from verification.claims.viii_1_deviation import CROSS, GAP, NORM
 from verification.harness import Section
 from verification.theory.bounds import cross_terms
-from verification.theory.deviation_studies import ECHOES, cross_rate
+from verification.theory.deviation_studies import ECHOES, FEW_CHANNELS, cross_rate
 
 claims = Section("VIII. Alternating eigenvectors")
 
 LEFT = rf"\frac{{\|\Phi^* Y_s^* Y_n \Phi\|{NORM}}}{{{GAP}}}"
 CONDITIONAL = "(A1), with any source; conditional on w. In force from the propositions: L ≥ 3K"
-CROSS_RATE = cross_rate(lambda t: t.cross, cross_terms, ECHOES)
+CROSS_RATE = cross_rate(lambda t: t.cross, cross_terms, [*ECHOES, FEW_CHANNELS])
 
 lemma = claims.statement(
     "deviation-cross",

@@ -50,7 +50,7 @@ class Rate:
     `allowance=0` allows no logarithm. `note` names what is measured, where a claim has two rates.
     `patience` is what one sweep may cost in all, in units of the space's dearest trial.
     A rate `beyond` a weaker one runs only the rays on which it says more, and of those that the
-    weaker does not run, at most `most_new`.
+    weaker does not run, at most `most_new`. With that limit it runs no written sweep beside them.
     """
 
     study: Study
@@ -87,7 +87,7 @@ class Rate:
 
     @property
     def written(self) -> Sequence[Sweep]:
-        return () if self.beyond and self.over else self.sweeps
+        return () if self.most_new is not None and self.over else self.sweeps
 
     def paths(self, profile: Profile) -> list[Path]:
         """The sweeps that run in this profile."""
