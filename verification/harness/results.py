@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -23,6 +24,7 @@ from verification.harness.trials import Profile
 FILE = "results.json"
 FORMAT = 1
 
+_NUMBERS = re.compile(r"\[\n([-+.,\deE\s]*)\]")  # a list of numbers takes one line
 _TEXTS = (
     "id", "role", "title", "formula", "section", "label", "number", "where", "hypotheses", "proves",
     "corrects", "note", "sampled", "verdict", "evidence", "reason",
@@ -94,7 +96,8 @@ def plain(value: Any) -> Any:
 
 
 def text(document: Mapping[str, Any]) -> str:
-    return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    spread = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False)
+    return _NUMBERS.sub(lambda numbers: f"[{' '.join(numbers[1].split())}]", spread) + "\n"
 
 
 def save(path: Path, document: Mapping[str, Any]) -> None:

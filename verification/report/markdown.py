@@ -27,6 +27,8 @@ from verification.report.blocks import (
 )
 from verification.report.wording import GLUE, counted, numeric_columns, one_line, plain
 
+MOST_ROWS = 300  # a longer table is linked, not repeated
+
 # Only what could be read as markup is escaped, so that the source stays readable too.
 _MARKUP = re.compile(
     r"""[\\`*~$]
@@ -109,6 +111,9 @@ def _parts(block: Block, depth: int) -> Iterator[str]:
             yield _fenced([one_line(latex)], "math")
         case Listing(lines):
             yield _fenced(list(lines), "text")
+        case Table(folded=True) if block.name and len(block.rows) > MOST_ROWS:
+            size = counted(len(block.rows), "row")
+            yield f"[{_escaped(block.title)}](tables/{quote(block.name)}.md) ({size})"
         case Table(folded=True):
             size = counted(len(block.rows), "row")
             yield f"<details><summary>{escape(block.title)} ({size})</summary>"
