@@ -218,3 +218,6 @@ _SMALL |= {"R₀, with R ∝ R₀": np.eye(3), "p": [-1], "q": [0]}
 COUPLED = _SMALL | {"δ": 1e-4, "E₀, with B − B̲ ∝ E₀": np.diag([1, 0, 0, 1])[::-1]}
 RECEDING = _SMALL | {"δ": 0.204, "E₀, with B − B̲ ∝ E₀": np.kron([[0, 1], [1, 0]], np.diag([1, 0]))}
 LOWERED = _SMALL | {"δ": 0.204, "E₀, with B − B̲ ∝ E₀": np.diag([-1, 0, 0, 0])}
+# From the truth, B − B̲ pulls on both factors alike, which needs a constant of √2 in the floor.
+_PULL = np.outer([1, 0, 0, 0], [0, 1, 1, 0])
+PULLED = _SMALL | {"δ": 1e-4, "p": [0], "‖B − B̲‖_F": 1e-3, "E₀, with B − B̲ ∝ E₀": _PULL + _PULL.T}

@@ -14,6 +14,7 @@ from verification.theory.norms import s1_to_sinf, s_inf
 from verification.theory.power_iteration import (
     FLAT,
     LOWERED,
+    PULLED,
     REPAIRED,
     AnyPerturbation,
     Numbers,
@@ -30,7 +31,12 @@ corrected = theorem.correction(
     "Local convergence, with λ̃₂ in magnitude and a start of rank one",
     CONVERGENCE + r" \le \tau",
     Inequality(
-        AnyPerturbation, convergence, given=REPAIRED, examples=[FLAT], effort=0.6, steps=(240, 320)
+        AnyPerturbation,
+        convergence,
+        given=REPAIRED,
+        examples=[FLAT, PULLED],
+        effort=0.6,
+        steps=(240, 320),
     ),
     matrices(lambda s: (convergence(s)[1], s.tau), given=REPAIRED),
     hypotheses=f"{CONDITIONS} B̲ is Hermitian, λ̃₂ is the supremum of |v* B̲ v|, ‖u‖ = ‖v₀‖ = 1, "
