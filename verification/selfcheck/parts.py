@@ -96,8 +96,9 @@ def stronger_forms(bench: Bench) -> Outcome:
     ]
     note = (
         f"{tally[Verdict.REFUTED]} of {len(rows)} are refuted at the standard profile, "
-        f"{tally[Verdict.INCONCLUSIVE]} are inconclusive, and holds is wrongly given to {tally[Verdict.HOLDS]}. "
-        "The samplers were improved after earlier misses among these, so new forms may fare worse."
+        f"{tally[Verdict.INCONCLUSIVE]} are inconclusive, and holds is wrongly given to "
+        f"{tally[Verdict.HOLDS]}. The samplers were improved after earlier misses among these, so "
+        "new forms may fare worse."
     )
     columns = ["No.", "Claim", "Change", "Why it is false", "Verdict"]
     table = Table("False stronger forms of the paper's claims", columns, rows, note)
