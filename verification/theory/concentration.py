@@ -119,7 +119,7 @@ CHAOS = Study("chaos", chaos, batch=32)
 CHAOS_START = {"K": 8, "D": 4, "M": 4, "radius": 1.0, "law": "gaussian", "tied": False}
 OTHER_LAWS = [
     Sweep("K", 32, 2048, CHAOS_START | {"law": "sparse"}),
-    Sweep("D", 4, 128, CHAOS_START | {"K": 2, "law": "signs"}, quick=(4, 64)),
+    Sweep("D", 4, 128, CHAOS_START | {"K": 2, "law": "signs"}, quick=(8, 128)),
     Sweep("M", 8, 256, CHAOS_START | {"K": 64, "law": "uniform"}),
 ]
 
