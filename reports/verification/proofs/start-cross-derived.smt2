@@ -1,0 +1,15 @@
+; o.x is the order of x, l.n that of a logarithm, and o.%CE%9B that of all of them.
+(set-logic QF_LRA)
+(define-fun larger ((a Real) (b Real)) Real (ite (< a b) b a))
+(define-fun smaller ((a Real) (b Real)) Real (ite (< a b) a b))
+(declare-const o.D Real)
+(declare-const o.K Real)
+(declare-const o.C%E2%82%81%20of%20supremum Real)
+(declare-const o.%CE%9B Real)
+(declare-const o.supremum Real)
+(declare-const o.M Real)
+(declare-const o.C1 Real)
+(assert 
+; the stated bound is met (up to logarithms)
+(and (<= o.D o.K) (<= 0.0 o.C%E2%82%81%20of%20supremum) (<= o.C%E2%82%81%20of%20supremum o.%CE%9B) (<= o.supremum (+ o.%CE%9B (+ (* (/ 1.0 2.0) o.M) (larger (* (/ 1.0 2.0) (+ 0.0 o.K)) (* (/ 1.0 2.0) o.D))))) (<= 0.0 o.%CE%9B) (<= (* 100.0 o.%CE%9B) o.C1) (not (<= (- o.supremum (* (/ 1.0 2.0) (+ o.M o.K))) (* 100.0 o.%CE%9B)))))
+(check-sat)
