@@ -83,7 +83,7 @@ def _advance(character: str, weight: str) -> float:
     """In ems, in DejaVu Sans: no common font is wider by more than the margin of a box."""
     from matplotlib.font_manager import FontProperties, findfont, get_font
 
-    font = get_font(findfont(FontProperties("DejaVu Sans", weight=weight)))
+    font = get_font(findfont(FontProperties(family="DejaVu Sans", weight=weight)))
     font.set_size(100, 72)
     is_known = font.get_char_index(ord(character))
     return font.load_char(ord(character)).linearHoriAdvance / 65536 / 100 if is_known else 1.2

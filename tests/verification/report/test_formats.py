@@ -59,7 +59,12 @@ def test_every_table_comes_in_three_formats(report):
         assert r"\toprule" in path.read_text()
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def has_booktabs():
+    command = ["kpsewhich", "booktabs.sty"]
+    return shutil.which("kpsewhich") and subprocess.run(command, capture_output=True).stdout
+
+
+@pytest.mark.skipif(not has_booktabs(), reason="needs pdflatex with booktabs")
 def test_latex_compiles_with_any_character(report, tmp_path):
     blocks = [(0x20, 0x500), (0x1D00, 0x1F00), (0x2000, 0x2400), (0x2700, 0x2800)]
     characters = [chr(code) for block in [*blocks, (0x1D400, 0x1D800)] for code in range(*block)]
