@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 from bmcbd import _inputs
 from bmcbd._basis import Subspace
 from bmcbd._fourier import Grid
+from bmcbd._inputs import Recording
 from bmcbd._iterations import truncated_product
 from bmcbd._linalg import adjoint, lowest_eigenvector, whitener
 from bmcbd._projection import Projection, dense_form
@@ -27,11 +28,11 @@ def cross_relation_matrix(
 
 def gamma_matrix(y: ArrayLike, basis: ArrayLike) -> np.ndarray:
     """The paper's Γ = Σ_m Φ_m* S C_{y_m} J, of shape (D, L): Γ[:, t] = Σ_m Φ_m* y_m[t : t + K]."""
-    data, projection, scale = _prepare(y, basis)
+    data, subspace = _checked(y, basis, "circular")
     grid = Grid(data.shape[1], data.real)
-    spectra = zip(projection.subspace.Phi, grid.forward(data.read(0, grid.size)), strict=True)
+    spectra = zip(subspace.Phi, grid.forward(data.read(0, grid.size)), strict=True)
     total = np.asarray(sum(grid.forward(block.T).conj() * Y for block, Y in spectra))
-    return grid.inverse(total) * scale
+    return grid.inverse(total) * (data.scale * subspace.scale)
 
 
 def spectral_start(y: ArrayLike, basis: ArrayLike, noise_variance: float) -> np.ndarray:
@@ -61,9 +62,7 @@ def convex_noise_variance(y: ArrayLike, basis: ArrayLike, penalty: float | None 
         return -values.clip(-threshold, threshold) @ np.diag(adjoint(vectors) @ G @ vectors).real
 
     W = whitener(G)
-    top = np.linalg.eigvalsh(adjoint(W) @ gamma_gram @ W)[
-        -1
-    ]  # from here on, no eigenvalue is above 0
+    top = np.linalg.eigvalsh(adjoint(W) @ gamma_gram @ W)[-1]  # beyond it, ΓΓ* − αG is negative
     alpha = 0.0 if slope(0) >= 0 else float(brentq(slope, 0, 2 * top, xtol=1e-14 * top))
     return alpha / data.shape[1] * data.scale * data.scale
 
@@ -84,14 +83,17 @@ def power_step(B: ArrayLike, iterate: ArrayLike) -> np.ndarray:
     return np.outer(*truncated_product(*_operands(B, "iterate", iterate, ndim=2)))
 
 
-def _prepare(
-    y: ArrayLike, basis: ArrayLike, convolution: str = "circular"
-) -> tuple[_inputs.Recording, Projection, float]:
+def _checked(y: ArrayLike, basis: ArrayLike, convolution: str) -> tuple[Recording, Subspace]:
     blocks = _inputs.basis_blocks(basis, len(samples := _inputs.channel_rows(y, basis)))
     real = _inputs.all_real(samples, blocks)
-    data = _inputs.recording(samples, blocks.shape[1], convolution, real)
-    subspace = Subspace.of(blocks, real)
-    projection = Projection(CrossRelation(data, blocks.shape[1]), subspace)
+    return _inputs.recording(samples, blocks.shape[1], convolution, real), Subspace.of(blocks, real)
+
+
+def _prepare(
+    y: ArrayLike, basis: ArrayLike, convolution: str = "circular"
+) -> tuple[Recording, Projection, float]:
+    data, subspace = _checked(y, basis, convolution)
+    projection = Projection(CrossRelation(data, subspace.Phi.shape[1]), subspace)
     return data, projection, data.scale * subspace.scale
 
 

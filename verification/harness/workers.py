@@ -1,6 +1,8 @@
 """Where work runs: in local processes, or on a Dask cluster. Always on one BLAS thread."""
 
+import ctypes
 import os
+import platform
 import sys
 import threading
 import time
@@ -24,6 +26,8 @@ Pool: TypeAlias = Callable[
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 15
+# Workers keep freed memory, as fresh pages for every array cost a tenth of a run.
+GLIBC_HEAP = {-1: 2**28, -3: 2**25}  # bytes for M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 _controller = cache(ThreadpoolController)
 
@@ -55,7 +59,7 @@ def _in_processes(
         count,
         return_as="generator_unordered",
         batch_size=1,
-        initializer=_end_with,
+        initializer=_start_worker,
         initargs=(os.getpid(),),
     )
     refused: dict[Any, OtherCode] = {}  # by the code asked for, which is not sent again
@@ -91,6 +95,13 @@ def _perform_nearby(index: int, parcel: Parcel, path: list[str]) -> tuple[int, A
     except OtherCode as refusal:
         return index, refusal
     return _perform(index, task)
+
+
+def _start_worker(parent: int) -> None:
+    _end_with(parent)
+    if platform.libc_ver()[0] == "glibc":
+        for option, size in GLIBC_HEAP.items():
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 def _end_with(parent: int) -> None:

@@ -22,20 +22,29 @@ def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
         index = np.arange(size)
         return np.linalg.svd(columns[:, (index[:, None] - index) % L], compute_uv=False)[:, 0]
     N, lags = scipy.fft.next_fast_len(2 * size - 1), np.arange(1 - size, size)
-    embedded = np.zeros((len(columns), N), complex)
-    embedded[:, lags] = columns[:, lags % L]
+    embedded = columns  # a short circulant is its own embedding
+    if not size <= L <= N:
+        embedded = np.zeros((len(columns), N), complex)
+        embedded[:, lags] = columns[:, lags % L]
     scales = np.maximum(abs(embedded).max(axis=1), 1e-300)
     symbol = scipy.fft.fft((embedded / scales[:, None]).astype(np.complex64))
+    factors = symbol, symbol.conj()
 
-    def apply(symbol: NDArray, vectors: NDArray) -> NDArray:
-        return scipy.fft.ifft(symbol * scipy.fft.fft(vectors, N))[:, :size]
+    def apply_gram(vectors: NDArray) -> NDArray:
+        padded = np.empty_like(symbol)
+        padded[:, :size] = vectors
+        for factor in factors:
+            padded[:, size:] = 0
+            padded = scipy.fft.fft(padded, overwrite_x=True)
+            padded = scipy.fft.ifft(np.multiply(padded, factor, out=padded), overwrite_x=True)
+        return padded[:, :size]
 
     start = np.random.default_rng(0).standard_normal(size)
     vector = np.tile(start / np.linalg.norm(start), (len(columns), 1)).astype(np.complex64)
     previous, beta = np.zeros_like(vector), np.zeros((len(columns), 1), np.float32)
     tridiagonal = np.zeros((len(columns), LANCZOS_STEPS + 1, LANCZOS_STEPS))
     for step in range(LANCZOS_STEPS):
-        image = apply(symbol.conj(), apply(symbol, vector)) - beta * previous
+        image = apply_gram(vector) - beta * previous
         alpha = np.vecdot(vector, image).real[:, None]
         image -= alpha * vector
         beta = np.sqrt(np.vecdot(image, image).real)[:, None]

@@ -42,7 +42,7 @@ class Iterations:
     def __init__(self, p: Problem, *, written_out: bool | None = None) -> None:
         if written_out is None:
             M, K, D = p.Phi.shape
-            written_out = 4000 * len(p.x) > M * D**2 * (K + 200)
+            written_out = 4000 * len(p.x) > M * (D**2 * (K + 200) + 500 * K)
         self.p, self.A = p, matrix(p) if written_out else None
         if not written_out:  # per frequency, Y*Y is ‖y‖² I − y y*
             self._Phi = p.Phi.astype(np.complex64)
