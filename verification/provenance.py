@@ -46,11 +46,17 @@ def numerical_versions() -> str:
 
 
 def _commit() -> str | None:
+    """Marked "-dirty" if code differs from it. Reports and reference files are not code."""
+
+    def git(*words: str) -> str:
+        command = ["git", "-C", str(PACKAGE.parent), *words]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
     if not (PACKAGE.parent / ".git").exists():
         return None
-    command = ["git", "-C", str(PACKAGE.parent), "describe", "--always", "--dirty", "--abbrev=10"]
     try:
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        is_edited = bool(git("status", "--porcelain", "--", "bmcbd/*.py", "verification/*.py"))
+        return git("describe", "--always", "--abbrev=10") + "-dirty" * is_edited
     except (OSError, subprocess.CalledProcessError):
         return None
 
