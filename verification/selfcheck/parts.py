@@ -162,7 +162,7 @@ def _examine_paper(bench: Bench, offset: int) -> dict[str, tuple[Verdict, bool |
 
 def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
     """No verdict on the paper moves between `holds` and `refuted` from seed to seed, and the
-    quick profile settles every statement."""
+    quick profile settles every statement and its corrections."""
     runs = []
     for offset in range(seeds):
         bench.progress("seeds", offset, seeds)
@@ -172,16 +172,17 @@ def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
     unsteady = {
         id: tally for id, tally in tallies.items() if len(tally) > 1 or tally[Verdict.ERROR]
     }
-    statements = [
-        id for id, claim in claims.catalogue().claims.items() if claim.role == "statement"
-    ]
+    paper = claims.catalogue().claims
+    printed = {id for id, claim in paper.items() if claim.role == "statement"}
+    statements = [id for id, claim in paper.items() if {id, claim.corrects} & printed]
     unsettled = [id for id in statements if tallies[id][Verdict.INCONCLUSIVE]]
     verdicts = Table(
         f"Verdicts that vary over {seeds} seeds, quick profile",
         ["Claim", *map(str, Verdict)],
         [[id, *(tally[verdict] for verdict in Verdict)] for id, tally in unsteady.items()],
         f"{len(moved)} of {len(tallies)} claims move between holds and refuted. "
-        f"{len(unsettled)} of {len(statements)} statements are inconclusive on some seed.",
+        f"Of {len(statements)} statements and their corrections, inconclusive on some seed: "
+        f"{len(unsettled)}.",
     )
     searched = [id for id in tallies if any(run[id][1] is not None for run in runs)]
     finds = {id: sum(bool(run[id][1]) for run in runs) for id in searched}
