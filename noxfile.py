@@ -56,8 +56,8 @@ def reports(session: nox.Session) -> None:
     """Regenerate reports/ and the reference files. Run again, it resumes."""
     call(session, "bench", "--out", "reports")
     for command in (
+        "selfcheck --out reports/verification --update-reference",  # first: each report shows it
         "run experiments --profile paper --out reports/experiments --update-reference",
-        "selfcheck --out reports/verification --update-reference",
         "run --profile standard --out reports/verification --update-reference",
     ):
         session.run("bmcbd-verify", *command.split())
