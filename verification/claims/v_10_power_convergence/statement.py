@@ -21,13 +21,7 @@ from verification.harness.statistics import share
 from verification.theory.bounds import Terms, kappa_terms
 from verification.theory.conditions import printed_c
 from verification.theory.local_steps import FACTOR, POWERS, RADIUS, shifts
-from verification.theory.recovery import (
-    PAPER_DEFAULT,
-    ROOMY,
-    described,
-    space,
-    steps_cost,
-)
+from verification.theory.recovery import PAPER_DEFAULT, described, space, steps_cost
 from verification.theory.spaces import at
 
 claims = Section("V. Main results")
@@ -38,15 +32,16 @@ HYPOTHESES = (
     "B = ‖E[A]‖I − A; the conditions (34) to (36) and the floor (38)"
 )
 SHRINKING_RADIUS = Sweep("tau", RADIUS, 1e-4, at(8, 64, 2, snr=100.0), trials=(16,))
-# As τ falls, C₁ = c(½, τ)² C₁′ grows like 1/τ².
+# As τ falls, C₁ = c(½, τ)² C₁′ grows like 1/τ². With D > M and η = 1 at the start every term of κ
+# is felt; with fewer channels the shift ‖E[A]‖ sometimes loses the truth.
 MENDED = space(
     "band",
-    ROOMY | {"tau": RADIUS},
+    {"M": 6, "K": 64, "D": 8, "L": 192, "snr": 1.0, "tau": RADIUS},
     steps_cost,
     falling=("tau",),
     inputs={"tau": lambda t: RADIUS, "C1": lambda t: (RADIUS / getattr(t, "tau", RADIUS)) ** 2},
     names={"tau": "τ"},
-    seconds=(0.015, 0.02),
+    seconds=(0.015, 0.035),
     quick=3,
 )
 FLOOR = replace(updates.FLOOR, study=POWERS, measured=lambda t: t.power_error, over=MENDED)
