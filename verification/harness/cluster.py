@@ -39,7 +39,7 @@ class Cluster:
             last_sign = time.monotonic()
             while not pending.is_empty():
                 for future in pending.next_batch(block=False):
-                    yield future.result(timeout=ANSWER_SECONDS)
+                    yield self.fetched(future)
                     last_sign = time.monotonic()
                 time.sleep(POLL_SECONDS)
                 if time.monotonic() - last_sign > 1:
@@ -50,6 +50,16 @@ class Cluster:
                 f"the Dask cluster at {self.address} failed: {self.cause(error)}. Finished "
                 "trials are kept, and the same command resumes."
             ) from error
+
+    def fetched(self, future: Any) -> Any:
+        """A finished result may be lost with its worker, and then waits for another."""
+        while True:
+            try:
+                return future.result(timeout=self.patience)
+            except TimeoutError:
+                if future.status == "error":
+                    raise
+                self.await_workers()
 
     def await_workers(self) -> None:
         deadline = time.monotonic() + self.patience

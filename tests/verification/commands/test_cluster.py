@@ -3,9 +3,13 @@
 import os
 import socket
 import threading
+import time
+
+import pytest
 
 from verification.commands import run as run_command
-from verification.harness import workers
+from verification.harness import cluster, workers
+from verification.harness.errors import UsageError
 
 LOCAL = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -70,6 +74,28 @@ def test_losses_of_a_worker_of_the_last_worker_and_of_the_scheduler(
     complaint = run.communicate()[1]
     assert (run.returncode, "Traceback" in complaint) == (2, False)
     assert "connection to the scheduler was lost" in complaint
+
+
+def test_a_result_that_is_lost_with_its_worker_is_computed_again_or_the_loss_is_named(project):
+    address, _ = start_scheduler(project)
+
+    def rest_after_a_loss(dask, worker):
+        results = dask.run([os.getpid, os.getpid])
+        assert next(results) == worker.pid
+        while any(dask.client.processing().values()):
+            time.sleep(0.05)
+        worker.kill()
+        worker.wait()
+        return results
+
+    first = start_worker(project, address)
+    with cluster.connected(address, seconds=30, patience=1) as dask:
+        rest = rest_after_a_loss(dask, first)
+        second = start_worker(project, address)
+        assert list(rest) == [second.pid]
+        rest = rest_after_a_loss(dask, second)
+        with pytest.raises(UsageError, match="has no workers"):
+            next(rest)
 
 
 def test_workers_run_the_code_of_this_machine_or_are_refused(helped, capsys, monkeypatch):
