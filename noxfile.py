@@ -91,5 +91,5 @@ def lint(session: nox.Session) -> None:
 @nox.session
 def types(session: nox.Session) -> None:
     """Check the types of the source."""
-    session.install("-e", ".", "mypy", "nox")
+    session.install("-e", ".", "mypy", "nox", "pytest")
     session.run("mypy", *session.posargs)
