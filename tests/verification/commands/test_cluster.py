@@ -20,17 +20,27 @@ def free_address():
         return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
+def logged(process, words):
+    """The first line of its log that has these words."""
+    lines = []
+    for line in process.stderr:
+        if words in line:
+            return line
+        lines.append(line)
+    pytest.fail("".join([f"It ended before it logged {words!r}:\n", *lines]))
+
+
 def start_scheduler(project):
-    address = free_address()
-    return address, project.spawn(
-        "dask", "scheduler", "--host", address, *LOCAL, cwd=project.root.parent
-    )
+    """It picks its own port, and listens before a worker starts."""
+    options = ["--host", "127.0.0.1", "--port", "0", *LOCAL]
+    scheduler = project.spawn("dask", "scheduler", *options, cwd=project.root.parent)
+    return logged(scheduler, "Scheduler at:").split()[-1], scheduler
 
 
 def start_worker(project, address, cwd=None):
     options = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", *LOCAL]
     worker = project.spawn("dask", "worker", address, *options, cwd=cwd)
-    assert any("Registered to" in line for line in worker.stderr)
+    logged(worker, "Registered to")
     return worker
 
 
