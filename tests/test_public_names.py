@@ -1,4 +1,4 @@
-"""The reference and the index are true, and what version 0.1.0 offered is still there."""
+"""The reference and the index are true, and what the releases offered is still there."""
 
 import inspect
 import json

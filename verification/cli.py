@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib import metadata
 
 from verification import ascii_fallback
-from verification.harness.errors import UsageError, WorkerDied, describe
+from verification.harness._claims.errors import UsageError, WorkerDied, describe
 
 COMMANDS = {
     "run": "check claims and write a report",

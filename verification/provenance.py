@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import bmcbd
-from verification.harness.modules import noted_files
+from verification.harness._run.modules import noted_files
 
 LIBRARIES = ("bmcbd", "numpy", "scipy", "mpmath", "statsmodels")
 PACKAGE = Path(__file__).parent

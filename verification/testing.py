@@ -9,14 +9,14 @@ import pytest
 
 from verification import reference
 from verification.claims import catalogue as paper
-from verification.harness.catalogue import Catalogue
-from verification.harness.claim import Claim, Section
-from verification.harness.finding import Finding, Verdict
-from verification.harness.judge import Stored, judge
-from verification.harness.runner import Run
-from verification.harness.store import open_store
-from verification.harness.trials import Profile
-from verification.harness.workers import local_pool
+from verification.harness._claims.claim import Claim, Section
+from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._claims.trials import Profile
+from verification.harness._run.catalogue import Catalogue
+from verification.harness._run.judge import Stored, judge
+from verification.harness._run.runner import Run
+from verification.harness._run.store import open_store
+from verification.harness._run.workers import local_pool
 
 __all__ = ["as_tests", "paper_tests"]
 

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from verification import claims, reference
-from verification.harness import Identity, Inequality, Profile, Rate, Section, causes, verify
-from verification.harness.draw import Draw, Style
-from verification.harness.relation import attempt
-from verification.harness.results import declaration
-from verification.harness.sweeps import Written
-from verification.harness.witness import read_precisely
+from verification.harness import Identity, Inequality, Profile, Rate, Section, verify
+from verification.harness._claims import causes
+from verification.harness._kernel.counterexamples import read_precisely
+from verification.harness._rates.sweeps import Written
+from verification.harness._results.results import declaration
+from verification.harness._scenarios.draw import Draw, Style
+from verification.harness._scenarios.relation import attempt
 
 CLAIMS = claims.catalogue().claims
 NUMBERS = {

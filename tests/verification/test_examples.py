@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from verification.harness import Section, verify
-from verification.harness.catalogue import load_file
+from verification.harness._run.catalogue import load_file
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted((ROOT / "examples").glob("*.py"))

@@ -6,8 +6,9 @@ import cvc5
 import pytest
 
 from verification.claims import catalogue
-from verification.harness.chains import STANDING
-from verification.harness.proof import Derivation, with_proof
+from verification.harness import Derivation
+from verification.harness._checks.proving import with_proof
+from verification.harness._results.chains import STANDING
 from verification.selfcheck.false_proofs import UNSUSPECTING
 
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from verification.harness import Rate, Section
-from verification.harness.catalogue import Catalogue, sections_in
+from verification.harness._run.catalogue import Catalogue, sections_in
 
 # A section's title starts with its place in the paper. Titles that do not are ours, and come last.
 _ORDER = ("II", "III", "IV", "V", "VI", "VII", "VIII", "IX", *(f"Appendix {x}" for x in "ABCDEFG"))

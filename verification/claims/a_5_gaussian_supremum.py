@@ -1,8 +1,8 @@
 """Lemma A.5: the supremum of a Gaussian process."""
 
 from verification.harness import Inequality, Rate, Section, Sweep
+from verification.harness._results.chains import STANDING
 from verification.harness.algebra import Scalar, log, norm, sqrt
-from verification.harness.chains import STANDING
 from verification.theory.concentration import BALLS, SUPREMA, SinglePoint
 
 claims = Section("Appendix A. Toolbox")

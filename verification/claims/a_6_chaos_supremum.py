@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from verification.harness import Rate, Section
-from verification.harness.chains import STANDING
+from verification.harness._results.chains import STANDING
 from verification.theory.concentration import CHAOS, OTHER_LAWS, chaos_space
 
 claims = Section("Appendix A. Toolbox")

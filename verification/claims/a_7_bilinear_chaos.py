@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from verification.claims.a_6_chaos_supremum import DEPENDENCE, INDEPENDENT, ISOTROPIC, READING
 from verification.harness import Identity, Rate, Section
+from verification.harness._results.chains import STANDING
 from verification.harness.algebra import inner
-from verification.harness.chains import STANDING
 from verification.theory.concentration import CHAOS, OTHER_LAWS, Rescaled, chaos_space
 
 claims = Section("Appendix A. Toolbox")

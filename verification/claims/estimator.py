@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 import bmcbd
 from verification.experiments import flaws, promises
 from verification.harness import Exhibit, Measure, Samples, Section, Statistical, Study, Table
+from verification.harness._claims.trials import Profile
 from verification.harness.statistics import (
     Interval,
     bootstrap,
@@ -17,7 +18,6 @@ from verification.harness.statistics import (
     share,
     student,
 )
-from verification.harness.trials import Profile
 
 claims = Section("The estimator package")
 TAGS = ("estimator",)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from verification.harness import Expectation, Identity, Measure, Section, Statistical, at_most
+from verification.harness._checks.rate import ALLOWANCE
 from verification.harness.algebra import Array, adjoint
-from verification.harness.checks.rate import ALLOWANCE
 from verification.harness.statistics import exponent
 from verification.theory.eigenproblems import CLASSICAL, Channels, rank
 from verification.theory.instance import Instance

@@ -1,8 +1,8 @@
 """Lemma IX.4: one step of the power method."""
 
 from verification.harness import Inequality, Section, less_than
+from verification.harness._results.chains import STANDING
 from verification.harness.algebra import Scalar
-from verification.harness.chains import STANDING
 from verification.theory.spectra import HermitianStep, NonNormalStep
 
 claims = Section("IX. Rank-1 truncated power method")

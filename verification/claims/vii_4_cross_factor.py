@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from verification.claims.a_5_gaussian_supremum import corrected as dudley
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
-from verification.harness import Identity, Inequality, Rate, Section, Sweep
+from verification.harness import Cited, Derivation, Identity, Inequality, Rate, Section, Sweep
 from verification.harness.algebra import Scalar, inner, kron, norm, spectral_norm, sqrt, svd
-from verification.harness.proof import Cited, Derivation
 from verification.theory.growth import outgrows
 from verification.theory.spaces import SUBSPACE, at
 from verification.theory.start_matrices import Start, stacked, vec

@@ -7,9 +7,17 @@ import numpy as np
 from verification.claims.f_1_quadratic_form import corrected as quadratic_form
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
 from verification.claims.vii_7_noise_correlation import INDEPENDENT, OTHER_LAWS, RHO, SWITCHED
-from verification.harness import Identity, Inequality, Rate, Section, Sweep, less_than
+from verification.harness import (
+    Cited,
+    Derivation,
+    Identity,
+    Inequality,
+    Rate,
+    Section,
+    Sweep,
+    less_than,
+)
 from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
-from verification.harness.proof import Cited, Derivation
 from verification.theory.facts import MODEL
 from verification.theory.growth import outgrows
 from verification.theory.literal import circulant, gamma, gram

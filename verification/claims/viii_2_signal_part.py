@@ -6,8 +6,8 @@ import numpy as np
 
 from verification.claims.viii_1_deviation import GAP, LOG, SIGNAL
 from verification.harness import Rate, Sample, Section, Sweep
-from verification.harness.chains import STANDING
-from verification.harness.claim import Handle
+from verification.harness._claims.claim import Handle
+from verification.harness._results.chains import STANDING
 from verification.theory.bounds import Terms, signal_terms
 from verification.theory.deviation_studies import COHERENT, signal_rate
 from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at

@@ -3,8 +3,7 @@
 from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
 from verification.claims.viii_3_noise_part import INDEPENDENT
 from verification.claims.viii_4_cross_term import statement as viii_4
-from verification.harness import Identity, Section
-from verification.harness.proof import Derivation
+from verification.harness import Derivation, Identity, Section
 from verification.theory.bounds import kappa_terms
 from verification.theory.deviation_scenarios import cross_part, deviation, noise_part
 from verification.theory.deviation_studies import FEW_CHANNELS, LAWS, NOISY, truth_rate

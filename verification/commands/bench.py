@@ -12,9 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from verification.commands import options
 from verification.experiments import benchmark
-from verification.harness import Table, folder
-from verification.harness.errors import UsageError
-from verification.harness.outputs import write_output
+from verification.harness import Table
+from verification.harness._claims.errors import UsageError
+from verification.harness._results import folder
+from verification.harness._results.outputs import write_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

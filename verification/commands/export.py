@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from verification.harness import folder, outputs, results, store
-from verification.harness.errors import UsageError
-from verification.harness.request import requests
+from verification.harness._claims.errors import UsageError
+from verification.harness._results import folder, outputs, results
+from verification.harness._run import store
+from verification.harness._run.request import requests
 from verification.report import spreadsheet_text
 
 COLUMNS = ("claim", "study", "seed", "point", "trial", "quantity", "value")

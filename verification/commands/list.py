@@ -5,7 +5,7 @@ import argparse
 from tabulate import tabulate
 
 from verification.commands import options
-from verification.harness.claim import Claim, Role
+from verification.harness._claims.claim import Claim, Role
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

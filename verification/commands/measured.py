@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from verification.commands import options
 from verification.experiments import measured
 from verification.experiments.array_files import read_responses, read_sound
-from verification.harness.errors import UsageError
+from verification.harness._claims.errors import UsageError
 
 METHODS = ("cc", "sccc", "alteig", "rtpm", "auto")
 SAMPLES = 2048  # or 8 per tap, if that is more

@@ -10,9 +10,9 @@ import rich.progress
 from rich.console import Console
 
 from verification import claims
-from verification.harness.catalogue import Catalogue, load_file
-from verification.harness.runner import Progress
-from verification.harness.trials import Profile
+from verification.harness._claims.trials import Profile
+from verification.harness._run.catalogue import Catalogue, load_file
+from verification.harness._run.runner import Progress
 
 DEFAULT_FOLDER = Path("reports/latest")
 LINE_SECONDS = 30

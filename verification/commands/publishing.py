@@ -9,14 +9,14 @@ from typing import Any
 
 from verification import reference
 from verification.commands import options
-from verification.harness import folder, merge, results
-from verification.harness.catalogue import Catalogue
-from verification.harness.errors import UsageError
-from verification.harness.judge import judge
-from verification.harness.merge import Document
-from verification.harness.outputs import Outputs
-from verification.harness.runner import Progress, Run
-from verification.harness.workers import Pool, local_pool
+from verification.harness._claims.errors import UsageError
+from verification.harness._results import folder, merge, results
+from verification.harness._results.merge import Document
+from verification.harness._results.outputs import Outputs
+from verification.harness._run.catalogue import Catalogue
+from verification.harness._run.judge import judge
+from verification.harness._run.runner import Progress, Run
+from verification.harness._run.workers import Pool, local_pool
 from verification.provenance import claims_code, provenance
 from verification.report.files import write_report
 

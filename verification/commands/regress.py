@@ -10,7 +10,7 @@ from pathlib import Path
 from bmcbd import METHODS
 from verification.commands import options
 from verification.harness import Table
-from verification.harness.errors import UsageError, WorkerDied
+from verification.harness._claims.errors import UsageError, WorkerDied
 from verification.regression import Change, Comparison, baseline, run_gate
 from verification.regression.comparison import FAILURE, POOLED, failure_rate
 from verification.regression.gate import select

@@ -10,11 +10,11 @@ from threadpoolctl import threadpool_limits
 from verification import reference
 from verification.commands import options
 from verification.commands.show import latest
-from verification.harness.claim import Claim
-from verification.harness.errors import UsageError, describe
-from verification.harness.guard import guard
-from verification.harness.runner import plan, run_trial
-from verification.harness.trials import Profile, to_json
+from verification.harness._claims.claim import Claim
+from verification.harness._claims.errors import UsageError, describe
+from verification.harness._claims.trials import Profile, to_json
+from verification.harness._run.guard import guard
+from verification.harness._run.runner import plan, run_trial
 from verification.report import print_counterexample
 
 

@@ -7,11 +7,12 @@ from tabulate import tabulate
 
 from verification.commands import options
 from verification.commands.publishing import Publisher, turn_at
-from verification.harness import folder, results, store
-from verification.harness.errors import UsageError
-from verification.harness.request import Request, requests
-from verification.harness.runner import Run, silent
-from verification.harness.trials import Profile
+from verification.harness._claims.errors import UsageError
+from verification.harness._claims.trials import Profile
+from verification.harness._results import folder, results
+from verification.harness._run import store
+from verification.harness._run.request import Request, requests
+from verification.harness._run.runner import Run, silent
 from verification.report import print_summary
 from verification.report.files import SUBFOLDERS, write_report
 

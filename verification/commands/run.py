@@ -10,14 +10,14 @@ from typing import Any
 from verification import reference
 from verification.commands import options
 from verification.commands.publishing import Publisher, turn_at
-from verification.harness import folder, merge
-from verification.harness.errors import UsageError
-from verification.harness.finding import Verdict
-from verification.harness.request import Request
-from verification.harness.runner import Run
-from verification.harness.store import open_store
-from verification.harness.trials import Profile
-from verification.harness.workers import Pool, dask_pool, local_pool
+from verification.harness._claims.errors import UsageError
+from verification.harness._claims.finding import Verdict
+from verification.harness._claims.trials import Profile
+from verification.harness._results import folder, merge
+from verification.harness._run.request import Request
+from verification.harness._run.runner import Run
+from verification.harness._run.store import open_store
+from verification.harness._run.workers import Pool, dask_pool, local_pool
 from verification.provenance import numerical_versions
 from verification.report import print_summary
 from verification.report.files import SUBFOLDERS

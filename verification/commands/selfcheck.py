@@ -6,10 +6,10 @@ from dataclasses import asdict
 
 from verification import reference
 from verification.commands import options
-from verification.harness import folder, results
-from verification.harness.errors import UsageError
-from verification.harness.outputs import write_output
-from verification.harness.workers import local_pool
+from verification.harness._claims.errors import UsageError
+from verification.harness._results import folder, results
+from verification.harness._results.outputs import write_output
+from verification.harness._run.workers import local_pool
 from verification.provenance import provenance
 from verification.report import print_table
 from verification.selfcheck.parts import PARTS, Bench

@@ -7,8 +7,8 @@ from typing import Any
 
 from verification import reference
 from verification.commands import options
-from verification.harness import merge, results
-from verification.harness.reach import Reach
+from verification.harness._results import merge, results
+from verification.harness._run.reach import Reach
 from verification.report import print_claim
 
 

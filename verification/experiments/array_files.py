@@ -12,7 +12,7 @@ import scipy.io
 from numpy.typing import NDArray
 from scipy.io import wavfile
 
-from verification.harness.errors import UsageError
+from verification.harness._claims.errors import UsageError
 
 HDF5 = b"\x89HDF\r\n\x1a\n"  # at the start, or after MATLAB's header of 512 bytes
 RATE_NAMES = {"fs", "sr", "rate", "samplerate", "samplingrate", "samplingfrequency"}

@@ -21,10 +21,10 @@ from numpy.typing import NDArray
 import bmcbd
 from verification.experiments import flaws
 from verification.harness import Measure, Profile, Section, Statistical, Study, Table, statistics
-from verification.harness.runner import Run
-from verification.harness.store import open_store
-from verification.harness.trials import Row
-from verification.harness.workers import local_pool
+from verification.harness._claims.trials import Row
+from verification.harness._run.runner import Run
+from verification.harness._run.store import open_store
+from verification.harness._run.workers import local_pool
 from verification.theory.model import Problem, random_problem, white
 
 SNR = 100

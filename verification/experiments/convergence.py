@@ -20,7 +20,7 @@ from verification.harness import (
     Study,
     statistics,
 )
-from verification.harness.trials import Row
+from verification.harness._claims.trials import Row
 
 TRACED_ITERATIONS = 60
 SHOWN_ITERATIONS = 20

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.experiments.scoring import from_decibels, scores
-from verification.harness.trials import Point
+from verification.harness._claims.trials import Point
 from verification.theory.model import DEFAULT_SPREAD, Problem, random_problem
 
 DEFAULT = {"M": 8, "D_per_K": 1 / 8, "L_per_K": 20, "snr_db": 20, "spread": DEFAULT_SPREAD}

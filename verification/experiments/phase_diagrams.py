@@ -18,7 +18,7 @@ from verification.harness import (
     Study,
     statistics,
 )
-from verification.harness.trials import Row
+from verification.harness._claims.trials import Row
 
 DIMENSIONS = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2)  # the paper's text gives no grid
 LENGTHS = (2, 5, 10, 20)

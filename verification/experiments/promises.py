@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import bmcbd
 from verification.experiments import flaws, measured, microphones
 from verification.experiments.scoring import from_decibels
-from verification.harness.trials import Row
+from verification.harness._claims.trials import Row
 from verification.theory.model import Problem, random_problem, white
 
 

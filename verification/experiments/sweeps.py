@@ -23,7 +23,7 @@ from verification.harness import (
     Table,
     statistics,
 )
-from verification.harness.trials import Point, Row
+from verification.harness._claims.trials import Point, Row
 
 AXES = {"L_per_K": "L/K", "D_per_K": "D/K", "M": "M", "snr_db": "SNR (dB)", "spread": "α"}
 GRIDS: dict[str, Sequence[float]] = {  # the paper's text gives none of these

@@ -17,8 +17,8 @@ from verification.harness import (
     Table,
     statistics,
 )
+from verification.harness._claims.trials import Row
 from verification.harness.statistics import Interval
-from verification.harness.trials import Row
 from verification.theory.model import DEFAULT_SPREAD, convolve, spread_gains
 
 SIZES = {"M": 31, "K": 500, "D": 8, "L": 2000}

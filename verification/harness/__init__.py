@@ -14,29 +14,24 @@
 ('holds', 1.0)
 """
 
-from verification.harness.bracket import Bracket
-from verification.harness.chains import STANDING
-from verification.harness.checks.expectation import Expectation, Gaussians
-from verification.harness.checks.identity import Identity
-from verification.harness.checks.inequality import Inequality
-from verification.harness.checks.means import ExpectationInequality
-from verification.harness.checks.rate import Rate, Sweep
-from verification.harness.checks.statistical import Exhibit, Measure, Statistical
-from verification.harness.checks.tail import TailBound
-from verification.harness.claim import Handle, Section
-from verification.harness.draw import Draw
-from verification.harness.finding import Finding, Heatmap, Need, Plot, Proof, Series, Table, Verdict
-from verification.harness.findings import Findings
-from verification.harness.judge import verify
-from verification.harness.proof import Cited, Derivation
-from verification.harness.relation import at_most, less_than
-from verification.harness.space import Space
-from verification.harness.trials import Profile, Sample, Samples, Study
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "STANDING", "Bracket", "Cited", "Derivation", "Draw", "Exhibit", "Expectation",
-    "ExpectationInequality", "Finding", "Findings", "Gaussians", "Handle", "Heatmap", "Identity",
-    "Inequality", "Measure", "Need", "Plot", "Profile", "Proof", "Rate", "Sample", "Samples",
-    "Section", "Series", "Space", "Statistical", "Study", "Sweep", "Table", "TailBound", "Verdict",
-    "at_most", "less_than", "verify",
-]  # fmt: skip
+if TYPE_CHECKING:
+    from verification.harness._face import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        """The names load on first use, so that a command loads only the rooms that it enters."""
+        if name.isidentifier() and find_spec(f"{__name__}.{name}"):
+            return import_module(f"{__name__}.{name}")
+        if name == "__all__" or not name.startswith("__"):
+            face = import_module(f"{__name__}._face")
+            globals().update({each: getattr(face, each) for each in ("__all__", *face.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), "algebra", "statistics"})

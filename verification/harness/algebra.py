@@ -13,14 +13,14 @@ import mpmath
 import numpy as np
 import scipy.linalg
 
-from verification.harness.precise import linalg
-from verification.harness.precise.arrays import as_precise
-from verification.harness.precise.context import precisely as precisely
-from verification.harness.precise.numbers import DIGITS as DIGITS
-from verification.harness.precise.numbers import Undefined as Undefined
-from verification.harness.precise.numbers import in_doubles, lift, mode
-from verification.harness.precise.numbers import is_precise as is_precise
-from verification.harness.precise.numbers import negligible as negligible
+from verification.harness._precise import linalg
+from verification.harness._precise.arrays import as_precise
+from verification.harness._precise.context import precisely as precisely
+from verification.harness._precise.numbers import DIGITS as DIGITS
+from verification.harness._precise.numbers import Undefined as Undefined
+from verification.harness._precise.numbers import in_doubles, lift, mode
+from verification.harness._precise.numbers import is_precise as is_precise
+from verification.harness._precise.numbers import negligible as negligible
 
 Array: TypeAlias = Any  # of floats, complex numbers or mpmath numbers
 Scalar: TypeAlias = Any

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
-from verification.harness.trials import Sample
+from verification.harness._claims.trials import Sample
 
 CONFIDENCE = 0.95
 FALSE_ALARM_BUDGET = 0.01

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from verification.harness import results
-from verification.harness.finding import Verdict
-from verification.harness.judge import Stored
+from verification.harness._claims.finding import Verdict
+from verification.harness._results import results
+from verification.harness._run.judge import Stored
 
 FILE = Path(__file__).with_name("claims.json")
 SELFCHECK_FILE = FILE.with_name("selfcheck.json")

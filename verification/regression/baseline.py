@@ -11,9 +11,9 @@ import numpy as np
 
 from bmcbd import METHODS
 from verification import reference
-from verification.harness import results
-from verification.harness.errors import UsageError
-from verification.harness.folder import write_whole
+from verification.harness._claims.errors import UsageError
+from verification.harness._results import results
+from verification.harness._results.folder import write_whole
 from verification.provenance import provenance
 from verification.regression.measure import Record, Records
 from verification.regression.regimes import REGIMES, TRIALS, same_draws

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bmcbd import METHODS
-from verification.harness import results
-from verification.harness.errors import UsageError
+from verification.harness._claims.errors import UsageError
+from verification.harness._results import results
 from verification.regression import baseline
 from verification.regression.comparison import Comparison, compare
 from verification.regression.measure import Estimator, Estimators, measure

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from verification.harness.errors import UsageError, describe
+from verification.harness._claims.errors import UsageError, describe
 from verification.regression.measure import Estimator
 
 

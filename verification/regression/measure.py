@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import bmcbd
-from verification.harness.errors import describe
-from verification.harness.workers import local_pool
+from verification.harness._claims.errors import describe
+from verification.harness._run.workers import local_pool
 from verification.regression.regimes import TRIALS, Regime, fingerprint
 from verification.theory.model import Problem
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 import bmcbd
 from verification.experiments import flaws
-from verification.harness.trials import generator
+from verification.harness._claims.trials import generator
 from verification.theory.model import DEFAULT_SPREAD, Problem, random_problem, white
 
 TRIALS = 128

@@ -1,6 +1,6 @@
 """One claim in full: what it says, what was found, and the evidence."""
 
-from verification.harness import merge
+from verification.harness._results import merge
 from verification.report import provenance, tables
 from verification.report.blocks import (
     Block,

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from verification.harness.folder import prepare
-from verification.harness.outputs import Outputs
+from verification.harness._results.folder import prepare
+from verification.harness._results.outputs import Outputs
 from verification.report import markdown, outline, tables
 from verification.report.blocks import Entry, Picture, ProofMap, Table, filled, walk
 from verification.report.spreadsheet import as_csv

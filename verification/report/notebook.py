@@ -6,8 +6,8 @@ from dataclasses import asdict
 
 from jinja2 import Template
 
-from verification.harness.finding import Finding
-from verification.harness.results import plain
+from verification.harness._claims.finding import Finding
+from verification.harness._results.results import plain
 from verification.report.blocks import Picture
 from verification.report.pages import as_svg
 

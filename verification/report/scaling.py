@@ -1,6 +1,6 @@
 """The rates: predicted and measured exponents, and what each statement needs."""
 
-from verification.harness.checks.rate import ALLOWANCE
+from verification.harness._checks.rate import ALLOWANCE
 from verification.report import cards, tables
 from verification.report.blocks import (
     Block,

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
-from verification.harness import causes, merge
-from verification.harness.causes import is_ours
+from verification.harness._claims import causes
+from verification.harness._claims.causes import is_ours
+from verification.harness._results import merge
 from verification.report.blocks import Entry, Ref
 
 # The paper's LaTeX labels say what kind of statement they stand for.

@@ -9,13 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Identity, Inequality, Profile, Rate, Samples, Section, Study
+from verification.harness import (
+    Derivation,
+    Identity,
+    Inequality,
+    Profile,
+    Rate,
+    Samples,
+    Section,
+    Study,
+)
+from verification.harness._checks.proving import with_proof
+from verification.harness._claims.claim import Handle
+from verification.harness._claims.finding import Finding, Table, Verdict
+from verification.harness._scenarios.draw import Draw
+from verification.harness._scenarios.relation import at_most, less_than
 from verification.harness.algebra import log, sqrt
-from verification.harness.claim import Handle
-from verification.harness.draw import Draw
-from verification.harness.finding import Finding, Table, Verdict
-from verification.harness.proof import Derivation, with_proof
-from verification.harness.relation import at_most, less_than
 
 UNSUSPECTING = Finding(verdict=Verdict.HOLDS, evidence="", reason="", worst_ratio=0.5)
 

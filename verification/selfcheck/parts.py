@@ -9,11 +9,11 @@ from typing import Any
 
 from verification import claims, reference
 from verification.harness import Profile, Table, Verdict, statistics
-from verification.harness.catalogue import Catalogue
-from verification.harness.finding import Finding
-from verification.harness.judge import Stored, examine
-from verification.harness.runner import Progress
-from verification.harness.workers import Pool, Task, local_pool
+from verification.harness._claims.finding import Finding
+from verification.harness._run.catalogue import Catalogue
+from verification.harness._run.judge import Stored, examine
+from verification.harness._run.runner import Progress
+from verification.harness._run.workers import Pool, Task, local_pool
 from verification.selfcheck import faults, truths
 from verification.selfcheck.false_forms import false_forms
 from verification.selfcheck.false_proofs import false_proofs
@@ -173,8 +173,7 @@ def stability(bench: Bench, seeds: int = STABILITY_SEEDS) -> Outcome:
         id: tally for id, tally in tallies.items() if len(tally) > 1 or tally[Verdict.ERROR]
     }
     paper = claims.catalogue().claims
-    printed = {id for id, claim in paper.items() if claim.role == "statement"}
-    statements = [id for id, claim in paper.items() if {id, claim.corrects} & printed]
+    statements = [id for id, claim in paper.items() if claim.is_result(paper)]
     unsettled = [id for id in statements if tallies[id][Verdict.INCONCLUSIVE]]
     verdicts = Table(
         f"Verdicts that vary over {seeds} seeds, quick profile",

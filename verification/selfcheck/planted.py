@@ -20,6 +20,8 @@ from verification.harness import (
     Sweep,
     statistics,
 )
+from verification.harness._claims.claim import Check
+from verification.harness._run.catalogue import Catalogue
 from verification.harness.algebra import (
     Array,
     adjoint,
@@ -32,8 +34,6 @@ from verification.harness.algebra import (
     singular_values,
     sqrt,
 )
-from verification.harness.catalogue import Catalogue
-from verification.harness.claim import Check
 from verification.theory import literal
 from verification.theory.instance import Instance
 from verification.theory.literal import circulant

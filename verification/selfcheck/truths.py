@@ -20,9 +20,9 @@ from verification.harness import (
     at_most,
     statistics,
 )
+from verification.harness._checks.rate import ALLOWANCE
+from verification.harness._rates.space import Space
 from verification.harness.algebra import Array, cos_angle, inner, norm, pi, sin_angle, sqrt
-from verification.harness.checks.rate import ALLOWANCE
-from verification.harness.space import Space
 
 claims = Section("True claims")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from verification.harness import Draw
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import Array, kron, sin_angle, singular_values
-from verification.harness.trials import Row
 from verification.theory.literal import block_diagonal
 from verification.theory.model import white
 from verification.theory.variants import turned

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from verification.harness import at_most
+from verification.harness._rates.space import Hypotheses
 from verification.harness.algebra import Scalar, sqrt
-from verification.harness.space import Hypotheses
 from verification.theory.bounds import Sizes
 from verification.theory.spaces import INCOHERENT, LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL
 

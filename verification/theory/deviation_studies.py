@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Bracket, Rate, Sample, Statistical, Study, Sweep
-from verification.harness.space import terms_of
-from verification.harness.trials import Point, Row, Trial
+from verification.harness._claims.trials import Point, Row, Trial
+from verification.harness._rates.space import terms_of
 from verification.theory.bounds import bound_inputs
 from verification.theory.correlations import rho_xw
 from verification.theory.cross_term import Pieces

@@ -4,6 +4,7 @@ import numpy as np
 
 import bmcbd
 from verification.harness import Draw, Study
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import (
     Array,
     complement,
@@ -14,7 +15,6 @@ from verification.harness.algebra import (
     spectral_norm,
     unit,
 )
-from verification.harness.trials import Row
 from verification.theory import literal
 from verification.theory.model import random_problem
 

@@ -1,7 +1,7 @@
 """What is true of the model's parameters by their definitions, for derivations to assume."""
 
 from verification.harness import at_most
-from verification.harness.space import Hypotheses
+from verification.harness._rates.space import Hypotheses
 
 MODEL: Hypotheses = {
     "M ≥ 2": lambda t: at_most(2, t.M),

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from bmcbd import sin_angle
 from verification.harness import Study
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import complement, unit
-from verification.harness.trials import Row
 from verification.theory.deviation import Deviation
 from verification.theory.iterations import Iterations, matrix
 from verification.theory.model import Problem, white

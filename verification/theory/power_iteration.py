@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Bracket, Draw, algebra, at_most, less_than
+from verification.harness._scenarios.relation import Comparison
 from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, sin_angle, sqrt, unit
-from verification.harness.relation import Comparison
 from verification.theory.norms import best_rank_one, rough_s1_to_sinf, s_inf
 from verification.theory.spectra import KINDS, lower_spectrum
 from verification.theory.tangents import tangent_basis

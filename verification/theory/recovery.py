@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 import bmcbd
 from bmcbd import sin_angle
 from verification.harness import Study, Sweep
-from verification.harness.space import Formula, Space
-from verification.harness.trials import Point, Row
+from verification.harness._claims.trials import Point, Row
+from verification.harness._rates.space import Formula, Space
 from verification.theory.bounds import Sizes, bound_inputs
 from verification.theory.iterations import Iterations, solve, spectral_start
 from verification.theory.literal import responses

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Bracket, Draw, Study, at_most
+from verification.harness._claims.trials import Row
+from verification.harness._rates.space import Space
 from verification.harness.algebra import Array, adjoint, exp, pi, sqrt
-from verification.harness.space import Space
-from verification.harness.trials import Row
 from verification.theory.correlations import rho_x, rho_xw
 from verification.theory.literal import circulant, tilde_window
 from verification.theory.model import Law, white

@@ -7,9 +7,9 @@ import numpy as np
 import scipy.fft
 
 from verification.harness import Study, at_most
+from verification.harness._claims.trials import Row
+from verification.harness._rates.space import Space
 from verification.harness.algebra import adjoint, norm, sin_angle
-from verification.harness.space import Space
-from verification.harness.trials import Row
 from verification.theory.correlations import rho_w, rho_xw
 from verification.theory.model import white
 from verification.theory.norms import operator_norm

@@ -8,8 +8,8 @@ import time
 import pytest
 
 from verification.commands import run as run_command
-from verification.harness import cluster, workers
-from verification.harness.errors import UsageError
+from verification.harness._claims.errors import UsageError
+from verification.harness._run import cluster, workers
 
 LOCAL = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

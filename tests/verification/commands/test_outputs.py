@@ -13,9 +13,9 @@ import pytest
 
 from verification import reference
 from verification.cli import main
-from verification.harness.errors import UsageError
-from verification.harness.folder import write_whole
-from verification.harness.outputs import MANIFEST, write_output
+from verification.harness._claims.errors import UsageError
+from verification.harness._results.folder import write_whole
+from verification.harness._results.outputs import MANIFEST, write_output
 from verification.regression import baseline
 from verification.regression.measure import Record
 from verification.regression.regimes import TRIALS

@@ -7,9 +7,9 @@ from contextlib import suppress
 import pytest
 
 from verification.cli import main
-from verification.harness.folder import locked
-from verification.harness.guard import TimeLimitExceeded, guard
-from verification.harness.runner import Run
+from verification.harness._results.folder import locked
+from verification.harness._run.guard import TimeLimitExceeded, guard
+from verification.harness._run.runner import Run
 
 
 def test_workers_that_outlive_an_edit_run_the_new_helper(helped, capsys):

@@ -9,7 +9,7 @@ import scipy.io
 from scipy.io import wavfile
 
 from verification.experiments.array_files import read_responses, read_sound
-from verification.harness.errors import UsageError
+from verification.harness._claims.errors import UsageError
 
 ARRAY = np.random.default_rng(0).uniform(-1, 1, (5, 3, 8))
 ARRAY /= abs(ARRAY).max()

@@ -2,11 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from verification.harness import Inequality, Rate, Section, Study, Verdict, at_most
-from verification.harness.catalogue import Catalogue
-from verification.harness.chains import STANDING, Proofs
-from verification.harness.errors import UsageError
-from verification.harness.proof import Derivation
+from verification.harness import Derivation, Inequality, Rate, Section, Study, Verdict, at_most
+from verification.harness._claims.errors import UsageError
+from verification.harness._results.chains import STANDING, Proofs
+from verification.harness._run.catalogue import Catalogue
 
 CHECK = Inequality(lambda draw: 0, lambda s: (0, 1))
 

@@ -17,8 +17,8 @@ from verification.harness import (
     statistics,
     verify,
 )
+from verification.harness._checks.expectation import cubature
 from verification.harness.algebra import norm, sqrt
-from verification.harness.checks.expectation import cubature
 
 
 def finding(*checks, **options):

@@ -11,8 +11,8 @@ import scipy.special
 from numpy.linalg import eigvalsh
 
 from verification.harness import Draw, Identity, Inequality, algebra
-from verification.harness.confirmation import confirm, read
-from verification.harness.draw import Style
+from verification.harness._kernel.confirmation import confirm, read
+from verification.harness._scenarios.draw import Style
 
 LA = np.linalg
 

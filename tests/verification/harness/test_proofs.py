@@ -9,14 +9,25 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from verification.harness import Inequality, Rate, Section, Study, Verdict, at_most, verify
+from verification.harness import (
+    Cited,
+    Derivation,
+    Inequality,
+    Rate,
+    Section,
+    Study,
+    Verdict,
+    at_most,
+    verify,
+)
+from verification.harness._checks.proving import with_proof
+from verification.harness._kernel import smt
+from verification.harness._kernel.arithmetic import Arithmetic
+from verification.harness._kernel.magnitudes import Magnitudes
+from verification.harness._kernel.values import as_written, value_of
+from verification.harness._rates.space import Space
+from verification.harness._scenarios.symbols import Symbolic, branches
 from verification.harness.algebra import Undefined, precisely, sqrt
-from verification.harness.proof import Cited, Derivation, smt, with_proof
-from verification.harness.proof.arithmetic import Arithmetic
-from verification.harness.proof.magnitudes import Magnitudes
-from verification.harness.proof.values import as_written, value_of
-from verification.harness.space import Space
-from verification.harness.symbols import Symbolic, branches
 from verification.report import print_counterexample
 from verification.selfcheck import false_proofs
 from verification.selfcheck.false_proofs import UNSUSPECTING, outcome

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from verification.harness import Profile, Rate, Section, Study, Sweep, at_most, statistics, verify
-from verification.harness.orders import implied
-from verification.harness.reach import Reach
-from verification.harness.space import Space, Symbols, excesses
+from verification.harness._rates.orders import implied
+from verification.harness._rates.space import Space, Symbols, excesses
+from verification.harness._run.reach import Reach
 
 SIZES = Space({"M": 4, "K": 8, "D": 4, "L": 24, "snr": 1.0}, cost=lambda t: 1e-6 * t.L)
 GIVEN = {"L ≥ 3K": lambda t: at_most(3 * t.K, t.L), "K ≥ D": lambda t: at_most(t.D, t.K)}

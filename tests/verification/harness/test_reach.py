@@ -11,11 +11,11 @@ import pytest
 
 import verification
 from verification import claims
-from verification.harness.catalogue import load_file
-from verification.harness.reach import Reach
-from verification.harness.runner import Run, run_trial
-from verification.harness.store import open_store
-from verification.harness.trials import Profile
+from verification.harness._claims.trials import Profile
+from verification.harness._run.catalogue import load_file
+from verification.harness._run.reach import Reach
+from verification.harness._run.runner import Run, run_trial
+from verification.harness._run.store import open_store
 
 FILES = {
     "mine.py": '''
@@ -204,7 +204,7 @@ def test_all_the_code_that_a_trial_runs_is_in_its_key(id):
         reached += [inner for inner in code.co_consts if isinstance(inner, type(code))]
     sys.setprofile(lambda frame, event, _: event == "call" and ran.add(frame.f_code))
     try:
-        cell.study.trial(verification.harness.trials.generator(0, "", "", 0), **cell.point)
+        cell.study.trial(verification.harness._claims.trials.generator(0, "", "", 0), **cell.point)
     finally:
         sys.setprofile(None)
     ours = {code for code in ran if code.co_filename.startswith(f"{root}/")}
@@ -217,7 +217,7 @@ PRINT_KEYS = """
 import json
 from verification.claims import catalogue
 from verification.experiments import scoring
-from verification.harness.reach import Reach
+from verification.harness._run.reach import Reach
 checks = catalogue().claims["davis-kahan"].checks
 print(json.dumps({"lemma": Reach().key(checks), "experiment": Reach().key(scoring.scores)}))
 """

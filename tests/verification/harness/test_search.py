@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from verification.harness import Draw, Identity, Inequality, at_most, less_than
-from verification.harness.campaign import Campaign
-from verification.harness.draw import Style, decode
-from verification.harness.search import ascend
+from verification.harness._scenarios.draw import Style, decode
+from verification.harness._search.campaign import Campaign
+from verification.harness._search.climbing import ascend
 
 
 def mixed(draw):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bmcbd
-from verification.harness.errors import UsageError
+from verification.harness._claims.errors import UsageError
 from verification.regression import REGIMES, baseline, judge, run_gate
 from verification.regression.measure import attempt
 from verification.regression.regimes import OPTIONAL, fingerprint, same_draws

@@ -22,12 +22,12 @@ from verification.harness import (
     less_than,
     statistics,
 )
-from verification.harness.catalogue import Catalogue
-from verification.harness.judge import judge
-from verification.harness.results import assemble
-from verification.harness.runner import Run
-from verification.harness.store import open_store
-from verification.harness.workers import local_pool
+from verification.harness._results.results import assemble
+from verification.harness._run.catalogue import Catalogue
+from verification.harness._run.judge import judge
+from verification.harness._run.runner import Run
+from verification.harness._run.store import open_store
+from verification.harness._run.workers import local_pool
 from verification.report import write_report
 
 AWKWARD = r"=1+1 <i>a</i> | b &amp; _c_ x_1 [red]d[/red] [e](f) *g* `h` $5 100% \k {#} ‖v̂₁‖² ≤ √𝒜"

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from verification.harness import merge
+from verification.harness._results import merge
 from verification.report import write_report
 
 DOCUMENTS = ("index.html", "report.md", "errata.md")

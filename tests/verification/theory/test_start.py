@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import bmcbd
 from verification.harness import Draw
-from verification.harness.draw import Style
+from verification.harness._scenarios.draw import Style
 from verification.theory.model import Problem, white
 from verification.theory.start import StartTerms, operator_norm
 from verification.theory.start_matrices import Start

@@ -6,9 +6,9 @@ import numpy as np
 
 from verification.claims.v_10_power_convergence.statement import SHRINKING_RADIUS, proposition
 from verification.harness import Identity, Inequality, Rate, Section, Sweep, at_most
+from verification.harness._claims.claim import Handle
+from verification.harness._claims.trials import Point
 from verification.harness.algebra import complement, eigh, norm, number, spectral_norm
-from verification.harness.claim import Handle
-from verification.harness.trials import Point
 from verification.theory.any_sizes import Recursion, RepairedConditions, Sufficient
 from verification.theory.bounds import deviation_terms
 from verification.theory.conditions import UPDATE_SIZES, margins

@@ -8,9 +8,9 @@ import numpy as np
 
 from verification.claims.v_1_random_source.statement import theorem
 from verification.harness import Exhibit, Measure, Plot, Section, Series, Statistical, Table
-from verification.harness.claim import Handle
+from verification.harness._claims.claim import Handle
+from verification.harness._claims.trials import Point, Profile, Sample, Samples
 from verification.harness.statistics import bootstrap, exponent, regress, rms
-from verification.harness.trials import Point, Profile, Sample, Samples
 from verification.theory.bounds import Terms, fixed_source_terms, random_source_terms
 from verification.theory.recovery import ALONG_TAPS, COMPARISON
 from verification.theory.spaces import at

@@ -8,7 +8,7 @@ from verification.claims import v_6_random_correlation as correlation
 from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
 from verification.harness import Derivation, Inequality, Rate, Section, Sweep, at_most
-from verification.harness.trials import Point
+from verification.harness._claims.trials import Point
 from verification.theory.any_sizes import AnySizes
 from verification.theory.bounds import kappa_terms, random_source_terms
 from verification.theory.conditions import (

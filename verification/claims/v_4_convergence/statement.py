@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from verification.claims.v_8_gain_update import statement as updates
 from verification.harness import Rate, Section, Sweep
-from verification.harness.space import Formula, Hypotheses, Space
+from verification.harness._rates.space import Formula, Hypotheses, Space
 from verification.theory.bounds import kappa_terms
 from verification.theory.conditions import CONVERGENCE
 from verification.theory.recovery import (

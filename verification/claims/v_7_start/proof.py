@@ -21,6 +21,7 @@ from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION
 from verification.claims.vii_3_autocorrelation import LOG
 from verification.claims.vii_6_noise_term import NOISE_TERM
 from verification.harness import (
+    Derivation,
     Expectation,
     Gaussians,
     Identity,
@@ -29,9 +30,8 @@ from verification.harness import (
     Section,
     at_most,
 )
+from verification.harness._rates.space import Formula
 from verification.harness.algebra import Array, Scalar, adjoint, norm, outer, spectral_norm, sqrt
-from verification.harness.proof import Derivation
-from verification.harness.space import Formula
 from verification.theory.bounds import Sizes, Terms, start_terms
 from verification.theory.eigenproblems import PerturbedEigenvector
 from verification.theory.facts import MODEL

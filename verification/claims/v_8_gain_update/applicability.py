@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Exhibit, Measure, Sample, Samples, Section, Statistical, Table
+from verification.harness._claims.trials import Point, Profile, Study
 from verification.harness.statistics import exponent, mean, share
-from verification.harness.trials import Point, Profile, Study
 from verification.theory.conditions import TOLERATED_DEVIATION
 from verification.theory.local_steps import default_deviation, least_deviation
 from verification.theory.recovery import PAPER_DEFAULT, described

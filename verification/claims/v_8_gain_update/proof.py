@@ -9,6 +9,8 @@ import numpy as np
 from verification.claims.v_8_gain_update.statement import proposition
 from verification.claims.viii_1_deviation import GAP
 from verification.harness import Bracket, Identity, Inequality, Section, at_most, less_than
+from verification.harness._claims.claim import Check
+from verification.harness._scenarios.relation import Comparison
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -26,8 +28,6 @@ from verification.harness.algebra import (
     spectral_norm,
     sqrt,
 )
-from verification.harness.claim import Check
-from verification.harness.relation import Comparison
 from verification.theory.bounds import deviation_terms
 from verification.theory.conditions import UPDATE_SIZES
 from verification.theory.deviation_scenarios import MatrixInequality

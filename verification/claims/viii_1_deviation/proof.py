@@ -6,9 +6,8 @@ from verification.claims import viii_2_signal_part, viii_3_noise_part
 from verification.claims.viii_1_deviation import GAP, NOISE_PART
 from verification.claims.viii_1_deviation.statement import claims, lemma
 from verification.claims.viii_4_cross_term import statement as viii_4
-from verification.harness import Expectation, Identity
+from verification.harness import Derivation, Expectation, Identity
 from verification.harness.algebra import Array, adjoint, eigh, norm
-from verification.harness.proof import Derivation
 from verification.theory.deviation_scenarios import (
     cross_part,
     deviation,

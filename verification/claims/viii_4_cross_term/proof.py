@@ -10,9 +10,8 @@ from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
 from verification.claims.viii_4_cross_term.statement import CONDITIONAL, LEFT, SHARP_RATE, lemma
-from verification.harness import Bracket, Identity, Inequality, Sample, Section
+from verification.harness import Bracket, Derivation, Identity, Inequality, Sample, Section
 from verification.harness.algebra import Array, Scalar, adjoint, spectral_norm, sqrt
-from verification.harness.proof import Derivation
 from verification.theory.bounds import Terms
 from verification.theory.cross_term import LiteralPieces
 from verification.theory.deviation_scenarios import (

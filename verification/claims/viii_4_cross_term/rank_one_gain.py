@@ -22,9 +22,9 @@ from verification.harness import (
     Study,
     Table,
 )
-from verification.harness.checks.rate import ALLOWANCE
+from verification.harness._checks.rate import ALLOWANCE
+from verification.harness._claims.trials import Point
 from verification.harness.statistics import Interval, exponent, mean
-from verification.harness.trials import Point
 from verification.theory.deviation_studies import rank_one_gain
 
 WIDEST = 1.5

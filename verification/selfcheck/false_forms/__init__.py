@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from verification.harness import Inequality, Rate, Section, stronger
-from verification.harness.catalogue import Catalogue
-from verification.harness.claim import Check, Claim
+from verification.harness import Inequality, Rate, Section
+from verification.harness._checks import stronger
+from verification.harness._claims.claim import Check, Claim
+from verification.harness._run.catalogue import Catalogue
 
 
 @dataclass(frozen=True)

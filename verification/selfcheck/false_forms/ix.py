@@ -1,7 +1,7 @@
 """False stronger forms of Section IX and Appendix A."""
 
+from verification.harness._rates.space import Formula
 from verification.harness.algebra import norm, sin_angle, spectral_norm, sqrt
-from verification.harness.space import Formula
 from verification.selfcheck.false_forms import FalseForm
 from verification.theory.norms import s1_to_sinf, s_inf
 

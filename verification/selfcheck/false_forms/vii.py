@@ -3,8 +3,8 @@
 import numpy as np
 
 from verification.harness import at_most
+from verification.harness._rates.space import Formula
 from verification.harness.algebra import norm, sin_angle, spectral_norm
-from verification.harness.space import Formula
 from verification.selfcheck.false_forms import FalseForm
 from verification.theory.bounds import start_terms
 

@@ -1,0 +1,141 @@
+"""Identities: both sides in double precision on many draws, and once at 50 digits."""
+
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+
+from verification.harness._checks.exact import Exact, Scenario, suspicion, unused_examples
+from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
+from verification.harness._kernel.confirmation import MORE_DIGITS, read
+from verification.harness._scenarios.draw import Draw, Style, Values, decode, encode
+from verification.harness._scenarios.relation import Equation, Reading, Relation, attempt
+from verification.harness.algebra import DIGITS, precisely
+
+PRECISE_RESIDUAL = 1e-20  # a square root near zero halves the 50 digits
+PLAIN = 1e-2  # a residual this large is a suspect without further ado
+NO_SMALL_TRIAL = "No Gaussian inputs met the hypotheses; give some that do in `examples`."
+ROUNDED_CONSTANT = "Is a constant rounded? Take it from `algebra`: sqrt(2), number(1) / 3."
+
+
+@dataclass(frozen=True)
+class Identity(Exact[Scenario]):
+    """All of `sides(scenario)` are equal. Compute each side by its own route."""
+
+    is_identity = True
+
+    def relate(self, left: Any, right: Any, draw: Draw) -> Relation:
+        return Equation(left, right, sum(np.size(value) for value in draw.values.values()))
+
+    def plan(self, name: str, profile: Profile) -> list[Cell]:
+        study = Study(name, self._trial, batch=100)
+        count = max(20, int(profile.pick(60, 600) * self.effort))
+        examples = Study(f"{name}/example", self._example)
+        return [
+            Cell(study, {"stage": "sample"}, count),
+            Cell(study, {"stage": "small"}, 6),
+            *(Cell(examples, {"example": index}, 1) for index in range(len(self.examples))),
+        ]
+
+    def _example(self, rng: np.random.Generator, example: int) -> Row:
+        reading = self.example_reading(rng, example)
+        if not reading or not reading.applies:
+            return {"applies": False, "unused_example": example + 1}
+        kept = {"inputs": encode(reading.draw.values), "example": example}
+        return {"applies": True, "residual": reading.excess, **kept, **self.suspect(reading, rng)}
+
+    def _trial(self, rng: np.random.Generator, stage: str) -> Row:
+        if stage == "sample":
+            reading = self.random_reading(rng, Style.roaming(rng))
+        else:  # small trials yield readable counterexamples, and the inputs for 50 digits
+            style = Style(complex=bool(rng.integers(3)), growth=int(rng.integers(2)))
+            larger = [replace(style, growth=growth) for growth in (2, 4, None) for _ in range(50)]
+            readings = (self.random_reading(rng, each) for each in [style] * 50 + larger)
+            reading = next((r for r in readings if r and r.applies), None)
+        if not reading or not reading.applies:
+            return {"applies": False}
+        kept = {"inputs": encode(reading.draw.values)} if stage == "small" else {}
+        return {"applies": True, "residual": reading.excess, **kept, **self.suspect(reading, rng)}
+
+    def suspect(self, reading: Reading, rng: np.random.Generator) -> Row:
+        """Where terms cancel, the sides are rounding. That jumps when the inputs barely move."""
+        row = suspicion(reading)
+        if not row or row["excess"] > PLAIN:
+            return row
+        links = cast(list[Equation], reading.links)
+        if any(self._is_steady(reading, i, rng) for i, link in enumerate(links) if link.broken):
+            return row
+        is_large = any(link.excess > link.tolerance for link in links)
+        return {**row, "unsteady": True} if is_large else {}
+
+    def _is_steady(self, reading: Reading, index: int, rng: np.random.Generator) -> bool:
+        def residual(other: Reading) -> float:
+            return cast(Equation, other.links[index]).residual
+
+        before = residual(reading)
+        if np.frexp(before)[0] * 2**10 % 1 == 0:  # a few units in the last place of the terms
+            return False
+        for _ in range(3):
+            values = {
+                name: entry.value if entry.is_discrete else entry.value * rng.normal(1, 1e-9)
+                for name, entry in reading.draw.inputs.items()
+            }
+            other = attempt(self.evaluate, Draw(fixed=values))
+            if not other or index >= len(other.links) or abs(residual(other) / before - 1) > 1e-2:
+                return False
+        return True
+
+    def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
+        rows = samples.rows
+        applicable = [row for row in rows if row["applies"]]
+        finding = self.objection(rows, stored, len(applicable))
+        if finding is None:
+            finding = self._confirm(applicable)
+            finding = replace(finding, reason=finding.reason + unused_examples(rows))
+        met = float(np.mean(samples.at(stage="sample").applies))
+        return replace(finding, trials=len(rows), hypotheses_met=met)
+
+    def _mismatch(self, values: Values) -> tuple[float, str]:
+        """The residual at 50 digits, and unless it is all rounding there, what to do about it."""
+        advice = ""
+        for eager in (False, True):
+            first = read(self.evaluate, values, eager=eager)
+            if first.reading and not first.obstacle:
+                residual, size = _residual(first.reading)
+                if residual <= PRECISE_RESIDUAL * size:
+                    return residual / max(1, size), ""
+                second = read(self.evaluate, values, eager=eager, digits=MORE_DIGITS).reading
+                if second and _residual(second)[0] <= 1e-5 * residual:
+                    return residual / max(1, size), ""
+            advice = advice or first.obstacle
+        return np.inf, advice or ROUNDED_CONSTANT
+
+    def _confirm(self, rows: list[Row]) -> Finding:
+        kept = [row for row in rows if "inputs" in row]
+        kept.sort(key=lambda r: ("example" in r, "imag" not in str(r), len(str(r["inputs"]))))
+        small = [row["inputs"] for row in kept]
+        residual, advice = self._mismatch(decode(small[0])) if small else (1, NO_SMALL_TRIAL)
+        if advice:
+            if small and (refutation := self.refute([], small[0])) is not None:
+                return refutation
+            return Finding(
+                verdict=Verdict.INCONCLUSIVE,
+                evidence="identity, double precision only",
+                reason=f"The sides agree in double precision but could not be matched at {DIGITS} "
+                f"digits. {advice}",
+            )
+        largest = max((row["residual"] for row in rows if "witness" not in row), default=0)
+        return Finding(
+            verdict=Verdict.HOLDS,
+            evidence=f"identity, also at {DIGITS} digits",
+            reason=f"The largest relative residual is {largest:.0e} in {len(rows)} trials, and "
+            f"{residual:.0e} in one at {DIGITS} digits.",
+        )
+
+
+def _residual(reading: Reading) -> tuple[float, float]:
+    """The residual and the size of the link that is furthest off, on its own scale."""
+    with precisely():
+        pairs = [(link.residual, link.size) for link in cast(list[Equation], reading.links)]
+    return max(pairs, key=lambda pair: pair[0] and pair[0] / pair[1])

@@ -1,0 +1,1 @@
+"""The records that all rooms share: claims, the trials that they ask for, and findings."""

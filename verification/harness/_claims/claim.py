@@ -1,0 +1,257 @@
+"""Claims, and the sections that declare them."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from types import FrameType
+from typing import Any, Literal, Protocol, TypedDict, Unpack
+
+from verification.harness._claims.causes import Cause
+from verification.harness._claims.finding import Finding
+from verification.harness._claims.trials import Cell, Profile, Samples
+from verification.harness._scenarios.draw import Values
+
+STANDING = "a standing assumption"  # in `Claim.supplied`, where no claim is needed
+
+
+class Role(StrEnum):
+    STATEMENT = "statement"
+    STEP = "step"
+    CORRECTION = "correction"
+    EXPERIMENT = "experiment"
+
+
+class Check(Protocol):
+    """A way to test a claim: it plans trials, and reads their rows."""
+
+    @property
+    def sampled(self) -> str:
+        """What the trials range over, in words."""
+
+    def plan(self, name: str, profile: Profile) -> list[Cell]:
+        """The trials wanted. `name` seeds the studies that this check does not share."""
+
+    def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
+        """Judge the samples. `stored` holds the inputs of a counterexample found earlier."""
+
+
+class Details(TypedDict, total=False):
+    """The optional parts of a declaration."""
+
+    label: str
+    number: str
+    equation: str
+    where: str
+    paraphrase: bool
+    hypotheses: str
+    uses: Sequence[str]
+    note: str
+    misprint: bool
+    unstated: str
+    supplied: Mapping[str, str]
+    too_weak: bool
+    headline: bool
+    tags: Sequence[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    id: str
+    role: Role
+    title: str
+    formula: str  # LaTeX
+    checks: Sequence[Check]
+    section: str
+    label: str = ""  # the source's own label; a step or correction inherits it
+    number: str = ""  # likewise
+    equation: str = ""  # the printed number of its display, such as "(17)"
+    where: str = ""  # how to find a display that has no number
+    paraphrase: bool = False  # the formula is our rendering of prose, or of a step left implicit
+    hypotheses: str = ""
+    uses: Sequence[str] = ()  # ids of what its proof cites; its own steps are added
+    proves: str = ""  # of a step
+    corrects: str = ""  # of a correction
+    note: str = ""  # the reading adopted or the scope; of a correction, what goes wrong and why
+    misprint: bool = False  # of a correction: the fault is a slip of the pen
+    unstated: str = ""  # of a correction: it only adds this hypothesis, which an expert assumes
+    supplied: Mapping[str, str] = field(default_factory=dict)  # added hypothesis: id that meets it
+    too_weak: bool = False  # of a correction: it is true, but the proof cannot go on from it
+    headline: bool = False  # a main result, whose chain of proof leads the report
+    tags: Sequence[str] = ()  # further names to select it by
+    origin: Literal["paper", "ours"] = "paper"
+    source: str = ""  # path and line of the declaration
+
+    def is_result(self, claims: Mapping[str, "Claim"]) -> bool:
+        """Whether it is a statement, or the correction of one among these claims."""
+        original = claims.get(self.corrects, self)
+        return original.role == Role.STATEMENT
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    """A display that cannot be evaluated."""
+
+    section: str
+    where: str
+    reason: str
+    misprint: bool = False
+
+
+@dataclass
+class Section:
+    """Collects claims. Every section in a module's global variables is picked up.
+
+    Each method takes an id, a title, a LaTeX formula and one or more checks, all of which must
+    hold, then any of the keywords in `Details`. It returns a handle on the new claim.
+    """
+
+    title: str
+    claims: list[Claim] = field(default_factory=list, repr=False)
+    skipped: list[Unchecked] = field(default_factory=list, repr=False)
+    causes: list[Cause] = field(default_factory=list, repr=False)
+
+    def statement(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A lemma, proposition or theorem, as printed."""
+        return self._add(Role.STATEMENT, id, title, formula, checks, details)
+
+    def step(
+        self, id: str, title: str, formula: str, *checks: Check, of: str, **details: Unpack[Details]
+    ) -> "Handle":
+        """A line of the proof of the claim `of`, as printed."""
+        return self._add(Role.STEP, id, title, formula, checks, details, proves=of)
+
+    def correction(
+        self, id: str, title: str, formula: str, *checks: Check, of: str, **details: Unpack[Details]
+    ) -> "Handle":
+        """Our repair of the claim `of`. Its `note` says what goes wrong as printed."""
+        return self._add(Role.CORRECTION, id, title, formula, checks, details, corrects=of)
+
+    def promise(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A claim of our own that repairs nothing. Like all of ours, its role is `correction`."""
+        return self._add(Role.CORRECTION, id, title, formula, checks, details)
+
+    def experiment(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A sentence on numerical results."""
+        return self._add(Role.EXPERIMENT, id, title, formula, checks, details)
+
+    def unchecked(self, where: str, reason: str, *, misprint: bool = False) -> None:
+        """List a display that cannot be evaluated. With `misprint` it joins the errata."""
+        self.skipped.append(Unchecked(self.title, where, reason, misprint))
+
+    def finding(self, id: str, title: str, summary: str, *claims: str) -> None:
+        """The common cause of these claims' failure. It is reported when one of them is refuted."""
+        self.causes.append(Cause(id, title, summary, claims))
+
+    def _add(
+        self,
+        role: Role,
+        id: str,
+        title: str,
+        formula: str,
+        checks: Sequence[Check],
+        details: Mapping[str, Any],
+        proves: str = "",
+        corrects: str = "",
+    ) -> "Handle":
+        if not checks or not all(hasattr(check, "assess") for check in checks):
+            raise TypeError(f"claim {id!r} takes an id, a title, a formula and then its checks")
+        caller, ours = _caller(), [other.id for other in self.claims if other.origin == "ours"]
+        claim = Claim(
+            id=id,
+            role=role,
+            title=title,
+            formula=formula,
+            checks=checks,
+            section=self.title,
+            proves=proves,
+            corrects=corrects,
+            origin="ours" if role == Role.CORRECTION or proves in ours else "paper",
+            source=_place(caller),
+            **details,
+        )
+        ids = [other.id for other in self.claims]
+        if id in ids and _is_interactive(caller):  # a notebook's cell is run again
+            self.claims[ids.index(id)] = claim
+        else:
+            self.claims.append(claim)
+        return Handle(self, claim)
+
+
+@dataclass(frozen=True, repr=False)
+class Handle:
+    """A declared claim. What is declared through it takes its number, label and tags."""
+
+    section: Section
+    claim: Claim
+
+    def __repr__(self) -> str:
+        return f"<{self.claim.role} {self.id!r}>"
+
+    def _ipython_display_(self) -> None:
+        """A declaration at the end of a notebook's cell shows nothing."""
+
+    @property
+    def id(self) -> str:
+        return self.claim.id
+
+    @property
+    def checks(self) -> Sequence[Check]:
+        return self.claim.checks
+
+    def step(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A line of this claim's proof."""
+        return self.section.step(id, title, formula, *checks, of=self.id, **self._with(details))
+
+    def correction(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """Our repair of this claim."""
+        details = self._with(details)
+        return self.section.correction(id, title, formula, *checks, of=self.id, **details)
+
+    def promise(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """A claim of our own about this one."""
+        return self.section.promise(id, title, formula, *checks, **self._with(details))
+
+    def statement(
+        self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
+    ) -> "Handle":
+        """Another part of the same numbered statement, or another reading of it."""
+        return self.section.statement(id, title, formula, *checks, **self._with(details))
+
+    def _with(self, details: Details) -> Details:
+        claim = self.claim
+        tags = tuple(dict.fromkeys([*claim.tags, *details.get("tags", ())]))
+        return {"number": claim.number, "label": claim.label, **details, "tags": tags}
+
+
+def _caller() -> FrameType:
+    """The nearest frame outside this file."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals is globals():
+        frame = frame.f_back
+    return frame
+
+
+def _is_interactive(frame: FrameType) -> bool:
+    has_prompt = "ipykernel" in sys.modules or hasattr(sys, "ps1")
+    return has_prompt and frame.f_globals.get("__name__") == "__main__"
+
+
+def _place(frame: FrameType) -> str:
+    """File and line. The path starts at the file's outermost package, if it is in one."""
+    package = frame.f_globals.get("__package__")
+    depth = 1 + (len(package.split(".")) if package else 0)
+    return f"{Path(*Path(frame.f_code.co_filename).parts[-depth:]).as_posix()}:{frame.f_lineno}"

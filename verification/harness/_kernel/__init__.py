@@ -1,0 +1,1 @@
+"""Check what search and solvers propose."""

@@ -1,0 +1,102 @@
+"""What a derivation must show, and the ray on which it fails to.
+
+Λ stands for a large constant times a power of the logarithm, which exceeds every constant,
+logarithm and C₁ of the cited claims. The conclusion's own C₁ is any number beyond a high power of
+Λ. What is below 1/Λ in order is below any given constant, since Λ may be enlarged at will.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import mpmath
+
+from verification.harness._kernel import smt
+from verification.harness._kernel.certificates import Counterexample
+from verification.harness._kernel.magnitudes import Magnitudes
+from verification.harness._kernel.rays import OCTAVES, Ray, find_ray
+from verification.harness._scenarios.symbols import Symbolic
+from verification.harness.algebra import DIGITS
+
+LAMBDA, LARGE = Symbolic.named("Λ"), Symbolic.named("C1")
+POWER = 100  # of Λ: in the conclusion's C₁, and in the logarithms that its bound may hide
+CITED_LARGE = "C₁ of "  # starts the name of a cited claim's own C₁
+
+
+@dataclass(frozen=True, eq=False)
+class Obligation:
+    """Wherever all that is `known` holds, left / right is below 1 in one of three senses."""
+
+    text: str
+    sense: Literal["up to logarithms", "with its constants", "small"]
+    left: Symbolic
+    right: Symbolic
+    known: Mapping[str, Symbolic]
+
+    @property
+    def ratio(self) -> Symbolic:
+        return self.left / self.right
+
+    def negation(self, orders: Magnitudes) -> str:
+        slack = LAMBDA ** (POWER if self.sense == "up to logarithms" else -1)
+        known = [*self.known.values(), LAMBDA >= 1, LARGE >= LAMBDA**POWER]
+        terms = [*map(orders.roughly, known), f"(not {orders.roughly(self.ratio <= slack)})"]
+        terms += [f"(<= 0.0 {log} {orders.of(LAMBDA)})" for log in orders.logarithms.values()]
+        return smt.remark(f"{self.text} ({self.sense})") + smt.every(dict.fromkeys(terms))
+
+    def failing_ray(self) -> Ray | None:
+        """One on which the ratio grows like a power, or else stays while C₁ grows."""
+        known = [*self.known.values(), LAMBDA >= 1, LARGE >= 1024]
+        broken = [self.right * 1.001 <= self.left] if self.sense == "with its constants" else []
+        ray = find_ray([*known, *broken], [self.ratio], still=["Λ"])
+        if not (ray and self.fails_on(ray)) and self.sense != "up to logarithms":
+            ray = find_ray([*known, *broken], [LARGE], [self.ratio], still=["Λ"])
+        return ray if ray and self.fails_on(ray) else None
+
+    def fails_on(self, ray: Ray) -> bool:
+        """By evaluation alone. A power gains twice as much on the second stretch."""
+        if not all(map(ray.meets, self.known.values())):
+            return False
+        first, second, third = (float(mpmath.log(r, 2)) for r in ray.values(self.ratio))
+        grows = second - first > 1 and third - second > 1.5 * (second - first)
+        stays = ray.exponents["C1"] > 0 and third > second - 0.01
+        if self.sense == "with its constants":
+            return (grows or stays) and min(first, second, third) > 1e-9
+        return grows or (stays and self.sense == "small")
+
+    def counterexample(self, ray: Ray, names: Mapping[str, str]) -> Counterexample:
+        def last(formula: Symbolic, digits: int = 6) -> str:
+            return str(mpmath.nstr(ray.values(formula)[-1], digits))
+
+        ratios = (mpmath.nstr(ratio, 3) for ratio in ray.values(self.ratio))
+        return Counterexample(
+            values={"step": self.text, "ray": ray.encoded()},
+            inputs=[f"{names.get(n, n)} = {last(Symbolic.named(n))}" for n in ray.exponents],
+            derived=[
+                f"along the ray {ray.described(names)}",
+                *(f"left / right = {r} at t = 2^{n}" for r, n in zip(ratios, OCTAVES, strict=True)),
+            ],
+            hypotheses=[
+                {"text": text, "left": last(c.args[0]), "relation": c.op, "right": last(c.args[1])}
+                for text, c in self.known.items()
+            ],
+            left=last(self.left, DIGITS),
+            relation={"up to logarithms": "≲", "small": "≪"}.get(self.sense, "≤"),
+            right=last(self.right, DIGITS),
+            link=self.text,
+            digits=DIGITS,
+            found_by_search=True,
+        )
+
+
+def negated(obligations: Sequence[Obligation]) -> str:
+    """A script that is unsatisfiable if all are met."""
+    orders = Magnitudes()
+    title = "o.x is the order of x, l.n that of a logarithm, and o.%CE%9B that of all of them."
+    return orders.script([smt.some([each.negation(orders) for each in obligations])], title)
+
+
+def can_be_met(known: Mapping[str, Symbolic]) -> bool:
+    """With their constants, and however large C₁ is."""
+    hypotheses = [*known.values(), LAMBDA >= 1]
+    return find_ray(hypotheses, [LARGE], still=["Λ"], plain=False) is not None

@@ -1,0 +1,1 @@
+"""Propose proofs. Nothing here is trusted: the kernel checks what it finds."""

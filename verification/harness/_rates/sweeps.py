@@ -1,0 +1,181 @@
+"""The paths along which a rate is sampled: written by hand, or derived as rays."""
+
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from verification.harness._claims.trials import Point, Profile, Study, generator
+from verification.harness._rates.space import Direction, Hypotheses, Space, excesses
+
+FEWEST_POINTS = 4
+SHORTEST, WIDEST, FURTHEST = 6, 12, 20  # of a ray, in half octaves: a factor of 8, 64 and 1024
+DEARER = 6  # by how much a trial's cost may grow when a ray is lengthened
+MOST_BYTES, MOST_SECONDS = (2**21, 2**24), (0.1, 0.5)  # of a trial beyond a written sweep's end
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Moves `axis` geometrically from `start` towards its limit at `stop`, which may be lower.
+
+    `at` gives the other parameters, or a function of the swept value that returns them.
+    `quick` is a cheaper (start, stop) for the quick profile; `()` leaves the sweep out there.
+    `trials` per point, by profile, overrides that of the check.
+    """
+
+    axis: str
+    start: float
+    stop: float
+    at: Point | Callable[[Any], Point]
+    _: KW_ONLY
+    quick: tuple[float, float] | tuple[()] | None = None
+    trials: Sequence[int] | None = None
+    note: str = ""
+
+    def points(self, profile: Profile, beyond: int = 0) -> list[Point]:
+        """Its points, and `beyond` more at the same spacing."""
+        ends = self.quick if profile == Profile.QUICK else None
+        if ends == ():
+            return []
+        start, stop = ends or (self.start, self.stop)
+        spaced = np.geomspace(float(start), float(stop), profile.pick(5, 7)).tolist()
+        spaced += [stop * (spaced[1] / spaced[0]) ** step for step in range(1, beyond + 1)]
+        is_size = isinstance(start, int) and isinstance(stop, int)
+        values = dict.fromkeys(round(v) if is_size else float(f"{v:.4g}") for v in spaced)
+        if len(values) < FEWEST_POINTS:
+            raise ValueError(f"the sweep of {self.axis} needs at least four different values")
+        return [{**(self.at(v) if callable(self.at) else self.at), self.axis: v} for v in values]
+
+
+class Path(Protocol):
+    """A sweep in one profile. Its `reach` is how far it has been lengthened, from 0."""
+
+    @property
+    def axis(self) -> str: ...
+
+    @property
+    def note(self) -> str: ...
+
+    @property
+    def stays_inside(self) -> bool:
+        """Whether it is known to meet the hypotheses beyond its first end."""
+
+    def points(self, reach: int) -> list[Point]: ...
+
+    def lengthened(self, reach: int, study: Study) -> int:
+        """The next reach, or the same if no more is affordable."""
+
+
+@dataclass(frozen=True)
+class Written:
+    sweep: Sweep
+    space: Space
+    given: Hypotheses
+    profile: Profile
+
+    @property
+    def axis(self) -> str:
+        return self.sweep.axis
+
+    @property
+    def note(self) -> str:
+        return self.sweep.note
+
+    @property
+    def stays_inside(self) -> bool:
+        """With no hypotheses declared, it may outgrow another parameter unnoticed."""
+        numbers = [v for v in self.points(0)[0].values() if not isinstance(v, str | bool)]
+        return bool(self.given) or len(numbers) == 1
+
+    def points(self, reach: int) -> list[Point]:
+        """Empty if the sweep does not run in this profile, or leaves the hypotheses."""
+        points = self.sweep.points(self.profile, reach)
+        is_met = all(e <= 0 for p in points for e in excesses(self.given, self.space.values(p)))
+        return points if is_met else []
+
+    def lengthened(self, reach: int, study: Study) -> int:
+        """Once, by up to its own length."""
+        most = 0 if reach else len(self.points(0)) - 1
+        while reach < most and self._is_affordable(reach + 1, study):
+            reach += 1
+        return reach
+
+    def _is_affordable(self, reach: int, study: Study) -> bool:
+        """By the model of the cost; without one, by the memory and the time of one trial."""
+        was_tracing = tracemalloc.is_tracing()
+        try:
+            point = self.points(reach)[-1]
+            if self.space.cost:
+                most = DEARER**2 * self.profile.pick(*self.space.seconds)
+                return self.space.seconds_at(point) <= most
+            tracemalloc.start()
+            tracemalloc.reset_peak()
+            held, started = tracemalloc.get_traced_memory()[0], time.process_time()
+            study.trial(generator(0, study.name, "probe", reach), **point)
+            seconds, size = time.process_time() - started, tracemalloc.get_traced_memory()[1] - held
+        except Exception:  # the point is outside the hypotheses, or the trial's domain
+            return False
+        finally:
+            if not was_tracing:
+                tracemalloc.stop()
+        pick = self.profile.pick
+        return size <= pick(*MOST_BYTES) and seconds <= pick(*MOST_SECONDS)
+
+
+@dataclass(frozen=True)
+class Ray:
+    """A window on a ray, as far out as its cost allows. Positions are counted in half octaves."""
+
+    direction: Direction
+    space: Space
+    given: Hypotheses
+    profile: Profile
+    overdraft: float  # by how much the shortest window may exceed the cost allowed
+    stays_inside = True
+
+    @property
+    def axis(self) -> str:
+        return self.space.leading_axis(self.direction)
+
+    @property
+    def note(self) -> str:
+        return f"the ray {self.space.described(self.direction)}"
+
+    @cached_property
+    def _origin(self) -> Point:
+        return self.space.inside({**self.space.start, **self.space.at}, self.given)
+
+    def _seconds(self, position: int) -> float:
+        return self.space.seconds_at(self.space.along(self._origin, self.direction, position / 2))
+
+    def _furthest(self, first: int, last: int, seconds: float) -> int:
+        while first < last and self._seconds(first + 1) <= seconds:
+            first += 1
+        return first
+
+    @cached_property
+    def _end(self) -> int:
+        """0 for a ray that is too dear. Beyond the quick profile, a short one may cost extra."""
+        seconds = self.profile.pick(*self.space.seconds)
+        if self._seconds(SHORTEST) > seconds * self.profile.pick(1, self.overdraft):
+            return 0
+        return self._furthest(SHORTEST, FURTHEST, seconds)
+
+    def points(self, reach: int) -> list[Point]:
+        if not self._end:
+            return []
+        end, stride = self._end + reach, 1 if self._end < 8 else 2
+        positions = range(end, max(0, end - WIDEST) - 1, -stride)[::-1]
+        along = (self.space.along(self._origin, self.direction, p / 2) for p in positions)
+        return [self.space.inside(point, self.given) for point in along]
+
+    def lengthened(self, reach: int, study: Study) -> int:
+        end, seconds = self._end + reach, self.profile.pick(*self.space.seconds)
+        if self._seconds(end + 1) > DEARER**2 * seconds:
+            return reach
+        dearest = min(DEARER * self._seconds(end), DEARER**2 * seconds)
+        return self._furthest(end + 1, end + SHORTEST, dearest) - self._end

@@ -1,0 +1,1 @@
+"""Turn findings into `results.json`, and keep the files of an output folder safe."""

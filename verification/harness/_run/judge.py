@@ -1,0 +1,234 @@
+"""From trials to verdicts: further looks at what is undecided, under one false-alarm budget."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from verification.harness._checks import stronger
+from verification.harness._checks.exact import Exact
+from verification.harness._checks.proving import with_proof
+from verification.harness._claims.claim import Claim, Section
+from verification.harness._claims.errors import describe
+from verification.harness._claims.finding import Finding, Proof, Verdict
+from verification.harness._claims.findings import Findings
+from verification.harness._claims.trials import Profile, Samples
+from verification.harness._run.catalogue import Catalogue
+from verification.harness._run.guard import guard
+from verification.harness._run.runner import Progress, Run, plan, silent
+from verification.harness._run.store import open_store
+from verification.harness._run.workers import Pool, local_pool
+from verification.harness._scenarios.draw import Values
+from verification.harness.statistics import DECISIVE, FALSE_ALARM_BUDGET, p_text, rejected
+
+Stored = Mapping[str, Mapping[int, Values]]  # counterexamples, by claim and index of its check
+Parts = dict[str, list[Finding]]  # by claim, a finding for each check
+
+MOST_ROUNDS = 16
+
+
+def verify(
+    *sections: Section, profile: Profile | str = Profile.QUICK, seed: int = 0, jobs: int = 1
+) -> Findings:
+    """Check the claims of some sections in memory, and return their findings by id."""
+    catalogue = Catalogue(sections)
+    return Findings(examine(catalogue, Profile(profile), seed, local_pool(jobs), needs=True))
+
+
+def examine(
+    catalogue: Catalogue,
+    profile: Profile,
+    seed: int,
+    pool: Pool,
+    stored: Stored | None = None,
+    *,
+    needs: bool = False,
+    folder: Path | None = None,
+) -> dict[str, Finding]:
+    """Sample and judge a whole catalogue, keeping its trials only if given a `folder`."""
+    with open_store(folder) as store:
+        run = Run(catalogue.select([]), profile, seed, store)
+        run.sample(pool)
+        return judge(run, pool, stored=stored, needs=needs)
+
+
+def judge(
+    run: Run,
+    pool: Pool,
+    *,
+    family: Sequence[Claim] | None = None,
+    stored: Stored | None = None,
+    progress: Progress = silent,
+    more: Pool | bool | None = True,
+    needs: bool = True,
+) -> dict[str, Finding]:
+    """A finding per claim. The budget is shared by `family`, which defaults to the run's claims.
+
+    Further trials run in the pool `more`, by default in `pool`; with None, only stored ones count.
+    With `needs`, beyond the quick profile, statements that hold have their stronger forms tried.
+    """
+    sampler = pool if more is True else more or None
+    pool, family = run.pinned(pool), family or run.claims
+    parts = _settled(run, pool, sampler, stored or {}, progress)
+    _spend_budget(parts, sum(not isinstance(c, Exact) for claim in family for c in claim.checks))
+    findings = {id: _combined(found) for id, found in parts.items()}
+    if not needs or run.profile == Profile.QUICK:
+        return findings
+    by_id = {claim.id: claim for claim in family}
+    forms = {
+        claim.id: stronger.as_claims(claim, parts[claim.id])
+        for claim in run.claims
+        if findings[claim.id].verdict == Verdict.HOLDS and claim.is_result(by_id)
+    }
+    trial = replace(run, claims=[form for listed in forms.values() for form in listed])
+    trial.seconds = run.seconds
+    if sampler:
+        trial.sample(sampler, progress)
+    fates = _settled(trial, pool, sampler, {}, progress)
+    # The forms have a budget of their own, at a level that no selection of claims changes.
+    _spend_budget(fates, max(len(fates), round(FALSE_ALARM_BUDGET / DECISIVE)))
+    for id, listed in forms.items():
+        needed = [stronger.need(form, _combined(fates[form.id])) for form in listed]
+        findings[id] = replace(findings[id], needs=needed)
+    return findings
+
+
+def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: Progress) -> Parts:
+    """Assess each claim, and again after every further look that one of its checks asks for."""
+    parts: Parts = {claim.id: [] for claim in run.claims}
+    pending = list(run.claims)
+    for rounds_left in reversed(range(MOST_ROUNDS)):
+        ready, tasks = [], []
+        for claim in pending:
+            samples = run.samples(claim)
+            if obstacle := _obstacle(run, claim, samples):
+                parts[claim.id] = obstacle
+            else:
+                ready.append(claim)
+                known = stored.get(claim.id, {}), parts[claim.id]
+                tasks.append(partial(_assess, claim, samples, run.profile, run.time_limit, *known))
+        pending = []
+        progress("verdicts", 0, len(tasks))
+        for done, (index, (found, looks, seconds)) in enumerate(pool(tasks), start=1):
+            claim, timer = ready[index], f"{ready[index].id.partition('/')[0]}/verdict"
+            parts[claim.id], run.seconds[timer] = found, run.seconds.get(timer, 0) + seconds
+            if looks and rounds_left:
+                checks: list[Any] = list(claim.checks)
+                checks = [
+                    replace(c, look=looks[i]) if i in looks else c for i, c in enumerate(checks)
+                ]
+                pending.append(replace(claim, checks=checks))
+                run.cells[claim.id] = plan(pending[-1], run.profile)
+            progress("verdicts", done, len(tasks))
+        if not pending:
+            break
+        if more:
+            run.sample(more, progress)
+    return parts
+
+
+def _obstacle(run: Run, claim: Claim, samples: Sequence[Samples]) -> list[Finding]:
+    if crash := run.crash(claim):
+        return [Finding(verdict=Verdict.ERROR, evidence="crash", reason=crash)]
+    done = sum(len(sample) for check in samples for sample in check)
+    planned = sum(cell.count for cell in run.cells_of(claim))
+    if done == planned:
+        return []
+    reason = f"{done} of {planned} trials are done."
+    return [
+        Finding(verdict=Verdict.INCONCLUSIVE, evidence="unfinished", reason=reason, trials=done)
+    ]
+
+
+def _assess(
+    claim: Claim,
+    samples: Sequence[Samples],
+    profile: Profile,
+    time_limit: float | None,
+    stored: Mapping[int, Values],
+    earlier: Sequence[Finding],
+) -> tuple[list[Finding], dict[int, Any], float]:
+    """The findings, the next look of each check that wants one, and the processor time."""
+    findings, looks, started = [], {}, time.process_time()
+    for index, check in enumerate(claim.checks):
+        try:
+            with guard(time_limit):
+                if hasattr(check, "review"):
+                    finding, looks[index] = check.review(samples[index], profile)
+                elif earlier:
+                    finding = earlier[index]
+                else:
+                    finding = check.assess(samples[index], profile, stored.get(index))
+                    finding = with_proof(check, finding)
+        except Exception as error:
+            finding = Finding(verdict=Verdict.ERROR, evidence="crash", reason=describe(error))
+        if finding.counterexample:
+            finding = replace(finding, counterexample=replace(finding.counterexample, check=index))
+        findings.append(finding)
+    is_refuted = any(
+        f.counterexample or (f.p_value is not None and f.p_value < DECISIVE) for f in findings
+    )
+    wanted = (
+        {} if is_refuted else {index: look for index, look in looks.items() if look is not None}
+    )
+    return findings, wanted, time.process_time() - started
+
+
+def _spend_budget(findings: Parts, size: int) -> None:
+    tested = [
+        (parts, index, part.p_value)
+        for parts in findings.values()
+        for index, part in enumerate(parts)
+        if part.p_value is not None
+    ]
+    decisions = rejected([p_value for _, _, p_value in tested], size)
+    for (parts, index, p_value), is_rejected in zip(tested, decisions, strict=True):
+        if is_rejected:
+            parts[index] = replace(
+                parts[index],
+                verdict=Verdict.REFUTED,
+                evidence="statistical rejection",
+                reason=f"{parts[index].rejection} Rejected by Holm's rule, with {p_text(p_value)}.",
+            )
+
+
+def _combined(parts: Sequence[Finding]) -> Finding:
+    """The gravest finding among a claim's checks, with the exhibits of them all."""
+    gravest = min(parts, key=lambda p: (list(Verdict).index(p.verdict), not p.counterexample))
+    alike = [part for part in parts if part.verdict == gravest.verdict]
+    exhibits: dict[str, Any] = {
+        name: [exhibit for part in parts for exhibit in getattr(part, name)]
+        for name in ("exponents", "figures", "tables", "plots", "heatmaps")
+    }
+    for name in ("terms_used", "hypotheses_used"):
+        exhibits[name] = list(dict.fromkeys(text for part in parts for text in getattr(part, name)))
+    searched = [part for part in alike if part.worst_ratio is not None]
+    tightest = max(searched, key=lambda part: part.worst_ratio or 0, default=gravest)
+    return replace(
+        gravest,
+        evidence="; ".join(dict.fromkeys(part.evidence for part in alike)),
+        reason=" ".join(dict.fromkeys(part.reason for part in alike)),
+        trials=sum(part.trials for part in parts),
+        proof=_joint([part.proof for part in parts]) if gravest.verdict == Verdict.HOLDS else None,
+        worst_ratio=tightest.worst_ratio,
+        extremal=tightest.extremal,
+        search=tightest.search,
+        printed_constant=tightest.printed_constant,
+        sharp_constant=tightest.sharp_constant,
+        **exhibits,
+    )
+
+
+def _joint(proofs: Sequence[Proof | None]) -> Proof | None:
+    """A claim is proved when all of its checks are."""
+    found = [proof for proof in proofs if proof]
+    if len(found) < len(proofs):
+        return None
+    return Proof(
+        method="; ".join(dict.fromkeys(proof.method for proof in found)),
+        scope=" ".join(dict.fromkeys(proof.scope for proof in found)),
+        smtlib="(reset)\n".join(proof.smtlib for proof in found),
+        premises=list(dict.fromkeys(id for proof in found for id in proof.premises)),
+    )

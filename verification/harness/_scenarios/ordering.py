@@ -1,0 +1,64 @@
+"""Orders on arrays. Each comes down to the two numbers for which it is nearest to failing."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from verification.harness import algebra
+from verification.harness._precise.numbers import in_doubles
+from verification.harness.algebra import Array, Scalar
+
+Order: TypeAlias = Literal["entrywise", "loewner"]
+Closest: TypeAlias = tuple[Scalar, Scalar, float, str]  # left, right, their scale, and where
+
+
+def closest(order: Order, left: Any, right: Any) -> Closest:
+    if order not in ("entrywise", "loewner"):
+        raise ValueError(f'the order is "entrywise" or "loewner", not {order!r}')
+    left, right = np.asarray(left), np.asarray(right)
+    if left.ndim and right.ndim and left.shape != right.shape:
+        raise ValueError(f"the sides have the shapes {left.shape} and {right.shape}")
+    if np.any(left != left) or np.any(right != right):
+        raise FloatingPointError("a side of an inequality is NaN")
+    return _entry(left, right) if order == "entrywise" else _direction(left, right)
+
+
+def _entry(left: Array, right: Array) -> Closest:
+    left, right = np.broadcast_arrays(left, right)
+    if np.iscomplexobj(left) or np.iscomplexobj(right):
+        raise TypeError("the sides of an inequality must be real numbers; use `real` or `abs`")
+    low, high = (np.clip(side, -1e300, 1e300) for side in (left, right))
+    excess = (low - high) / (abs(low) + abs(high) + 1e-7)
+    index = np.unravel_index(np.argmax(excess), left.shape)
+    return left[index], right[index], 0.0, f"entry {[int(i) for i in index]}"
+
+
+def _direction(left: Array, right: Array) -> Closest:
+    """v* left v and v* right v. A number stands for that multiple of the identity.
+
+    The unit vector v maximises the difference relative to the size of both sides along v, so that
+    a violation among the small eigenvalues shows as plainly as one among the large.
+    """
+    shape = left.shape or right.shape
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError("the Loewner order compares square matrices")
+    identity = np.eye(shape[0], dtype=int)
+    left, right = (side if side.ndim else side * identity for side in (left, right))
+    scale = max(algebra.norm(left), algebra.norm(right))
+    if max(algebra.norm(side - algebra.adjoint(side)) for side in (left, right)) > 1e-6 * (
+        1 + scale
+    ):
+        raise FloatingPointError("the Loewner order compares Hermitian matrices; a side is not one")
+    if not scale:
+        return 0, 0, 0.0, ""
+    left, right = ((side + algebra.adjoint(side)) / 2 for side in (left, right))
+    squares, axes = algebra.eigh((left @ left + right @ right) / scale**2)
+    whitening = axes * (squares + 2.0**-20) ** -0.25
+    difference = algebra.adjoint(whitening) @ (left - right) @ whitening
+    v = whitening @ algebra.eigh(difference)[1][:, -1]
+    v = v / algebra.norm(v)
+    forms = [algebra.real(algebra.inner(v, side @ v)) for side in (left, right)]
+    is_shown = algebra.is_precise()  # a search has no use for the text
+    with in_doubles():
+        entries = ", ".join(f"{e:.6g}" for e in algebra.to_double(v)) if is_shown else ""
+        return forms[0], forms[1], float(scale), f"along v = [{entries.replace('j', 'i')}]"

@@ -1,0 +1,1 @@
+"""Propose counterexamples. Nothing here is trusted: the kernel checks what it finds."""

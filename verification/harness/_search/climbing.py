@@ -1,0 +1,254 @@
+"""Drive an inequality towards its edge without leaving its hypotheses.
+
+Sequential quadratic programming does most of the work, with the hypotheses as constraints. Its
+iterates approach their boundary from outside, so a first run keeps well clear of it, a second goes
+right up to it, and each ends with a bisection back inside. Differential evolution serves where
+slopes mislead. The result is the best admissible point visited.
+"""
+
+import sys
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from math import asinh
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import differential_evolution, minimize
+
+from verification.harness._scenarios.draw import Draw
+from verification.harness._scenarios.relation import Evaluate, Reading, Relation, attempt
+from verification.harness._search.coordinates import Coordinates as Coordinates
+
+MOST_COORDINATES = 32  # beyond this, the first climb moves a random subset of them
+ALL_COORDINATES = 256  # beyond this, every climb does
+STAGES = ((0.75, 0.05), (0.5, 1e-7))  # share of the budget, and margin kept to each hypothesis
+BISECTIONS = 8
+POPULATION = 30
+REACH = 3.0  # of the global method on a free coordinate, to each side of its start
+CLIMBING = 0.02
+EQUALITY = 1e-5  # sides this close, relatively, are taken for a case of equality
+
+
+def merit(reading: Reading | None, link: int) -> float:
+    """Ranks readings: admissible ones by their excess, above the others by their shortfall."""
+    if reading is None or link >= len(reading.links):
+        return -np.inf
+    if reading.applies:
+        return reading.links[link].excess
+    return -2 + sum(min(0, hypothesis.slack) for hypothesis in reading.hypotheses.values())
+
+
+@dataclass(frozen=True)
+class Ascent:
+    """Where a search ended, and whether it was still gaining as its steps ran out."""
+
+    best: Reading
+    climbing: bool = False
+    steps: int = 0
+    arriving: bool = False  # at its last pace, a quarter more steps would reach the edge
+
+
+def cost(evaluate: Evaluate, reading: Reading) -> int:
+    """The work of one evaluation, in calls of functions. Unlike seconds, it is reproducible."""
+    calls = 0
+
+    def count(frame: Any, event: str, argument: Any) -> None:
+        nonlocal calls
+        calls += event in ("call", "c_call")
+
+    values, previous = reading.draw.values, sys.getprofile()
+    attempt(evaluate, Draw(fixed=values))  # fills caches
+    sys.setprofile(count)
+    try:
+        attempt(evaluate, Draw(fixed=values))
+    finally:
+        sys.setprofile(previous)
+    return calls
+
+
+def _movable(start: NDArray, rng: np.random.Generator, *, everything: bool) -> NDArray:
+    """Extreme cases tend to be sparse, so a first climb from a sparse start keeps most zeros."""
+    nonzero, zero = (rng.permutation(np.flatnonzero(mask)) for mask in (start != 0, start == 0))
+    if everything:
+        return np.sort(rng.permutation(len(start))[:ALL_COORDINATES])
+    return np.sort(np.concatenate([nonzero, zero[:3]])[:MOST_COORDINATES])
+
+
+def _stretched(excess: float) -> float:
+    """About log(left / right) for positive sides, so that a slack inequality is not flat."""
+    return (asinh(1e4 * (1 + excess)) - asinh(1e4 * (1 - excess))) / 2
+
+
+def _difference(link: Relation) -> float | None:
+    """left − right if one of them is zero, for then their ratio says nothing."""
+    left, right = float(link.sides[0].low), float(link.sides[1].high)
+    return left - right if 0 in (left, right) and abs(left - right) < np.inf else None
+
+
+def _height(link: Relation) -> float:
+    return _stretched(link.excess) + asinh(1e3 * (_difference(link) or 0)) / 2
+
+
+def is_equality(link: Relation) -> bool:
+    difference = _difference(link)
+    return abs(link.excess) < EQUALITY or (difference is not None and abs(difference) < 1e-9)
+
+
+class _Spent(Exception):
+    """The budget of evaluations is used up, or the inequality is plainly broken."""
+
+
+class _Landscape:
+    """One link of a statement as a function of some coordinates, which remembers its best point."""
+
+    def __init__(
+        self,
+        evaluate: Evaluate,
+        start: Reading,
+        link: int,
+        rng: np.random.Generator,
+        *,
+        everything: bool = False,
+    ) -> None:
+        self._evaluate, self._link = evaluate, link
+        self._coordinates = Coordinates(start.draw.inputs)
+        self._free = _movable(self._coordinates.start, rng, everything=everything)
+        self._seen: dict[bytes, Reading | None] = {}
+        # Against zero, shrinking the inputs always gains, and leads only to 0 ≤ 0.
+        is_against_zero = link < len(start.links) and _difference(start.links[link]) is not None
+        self._keep_norms = everything and is_against_zero and rng.random() < 0.7
+        self.best, self.best_point = start, self._coordinates.start[self._free]
+        # Each of many coordinates has a small slope, and the optimiser's first step is the slope.
+        self._weight = max(1, len(self._free) / 2) if everything else 1
+        self.heights = [self._best_height()]  # after each evaluation
+        self._merit, self.budget, self.converged = merit(start, link), 0, True
+
+    def _best_height(self) -> float:
+        is_inside = self.best.applies and self._link < len(self.best.links)
+        return _height(self.best.links[self._link]) if is_inside else -np.inf
+
+    def read(self, point: NDArray) -> Reading | None:
+        key, link = point.tobytes(), self._link
+        if key not in self._seen:
+            if self.budget <= 0 or self._merit > 0.9 or not np.isfinite(point).all():
+                raise _Spent
+            self.budget -= 1
+            vector = self._coordinates.start.copy()
+            vector[self._free] = point
+            values = self._coordinates.values(vector, keep_norms=self._keep_norms)
+            reading = attempt(self._evaluate, Draw(fixed=values))
+            if len(self._seen) > 4 * ALL_COORDINATES:
+                del self._seen[next(iter(self._seen))]
+            rank = merit(reading, link)
+            self._seen[key] = reading if rank > -np.inf else None
+            if reading and rank > self._merit:
+                self.best, self.best_point, self._merit = reading, point.copy(), rank
+                self.heights.append(self._best_height())
+            else:
+                self.heights.append(self.heights[-1])
+        return self._seen[key]
+
+    def loss(self, point: NDArray) -> float:
+        reading = self.read(point)
+        return self._weight * (-_height(reading.links[self._link]) if reading else 40.0)
+
+    def slacks(self, point: NDArray, margin: float) -> list[float]:
+        reading = self.read(point)
+        if reading is None:
+            return [-20.0] * len(self.best.hypotheses)
+        return [_stretched(given.slack) - margin for given in reading.hypotheses.values()]
+
+    def descend(self, budget: int, margin: float, tolerance: float) -> NDArray:
+        """Run the optimiser from the best point so far, and return its last iterate."""
+        self.budget, self.converged, iterates = budget, False, [self.best_point]
+        constraint = {"type": "ineq", "fun": self.slacks, "args": (margin,)}
+        with suppress(_Spent), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # it remarks on every step that it clips
+            minimize(
+                self.loss,
+                self.best_point,
+                method="SLSQP",
+                bounds=self._coordinates.bounds[self._free],
+                constraints=[constraint] if self.best.hypotheses else [],
+                callback=lambda point: iterates.append(point.copy()),
+                options={"ftol": tolerance, "maxiter": budget},
+            )
+            self.converged = True
+        return iterates[-1]
+
+    def bisect(self, outside: NDArray) -> None:
+        self.budget, inside = BISECTIONS, self.best_point
+        with suppress(_Spent):
+            for _ in range(BISECTIONS):
+                middle = (inside + outside) / 2
+                reading = self.read(middle)
+                inside, outside = (
+                    (middle, outside) if reading and reading.applies else (inside, middle)
+                )
+
+    def evolve(self, budget: int, rng: np.random.Generator) -> None:
+        """Differential evolution, which uses ranks alone, so that no kink or jump holds it up."""
+        self.budget, self.converged, start = budget, False, self.best_point
+        low, high = self._coordinates.bounds[self._free].T
+        reach = np.where(high - low < 2e3, high - low, REACH)  # all of a declared range
+        with suppress(_Spent):
+            differential_evolution(
+                lambda point: -max(merit(self.read(point), self._link), -1e3),
+                np.clip([start - reach, start + reach], low, high).T,
+                popsize=max(1, POPULATION // len(start)),
+                maxiter=budget,
+                tol=0,
+                atol=1e-7,
+                polish=False,
+                rng=rng,
+            )
+
+    def ascent(self) -> Ascent:
+        """It is still climbing if its last half gained a noticeable share of what is missing."""
+        now, before = self.heights[-1], self.heights[len(self.heights) // 2]
+        is_open = now > -np.inf and now < -EQUALITY and not self.converged
+        is_gaining = is_open and now - before > CLIMBING * -now
+        is_arriving = is_open and now - self.heights[len(self.heights) * 3 // 4] > -now
+        return Ascent(self.best, is_gaining, len(self.heights) - 1, is_arriving)
+
+
+def ascend(
+    evaluate: Evaluate,
+    start: Reading,
+    link: int,
+    budget: int,
+    rng: np.random.Generator,
+    *,
+    thorough: bool = False,
+) -> Ascent:
+    """Maximise the excess of one link of the chain, in about `budget` evaluations.
+
+    A thorough climb moves all coordinates, and goes on where the gains are minute, since the way
+    to a violation often leads past a case of equality.
+    """
+    landscape = _Landscape(evaluate, start, link, rng, everything=thorough)
+    stages = ((0.8, 1e-7),) if thorough and not start.hypotheses else STAGES
+    for share, margin in stages if len(landscape.best_point) else ():
+        tolerance = 1e-9 if thorough else 1e-6
+        landscape.bisect(landscape.descend(int(share * budget), margin, tolerance))
+    return landscape.ascent()
+
+
+def climb(
+    evaluate: Evaluate, start: Reading, link: int, budget: int, rng: np.random.Generator
+) -> Reading:
+    """The best reading of a first climb."""
+    return ascend(evaluate, start, link, budget, rng).best
+
+
+def evolve(
+    evaluate: Evaluate, start: Reading, link: int, budget: int, rng: np.random.Generator
+) -> Ascent:
+    """Search globally in a wide box around the start, then climb from the best point."""
+    landscape = _Landscape(evaluate, start, link, rng, everything=True)
+    if len(landscape.best_point):
+        landscape.evolve(int(0.7 * budget), rng)
+        landscape.bisect(landscape.descend(int(0.3 * budget), STAGES[-1][1], 1e-9))
+    return landscape.ascent()

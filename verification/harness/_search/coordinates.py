@@ -1,0 +1,70 @@
+"""The inputs of a draw as a point that an optimiser can move."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.linalg import norm
+from numpy.typing import NDArray
+
+from verification.harness._scenarios.draw import Input
+
+
+class Coordinates:
+    """The continuous inputs of a draw as one real vector, and back."""
+
+    def __init__(self, inputs: Mapping[str, Input]) -> None:
+        self.inputs = inputs
+        self.parts = {name: _flatten(e) for name, e in inputs.items() if not e.is_discrete}
+        self.start = np.concatenate([[], *self.parts.values()])
+        self.bounds = np.array(
+            [_bounds(inputs[name]) for name, part in self.parts.items() for _ in part]
+        )
+
+    def values(self, vector: NDArray, *, keep_norms: bool = False) -> dict[str, Any]:
+        """With `keep_norms`, each array is scaled back to the norm that it had at the start."""
+        values, offset = {name: entry.value for name, entry in self.inputs.items()}, 0
+        for name, part in self.parts.items():
+            values[name] = _restore(self.inputs[name], vector[offset : offset + len(part)])
+            offset += len(part)
+            if keep_norms and np.size(values[name]) > 1:
+                before, now = norm(_restore(self.inputs[name], part)), norm(values[name])
+                values[name] = values[name] * (before / now if before and now else 1)
+        return values
+
+
+@lru_cache
+def _upper(size: int) -> tuple[NDArray, ...]:
+    return np.triu_indices(size)
+
+
+def _flatten(entry: Input) -> NDArray:
+    value = np.asarray(entry.value)
+    if entry.kind in ("scale", "positive"):
+        return np.log(value).ravel()
+    if entry.kind == "hermitian" and np.iscomplexobj(value):
+        return (np.triu(value.real) + np.triu(value.imag, 1).T).ravel()
+    if entry.kind == "hermitian":
+        return value[_upper(len(value))]
+    return np.ascontiguousarray(value).ravel().view(float)
+
+
+def _restore(entry: Input, part: NDArray) -> Any:
+    like = np.asarray(entry.value)
+    if entry.kind in ("scale", "positive"):
+        return np.exp(np.clip(part, -50, 50)).reshape(like.shape)
+    if entry.kind == "hermitian" and np.iscomplexobj(like):  # a draw reads the upper triangle
+        square = part.reshape(like.shape)
+        return np.triu(square) + 1j * np.triu(square.T, 1)
+    if entry.kind == "hermitian":
+        matrix = np.zeros_like(like)
+        matrix[_upper(len(like))] = part
+        return matrix
+    return part.copy().view(like.dtype).reshape(like.shape)
+
+
+def _bounds(entry: Input) -> tuple[float, float]:
+    if entry.kind == "scale":
+        return np.log(entry.low), np.log(entry.high)
+    return max(entry.low, -1e3), min(entry.high, 1e3)

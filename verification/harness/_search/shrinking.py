@@ -1,0 +1,96 @@
+"""From a violation in double precision to one with few, round numbers."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from verification.harness._scenarios.draw import Draw, Input, Values, encode
+from verification.harness._scenarios.relation import (
+    Evaluate,
+    Reading,
+    attempt,
+)
+
+VISIBLE = 0.02  # the shrinker keeps a violation at least this plain, where it started so
+
+
+def complexity(values: Values) -> tuple[int, int]:
+    """Orders witnesses: fewer numbers first, then fewer digits."""
+    entries = np.concatenate([[], *(np.ravel(value) for value in values.values())])
+    parts = np.concatenate([entries.real, entries.imag[entries.imag != 0]])
+    return len(parts), sum(len(f"{part:.15g}") for part in parts if part)
+
+
+def shrink(evaluate: Evaluate, reading: Reading, budget: int) -> Reading:
+    """Lower sizes, drop imaginary parts and round entries for as long as the violation stays."""
+    plain = min(VISIBLE, reading.excess / 2)
+    remaining = budget
+
+    def improve(candidates: Callable[[Input], Iterator[Any]], name: str) -> bool:
+        nonlocal reading, remaining
+        if name not in reading.draw.inputs:
+            return False
+        for candidate in candidates(reading.draw.inputs[name]):
+            if remaining <= 0:
+                break
+            remaining -= 1
+            other = attempt(evaluate, Draw(fixed=reading.draw.values | {name: candidate}))
+            if other and other.violated and other.excess >= plain:
+                reading = other
+                return True
+        return False
+
+    for _ in range(4):
+        before = encode(reading.draw.values)
+        for name in before:
+            improve(_simpler_wholes, name)
+        for name in list(reading.draw.inputs):
+            for index in range(np.size(reading.draw.values.get(name, ()))):
+                improve(partial(_rounder_entries, index=index), name)
+        if encode(reading.draw.values) == before:
+            break
+    return reading
+
+
+def _simpler_wholes(entry: Input) -> Iterator[Any]:
+    value = entry.value
+    if entry.is_discrete:
+        yield from range(int(entry.low), value)
+    elif np.ndim(value) and value.any():
+        largest = value.flat[np.argmax(abs(value))]
+        scaled = value / (largest if entry.kind == "unit" else abs(largest))
+        if np.iscomplexobj(value):
+            yield from (scaled.real, value.real, value.imag, abs(value))
+        elif not np.array_equal(value, value.round(2)):
+            yield from (scaled.round(digits) for digits in (0, 1, 2))
+        if entry.kind == "unit" and not np.array_equal(value, value.round(2)):
+            yield scaled
+
+
+def _roundings(number: float) -> Iterator[float]:
+    """Simpler numbers than this one, simplest first."""
+    rounded = (float(f"{number:.{digits}g}") for digits in range(1, 8))
+    for candidate in dict.fromkeys([0.0, 1.0, -1.0, float(round(number)), *rounded]):
+        if candidate == number:
+            return
+        yield candidate
+
+
+def _rounder_entries(entry: Input, index: int) -> Iterator[Any]:
+    if entry.is_discrete:
+        return
+    value = np.asarray(entry.value)
+    if entry.kind == "hermitian" and index // len(value) > index % len(value):
+        return
+    old = complex(value.flat[index])
+    reals, imaginaries = ([*_roundings(part), part] for part in (old.real, old.imag))
+    ranks = np.ndindex(len(reals), len(imaginaries))  # the last pair is the entry itself
+    simplest = sorted(list(ranks)[:-1], key=max)
+    options = [complex(reals[i], imaginaries[j]) for i, j in simplest if j == 0 or abs(i - j) < 2]
+    for new in options:
+        if entry.low <= new.real <= entry.high:
+            changed = value.copy()
+            changed.flat[index] = new if np.iscomplexobj(value) else new.real
+            yield changed
