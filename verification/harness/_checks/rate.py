@@ -48,6 +48,7 @@ class Rate:
     With a space `over`, sweeps are derived from the bound and the hypotheses in `given`, and run
     beside any `sweeps` written by hand. `trials` per point, by profile, are multiples of 8.
     `allowance=0` allows no logarithm. `note` names what is measured, where a claim has two rates.
+    `failure` gives, from the sizes, the probability with which the bound may fail.
     `patience` is what one sweep may cost in all, in units of the space's dearest trial.
     A rate `beyond` a weaker one runs only the rays on which it says more, and of those that the
     weaker does not run, at most `most_new`. With that limit it runs no written sweep beside them.
@@ -66,6 +67,7 @@ class Rate:
     patience: float = 2000
     beyond: "Rate | None" = field(default=None, repr=False)
     most_new: int | None = None
+    failure: Callable[[Any], Any] | None = None
     look: Mapping[int, Look] = field(default_factory=dict, repr=False)
 
     @property
