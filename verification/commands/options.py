@@ -9,7 +9,6 @@ from pathlib import Path
 import rich.progress
 from rich.console import Console
 
-from verification import claims
 from verification.harness._claims.trials import Profile
 from verification.harness._run.catalogue import Catalogue, load_file
 from verification.harness._run.runner import Progress
@@ -72,7 +71,13 @@ def claims_files(arguments: argparse.Namespace) -> list[Path]:
 
 
 def catalogue(arguments: argparse.Namespace) -> Catalogue:
-    return load_file(*files) if (files := claims_files(arguments)) else claims.catalogue()
+    return load_file(*files) if (files := claims_files(arguments)) else paper_catalogue()
+
+
+def paper_catalogue() -> Catalogue:
+    from verification import claims  # slow to import
+
+    return claims.catalogue()
 
 
 @contextmanager

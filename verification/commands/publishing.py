@@ -72,7 +72,7 @@ class Publisher:
             run,
             local_pool(self.arguments.jobs),
             family=list(self.catalogue.claims.values()),
-            stored={} if names else reference.counterexamples(),
+            stored=reference.counterexamples(self.catalogue.reference),
             progress=progress,
             more=more,
         )

@@ -37,8 +37,10 @@ def execute(arguments: argparse.Namespace) -> int:
     folder.prepare(out, SUBFOLDERS)
     with turn_at(out), results.blaming(path):
         document = results.read(path)
-        page = write_report(document, out)
         own_claims = bool(document.get("provenance", {}).get("claims_file"))
+        if "paper" not in document and not own_claims:  # earlier releases knew one paper only
+            document["paper"] = results.about(options.paper_catalogue())
+        page = write_report(document, out)
         print_summary(document, everything=arguments.all or own_claims)
     print(f"Report: {page}")
     return 0

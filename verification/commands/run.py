@@ -47,13 +47,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--update-reference",
         action="store_true",
-        help="store this run's verdicts and counterexamples in the package, as the reference",
+        help="store this run's verdicts and counterexamples as the reference for later runs",
     )
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    if arguments.claims and arguments.update_reference:
-        raise UsageError("the reference holds the paper's claims only, not those of --claims")
     if arguments.strict and not arguments.claims:
         raise UsageError("--strict needs --claims; the paper's claims are held to the reference")
     catalogue, out, profile = (
@@ -62,6 +60,9 @@ def execute(arguments: argparse.Namespace) -> int:
         Profile(arguments.profile),
     )
     catalogue.select(arguments.patterns)
+    file, expected = catalogue.reference, reference.verdicts(catalogue.reference)
+    if arguments.update_reference and not file:
+        raise UsageError('these claims name no reference; add .paper(title, reference="FILE.json")')
     limit = arguments.time_limit or profile.pick(*options.TIME_LIMITS)
     folder.prepare(out, SUBFOLDERS)
     with _pool(arguments) as pool, turn_at(out) as has_waited, open_store(out) as store:
@@ -82,10 +83,12 @@ def execute(arguments: argparse.Namespace) -> int:
     print_summary(document, everything=arguments.all or bool(arguments.patterns) or own_claims)
     _print_kept(whole, out)
     print(f"Report: {page}")
-    if arguments.update_reference:
-        changes = reference.update(document["claims"], catalogue.claims)
+    if file and arguments.update_reference:
+        changes = reference.update(document["claims"], catalogue.claims, file)
+        expected = reference.verdicts(file)
         print(f"Changes to the reference: {len(changes) or 'none'}", *changes, sep="\n  ")
-    expected = {} if arguments.claims else reference.verdicts()
+    elif file and not file.exists():
+        print(f"No verdict was compared with {file.name}; --update-reference writes that file.")
     return exit_status(document, expected, strict=arguments.strict)
 
 

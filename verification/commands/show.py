@@ -34,7 +34,7 @@ def execute(arguments: argparse.Namespace) -> int:
     entry = results.plain(results.declaration(claim)) | {
         "used_by": [other.id for other in others if claim.id in other.uses],
         "corrected_by": [other.id for other in others if other.corrects == claim.id],
-        "reference": None if arguments.claims else reference.verdicts().get(claim.id),
+        "reference": reference.verdicts(catalogue.reference).get(claim.id),
     }
     if not (found := latest(out, claim.id)):
         print_claim(entry)

@@ -8,27 +8,38 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from verification.harness._claims.errors import UsageError
 from verification.harness._claims.finding import Verdict
 from verification.harness._results import results
-from verification.harness._run.judge import Stored
 
 FILE = Path(__file__).with_name("claims.json")
 SELFCHECK_FILE = FILE.with_name("selfcheck.json")
 FORMAT = 1
 
 
-def _entries() -> dict[str, Any]:
-    return results.load(FILE, FORMAT)["claims"]
+def _entries(file: Path | None) -> dict[str, Any]:
+    """Empty where the claims name no reference, or it has not been written yet."""
+    if file is None or not file.exists():
+        return {}
+    entries = results.load(file, FORMAT).get("claims")
+    if not isinstance(entries, dict):
+        raise UsageError(f"{file} is not a file of reference verdicts")
+    with results.blaming(file):
+        for entry in entries.values():
+            Verdict(entry["verdict"])
+            int(entry["check"] if "values" in entry else 0)
+    return entries
 
 
-def verdicts() -> dict[str, str]:
-    return {id: entry["verdict"] for id, entry in _entries().items()}
+def verdicts(file: Path | None = FILE) -> dict[str, str]:
+    return {id: entry["verdict"] for id, entry in _entries(file).items()}
 
 
-def counterexamples() -> Stored:
+def counterexamples(file: Path | None = FILE) -> dict[str, dict[int, Any]]:
+    """The exact inputs, by claim and index of its check."""
     return {
         id: {entry["check"]: entry["values"]}
-        for id, entry in _entries().items()
+        for id, entry in _entries(file).items()
         if "values" in entry
     }
 
@@ -44,12 +55,12 @@ def contradicts(verdict: str, expected: str | None) -> bool:
     return verdict != expected and not {verdict, expected} & {Verdict.INCONCLUSIVE, None}
 
 
-def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any]) -> list[str]:
+def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any], file: Path) -> list[str]:
     """Take over the settled verdicts of a run, and drop the claims no longer `declared`.
 
     Returns a line for each entry that changes.
     """
-    old = _entries()
+    old = _entries(file)
     entries = dict(old)
     for claim in claims:
         if claim["verdict"] not in (Verdict.ERROR, Verdict.INCONCLUSIVE):
@@ -57,7 +68,7 @@ def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any]) -> list
             kept = {name: example[name] for name in ("check", "values") if example}
             entries[claim["id"]] = {"verdict": claim["verdict"], **kept}
     new = {id: entries[id] for id in declared if id in entries}
-    results.save(FILE, {"format": FORMAT, "claims": new})
+    results.save(file, {"format": FORMAT, "claims": new})
     changed = [id for id in old | new if old.get(id) != new.get(id)]
     return [f"{id}: {_change(old.get(id), new.get(id))}" for id in changed]
 

@@ -12,7 +12,7 @@ Entry: TypeAlias = Mapping[str, Any]  # an object of `results.json`
 # Every verdict and state of a chain has a sign of its own, so that colour is never needed.
 SIGNS = {
     "holds": "✓", "refuted": "✗", "inconclusive": "?", "vacuous": "∅", "error": "!",
-    "not reproduced": "≠", "not run": "–", "stale": "…", "proved": "∎",
+    "not reproduced": "≠", "not run": "–", "stale": "…", "proved": "∎", "not yet checked": "○",
     "clean": "✓", "repaired": "↻", "broken": "✗", "open": "?",
 }  # fmt: skip
 

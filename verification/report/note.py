@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from verification.report import errata
 from verification.report.blocks import Entry, Text
 from verification.report.latex import escaped, typeset
-from verification.report.outline import PAPER, TEXT_CHECKED, TITLE
+from verification.report.outline import cited
 from verification.report.provenance import run_in_brief
 from verification.report.view import View, name_of, outcome, reference
 
@@ -41,7 +41,7 @@ def as_latex(view: View) -> str:
     ]
     parts = [
         _PREAMBLE,
-        rf"\begin{{center}}\Large Notes on\\ \large {typeset(f'“{TITLE}”')}\end{{center}}",
+        rf"\begin{{center}}\Large Notes on\\ \large {typeset(view.paper['title'])}\end{{center}}",
         *_introduction(view),
         *_section("Findings", (line for f in view.findings for line in _finding(view, f))),
         *_section(
@@ -85,7 +85,7 @@ def _introduction(view: View) -> Iterator[str]:
         f"{name_of(s)}: {outcome(s)}, and its chain of proof is {view.chains[s['id']]['status']}"
         for s in main
     )
-    yield typeset(f"These notes concern {PAPER}. {TEXT_CHECKED}")
+    yield typeset(f"These notes concern {cited(view.paper)}")
     yield (
         _bold("The arguments here were written by language models")
         + typeset(

@@ -24,15 +24,6 @@ from verification.report.proof_map import outline_of
 from verification.report.view import View, is_study, outcome, reference, tally
 from verification.report.wording import counted, joined
 
-TITLE = "Fast and guaranteed blind multichannel deconvolution under a bilinear system model"
-PAPER = (
-    f"K. Lee, N. Tian and J. Romberg, “{TITLE}”, IEEE Transactions on Information Theory, 2018 "
-    "(arXiv:1610.06469)"
-)
-TEXT_CHECKED = (
-    "The text checked is the authors' LaTeX source, which may differ from the journal's in wording "
-    "and in the numbers of equations."
-)
 MEANINGS = {
     "holds": "Survived a check that had the power to fail. Evidence, unless it carries a proof.",
     "refuted": "A counterexample meets every printed hypothesis, or a statistical test rejects it.",
@@ -41,6 +32,7 @@ MEANINGS = {
     "vacuous": "No trial met the hypotheses.",
     "error": "The check crashed or gave NaN.",
     "not run": "It belongs to a larger profile.",
+    "not yet checked": "No check has been written for it.",
     "stale": "The claim or its code has changed since this result.",
 }
 
@@ -98,7 +90,7 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
         for title, blocks in sections.items()
     }
     if view.is_all("experiments"):
-        title, opening = f"{TITLE}: the experiments, repeated", [body.pop("Experiments")]
+        title, opening = "The experiments, repeated", [body.pop("Experiments")]
     elif view.is_all("scaling"):
         title, opening = "Scaling report", [body.pop("Scaling"), body.pop("What is needed")]
     else:
@@ -111,7 +103,8 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
 
 def _preamble(view: View) -> list[Block]:
     own = joined(map(Code, view.claims_files))
-    subject: Text = ["the claims in ", own, "."] if own else f"{PAPER}. {TEXT_CHECKED}"
+    paper = cited(view.paper)
+    subject: Text = paper or (["the claims in ", own, "."] if own else "the paper's claims.")
     run = provenance.run_in_brief(view.results)
     earlier = f", with the results of {counted(len(view.runs) - 1, 'earlier run')}"
     progress, stale = view.results.get("unfinished"), tally(view.claims).get("stale", 0)
@@ -123,6 +116,11 @@ def _preamble(view: View) -> list[Block]:
         Notice(unfinished(progress) if progress else ""),
         Notice(warning * bool(stale)),
     )
+
+
+def cited(paper: Entry) -> str:
+    source = paper["citation"] or (paper["title"] and f"“{paper['title']}”")
+    return source and f"{source.rstrip('.')}. {paper['scope']}".strip()
 
 
 def unfinished(progress: Entry) -> str:

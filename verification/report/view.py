@@ -8,13 +8,16 @@ from functools import cached_property
 
 from verification.harness._claims import causes
 from verification.harness._claims.causes import is_ours
+from verification.harness._claims.claim import NOT_YET_CHECKED
 from verification.harness._results import merge
+from verification.harness._results.results import PAPER_KEYS
 from verification.report.blocks import Entry, Ref
 
 # The paper's LaTeX labels say what kind of statement they stand for.
 KINDS = {"thm": "Theorem", "prop": "Proposition", "lemma": "Lemma", "cor": "Corollary"}
 OUTCOMES = (
-    "holds", "refuted", "inconclusive", "not reproduced", "vacuous", "error", "not run", "stale"
+    "holds", "refuted", "inconclusive", "not reproduced", "vacuous", "error", "not run", "stale",
+    NOT_YET_CHECKED,
 )  # fmt: skip
 
 
@@ -30,6 +33,8 @@ def outcome(claim: Entry) -> str:
         return claim["verdict"]
     if claim["evidence"] in ("not run", "token size"):  # the latter stands in older results
         return "not run"
+    if claim["evidence"] == NOT_YET_CHECKED:
+        return NOT_YET_CHECKED
     return "not reproduced" if claim["reason"].startswith("Not reproduced") else "inconclusive"
 
 
@@ -49,9 +54,9 @@ def name_of(claim: Entry) -> str:
         return f"Step {claim.get('equation', '')} of {number}".replace("  ", " ")
     if is_ours(claim):
         return f"Correction in {number}" if claim.get("corrects") else f"Ours, on {number}"
-    if re.fullmatch("[IVX]+", number):
+    if re.fullmatch("[IVX]+", number) and not claim.get("kind"):
         return f"Section {number}"
-    kind = KINDS.get(claim["label"].partition(":")[0], "")
+    kind = claim.get("kind") or KINDS.get(claim["label"].partition(":")[0], "")
     return f"{kind} {number}".strip()
 
 
@@ -75,6 +80,7 @@ class View:
         self.by_id = {claim["id"]: claim for claim in self.claims}
         self.chains = {chain["id"]: chain for chain in results.get("chains", [])}
         self.claims_files: list[str] = self.runs[-1]["claims_files"]
+        self.paper: Entry = dict.fromkeys(PAPER_KEYS, "") | results.get("paper", {})
         self.headlines = [claim for claim in self.claims if claim["headline"]]
         self.findings = causes.findings(results.get("findings", []), self.claims)
 

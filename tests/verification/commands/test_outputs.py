@@ -213,14 +213,21 @@ def test_a_file_that_is_no_baseline_is_not_updated(tmp_path):
     assert path.read_text() == '{"mine": 1}'
 
 
-def test_updating_the_reference_lists_what_changes(tmp_path, monkeypatch, capsys):
-    entries = {"davis-kahan": {"verdict": "refuted"}, "gone": {"verdict": "holds"}}
-    monkeypatch.setattr(reference, "FILE", tmp_path / "claims.json")
-    reference.FILE.write_text(json.dumps({"format": 1, "claims": entries}))
-    assert main(["run", "davis-kahan", "--update-reference", "--jobs=1", f"--out={tmp_path}"]) == 0
+def test_a_users_reference_is_written_and_gates_later_runs(project, capsys):
+    project.edit("study = ", 'claims.paper("Mine", reference="known.json")\nstudy = ')
+    entries = {"false": {"verdict": "holds"}, "gone": {"verdict": "holds"}}
+    known = project.root / "known.json"
+    known.write_text(json.dumps({"format": 1, "claims": entries}))
+    assert project.run("false") == 1
+    assert project.run("false", "--update-reference") == 0
     out = capsys.readouterr().out
-    assert "davis-kahan: refuted → holds" in out
+    assert "false: holds → refuted" in out
     assert "gone: holds → removed" in out
+    assert reference.counterexamples(known).keys() == {"false"}
+    assert project.run("false") == 0
+    known.write_text('{"format": 1, "claims": []}')
+    assert project.run("false", "--update-reference") == 2
+    assert known.read_text() == '{"format": 1, "claims": []}'
 
 
 def test_the_version_is_printed(capsys):

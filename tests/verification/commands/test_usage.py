@@ -25,7 +25,7 @@ def test_a_known_erratum_is_a_success_and_the_results_keep_the_contract(run, tmp
 
 
 def test_contradicting_the_reference_exits_with_1(run, monkeypatch, capsys):
-    monkeypatch.setattr(reference, "verdicts", lambda: {"power-step": "holds"})
+    monkeypatch.setattr(reference, "verdicts", lambda file: {"power-step": "holds"})
     assert run("power-step") == 1
     assert "power-step is 'refuted', but 'holds'" in capsys.readouterr().err
 

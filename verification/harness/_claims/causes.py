@@ -15,6 +15,9 @@ class Cause:
     title: str
     summary: str
     claims: Sequence[str]
+    argument: str = ""  # why it is false, in a form that can be checked by hand
+    repair: str = ""
+    effect: str = ""  # on the main results
 
 
 def is_ours(claim: Entry) -> bool:

@@ -9,11 +9,12 @@ from types import FrameType
 from typing import Any, Literal, Protocol, TypedDict, Unpack
 
 from verification.harness._claims.causes import Cause
-from verification.harness._claims.finding import Finding
+from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Samples
 from verification.harness._scenarios.draw import Values
 
 STANDING = "a standing assumption"  # in `Claim.supplied`, where no claim is needed
+NOT_YET_CHECKED = "not yet checked"  # the evidence of a claim that was declared without a check
 
 
 class Role(StrEnum):
@@ -37,11 +38,27 @@ class Check(Protocol):
         """Judge the samples. `stored` holds the inputs of a counterexample found earlier."""
 
 
+@dataclass(frozen=True)
+class NoCheck:
+    """Stands in where a claim has no check yet, so that it can never hold."""
+
+    sampled: str = ""
+
+    def plan(self, name: str, profile: Profile) -> list[Cell]:
+        return []
+
+    def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
+        reason = "No check has been written for it."
+        return Finding(verdict=Verdict.INCONCLUSIVE, evidence=NOT_YET_CHECKED, reason=reason)
+
+
 class Details(TypedDict, total=False):
     """The optional parts of a declaration."""
 
     label: str
     number: str
+    kind: str
+    text: str
     equation: str
     where: str
     paraphrase: bool
@@ -66,6 +83,8 @@ class Claim:
     section: str
     label: str = ""  # the source's own label; a step or correction inherits it
     number: str = ""  # likewise
+    kind: str = ""  # what the source calls it, such as "Lemma"
+    text: str = ""  # the source's wording, with formulas between dollar signs
     equation: str = ""  # the printed number of its display, such as "(17)"
     where: str = ""  # how to find a display that has no number
     paraphrase: bool = False  # the formula is our rendering of prose, or of a step left implicit
@@ -99,18 +118,58 @@ class Unchecked:
     misprint: bool = False
 
 
+@dataclass(frozen=True)
+class Paper:
+    """The source of the claims."""
+
+    title: str
+    citation: str
+    scope: str
+    reference: Path | None
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A part of the note to the authors."""
+
+    heading: str
+    text: str
+    claims: Sequence[str]
+    closing: bool
+
+
 @dataclass
 class Section:
     """Collects claims. Every section in a module's global variables is picked up.
 
-    Each method takes an id, a title, a LaTeX formula and one or more checks, all of which must
-    hold, then any of the keywords in `Details`. It returns a handle on the new claim.
+    A claim takes an id, a title, a LaTeX formula and its checks, all of which must hold, then any
+    of the keywords in `Details`. Declaring it returns a handle. Without a check it is inconclusive.
     """
 
     title: str
     claims: list[Claim] = field(default_factory=list, repr=False)
     skipped: list[Unchecked] = field(default_factory=list, repr=False)
     causes: list[Cause] = field(default_factory=list, repr=False)
+    passages: list[Passage] = field(default_factory=list, repr=False)
+    subject: Paper | None = field(default=None, repr=False)
+
+    def paper(
+        self, title: str, *, citation: str = "", scope: str = "", reference: str | Path = ""
+    ) -> None:
+        """Name the paper that the run is about. `scope` says which of its versions was checked.
+
+        `reference` is the file of verdicts that runs are held to, relative to the calling file.
+        """
+        home = Path(_caller().f_code.co_filename).parent
+        file = (home / reference).resolve() if reference else None
+        self.subject = Paper(title, citation, scope, file)
+
+    def note(self, heading: str, text: str, *claims: str, closing: bool = False) -> None:
+        """A passage of the note to the authors, followed by the formulas of these claims.
+
+        It stands before the findings, or with `closing` after them.
+        """
+        self.passages.append(Passage(heading, text, claims, closing))
 
     def statement(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
@@ -146,9 +205,18 @@ class Section:
         """List a display that cannot be evaluated. With `misprint` it joins the errata."""
         self.skipped.append(Unchecked(self.title, where, reason, misprint))
 
-    def finding(self, id: str, title: str, summary: str, *claims: str) -> None:
+    def finding(
+        self,
+        id: str,
+        title: str,
+        summary: str,
+        *claims: str,
+        argument: str = "",
+        repair: str = "",
+        effect: str = "",
+    ) -> None:
         """The common cause of these claims' failure. It is reported when one of them is refuted."""
-        self.causes.append(Cause(id, title, summary, claims))
+        self.causes.append(Cause(id, title, summary, claims, argument, repair, effect))
 
     def _add(
         self,
@@ -161,7 +229,7 @@ class Section:
         proves: str = "",
         corrects: str = "",
     ) -> "Handle":
-        if not checks or not all(hasattr(check, "assess") for check in checks):
+        if not isinstance(formula, str) or not all(hasattr(check, "assess") for check in checks):
             raise TypeError(f"claim {id!r} takes an id, a title, a formula and then its checks")
         caller, ours = _caller(), [other.id for other in self.claims if other.origin == "ours"]
         claim = Claim(
@@ -169,7 +237,7 @@ class Section:
             role=role,
             title=title,
             formula=formula,
-            checks=checks,
+            checks=checks or (NoCheck(),),
             section=self.title,
             proves=proves,
             corrects=corrects,
@@ -234,7 +302,8 @@ class Handle:
     def _with(self, details: Details) -> Details:
         claim = self.claim
         tags = tuple(dict.fromkeys([*claim.tags, *details.get("tags", ())]))
-        return {"number": claim.number, "label": claim.label, **details, "tags": tags}
+        inherited: Details = {"number": claim.number, "label": claim.label, "kind": claim.kind}
+        return {**inherited, **details, "tags": tags}
 
 
 def _caller() -> FrameType:

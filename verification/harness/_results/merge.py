@@ -18,7 +18,9 @@ Document = dict[str, Any]
 def fingerprint(catalogue: Catalogue, id: str, reach: Reach) -> str:
     """A digest of what a claim says, and of all the code that checks it."""
     claim = catalogue.claims[id]
-    return reach.digest(claim.formula, claim.hypotheses, tuple(claim.checks), catalogue.effects)
+    return reach.digest(
+        claim.formula + claim.text, claim.hypotheses, tuple(claim.checks), catalogue.effects
+    )
 
 
 def runs(document: Mapping[str, Any]) -> list[Document]:

@@ -23,6 +23,7 @@ from verification.harness._run.runner import Run
 
 FILE = "results.json"
 FORMAT = 1
+PAPER_KEYS = ("title", "citation", "scope")
 
 _NUMBERS = re.compile(r"\[\n([-+.,\deE\s]*)\]")  # a list of numbers takes one line
 _TEXTS = (
@@ -63,6 +64,8 @@ def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[
     )
     sections = {entry["section"] for entry in entries}
     return {
+        "paper": about(catalogue),
+        "note": plain([asdict(passage) for passage in catalogue.passages]),
         "statements": proofs.statements(),
         "findings": causes.findings(map(asdict, catalogue.causes), entries),
         "chains": proofs.chains(),
@@ -71,12 +74,20 @@ def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[
     }
 
 
+def about(catalogue: Catalogue) -> dict[str, str]:
+    return {name: getattr(catalogue.paper, name, "") for name in PAPER_KEYS}
+
+
 def _entry(claim: Claim, finding: Finding) -> dict[str, Any]:
     found = {name: value for name, value in asdict(finding).items() if value not in (None, [])}
     del found["rejection"]
     entry = plain(declaration(claim) | found)
     if finding.counterexample:
         entry["counterexample"]["values"] = finding.counterexample.values  # exact, not rounded
+    if finding.suspect:
+        entry["suspect"]["values"] = finding.suspect.values
+    if finding.proof:
+        entry["proof"]["certificates"] = finding.proof.certificates
     if finding.extremal:
         entry["extremal"] = finding.extremal
     return entry

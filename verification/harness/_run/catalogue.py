@@ -5,6 +5,7 @@ import difflib
 import re
 import runpy
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -30,12 +31,28 @@ class Catalogue:
         _validate(declared)
         self.unchecked = [entry for section in sections for entry in section.skipped]
         self.causes = [cause for section in sections for cause in getattr(section, "causes", ())]
+        self.passages = [each for s in sections for each in getattr(s, "passages", ())]
+        papers = list(dict.fromkeys(section.subject for section in sections if section.subject))
+        if len(papers) > 1:
+            titles = " and ".join(repr(paper.title) for paper in papers[:2])
+            raise UsageError(f"two papers are named, {titles}; check them in separate runs")
+        self.paper = papers[0] if papers else None
+        self.reference = self.paper.reference if self.paper else None
         self.claims: dict[str, Claim] = {}
         for claim in declared:
             if not claim.proves and not claim.corrects:
                 self._place(replace(claim, label=claim.label or claim.id), declared)
         if stranded := [claim.id for claim in declared if claim.id not in self.claims]:
             raise UsageError(f"these claims prove or correct each other in a circle: {stranded}")
+        self._check_citations()
+
+    def _check_citations(self) -> None:
+        for passage in self.passages:
+            if unknown := [id for id in passage.claims if id not in self.claims]:
+                raise UsageError(f"the passage {passage.heading!r} cites the undeclared {unknown}")
+        for cause in self.causes:
+            if unknown := [id for id in cause.claims if id not in self.claims]:
+                warnings.warn(f"finding {cause.id!r} cites the undeclared {unknown}", stacklevel=3)
 
     def _place(self, claim: Claim, declared: Sequence[Claim]) -> None:
         steps = [other for other in declared if other.proves == claim.id]
