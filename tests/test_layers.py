@@ -1,16 +1,18 @@
-"""The imports are those of the table in docs/architecture.md, and claims/ only declares."""
+"""The imports are those of the tables in docs/architecture.md."""
 
 import ast
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from verification._moved import MOVED
+
 ROOT = Path(__file__).parents[1]
-ROWS = re.findall(
-    r"^\| `(\w+)` \|.*\|(.*)\|$", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M
-)
+PAGE = (ROOT / "docs/architecture.md").read_text("utf-8")
+ROWS = re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", PAGE, re.M)
 TABLE = {place: set(re.findall(r"`(\w+)`", imported)) for place, imported in ROWS}
 
 
@@ -59,8 +61,25 @@ def test_the_estimators_need_numpy_and_scipy_only():
     assert roots - sys.stdlib_module_names == {"bmcbd", "numpy", "scipy"}
 
 
-def test_the_claims_draw_nothing_themselves():
-    """Scenarios and trials, which take a `draw` or an `rng`, belong to theory and experiments."""
-    found = [node.arg for node in nodes("claims") if isinstance(node, ast.arg)]
-    assert not {"draw", "rng"} & set(found)
-    assert not [node.name for node in nodes("claims") if isinstance(node, ast.ClassDef)]
+ROOMS = re.findall(r"^\| \d+ \| `(\w+)`", PAGE, re.M)
+HARNESS = ROOT / "verification" / "harness"
+
+
+def test_the_harness_has_a_small_public_face():
+    inside = {path.stem for path in HARNESS.iterdir() if path.stem != "__pycache__"}
+    assert inside == {"__init__", "_face", *ROOMS}
+    assert {name for name in inside if name[0] != "_"} == {"algebra", "statistics"}
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_a_room_says_its_job_and_imports_only_earlier_rooms(room):
+    assert import_module(f"verification.harness.{room}").__doc__
+    names = (name.split(".") for name in imports(f"harness/{room}"))
+    used = {parts[2] for parts in names if parts[:2] == ["verification", "harness"]}
+    assert used <= set(ROOMS[: ROOMS.index(room) + 1])
+
+
+def test_no_source_imports_a_path_that_has_moved_away():
+    gone = [name for name in MOVED if not (ROOT / f"{name.replace('.', '/')}.py").exists()]
+    used = {f"{name}." for place in TABLE for name in imports(place)}
+    assert not [name for name in used if name.startswith(tuple(f"{old}." for old in gone))]

@@ -47,6 +47,8 @@ class Arithmetic:
             domain.append(f"(< 0.0 {a})")
             bounds = f"(and (<= (- {a} 1.0) (* {a} @)) (<= @ (- {a} 1.0)))"
             return self._unknown(f"(=> {domain[-1]} {bounds})")
+        if len(args) == 1:
+            raise NotSymbolic(f"the function {op}")
         b = self._term(args[1], domain)
         if op == "/":
             return self._quotient(a, b, domain)

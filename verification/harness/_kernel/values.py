@@ -9,7 +9,7 @@ from typing import Any
 
 import mpmath
 
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic
+from verification.harness._scenarios.symbols import FUNCTIONS, NotSymbolic, Symbolic
 from verification.harness.algebra import Scalar
 
 LARGEST_DENOMINATOR = 1000
@@ -18,7 +18,7 @@ MOST_DIGITS = 10  # of a decimal that counts as typed
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
     **{"^": operator.pow, "<": operator.lt, "≤": operator.le, "min": min, "max": max, "abs": abs},
-    **{"sqrt": mpmath.sqrt, "log": mpmath.log},
+    **{name: getattr(mpmath, name.replace("arc", "a")) for name in FUNCTIONS},
 }
 
 

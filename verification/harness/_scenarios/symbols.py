@@ -10,7 +10,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
@@ -45,11 +45,38 @@ def _operator(op: str, *, reflected: bool = False) -> Callable[[Symbolic, Any], 
     return apply
 
 
+FUNCTIONS = (
+    "sqrt", "log", "exp", "sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh",
+)  # fmt: skip
 _UFUNCS = {
     **{"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^"},
     **{"minimum": "min", "maximum": "max", "absolute": "abs", "less": "<", "less_equal": "≤"},
-    **{"sqrt": "sqrt", "log": "log"},
+    **{name: name for name in FUNCTIONS},
 }
+_REWRITTEN: dict[str, Callable[..., Any]] = {
+    "square": lambda x: x**2,
+    "negative": lambda x: -x,
+    "conjugate": lambda x: x,
+    "fabs": abs,
+    "log1p": lambda x: np.log(1 + x),
+    "expm1": lambda x: np.exp(x) - 1,
+    "log2": lambda x: np.log(x) / np.log(Symbolic.lifted(2)),
+    "log10": lambda x: np.log(x) / np.log(Symbolic.lifted(10)),
+    "hypot": lambda x, y: np.sqrt(x**2 + y**2),
+}
+# Other functions of numpy take a symbol for an opaque object, and some then answer wrongly.
+_FOLLOWED = (
+    np.ndim,
+    np.shape,
+    np.size,
+    np.sum,
+    np.prod,
+    np.max,
+    np.min,
+    np.where,
+    np.clip,
+    np.real,
+)
 _ON_INTEGERS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _ON_NUMBERS = {"<": operator.lt, "≤": operator.le}
 
@@ -135,8 +162,8 @@ class Symbolic:
         name = ufunc.__name__
         if name.startswith("greater"):
             name, inputs = name.replace("greater", "less"), inputs[::-1]
-        if name == "square":
-            name, inputs = "power", (*inputs, 2)
+        if method == "__call__" and not options and name in _REWRITTEN:
+            return _REWRITTEN[name](*inputs)
         if method != "__call__" or options or name not in _UFUNCS:
             raise NotSymbolic(f"numpy's {ufunc.__name__}")
         apply = partial(Symbolic.of, _UFUNCS[name])
@@ -145,8 +172,36 @@ class Symbolic:
             return np.frompyfunc(apply, len(inputs), 1)(*arrays)
         return apply(*inputs)
 
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if function not in _FOLLOWED:
+            raise NotSymbolic(f"numpy's {function.__name__}")
+        return function._implementation(*args, **options)
+
     def __str__(self) -> str:
         return _text(self)
+
+
+for _name in FUNCTIONS:  # on an array of objects, numpy computes np.exp as `entry.exp()`
+    setattr(Symbolic, _name, lambda self, op=_name: Symbolic.of(op, self))
+
+
+class Symbols:
+    """Stands in for a sample: each attribute is a symbol, unless it is among the `fixed`."""
+
+    def __init__(self, fixed: Mapping[str, Any], names: Mapping[str, str] | None = None) -> None:
+        self.point, self._names = fixed, names or {}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.point.get(name, Symbolic.named(self._names.get(name, name)))
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self[name]
+
+
+def terms_of(bound: Any) -> Sequence[Any]:
+    return bound if isinstance(bound, tuple | list) else [bound]
 
 
 @dataclass
