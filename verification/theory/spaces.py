@@ -25,6 +25,11 @@ _LIMITS: dict[str, Hypotheses] = {
 }
 
 
+def rarely(t: Any) -> Any:
+    """The probability K^(−β) with which the paper's bounds may fail, for β = 2."""
+    return t.K**-2.0
+
+
 def model_space(
     cost: Formula,
     *,
