@@ -28,6 +28,14 @@ class Strong:
 
 
 @dataclass(frozen=True)
+class Math:
+    """A formula within a text."""
+
+    latex: str
+    display: bool = False
+
+
+@dataclass(frozen=True)
 class Mark:
     """A verdict, the state of a chain, or a like word that should catch the eye."""
 
@@ -67,7 +75,7 @@ class Estimate:
     high: float | Slope | None
 
 
-Span: TypeAlias = str | float | Code | Strong | Mark | Ref | Link | Slope | Estimate | None
+Span: TypeAlias = str | float | Code | Strong | Math | Mark | Ref | Link | Slope | Estimate | None
 Text: TypeAlias = "Span | list[Text]"
 
 

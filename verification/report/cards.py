@@ -20,7 +20,7 @@ from verification.report.blocks import (
     filled,
 )
 from verification.report.view import View, is_study, outcome, reference
-from verification.report.wording import counted, joined, number, share
+from verification.report.wording import counted, joined, number, prose, share
 
 SEARCH_ENDS = {"climbing": "; still climbing", "equality": "; a case of equality"}
 
@@ -29,6 +29,11 @@ def place(claim: Entry) -> Text:
     """Where a reader of the printed source finds the claim."""
     equation = claim.get("equation") and f"equation {claim['equation']}"
     return joined(filter(None, (claim["section"], equation, claim["where"])), " · ")
+
+
+def wording(claim: Entry) -> list[Block]:
+    """What the claim says: the source's text, if it has one, and its formula."""
+    return filled(Paragraph(prose(claim.get("text", ""))), Formula(claim["formula"]))
 
 
 def heading(claim: Entry) -> str:

@@ -6,10 +6,12 @@ from functools import cache
 
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
-from verification.report.blocks import Table, Text
+from verification.report import mathml
+from verification.report.blocks import Math, Table, Text
 from verification.report.wording import numeric_columns, plain
 
 PACKAGES = r"\usepackage{amsmath,amssymb,booktabs,longtable}"
+MATHS_PACKAGES = r"\usepackage{amsmath,amssymb,bm}"
 LINE = 95  # characters of small type that fit the text width
 
 _ACCENTS = {
@@ -26,6 +28,7 @@ _SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[^\W\d_²³])′?|
 _PORTABLE = re.compile(
     r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
 )
+_NOT_MATHS = re.compile(r"\^\^|(?<!\\)(\\\\)*[%#$]|\\(def|let|\w*new[ce]\w+|Declare\w+)\b")
 _ACCENTED_LETTER = re.compile(r"\\[`'^\"~c]\{?\\?[A-Za-z]\}?")
 
 
@@ -75,6 +78,10 @@ def typeset(text: Text) -> str:
     >>> print(typeset("v_{t}, K^(3/4)"))
     v\textsubscript{t}, K\textsuperscript{3/4}
     """
+    if isinstance(text, Math):
+        return maths(text.latex, display=text.display)
+    if isinstance(text, list) and any(isinstance(part, Math | list) for part in text):
+        return "".join(map(typeset, text))
     first, *parts = _SCRIPT.split(plain(text))
     written = [escaped(first)]
     for sign, script, rest in zip(*[iter(parts)] * 3, strict=True):
@@ -82,6 +89,23 @@ def typeset(text: Text) -> str:
         command = r"\textsubscript" if sign == "_" else r"\textsuperscript"
         written.append(f"{command}{{{typeset(inner)}}}{escaped(rest)}")
     return "".join(written)
+
+
+def maths(latex: str, *, display: bool = False) -> str:
+    r"""A formula with its delimiters. What is not plain mathematics is printed, and never run.
+
+    >>> print(maths(r"x^2 \le 1"), maths(r"\input{x}"))
+    $x^2 \le 1$ \texttt{{\textbackslash}input{\{}x{\}}}
+    """
+    try:
+        is_plain = not _NOT_MATHS.search(latex) and mathml.typeset(latex)
+    except mathml.NotTypeset:
+        is_plain = False
+    if not is_plain:
+        return rf"\texttt{{{escaped(latex)}}}"
+    latex = re.sub(r"[^ -~]", lambda found: rf"\text{{{escaped(found[0])}}}", plain(latex))
+    latex = latex.replace(r"\mathscr", r"\mathcal")
+    return rf"\[{latex}\]" if display else f"${latex}$"
 
 
 def _column_types(table: Table) -> list[str]:

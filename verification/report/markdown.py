@@ -16,6 +16,7 @@ from verification.report.blocks import (
     Formula,
     Listing,
     Mark,
+    Math,
     Notice,
     Paragraph,
     Picture,
@@ -58,6 +59,8 @@ def _inline(text: Text) -> str:
             fence = _fence(plain(text), 1)
             margin = " " * (len(fence) > 1)
             return f"{fence}{margin}{plain(text)}{margin}{fence}"
+        case Math(latex):
+            return f"${_inline(Code(latex.strip()))}$"
         case Strong():
             return f"**{_escaped(plain(text).strip())}**"
         case Mark(word) if word in SIGNS:

@@ -33,7 +33,7 @@ class NotTypeset(ValueError):
     """The formula holds something that would be shown wrongly, or should not be shown."""
 
 
-def typeset(latex: str) -> list[str]:
+def typeset(latex: str, display: bool = True) -> list[str]:
     """One `<math>` element for each stretch of the formula between two possible line breaks."""
     for pattern, replacement in _REWRITES.items():
         latex = re.sub(pattern, replacement, latex)
@@ -44,14 +44,14 @@ def typeset(latex: str) -> list[str]:
     if braces.count("{") != braces.count("}"):
         raise NotTypeset("unbalanced braces")
     try:
-        row = convert_to_element(latex, display="block")[0]
+        row = convert_to_element(latex, display="block" if display else "inline")[0]
     except Exception as error:  # its errors share no base class
         raise NotTypeset(type(error).__name__) from error
     for element in row.iter():
         _clean(element)
     for element in list(row.iter()):
         _mend(element)
-    return [_serialised(piece) for piece in _pieces(row)]
+    return [_serialised(piece, display) for piece in _pieces(row)]
 
 
 def _clean(element: Element) -> None:
@@ -128,7 +128,7 @@ def _pieces(row: Element) -> list[list[Element]]:
     return [piece for piece in pieces if piece]
 
 
-def _serialised(piece: list[Element]) -> str:
-    math = Element("math", displaystyle="true")
+def _serialised(piece: list[Element], display: bool) -> str:
+    math = Element("math", {"displaystyle": "true"} if display else {})
     math.extend(piece)
     return tostring(math, encoding="unicode", short_empty_elements=False)

@@ -12,9 +12,9 @@ from verification.report.mathml import NotTypeset, typeset
 from verification.report.wording import counted, numeric_columns, plain
 
 
-def _mathml(latex: str) -> Markup | None:
+def _mathml(latex: str, display: bool) -> Markup | None:
     try:
-        return Markup("".join(typeset(latex)))
+        return Markup("".join(typeset(latex, display) if latex.strip() else []))
     except NotTypeset:
         return None
 

@@ -19,6 +19,32 @@ OUTCOMES = (
     "holds", "refuted", "inconclusive", "not reproduced", "vacuous", "error", "not run", "stale",
     NOT_YET_CHECKED,
 )  # fmt: skip
+# What a verdict rests on, in a reader's words, from the firmest grounds to the weakest.
+GROUNDS = {
+    "proof": "proved",
+    "counterexample": "counterexample",
+    "cases": "exact at the sampled sizes",
+    "derivation": "derived",
+    "solver": "accepted by a solver",  # in results of earlier releases
+    "statistics": "statistical test",
+    "sampling": "sampled",
+    "asserted": "asserted by its check",
+    "none": "",
+}
+
+
+def grounds(claim: Entry) -> str:
+    """Earlier releases stored none, and no kernel checked their proofs."""
+    if claim.get("grounds", "none") != "none" or claim["verdict"] not in ("holds", "refuted"):
+        return claim.get("grounds", "none")
+    if claim.get("counterexample") or claim.get("proof"):
+        return "solver" if claim.get("proof") else "counterexample"
+    is_tested = any(key in claim for key in ("p_value", "exponents", "figures"))
+    return "statistics" if is_tested or claim["verdict"] == "refuted" else "sampling"
+
+
+def basis(claim: Entry) -> str:
+    return "" if claim.get("stale") else GROUNDS[grounds(claim)]
 
 
 def role_of(claim: Entry) -> str:
@@ -97,12 +123,16 @@ class View:
     def _statement(self, record: Entry) -> Entry:
         parts = [self.by_id[id] for id in record["claims"] if id in self.by_id]
         read = [self.by_id[id] for id in record["read_as"] if id in self.by_id]
+        deciding = [grounds(part) for part in read if part["verdict"] == record["verdict"]]
+        choose = max if record["verdict"] == "holds" else min  # all parts must hold; one may fail
+        first = next((part for part in read if part["verdict"] == record["verdict"]), parts[0])
         return {
             **parts[0],
             **{name: record[name] for name in ("verdict", "assumed")},
             "claims": [part["id"] for part in parts],
-            "evidence": "not run" if record["not_run"] else parts[0]["evidence"],
-            "proof": all(part.get("proof") for part in read) and bool(read),
+            "evidence": "not run" if record["not_run"] else first["evidence"],
+            "reason": first["reason"],
+            "grounds": choose(deciding, key=list(GROUNDS).index, default="none"),
             "stale": any(part["stale"] for part in (*parts, *read)),
         }
 
@@ -116,13 +146,10 @@ class View:
         return bool(latest) and all(tag in claim["tags"] for claim in latest)
 
     def basis(self, claim: Entry) -> str:
-        """What a `holds` rests on."""
-        if outcome(claim) != "holds":
-            return ""
-        if claim.get("proof"):
-            return "proved"
+        """What its verdict rests on, and whether the steps of its proof derive it as well."""
         is_derived = claim["id"] in self.chains.get(claim["id"], {}).get("derived", ())
-        return "sampled and derived" if is_derived else "sampled"
+        also = is_derived and outcome(claim) == "holds" and not claim.get("proof")
+        return basis(claim) + ", and derived" * also
 
     def having(self, **wanted: str) -> list[Entry]:
         return [c for c in self.claims if all(c.get(key) == wanted[key] for key in wanted)]

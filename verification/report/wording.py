@@ -8,6 +8,7 @@ from verification.report.blocks import (
     Estimate,
     Link,
     Mark,
+    Math,
     Ref,
     Slope,
     Strong,
@@ -18,6 +19,22 @@ from verification.report.blocks import (
 MISSING = "–"
 GLUE = "\N{NO-BREAK SPACE}"
 _BREAKS_AND_CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
+_MATH = re.compile(r"\\\$|\$\$(.+?)\$\$|\$(?!\s)((?:\\.|[^$\\])+)(?<!\s)\$", re.DOTALL)
+
+
+def prose(text: str) -> list[Text]:
+    r"""Words with formulas between dollar signs. A lone dollar sign, or \$, stays one.
+
+    >>> prose("If $x > 0$, pay $5 or $6.")
+    ['If ', Math(latex='x > 0', display=False), ', pay $5 or $6.']
+    """
+    parts: list[Text] = []
+    end = 0
+    for found in _MATH.finditer(text):
+        latex = found[1] or found[2]
+        parts += [text[end : found.start()], Math(latex, bool(found[1])) if latex else "$"]
+        end = found.end()
+    return [part for part in (*parts, text[end:]) if part]
 
 
 def one_line(text: str) -> str:
@@ -79,6 +96,8 @@ def plain(text: Text) -> str:
             return "".join(map(plain, text))
         case Code(words) | Strong(words) | Mark(words) | Link(words):
             return one_line(words)
+        case Math(latex):
+            return f"${one_line(latex)}$"
         case Ref(_, name, title):
             return one_line(": ".join(filter(None, (name, title))))
         case Slope(value):

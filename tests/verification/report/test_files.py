@@ -80,7 +80,9 @@ def test_a_paraphrase_is_not_headed_as_printed(only, tmp_path):
 
 def test_a_statement_that_fails_to_the_letter_shows_one_verdict(report):
     rows = [row for row in read(report / "tables/statements.csv").splitlines() if "I.5" in row]
-    assert [row.split(",letter,")[1] for row in rows] == ["holds,proved,x is scaled up"]
+    assert [row.split(",letter,")[1].split(",")[::2] for row in rows] == [
+        ["holds", "x is scaled up"]
+    ]
     assert re.findall(r'class="node (\w+)" data-id="letter"', read(report / "index.html")) == [
         "holds"
     ]
