@@ -82,12 +82,38 @@ _HARNESS = {
     "witness": "_search.shrinking _kernel.counterexamples _scenarios.writing",
     "workers": "_run.workers",
 }  # fmt: skip
-_THEORY: dict[str, str] = {}
+_THEORY = {
+    "angles": "v_4_convergence.proof",
+    "any_sizes": "v_10_power_convergence.proof",
+    "bounds": "viii_1_deviation.statement viii_2_signal_part viii_4_cross_term.statement "
+    "v_3_fixed_source v_1_random_source.statement v_7_start.statement "
+    "v_8_gain_update.statement",
+    "concentration": "a_1_hanson_wright_square a_3_maurey a_5_gaussian_supremum "
+    "a_7_bilinear_chaos a_6_chaos_supremum",
+    "conditions": "v_8_gain_update.applicability v_3_fixed_source v_4_convergence.statement "
+    "v_1_random_source.statement v_7_start.statement v_8_gain_update.statement "
+    "v_10_power_convergence.statement",
+    "deviation_scenarios": "viii_4_cross_term.proof viii_1_deviation.proof",
+    "deviation_studies": "viii_1_deviation.statement viii_2_signal_part viii_3_noise_part "
+    "viii_4_cross_term.statement viii_5_on_truth g_2_centred_blocks viii_4_cross_term.proof "
+    "viii_4_cross_term.rank_one_gain",
+    "local_steps": "v_8_gain_update.statement v_8_gain_update.applicability "
+    "v_10_power_convergence.statement v_10_power_convergence.proof v_10_power_convergence.shift "
+    "v_4_convergence.proof",
+    "recovery": "v_1_random_source.questions v_1_random_source.remarks "
+    "v_1_random_source.contraction v_1_random_source.statement",
+    "shifted": "v_10_power_convergence.proof",
+    "source_trials": "v_3_fixed_source v_6_random_correlation v_5_fixed_correlation",
+    "start_scalars": "v_7_start.proof vii_3_autocorrelation",
+    "start_trials": "v_7_start.statement vii_3_autocorrelation vii_4_cross_factor "
+    "vii_6_noise_term vii_7_noise_correlation f_1_quadratic_form",
+    "update_scenarios": "v_8_gain_update.proof v_9_coefficient_update.proof",
+}
 
 # Each table, the package of its old modules, and that of their homes.
 _TABLES = (
     (_HARNESS, "verification.harness", "verification.harness"),
-    (_THEORY, "verification.theory", "verification"),
+    (_THEORY, "verification.theory", "verification.claims"),
 )
 MOVED = {
     f"{package}.{old}": (root, homes.split())

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from verification.claims import catalogue
-from verification.claims.v_1_random_source.statement import DERIVATION, FLOORS, theorem
+from verification.claims.v_1_random_source.proof import DERIVATION
+from verification.claims.v_1_random_source.statement import FLOORS, random_source_terms, theorem
 from verification.harness import Profile, Rate, Samples, Verdict
-from verification.theory.bounds import random_source_terms
 
 NUMBERS = ("V.1", "V.3", "V.4", "V.5", "V.6", "V.8", "V.9", "V.10")
 STATEMENTS = [

@@ -7,9 +7,8 @@ import pytest
 
 from verification.claims import catalogue
 from verification.claims.iii_cross_relation import nullity
-from verification.claims.v_7_start.statement import ERROR
+from verification.claims.v_7_start.statement import ERROR, start_terms
 from verification.harness import Draw, Section, verify
-from verification.theory.bounds import start_terms
 from verification.theory.eigenproblems import Channels
 
 CLAIMS = catalogue().claims

@@ -1,15 +1,36 @@
 """Lemma A.1: concentration of ‖Ag‖² for a complex Gaussian g."""
 
-import numpy as np
+from typing import Any
 
-from verification.harness import Inequality, Rate, Section
-from verification.harness.algebra import Scalar, sqrt
-from verification.theory.concentration import FALLING, FORMS, SPECTRA, FlatSpectrum
+import mpmath
+import numpy as np
+from scipy import special
+
+from verification.harness import Draw, Inequality, Rate, Section, Space, Study, Sweep
+from verification.harness.algebra import Scalar, is_precise, log, sqrt
 
 claims = Section("Appendix A. Toolbox")
 
 HYPOTHESES = "g is a standard complex Gaussian vector, and 0 < ζ < 1."
 ONE_LEVEL = "The sweeps fix ζ. The far tail is checked apart, with an explicit C."
+
+
+def quadratic_form(rng: np.random.Generator, K: int, decay: float) -> dict[str, Any]:
+    """A has K singular values j^(−decay), flat or falling; only these affect the law of ‖Ag‖."""
+    squares = np.arange(1, K + 1) ** (-2.0 * decay)
+    length, mean = np.sqrt(squares @ rng.exponential(size=K)), squares.sum()
+    deviations = {"of_square": abs(length**2 - mean), "of_norm": abs(length - np.sqrt(mean))}
+    return deviations | {"gram": np.sqrt(squares @ squares)}
+
+
+FORMS = Study("quadratic-forms", quadratic_form, batch=512)
+FALLING = [Sweep("K", 8, 2048, {"decay": decay}) for decay in (0.2, 1.0)]
+SPECTRA = Space(
+    {"K": 8},
+    at={"decay": 0.0},
+    inputs={"gram": lambda t: t.K**0.5},
+    cost=lambda t: 2e-8 * (t.K + 1e3),
+)
 
 
 lemma = claims.statement(
@@ -30,6 +51,24 @@ lemma = claims.statement(
     hypotheses=HYPOTHESES,
     note=ONE_LEVEL,
 )
+
+
+class FlatSpectrum:
+    """For the far tail: A has n equal singular values, up to 200, so that ‖Ag‖² has a gamma law
+    whose tails are known exactly, and t = log(2/ζ) goes up to 100."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.n, self.t = draw.size("n", 1, 200), draw.scale("t", 0.6932, 100)
+
+    def exponent(self, low: Scalar, high: Scalar) -> Scalar:
+        """The t for which ζ is the probability that ‖Ag‖² lies outside [low, high]."""
+        low = max(low, 0)
+        if is_precise():
+            tails = (
+                mpmath.gammainc(self.n, *ends, regularized=True) for ends in ([0, low], [high])
+            )
+            return log(2 / sum(tails))
+        return log(2 / (special.gammainc(self.n, low) + special.gammaincc(self.n, high)))
 
 
 def square_tail(s: FlatSpectrum) -> tuple[Scalar, Scalar]:

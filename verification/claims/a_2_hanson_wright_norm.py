@@ -1,9 +1,15 @@
 """Lemma A.2: concentration of ‖Ag‖ for a complex Gaussian g."""
 
-from verification.claims.a_1_hanson_wright_square import HYPOTHESES, ONE_LEVEL
+from verification.claims.a_1_hanson_wright_square import (
+    FALLING,
+    FORMS,
+    HYPOTHESES,
+    ONE_LEVEL,
+    SPECTRA,
+    FlatSpectrum,
+)
 from verification.harness import Inequality, Rate, Section
 from verification.harness.algebra import Scalar, sqrt
-from verification.theory.concentration import FALLING, FORMS, SPECTRA, FlatSpectrum
 
 claims = Section("Appendix A. Toolbox")
 

@@ -1,8 +1,7 @@
 """Corollary A.4: Lemma A.3 over the complex numbers."""
 
-from verification.claims.a_3_maurey import FORMULA, SCOPE, logarithms
+from verification.claims.a_3_maurey import DIMENSIONS, FORMULA, IDENTITIES, SCOPE, logarithms
 from verification.harness import Rate, Section
-from verification.theory.concentration import DIMENSIONS, IDENTITIES
 
 claims = Section("Appendix A. Toolbox")
 

@@ -1,11 +1,22 @@
 """Lemma A.5: the supremum of a Gaussian process."""
 
-from verification.harness import Inequality, Rate, Section, Sweep
+import numpy as np
+
+from verification.harness import Draw, Inequality, Rate, Section, Space, Study, Sweep
 from verification.harness._results.chains import STANDING
 from verification.harness.algebra import Scalar, log, norm, sqrt
-from verification.theory.concentration import BALLS, SUPREMA, SinglePoint
+from verification.theory.model import white
 
 claims = Section("Appendix A. Toolbox")
+
+
+class SinglePoint:
+    """Δ = {f}. Its covering number is 1 at every scale, and the left side has the exact
+    (1 − ζ)-quantile ‖f‖ √log(1/ζ)."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.f, self.zeta = draw.array("f", draw.size("n", 1, 4)), draw.uniform("zeta", 0.001, 0.6)
+        self.C, self.covering_number = draw.scale("C", 1, 1e6), 1
 
 
 def dudley(s: SinglePoint) -> tuple[Scalar, Scalar]:
@@ -27,6 +38,31 @@ lemma = claims.statement(
     hypotheses=GAUSSIAN,
     note="Checked on sets of one point, where the right side does not depend on C.",
 )
+
+
+def gaussian_supremum(
+    rng: np.random.Generator, K: int, radius: float, family: str
+) -> dict[str, float]:
+    """Δ is a ball of ℂ^K around e₁, or the unit ball, or {0, e₁, …, e_K}. The entropy integral
+    enters at a lower bound: by volume for the balls, by packing for the points."""
+    xi, ball = abs(white(rng, K)), np.sqrt(np.pi * K / 2)
+    supremum, integral, nearest = {
+        "ball around e₁": (xi[0] + radius * np.linalg.norm(xi), radius * ball, 1 - radius),
+        "unit ball": (np.linalg.norm(xi), ball, 0),
+        "points": (xi.max(), np.sqrt(np.log(K) / 2), 0),
+    }[family]
+    return {"supremum": supremum, "integral": integral, "nearest": nearest}
+
+
+SUPREMA = Study("gaussian-suprema", gaussian_supremum, batch=256)
+BALLS = Space(
+    {"K": 8, "radius": 0.25},
+    falling=["radius"],
+    at={"family": "ball around e₁"},
+    inputs={"nearest": lambda t: 1, "integral": lambda t: t.radius * t.K**0.5},
+    cost=lambda t: 5e-8 * (t.K + 1e3),
+)
+
 
 corrected = lemma.correction(
     "gaussian-supremum-anchored",

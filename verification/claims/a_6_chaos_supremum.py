@@ -1,10 +1,14 @@
 """Theorem A.6: the supremum of a chaos process."""
 
 from dataclasses import replace
+from typing import Any
 
-from verification.harness import Rate, Section
+import numpy as np
+
+from verification.harness import Rate, Section, Space, Study, Sweep
 from verification.harness._results.chains import STANDING
-from verification.theory.concentration import CHAOS, OTHER_LAWS, chaos_space
+from verification.theory.model import Law, white
+from verification.theory.norms import operator_norm
 
 claims = Section("Appendix A. Toolbox")
 
@@ -24,6 +28,42 @@ QUADRATIC = (
     r" \sqrt{\log(2/\zeta)} + K_3 \log(2/\zeta))"
 )
 INDEPENDENT = "the vector has independent entries"
+
+
+def chaos(
+    rng: np.random.Generator, K: int, D: int, M: int, radius: float, law: Law, tied: bool
+) -> dict[str, float]:
+    """ξ is a K-row matrix Ψ, and each set is {qᵀ ⊗ I_K}, so d_S ≍ 1 and d_F ≍ √K. For Δ, q is
+    within `radius` of e₁ on D columns; for Δ₁ and Δ₂, any unit vector on D or M columns. So γ₂ is
+    radius √D, √D or √M, up to a constant. If `tied`, all entries share a factor, 0 or √2."""
+    Psi = white(rng, K, max(D, M), law=law) * (np.sqrt(2) * rng.integers(2) if tied else 1)
+    centred = Psi[:, :D].conj().T @ Psi - K * np.eye(D, max(D, M))
+    # By polarisation, the supremum over Δ is within a constant factor of the sum of these.
+    orders = abs(centred[0, 0]), np.linalg.norm(centred[:, 0]), operator_norm(centred[:, :D])
+    quadratic = sum(part * radius**order for order, part in enumerate(orders))
+    return {"quadratic": quadratic, "bilinear": operator_norm(centred[:, :M])}
+
+
+CHAOS = Study("chaos", chaos, batch=32)
+CHAOS_START = {"K": 8, "D": 4, "M": 4, "radius": 1.0, "law": "gaussian", "tied": False}
+OTHER_LAWS = [
+    Sweep("K", 32, 2048, CHAOS_START | {"law": "sparse"}),
+    Sweep("D", 4, 128, CHAOS_START | {"K": 2, "law": "signs"}, quick=(8, 128)),
+    Sweep("M", 8, 256, CHAOS_START | {"K": 64, "law": "uniform"}),
+]
+
+
+def chaos_space(*axes: str, tied: bool = False) -> Space:
+    point: dict[str, Any] = CHAOS_START | {"tied": tied}
+    return Space(
+        {axis: point.pop(axis) for axis in axes},
+        falling=["radius"],
+        at=point,
+        cost=lambda t: 2e-4 + 5e-8 * max(t.D, t.M) * (t.K + t.D * (2 + t.K / 150)),
+        seconds=(0.001, 0.004),
+    )
+
+
 SUPREMUM = Rate(
     CHAOS,
     lambda t: t.quadratic,

@@ -2,11 +2,18 @@
 
 from dataclasses import replace
 
-from verification.claims.a_6_chaos_supremum import DEPENDENCE, INDEPENDENT, ISOTROPIC, READING
-from verification.harness import Identity, Rate, Section
+from verification.claims.a_6_chaos_supremum import (
+    CHAOS,
+    DEPENDENCE,
+    INDEPENDENT,
+    ISOTROPIC,
+    OTHER_LAWS,
+    READING,
+    chaos_space,
+)
+from verification.harness import Draw, Identity, Rate, Section
 from verification.harness._results.chains import STANDING
 from verification.harness.algebra import inner
-from verification.theory.concentration import CHAOS, OTHER_LAWS, Rescaled, chaos_space
 
 claims = Section("Appendix A. Toolbox")
 
@@ -47,6 +54,15 @@ theorem.correction(
     supplied={INDEPENDENT: STANDING},
     note=DEPENDENCE,
 )
+
+
+class Rescaled:
+    """Any two vectors M₁ξ and M₂ξ of length 1 to 6, and a from 10⁻³ to 10³."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.first, self.second = draw.array("M₁ξ and M₂ξ", 2, draw.size("m", 1, 6))
+        self.a = draw.scale("a", 1e-3, 1e3)
+
 
 theorem.step(
     "bilinear-rescaling",

@@ -2,9 +2,15 @@
 
 from dataclasses import replace
 
-from verification.harness import Rate, Section, Sweep
-from verification.harness.algebra import sqrt
-from verification.theory.start_trials import FORMS, FORMS_SPACE
+import numpy as np
+
+from verification.harness import Rate, Section, Study, Sweep
+from verification.harness._claims.trials import Row
+from verification.harness._rates.space import Space
+from verification.harness.algebra import adjoint, sqrt
+from verification.theory.model import white
+from verification.theory.norms import operator_norm
+from verification.theory.start_trials import SECONDS
 
 claims = Section("Appendix F. Proof of Lemma VII.6")
 
@@ -15,6 +21,28 @@ OTHER_MATRICES = [
     Sweep("D", 8, 128, lambda D: {"K": 4 * D, "A": "phases"}, quick=(), trials=(16,)),
     Sweep("D", 8, 128, lambda D: {"K": D, "A": "rank one"}, quick=(), trials=(16,)),
 ]
+
+
+def quadratic_form(rng: np.random.Generator, K: int, D: int, A: str) -> Row:
+    """A complex Gaussian Ψ, and A of norm one: the identity, a diagonal of random phases, the
+    nilpotent shift, or a projector of rank one."""
+    Psi = white(rng, K, D)
+    if A == "shift":
+        return {"deviation": operator_norm(adjoint(Psi[1:]) @ Psi[:-1])}
+    phases = np.exp(2j * np.pi * rng.random(K))
+    diagonal = {"identity": np.ones(K), "phases": phases, "rank one": np.eye(1, K)[0]}[A]
+    return {"deviation": operator_norm(adjoint(Psi) * diagonal @ Psi - diagonal.sum() * np.eye(D))}
+
+
+FORMS = Study("start-quadratic-form", quadratic_form, batch=16)
+FORMS_SPACE = Space(
+    {"K": 8, "D": 8},
+    at={"A": "identity"},
+    cost=lambda t: 1e-4 + 6e-8 * t.K * t.D + 4e-10 * t.D**2 * (t.K + 3 * t.D),
+    seconds=SECONDS,
+)
+
+
 PRINTED = Rate(
     FORMS, lambda t: t.deviation, lambda t: sqrt(t.K * t.D), OTHER_MATRICES, over=FORMS_SPACE
 )

@@ -1,12 +1,28 @@
 """Lemma G.2: the factor (p) of the cross term."""
 
+from typing import Any
+
 import numpy as np
 
 from verification.harness import Section
-from verification.theory.deviation_studies import centred_rate
+from verification.harness._claims.trials import Row
+from verification.theory.cross_term import Pieces
+from verification.theory.deviation_studies import rates_of
+from verification.theory.norms import operator_norm
 from verification.theory.spaces import LONG
+from verification.theory.variants import varied_problem
 
 claims = Section("Appendix G. The cross term")
+
+
+def centred_norm(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, with the gains that each sweep names, for ‖a‖₂‖b‖₂ = 1."""
+    p = varied_problem(rng, **setting).in_single_precision()
+    return {"mu": p.mu, "p": operator_norm(Pieces(p).p) / np.linalg.norm(p.u)}
+
+
+centred_rate = rates_of(centred_norm, 0, 0.5, quick=5, snr=1.0, coherence=1.0)
+
 
 lemma = claims.statement(
     "centred-blocks",

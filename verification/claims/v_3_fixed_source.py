@@ -1,43 +1,101 @@
 """Theorem V.3: recovery with a fixed source."""
 
-from verification.claims.v_1_random_source.statement import FLOOR_NAMES
+from dataclasses import replace
+
+import numpy as np
+
+from verification.claims.v_1_random_source.proof import FLOOR_NAMES
+from verification.claims.v_1_random_source.statement import (
+    FLOOR,
+    LARGE,
+    LOUD,
+    READING,
+    SIZES,
+    both_algorithms,
+)
 from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
+from verification.claims.v_4_convergence.statement import convergence_length
 from verification.claims.v_5_fixed_correlation import lemma as correlation
-from verification.harness import Derivation, Identity, Inequality, Section, at_most
-from verification.harness.algebra import spectral_norm
+from verification.claims.v_8_gain_update.statement import kappa_terms
+from verification.harness import Derivation, Draw, Identity, Inequality, Section, at_most
+from verification.harness._rates.space import Hypotheses
+from verification.harness.algebra import Array, Scalar, adjoint, exp, pi, spectral_norm, sqrt
 from verification.theory.any_sizes import AnySizes
-from verification.theory.bounds import fixed_source_terms, kappa_terms
-from verification.theory.conditions import (
-    FIXED_SOURCE,
-    LOUD,
-    convergence_length,
-    fixed_source_length,
-)
+from verification.theory.bounds import Sizes, Terms
 from verification.theory.facts import MODEL
+from verification.theory.literal import circulant, tilde_window
 from verification.theory.recovery import BAND
-from verification.theory.source_trials import AnySource
-from verification.theory.spaces import SUBSPACE
+from verification.theory.spaces import INCOHERENT, LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL, SUBSPACE
 
 claims = Section("V. Main results")
+
+
+def fixed_source_length(t: Sizes) -> Scalar:
+    """The right side of (24), without C₁ and the logarithm."""
+    return (t.K**2 / t.M**2 + t.K * t.D / np.minimum(t.D, t.M)) / t.snr
+
+
+FIXED_SOURCE: Hypotheses = {
+    **LONG,
+    **NO_LOUD_CHANNEL,
+    **NO_WEAK_CHANNEL,
+    **LOUD,
+    **LARGE,
+    **INCOHERENT,
+    "the condition (24) on L": lambda t: at_most(t.C1 * fixed_source_length(t), t.L),
+}
+
+
+def fixed_source_terms(t: Sizes) -> Terms:
+    """The error floor of (25)."""
+    scale = sqrt(t.snr * t.L)
+    return t.K / t.M / scale, sqrt(t.K * t.D / np.minimum(t.D, t.M)) / scale
+
+
+# The trial is that of Theorem V.1, on a fixed source.
+FIXED_FLOOR = replace(
+    FLOOR, bound=fixed_source_terms, sweeps=convergence.OTHER_SOURCES, over=BAND, given=FIXED_SOURCE
+)
 
 theorem = claims.statement(
     "main-deterministic",
     "Recovery with a fixed source",
     r"\sin\angle(h_t, h) \le 2^{-t} \angle(h_0, h) + \frac{C_2 \log^\alpha(MKL)}{\sqrt{\eta L}}"
     r" \left( \frac{K}{M} + \sqrt{\frac{KD}{D \wedge M}} \right)",
-    *convergence.floors(fixed_source_terms, BAND, FIXED_SOURCE, convergence.OTHER_SOURCES),
+    *both_algorithms(FIXED_FLOOR),
     number="V.3",
     label="thm:main_detx",
     equation="(25)",
-    hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; η ≥ 1; {convergence.SIZES}; "
+    hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; η ≥ 1; {SIZES}; "
     "L ≥ C₁ log^α(MKL) (K²/M² + KD/(D ∧ M)) / η.",
     uses=["convergence", "convergence-contraction", "cross-correlation"],
-    note=f"{convergence.READING} That part is the one of Proposition V.4, whose hypotheses cover "
+    note=f"{READING} That part is the one of Proposition V.4, whose hypotheses cover "
     "these. The sources are a chirp in half the band, one with a spectral line, and an impulse.",
     headline=True,
     tags=["eq:error_detx"],
 )
+
+
+class AnySource:
+    """Any source, real or complex, with K from 1 to 4 and L from 3K to 3K + 5."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.K = draw.size("K", 1, 4)
+        self.L = 3 * self.K + draw.size("L − 3K", 0, 5)
+        self.x = draw.array("x", self.L)
+        self.C, self._window = circulant(self.x), tilde_window(self.K, self.L)
+
+    @property
+    def autocorrelation(self) -> Array:
+        return self._window @ adjoint(self.C) @ self.C @ self._window.T
+
+    @property
+    def spectrum(self) -> Array:
+        """The unitary Fourier transform, as a sum."""
+        waves = ([exp(-2j * pi() * f * t / self.L) for t in range(self.L)] for f in range(self.L))
+        return [self.x @ wave / sqrt(self.L) for wave in waves]
+
 
 theorem.step(
     "flat-spectrum-suffices",

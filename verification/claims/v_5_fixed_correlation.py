@@ -5,22 +5,57 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Rate, Section, Sweep
-from verification.theory.source_trials import BAND_AGAINST_NOISE, CROSS
-from verification.theory.spaces import INCOHERENT
+from verification.harness import Rate, Section, Study, Sweep, at_most
+from verification.harness._claims.trials import Row
+from verification.harness._rates.space import Space
+from verification.theory.correlations import rho_xw
+from verification.theory.model import white
+from verification.theory.spaces import INCOHERENT, LONG, NAMES
+from verification.theory.variants import COHERENCE, Source, drawn_source
 
 claims = Section("V. Main results")
 
 BETA = 2
+
+
+def tail(t: Any) -> Any:
+    """The last two factors of the bound, over ‖x‖."""
+    return np.sqrt(t.coherence * (1 + np.log(t.M) + BETA * np.log(t.K)))
+
+
+def cross_correlation(
+    rng: np.random.Generator, M: int, K: int, L: int, source: Source, **variant: Any
+) -> Row:
+    """M channels of white noise, Gaussian unless the sweep names another law, against a white
+    source of that law or a fixed one: flat, in a part of the band, or with a spectral line."""
+    x = drawn_source(rng, source, K, L, **variant)
+    w = white(rng, M, L, law=variant.get("law", "gaussian"))
+    return {"rho": rho_xw(x, w, K) / np.linalg.norm(x)}
+
+
+CROSS = Study("cross-correlation", cross_correlation)
+
+
+def source_space(start: dict[str, Any], limits: Any = LONG, **options: Any) -> Space:
+    def cost(t: Any) -> float:
+        return 2e-3 + t.point.get("M", 1) * (6e-6 * t.K + 1e-7 * t.L)
+
+    return Space(start, limits=limits, names=NAMES, cost=cost, seconds=(0.006, 0.02), **options)
+
+
+BAND_AGAINST_NOISE = source_space(
+    {"M": 4, "K": 16, "L": 48, "coherence": 2.0},
+    {**LONG, "such a source exists": lambda t: at_most(t.coherence, t.K)},
+    at={"source": "band"},
+    inputs={"coherence": lambda t: COHERENCE},
+)
+
+
 OTHER_SOURCES = [
     Sweep("K", 8, 1024, lambda K: {"M": 2, "L": 3 * K, "source": "lined chirp"}, quick=(8, 256)),
     Sweep("K", 8, 1024, {"M": 2, "L": 4096, "source": "band", "law": "sparse"}, quick=()),
     Sweep("M", 2, 256, {"K": 4, "L": 32, "source": "impulse", "law": "signs"}, quick=()),
 ]
-
-
-def tail(t: Any) -> Any:
-    return np.sqrt(t.coherence * (1 + np.log(t.M) + BETA * np.log(t.K)))
 
 
 CORRELATION = Rate(

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from verification.claims.v_5_fixed_correlation import BETA
-from verification.harness import Rate, Section, Sweep
+from verification.claims.v_5_fixed_correlation import BETA, CROSS, source_space
+from verification.harness import Bracket, Rate, Section, Study, Sweep
+from verification.harness._claims.trials import Row
 from verification.theory.bounds import Terms
-from verification.theory.source_trials import AUTO, CROSS, ONE_LAG, SOURCES, WHITE_AGAINST_NOISE
+from verification.theory.correlations import rho_x
+from verification.theory.model import Law, white
 from verification.theory.spaces import LONG
 
 claims = Section("V. Main results")
@@ -20,9 +22,6 @@ AUTO_SWEEPS = [
     Sweep("K", 16, 2048, lambda K: {"L": 3 * K, "law": "sparse"}, quick=(16, 512), trials=(16, 24)),
     Sweep("L", 64, 65536, {"K": 8, "law": "signs"}, quick=(), trials=(24,)),
 ]
-COHERENCE = Rate(
-    AUTO, lambda t: t.coherence, lambda t: np.log(t.K), AUTO_SWEEPS[1:], over=SOURCES, given=LONG
-)
 
 
 def least_energy(t: Any) -> Any:
@@ -39,6 +38,35 @@ def printed_excess(t: Any) -> Terms:
 def sharp_excess(t: Any) -> Terms:
     load = t.K * np.log(t.K) / t.L
     return np.sqrt(load), load
+
+
+def printed_correlation(t: Any) -> Any:
+    """The second bound."""
+    return t.K * np.log(t.M * t.K * t.L) ** 5 / np.sqrt(least_energy(t))
+
+
+def autocorrelation(rng: np.random.Generator, K: int, L: int, law: Law = "gaussian") -> Row:
+    """A white source, Gaussian unless the sweep names another law."""
+    x = white(rng, L, law=law)
+    return {"coherence": rho_x(x, K) / np.vdot(x, x).real}
+
+
+def one_lag(rng: np.random.Generator, M: int, K: int, L: float) -> Row:
+    """The diagonal entry ⟨x, w_m⟩ / (σ‖x‖), which ρ_{x,w} / (σ‖x‖) cannot be below. For Gaussian
+    noise it is exactly CN(0, 1) whatever x and L are, so it is drawn as that."""
+    return {"rho": Bracket(abs(white(rng, M)).max(), np.inf)}
+
+
+AUTO = Study("autocorrelation", autocorrelation)
+ONE_LAG = Study("one-lag", one_lag, batch=64)
+
+SOURCES = source_space({"K": 16, "L": 48})
+WHITE_AGAINST_NOISE = source_space({"M": 4, "K": 16, "L": 48}, at={"source": "white"})
+
+
+COHERENCE = Rate(
+    AUTO, lambda t: t.coherence, lambda t: np.log(t.K), AUTO_SWEEPS[1:], over=SOURCES, given=LONG
+)
 
 
 EXCESS = replace(
@@ -58,7 +86,7 @@ first = claims.statement(
     note=f"Both sides tend to 1, so 1 is subtracted from each. β is {BETA}.",
 )
 
-autocorrelation = first.correction(
+first_mended = first.correction(
     "random-autocorrelation-root",
     "Autocorrelation of a random source, with √(KL)",
     r"\frac{\rho_x}{\|x\|_2^2} \le \frac{L + C_\beta \sqrt{KL} \log^{3/2} L \sqrt{\log K}}"
@@ -79,7 +107,7 @@ second = first.statement(
     Rate(
         ONE_LAG,
         lambda t: t.rho,
-        lambda t: t.K * np.log(t.M * t.K * t.L) ** 5 / np.sqrt(least_energy(t)),
+        printed_correlation,
         [Sweep("L", 1e6, 1e30, {"M": 4, "K": 4})],
         given=LONG,
     ),
@@ -89,7 +117,7 @@ second = first.statement(
     f"bound on ρ_{{x,w}}, whose law is known exactly, to far larger L. β is {BETA}.",
 )
 
-cross_correlation = second.correction(
+second_mended = second.correction(
     "random-cross-correlation-root",
     "Correlation of the noise with a random source, with √(KL)",
     r"\frac{\rho_{x,w}}{\sigma_w \|x\|_2} \le \frac{C_\beta \sqrt{KL} \log^5(MKL)}"

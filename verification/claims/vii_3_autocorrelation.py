@@ -1,10 +1,14 @@
 """Lemma VII.3 and Appendix D: how far the bases' autocorrelation strays from its mean."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import scipy.fft
 
-from verification.harness import Identity, Inequality, Rate, Section, Sweep
+from verification.harness import Draw, Identity, Inequality, Rate, Section, Study, Sweep, at_most
+from verification.harness._claims.trials import Row
+from verification.harness._rates.space import Space
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -20,10 +24,11 @@ from verification.harness.algebra import (
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.growth import outgrows
 from verification.theory.literal import circulant
-from verification.theory.spaces import LONG, SUBSPACE
+from verification.theory.model import white
+from verification.theory.norms import operator_norm
+from verification.theory.spaces import LONG, NAMES, SUBSPACE
 from verification.theory.start_matrices import Start, stacked, vec
-from verification.theory.start_scalars import Radii
-from verification.theory.start_trials import BASES, BASES_SPACE, PEAKS, PEAKS_SPACE
+from verification.theory.start_trials import SECONDS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix D. Proof of Lemma VII.3")
@@ -36,6 +41,27 @@ LEFT = (
 )
 NARROW = "D ≤ K is taken from Section II, which speaks of a D-dimensional subspace of ℂ^K."
 BEYOND = "The second check finds that the printed bound is exceeded once D outgrows K."
+
+
+def basis_deviation(rng: np.random.Generator, K: int, **point: Any) -> Row:
+    """Complex Gaussian bases and coefficients. No source, noise or length enters."""
+    terms = drawn_terms(rng, K=K, L=2 * K, snr=1, **point)
+    scale = terms.problem.a.max() * norm(terms.problem.b)
+    return {"deviation": operator_norm(terms.basis_deviation) / scale, "scale": scale}
+
+
+BASES = Study("start-bases", basis_deviation)
+BASES_SPACE = Space(
+    {"M": 4, "K": 16, "D": 4, "mu": 1.2, "nu": 0.6},
+    falling=["nu"],
+    limits={"such gains exist": lambda t: at_most(t.mu**2, 0.6 * t.M)},
+    inputs={"L": lambda t: 2 * t.K},
+    names=NAMES,
+    cost=lambda t: 3e-4 + terms_cost(t),
+    seconds=SECONDS,
+)
+
+
 DEVIATION = Rate(
     BASES, lambda t: t.deviation, lambda t: t.K * sqrt(t.M), over=BASES_SPACE, given=SUBSPACE
 )
@@ -189,6 +215,16 @@ appendix.unchecked(
     misprint=True,
 )
 
+
+def gaussian_peak(rng: np.random.Generator, K: int, L: int) -> Row:
+    """√L ‖F S̆* g‖∞ for a standard complex Gaussian g of length 2K − 1."""
+    return {"peak": abs(scipy.fft.fft(white(rng, 2 * K - 1), L)).max()}
+
+
+PEAKS = Study("start-gaussian-peak", gaussian_peak, batch=64)
+PEAKS_SPACE = Space({"K": 16, "L": 48}, cost=lambda t: 5e-5 + 4e-8 * t.L, seconds=(5e-4, 2e-3))
+
+
 proof.step(
     "start-signal-entropy",
     "The γ₂ functional of Δ₂",
@@ -210,6 +246,19 @@ proof.step(
 
 def three_terms(t: Sizes) -> Terms:
     return sqrt(t.M * t.K * sqrt(t.K * t.D)), sqrt(t.M) * t.K, sqrt(t.M * t.K * t.D)
+
+
+class Radii:
+    """K and D up to 10⁶, M up to 10¹², ‖a‖∞ and ‖b‖₂ from 10⁻³ to 10³, and ‖a‖₂ up to √M ‖a‖∞."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.K, self.D = draw.scale("K", 1, 1e6), draw.scale("D", 1, 1e6)
+        self.a_max, self.b = draw.scale("‖a‖∞", 1e-3, 1e3), draw.scale("‖b‖", 1e-3, 1e3)
+        spread = draw.scale("‖a‖₂ / ‖a‖∞", 1, 1e3)
+        self.M, a = spread**2 * draw.scale("M ‖a‖∞² / ‖a‖₂²", 1, 1e6), spread * self.a_max
+        # γ₂, d_F and d_S, as the appendix estimates them
+        self.first = self.a_max * sqrt(self.D), a * sqrt(self.K), self.a_max
+        self.second = self.b * sqrt(self.K), self.b * sqrt(self.M * self.K), self.b * sqrt(self.K)
 
 
 def balanced(s: Radii, root: float) -> tuple[Scalar, Scalar]:

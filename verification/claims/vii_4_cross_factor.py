@@ -1,15 +1,30 @@
 """Lemma VII.4 and Appendix E: the correlation of source and noise, seen through the bases."""
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from verification.claims.a_5_gaussian_supremum import corrected as dudley
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
-from verification.harness import Cited, Derivation, Identity, Inequality, Rate, Section, Sweep
+from verification.harness import (
+    Cited,
+    Derivation,
+    Identity,
+    Inequality,
+    Rate,
+    Section,
+    Study,
+    Sweep,
+)
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import Scalar, inner, kron, norm, spectral_norm, sqrt, svd
+from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows
-from verification.theory.spaces import SUBSPACE, at
+from verification.theory.norms import operator_norm
+from verification.theory.spaces import SUBSPACE, at, model_space
 from verification.theory.start_matrices import Start, stacked, vec
-from verification.theory.start_trials import CROSS, CROSS_SPACE
+from verification.theory.start_trials import NO_GAINS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix E. Proof of Lemma VII.4")
@@ -20,6 +35,25 @@ OTHER_SOURCES = [
     Sweep("K", 8, 128, lambda K: at(M=2, K=K, D=K // 2, law="sparse"), quick=(), trials=(16,)),
     Sweep("K", 8, 128, lambda K: at(M=2, K=K, D=K, source="constant"), quick=(), trials=(16,)),
 ]
+
+
+def cross_factor(rng: np.random.Generator, **point: Any) -> Row:
+    """Complex Gaussian bases, and white noise that is Gaussian unless a law is named."""
+    terms = drawn_terms(rng, **point)
+    factor = terms.cross_factor / rho_xw(terms.problem.x, terms.problem.w, point["K"])
+    return {"factor": operator_norm(factor), "row": norm(factor[point["K"] - 1])}
+
+
+CROSS = Study("start-cross", cross_factor)
+CROSS_SPACE = model_space(
+    lambda t: 1e-3 + terms_cost(t) + 6e-6 * t.M * t.K,
+    source="band",
+    start={"M": 2, "K": 8, "L": 24},
+    fixed=NO_GAINS,
+    seconds=(0.005, 0.012),
+)
+
+
 FACTOR = Rate(
     CROSS,
     lambda t: t.factor,

@@ -1,6 +1,7 @@
 """Lemma VII.6 and Appendix F: the noise part of ΓΓ*."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,21 +15,44 @@ from verification.harness import (
     Inequality,
     Rate,
     Section,
+    Study,
     Sweep,
     less_than,
 )
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
+from verification.theory.correlations import rho_w
 from verification.theory.facts import MODEL
 from verification.theory.growth import outgrows
 from verification.theory.literal import circulant, gamma, gram
-from verification.theory.spaces import SUBSPACE, at
+from verification.theory.norms import operator_norm
+from verification.theory.spaces import SUBSPACE, at, model_space
 from verification.theory.start_matrices import Start
-from verification.theory.start_trials import NOISE, NOISE_SPACE
+from verification.theory.start_trials import NO_GAINS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix F. Proof of Lemma VII.6")
 
 NOISE_TERM = r"\Gamma_n \Gamma_n^* - \mathbb{E}_w[\Gamma_n \Gamma_n^*]"
+
+
+def noise_deviation(rng: np.random.Generator, **point: Any) -> Row:
+    """Complex Gaussian bases, and white noise that is Gaussian unless a law or a kind is named.
+    ρ_w is that of the first two channels: the logarithm of a maximum over all would hide M^¼."""
+    terms = drawn_terms(rng, **point)
+    rho = rho_w(terms.problem.w[:2], point["K"], terms.problem.noise_variance)
+    return {"deviation": operator_norm(terms.noise) / rho, "trace": abs(terms.noise_trace) / rho}
+
+
+NOISE = Study("start-noise", noise_deviation)
+NOISE_SPACE = model_space(
+    lambda t: 1e-3 + terms_cost(t) + 7e-6 * t.K,
+    start={"M": 2, "K": 8, "L": 24},
+    fixed=NO_GAINS,
+    seconds=(0.004, 0.012),
+)
+
+
 DEVIATION = Rate(
     NOISE,
     lambda t: t.deviation,

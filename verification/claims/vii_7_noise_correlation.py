@@ -1,11 +1,16 @@
 """Lemma VII.7: the correlations of the noise with itself."""
 
+from typing import Any
+
 import numpy as np
 
-from verification.harness import Rate, Section, Sweep
+from verification.harness import Rate, Section, Study, Sweep
+from verification.harness._claims.trials import Row
+from verification.theory.correlations import rho_w
 from verification.theory.growth import outgrows
-from verification.theory.spaces import at
-from verification.theory.start_trials import CORRELATION_SPACE, CORRELATIONS
+from verification.theory.spaces import at, model_space
+from verification.theory.start_trials import NO_GAINS
+from verification.theory.variants import varied_problem
 
 claims = Section("VII. Spectral initialisation")
 
@@ -16,6 +21,23 @@ OTHER_LAWS = [
     Sweep("K", 16, 512, lambda K: at(M=2, K=K, law="sparse"), quick=(), trials=(16,)),
     Sweep("L", 256, 16384, at(M=3, law="signs"), quick=(), trials=(16,)),
 ]
+
+
+def noise_correlation(rng: np.random.Generator, **point: Any) -> Row:
+    """White noise that is Gaussian unless a law or a kind is named."""
+    p = varied_problem(rng, **point)
+    return {"rho_w": rho_w(p.w, point["K"], p.noise_variance) / p.noise_variance}
+
+
+CORRELATIONS = Study("start-noise-correlation", noise_correlation)
+CORRELATION_SPACE = model_space(
+    lambda t: 5e-4 + t.M * (t.M + 1) * (3e-8 * t.L + 1.2e-6 * t.K),
+    start={"M": 2, "K": 8, "L": 24},
+    fixed={**NO_GAINS, "D": 1},
+    seconds=(0.004, 0.012),
+)
+
+
 CORRELATION = Rate(
     CORRELATIONS,
     lambda t: t.rho_w,

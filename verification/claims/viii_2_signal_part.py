@@ -1,18 +1,30 @@
 """Lemma VIII.2: the signal part of the deviation."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from verification.claims.viii_1_deviation import GAP, LOG, SIGNAL
 from verification.harness import Rate, Sample, Section, Sweep
 from verification.harness._claims.claim import Handle
+from verification.harness._claims.trials import Row
 from verification.harness._results.chains import STANDING
-from verification.theory.bounds import Terms, signal_terms
-from verification.theory.deviation_studies import COHERENT, signal_rate
+from verification.harness.algebra import sqrt
+from verification.theory.bounds import Sizes, Terms
+from verification.theory.deviation import Deviation
+from verification.theory.deviation_studies import rates_of
+from verification.theory.norms import operator_norm
 from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at
+from verification.theory.variants import varied_problem
 
 claims = Section("VIII. Alternating eigenvectors")
+
+
+def signal_terms(t: Sizes) -> Terms:
+    """The bound (67)."""
+    return t.mu**2 / sqrt(t.M), t.mu**2 * sqrt(t.D / t.K)
+
 
 ASSUMED = {**LONG, **SUBSPACE, **INCOHERENT}
 UNSTATED = "the source is incoherent: ρ_x ≤ C‖x‖²"
@@ -22,6 +34,17 @@ BLOCKS = "The largest of M diagonal blocks enters, so the printed logarithm is k
 
 def signal_bound(t: Sample) -> Terms:
     return tuple(term * np.sqrt(np.log(t.M)) for term in signal_terms(t))
+
+
+def signal_norm(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, with the source and gains that each sweep names."""
+    p = varied_problem(rng, **setting).in_single_precision()
+    return {"mu": p.mu, "signal": operator_norm(Deviation(p).signal)}
+
+
+signal_rate = rates_of(signal_norm, 0, 1, quick=5, snr=1.0)
+# Beyond the hypotheses. With η = D the noise terms stay bounded.
+COHERENT = Sweep("D", 2, 10, lambda D: at(K=D, D=D, snr=float(D), source="constant"), trials=(32,))
 
 
 def for_any_source(rate: Rate) -> Rate:

@@ -1,14 +1,33 @@
 """Lemma VIII.3: the noise part of the deviation."""
 
+from typing import Any
+
 import numpy as np
 
 from verification.claims.viii_1_deviation import GAP, LOG, NOISE_PART
-from verification.harness import Section
-from verification.theory.deviation_studies import LAWS, SWITCHED, exceeded, noise_rate
+from verification.harness import Section, Sweep
+from verification.harness._claims.trials import Row
+from verification.theory.deviation import Deviation
+from verification.theory.deviation_studies import LAWS, exceeded, rates_of
+from verification.theory.norms import operator_norm
+from verification.theory.spaces import at
+from verification.theory.variants import varied_problem
 
 claims = Section("VIII. Alternating eigenvectors")
 
 INDEPENDENT = "Assumption (A2) is read as noise with independent entries."
+
+
+def noise_norm(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, with the noise that each sweep names."""
+    p = varied_problem(rng, **setting).in_single_precision()
+    return {"noise_part": operator_norm(Deviation(p).noise)}
+
+
+noise_rate = rates_of(noise_norm, 0, 1, quick=6, coherence=1.0, mu=1.0, nu=1.0)
+SWITCHED = Sweep("L", 48, 3072, at(M=5, snr=1e-3, noise="switched"))
+
+
 NOISE_RATE = noise_rate(lambda t: t.noise_part, lambda t: np.sqrt(t.D / t.L) / t.snr, LAWS)
 
 lemma = claims.statement(

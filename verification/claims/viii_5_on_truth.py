@@ -1,16 +1,40 @@
 """Lemma VIII.5: the deviation applied to the true vector."""
 
+from typing import Any
+
+import numpy as np
+
+from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
 from verification.claims.viii_3_noise_part import INDEPENDENT
 from verification.claims.viii_4_cross_term import statement as viii_4
-from verification.harness import Derivation, Identity, Section
-from verification.theory.bounds import kappa_terms
+from verification.harness import Derivation, Identity, Section, Sweep
+from verification.harness._claims.trials import Row
+from verification.theory.bounds import bound_inputs
+from verification.theory.deviation import applied_to_truth
 from verification.theory.deviation_scenarios import cross_part, deviation, noise_part
-from verification.theory.deviation_studies import FEW_CHANNELS, LAWS, NOISY, truth_rate
+from verification.theory.deviation_studies import FEW_CHANNELS, LAWS, rates_of
 from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
+from verification.theory.norms import operator_norm
+from verification.theory.spaces import at
+from verification.theory.variants import varied_problem
 
 claims = Section("VIII. Alternating eigenvectors")
+
+
+def truth_norms(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, sources from flat to constant, and the noise and gains that each
+    sweep names."""
+    p = varied_problem(rng, **setting)
+    whole, noise = (operator_norm(applied_to_truth(p, y)) for y in (p.y, p.w))
+    return bound_inputs(p) | {"on_truth": whole, "noise_on_truth": noise}
+
+
+truth_rate = rates_of(truth_norms, 1, 0.1, quick=7)
+# The rays come late to the low SNR at which the last term leads.
+NOISY = Sweep("D", 4, 128, lambda D: at(K=4 * D, snr=1e-6, source="chirp"), quick=(), trials=(16,))
+
 
 ON_TRUTH = truth_rate(lambda t: t.on_truth, kappa_terms, [*LAWS, FEW_CHANNELS, NOISY])
 NOISE_ON_TRUTH = truth_rate(lambda t: t.noise_on_truth, lambda t: kappa_terms(t)[-1], LAWS)

@@ -4,7 +4,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from verification.harness import Draw, Inequality, at_most
+from verification.harness import Draw, Inequality
 from verification.harness.algebra import Array, Scalar, adjoint, kron, norm, spectral_norm
 from verification.theory import literal
 from verification.theory.cross_term import LiteralPieces
@@ -18,10 +18,6 @@ MatrixInequality = partial(Inequality, effort=0.3, steps=(60, 400))
 def on_basis(y: Array, Phi: Array) -> Array:
     """Y Φ, for the Y of these signals."""
     return literal.cross_relation(y, Phi.shape[1]) @ literal.block_diagonal(Phi)
-
-
-def signal_gram(s: Instance, Phi: Array) -> Array:
-    return literal.gram(on_basis(s.outputs(Phi), Phi))
 
 
 def mean_matrix(s: Instance) -> Array:
@@ -53,16 +49,6 @@ class Map:
     def stretch(self, vector: Array) -> Scalar:
         """What the definition of the norm maximises."""
         return s_inf(self.matrix @ vector, self.shape)
-
-
-class Factors:
-    """Any real or complex matrices in the places of (o), (p) and the means of the Z_m, with
-    three rows, and M and D from 2 to 3."""
-
-    def __init__(self, draw: Draw) -> None:
-        M, D = self.shape = draw.size("M", 2, 3), draw.size("D", 2, 3)
-        self.o, self.p = draw.array("(o)", 3, M * D), draw.array("(p)", 3, M * D)
-        self.q = adjoint(self.o) @ draw.array("means", 3, M * D)
 
 
 class Process(Instance):
@@ -107,22 +93,3 @@ class Process(Instance):
     def f(self, z: Array, xi: Array, q: Array) -> Array:
         parts = zip(q.conj(), self.filters, strict=True)
         return np.concatenate([kron(xi.conj(), adjoint(B) @ z) * weight for weight, B in parts])
-
-
-class Norms:
-    """M, K, L, ‖x‖, ‖u‖ and σ_w, each from 0.1 to 1000."""
-
-    def __init__(self, draw: Draw) -> None:
-        values = (draw.scale(name, 0.1, 1e3) for name in ("M", "K", "L", "‖x‖", "‖u‖", "σ"))
-        self.M, self.K, self.L, self.x, self.u, self.sigma = values
-
-
-class Sizes:
-    """M, K and D from 1 to 10⁸ in any proportion, and μ from 1 to 10⁴."""
-
-    def __init__(self, draw: Draw) -> None:
-        self.M, self.K, self.D = (draw.scale(name, 1, 1e8) for name in "MKD")
-        self.mu = draw.scale("μ", 1, 1e4)
-
-
-POSSIBLE_GAINS = {"μ² ≤ M": lambda s: at_most(s.mu**2, s.M)}

@@ -1,6 +1,6 @@
 """The random model of Sections V and VI."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -85,6 +85,11 @@ class Problem:
     @property
     def nu(self) -> float:
         return float(np.sqrt(len(self.a)) * abs(self.a).min() / np.linalg.norm(self.a))
+
+    def in_single_precision(self) -> "Problem":
+        """That is ample for an order of growth, and faster."""
+        Phi, b, x, w = (part.astype(np.complex64) for part in (self.Phi, self.b, self.x, self.w))
+        return replace(self, Phi=Phi, a=self.a.astype(np.float32), b=b, x=x, w=w)
 
 
 def random_problem(

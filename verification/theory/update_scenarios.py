@@ -21,8 +21,6 @@ from verification.harness.algebra import (
     unit,
 )
 from verification.theory import literal
-from verification.theory.conditions import update_length
-from verification.theory.instance import Instance
 from verification.theory.norms import s1_to_sinf, s_inf
 
 
@@ -120,18 +118,6 @@ class Update:
         return abs(values[1]), self.lam / 2, values[0]
 
 
-class GainUpdate(Update):
-    """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; b̂ up to π/4 from b; and
-    any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
-
-
-class CoefficientUpdate(Update):
-    """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; â up to π/4 from a; and
-    any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
-
-    seeks_gains = False
-
-
 class ManyChannels(Update):
     """From 6 to 12 gains, nearly equal to very uneven, and any b with D = 2; a previous estimate up
     to π/4 off; and any Hermitian E, with E u = 0 in half of the trials."""
@@ -140,24 +126,6 @@ class ManyChannels(Update):
         draw = self._draw
         ripple = draw.positive("a − c", draw.size("M", 6, 12))
         return ripple + draw.scale("c", 0.03, 100), draw.array("b", 2), 1
-
-
-class ManyChannelsHeld(ManyChannels):
-    __doc__, seeks_gains = ManyChannels.__doc__, False
-
-
-class NoiseFreeUpdate(GainUpdate):
-    """The matrix A of the model itself, without noise, for any small bases, source, gains and
-    coefficients, and b̂ up to π/4 from b."""
-
-    def _model(self) -> tuple[Array, Array, Scalar]:
-        s = self._instance = Instance(self._draw)
-        return s.a, s.b, (s.K * norm(s.x)) ** 2
-
-    @cached_property
-    def E(self) -> Array:
-        s = self._instance
-        return literal.cross_relation_matrix(s.signal, s.Phi, 0) - self.mean
 
 
 SMALL_PERTURBATION = {
@@ -172,16 +140,3 @@ class Margins:
     def __init__(self, draw: Draw) -> None:
         self.sin, self.cos = sine_and_cosine(draw)
         self.flatness, self.e = draw.scale("μ²/M", 1e-4, 1), draw.scale("e", 1e-4, 10)
-
-
-class Conditions:
-    """Any C₁, D, μ, η and ρ_{x,w} over several decades, with K, M and L from a tenth to 1000 times
-    the least that the three conditions allow."""
-
-    def __init__(self, draw: Draw) -> None:
-        self.C1, self.D = draw.scale("C₁", 1, 1e4), draw.scale("D", 1, 1e4)
-        self.mu, self.snr = draw.scale("μ", 1, 30), draw.scale("η", 1e-3, 1e3)
-        self.rho = draw.scale("ρ_{x,w} / (σ_w ‖x‖)", 1e-2, 1e4)
-        self.K = self.C1 * self.mu**4 * self.D * draw.scale("K₊", 0.1, 1e3)
-        self.M = self.C1 * self.mu**4 * draw.scale("M₊", 0.1, 1e3)
-        self.L = self.C1 * update_length(self) * draw.scale("L₊", 0.1, 1e3)

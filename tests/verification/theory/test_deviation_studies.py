@@ -4,28 +4,25 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from verification.claims.g_2_centred_blocks import centred_norm
+from verification.claims.viii_1_deviation.statement import total_norm
+from verification.claims.viii_2_signal_part import signal_norm
+from verification.claims.viii_3_noise_part import noise_norm
+from verification.claims.viii_4_cross_term.proof import summand_norms
+from verification.claims.viii_4_cross_term.statement import cross_norm
 from verification.harness import Bracket
-from verification.theory import deviation_studies as studies
+from verification.theory.deviation_studies import piece_norms
+from verification.theory.model import Problem
 from verification.theory.spaces import at
-from verification.theory.variants import varied_problem
 
-TRIALS = [
-    "total_norm",
-    "cross_norm",
-    "signal_norm",
-    "noise_norm",
-    "piece_norms",
-    "summand_norms",
-    "centred_norm",
-]
+TRIALS = [total_norm, cross_norm, signal_norm, noise_norm, piece_norms, summand_norms, centred_norm]
 
 
 @pytest.mark.parametrize("point", [at(snr=1e-9), at(snr=1e9, L=6000), at(16, 32, 4)], ids=str)
-@pytest.mark.parametrize("name", TRIALS)
-def test_trials_agree_with_double_precision(name, point, monkeypatch):
-    trial = getattr(studies, name)
+@pytest.mark.parametrize("trial", TRIALS)
+def test_trials_agree_with_double_precision(trial, point, monkeypatch):
     rough = trial(np.random.default_rng(0), **point)
-    monkeypatch.setattr(studies, "_rough_problem", lambda rng, at: varied_problem(rng, **at))
+    monkeypatch.setattr(Problem, "in_single_precision", lambda problem: problem)
     for column, value in trial(np.random.default_rng(0), **point).items():
         single, double = Bracket.of(rough[column]), Bracket.of(value)
         assert single.high / double.high == approx(1, rel=0.01), column

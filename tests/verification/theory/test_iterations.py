@@ -5,8 +5,9 @@ import pytest
 
 import bmcbd
 from bmcbd import sin_angle
+from verification.claims.v_1_random_source.statement import recovery
 from verification.theory.iterations import Iterations, matrix, solve, spectral_start
-from verification.theory.recovery import geometric_rate, recovery
+from verification.theory.recovery import geometric_rate
 from verification.theory.variants import varied_problem
 
 POINT = {"M": 12, "K": 60, "D": 14, "L": 200, "snr": 4.0}

@@ -1,21 +1,45 @@
 """The proof of Proposition V.10, which applies Theorem IX.1 to B = ‖E[A]‖I − A."""
 
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from verification.claims.v_10_power_convergence.statement import SHRINKING_RADIUS, proposition
-from verification.harness import Identity, Inequality, Rate, Section, Sweep, at_most
+from verification.claims.v_8_gain_update.proof import DERIVED, FOLLOWS, derivation
+from verification.claims.v_8_gain_update.statement import UPDATE_SIZES
+from verification.claims.v_10_power_convergence.statement import (
+    FACTOR,
+    RADIUS,
+    SHRINKING_RADIUS,
+    margins,
+    mended,
+    proposition,
+    repaired_c,
+)
+from verification.claims.viii_1_deviation.statement import deviation_terms
+from verification.harness import Draw, Identity, Inequality, Rate, Section, Study, Sweep, at_most
 from verification.harness._claims.claim import Handle
-from verification.harness._claims.trials import Point
-from verification.harness.algebra import complement, eigh, norm, number, spectral_norm
-from verification.theory.any_sizes import Recursion, RepairedConditions, Sufficient
-from verification.theory.bounds import deviation_terms
-from verification.theory.conditions import UPDATE_SIZES, margins
-from verification.theory.local_steps import FACTOR, PERTURBATION, RADIUS
+from verification.harness._claims.trials import Point, Row
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    complement,
+    eigh,
+    kron,
+    norm,
+    number,
+    outer,
+    spectral_norm,
+    sqrt,
+    unit,
+)
+from verification.theory.any_sizes import AnySizes
+from verification.theory.iterations import matrix
+from verification.theory.literal import expected_cross_relation_matrix
 from verification.theory.norms import s1_to_sinf
-from verification.theory.shifted import Shifted
 from verification.theory.spaces import at
+from verification.theory.variants import varied_problem
 
 claims = Section("IX. Rank-1 truncated power method")
 proof = Handle(claims, proposition.claim)  # it is printed in Section IX
@@ -25,6 +49,33 @@ claims.unchecked(
     "Definitions. The proposition uses μ both for its contraction factor and, in the conditions "
     "that it cites, for the flatness of the gains.",
 )
+
+
+class Shifted:
+    """M and D from 2 to 3, any positive a and any b, K from 1 to 4, ‖x‖² from 0.1 to 10, and
+    A = E[A] + E with any Hermitian E of relative size 10⁻³ to 10."""
+
+    def __init__(self, draw: Draw) -> None:
+        self._draw = draw
+        self.shape = M, D = draw.size("M", 2, 3), draw.size("D", 2, 3)
+        self.a, self.b = draw.positive("a", M), draw.array("b", D)
+        K, energy = draw.size("K", 1, 4), draw.scale("‖x‖²", 0.1, 10)
+        self.scale, self.u = K**2 * energy, kron(self.a, self.b)
+        self.gap = self.scale * norm(self.u) ** 2
+        self.peak = self.scale * (norm(self.b) * max(self.a)) ** 2
+        self.mean = expected_cross_relation_matrix(self.a, self.b, K, energy)
+        self.Upsilon = kron(np.diag(self.a**2), complement(self.b)) * norm(self.b) ** 2
+        self.truth, self.identity = outer(self.u) * self.scale, np.eye(M * D)
+
+    @cached_property
+    def E(self) -> Array:
+        direction = unit(self._draw.hermitian("E₀", len(self.u)))
+        return direction * self.gap * self._draw.scale("relative size of E", 1e-3, 10)
+
+    @property
+    def B(self) -> Array:
+        return self.identity * spectral_norm(self.mean) - (self.mean + self.E)
+
 
 proof.step(
     "power-shifted-difference",
@@ -107,6 +158,29 @@ proof.step(
 
 SUFFICIENT = {"(86) with C₀ = 1/15": lambda s: at_most(15 * s.delta, s.margin)}
 
+
+def _factor_and_radius(draw: Draw) -> tuple[Scalar, Scalar]:
+    return draw.uniform("factor", 0.001, 0.999), draw.uniform("τ", 0.001, 0.2357)
+
+
+class Sufficient:
+    """All μ and τ that Proposition V.10 allows, and a relative perturbation δ up to a tenth of the
+    minimum in (86)."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.mu, self.tau = _factor_and_radius(draw)
+        self.margin = np.minimum(*margins(self.mu, self.tau))
+        self.delta = self.margin * draw.uniform("δ / the minimum", 0, 0.1)
+
+    @property
+    def loads(self) -> tuple[Scalar, ...]:
+        """Left over right in the three conditions of Theorem IX.1."""
+        cos, delta = sqrt(1 - self.tau**2), self.delta
+        first = sqrt(5) * 6 * delta / abs(cos - 6 * (cos + self.tau) * delta) / self.mu
+        second = 4 * sqrt(6) * delta / np.minimum(1 / sqrt(18), margins(self.mu, self.tau)[1])
+        return first, second, 6 * delta * 5
+
+
 proof.step(
     "power-sufficient-condition",
     "One small number implies the conditions of Theorem IX.1",
@@ -125,6 +199,17 @@ SUFFICE = (
     r" \Rightarrow \frac{\|B - \underline{B}\|_{S_1 \to S_\infty}}{\lambda_1(\underline{B})} \le"
     r" C_0 \min\left[ \mu \sqrt{1 - \tau^2}, \frac{(1 - \mu) \tau}{1 + \mu} \right]"
 )
+
+
+def perturbation(rng: np.random.Generator, tau: float, **point: Any) -> Row:
+    """The random model at sizes that meet the conditions for the c(½, τ) in question. Since the
+    printed c falls with τ, sizes that meet its conditions at one τ do so at all smaller ones."""
+    p = varied_problem(rng, **point)
+    return {"delta": s1_to_sinf(complement(p.u) - matrix(p), (len(p.a), len(p.b)))}
+
+
+PERTURBATION = Study("power-perturbation-size", perturbation)
+
 
 SMALL_ENOUGH = Rate(
     PERTURBATION, lambda t: t.delta, lambda t: min(margins(FACTOR, t.tau)), [SHRINKING_RADIUS]
@@ -145,6 +230,19 @@ suffice = proof.step(
     where="paragraph after (86)",
     uses=["deviation"],
 )
+
+
+class RepairedConditions(AnySizes):
+    """All μ and τ that Proposition V.10 allows, with C₁ = c² and no logarithms. M/(C₁μ⁴) runs from
+    1 to 10⁶, K/(C₁μ⁴) to 10⁸ and L/C₁ to 10¹⁸, for a flatness μ from 1 to 10 and D up to 10⁴."""
+
+    def __init__(self, draw: Draw) -> None:
+        super().__init__(draw)
+        self.c = repaired_c(*_factor_and_radius(draw))
+        self.C1 = self.c**2
+        self.M: Scalar = self.M * self.C1 * self.mu**4
+        self.K: Scalar = self.K * self.C1 * self.mu**4
+        self.L: Scalar = self.L * self.C1
 
 
 suffice.correction(
@@ -173,6 +271,16 @@ suffice.correction(
 )
 
 
+class Recursion:
+    """One step of the induction on t: any μ, κ and s₀, any value of μ^(t−1), and any two errors."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.mu, first = _factor_and_radius(draw)
+        self.added = (1 + self.mu) * draw.scale("κ", 1e-4, 0.1)
+        self.decayed = first * draw.uniform("μ^(t−1)", 0, 1)
+        self.before, self.after = draw.scale("s_(t−1)", 1e-5, 1), draw.scale("s_t", 1e-5, 1)
+
+
 proof.step(
     "power-recursion-summed",
     "The recursion of Theorem IX.1, summed",
@@ -189,4 +297,16 @@ proof.step(
     ),
     label="eq:conv_tpm_mbd",
     paraphrase=True,
+)
+
+
+mended.step(
+    "power-convergence-derived",
+    DERIVED,
+    FOLLOWS,
+    derivation(
+        mended, "truncated-power-magnitude", "power-sufficient-condition", "power-recursion-summed"
+    ),
+    paraphrase=True,
+    note="For fixed μ and τ. How C₁ must grow with them is checked beside (86).",
 )

@@ -1,28 +1,28 @@
 """Proposition V.10 as printed, and with its constants mended."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bmcbd import sin_angle
 from verification.claims.v_8_gain_update import statement as updates
+from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.harness import (
-    Exhibit,
-    Measure,
-    Samples,
     Section,
-    Statistical,
     Study,
     Sweep,
-    Table,
 )
-from verification.harness.statistics import share
-from verification.theory.bounds import Terms, kappa_terms
-from verification.theory.conditions import printed_c
-from verification.theory.local_steps import FACTOR, POWERS, RADIUS, shifts
-from verification.theory.recovery import PAPER_DEFAULT, described, space, steps_cost
+from verification.harness._claims.trials import Row
+from verification.harness.algebra import Scalar, sqrt
+from verification.theory.bounds import Terms
+from verification.theory.iterations import Iterations
+from verification.theory.model import Problem, white
+from verification.theory.recovery import geometric_rate, space, steps_cost
 from verification.theory.spaces import at
+from verification.theory.variants import turned, varied_problem
 
 claims = Section("V. Main results")
 
@@ -31,6 +31,50 @@ HYPOTHESES = (
     "(A1) and (A2); ρ_x ≤ C₃‖x‖²; L ≥ 3K; 0 < μ < 1; 0 < τ < 1/(3√2); sin∠(u₀, u) ≤ τ; "
     "B = ‖E[A]‖I − A; the conditions (34) to (36) and the floor (38)"
 )
+
+
+FACTOR, RADIUS = 0.5, 0.2  # μ and τ of Proposition V.10
+POWER_STEPS = 20
+
+
+def margins(factor: Scalar, tau: Scalar) -> tuple[Scalar, Scalar]:
+    """μ√(1 − τ²) and (1 − μ)τ/(1 + μ), where μ is the contraction factor of Proposition V.10."""
+    return factor * sqrt(1 - tau**2), (1 - factor) * tau / (1 + factor)
+
+
+def printed_c(factor: Scalar, tau: Scalar) -> Scalar:
+    """c(μ, τ) of Proposition V.10."""
+    return min(1 / (factor * sqrt(1 - tau**2)), (1 + factor) * tau / (1 - factor))
+
+
+def repaired_c(factor: Scalar, tau: Scalar) -> Scalar:
+    return max(1 / margin for margin in margins(factor, tau))
+
+
+def printed_floor(t: Any) -> Terms:
+    """κ with its constant C₂ = c(μ, τ) C₂′."""
+    return tuple(printed_c(FACTOR, t.tau) * term for term in kappa_terms(t))
+
+
+def nearby_product(rng: np.random.Generator, p: Problem, tau: float) -> NDArray:
+    """A matrix of rank one whose angle to a bᵀ has the sine τ, shared equally by its factors."""
+    sine = np.sqrt(1 - np.sqrt(1 - tau**2))
+    return np.outer(*(turned(v, white(rng, len(v)), sine) for v in (p.a, p.b)))
+
+
+def power_path(rng: np.random.Generator, tau: float = RADIUS, C1: float = 1, **point: Any) -> Row:
+    """Twenty steps with the shift ‖E[A]‖, from a start of rank one at the sine τ. The floor is
+    what is left of the error beyond 2⁻ᵗτ, and the factor is that of the distances to the limit."""
+    p = varied_problem(rng, **point)
+    start = nearby_product(rng, p, tau)
+    path = [start, *islice(Iterations(p).powers(start), POWER_STEPS)]
+    floor = sin_angle(path[-1], p.u) - FACTOR**POWER_STEPS * tau
+    return {"power_error": floor, "power_factor": geometric_rate(path)}
+
+
+POWERS = Study("power-path", power_path)
+
+
 SHRINKING_RADIUS = Sweep("tau", RADIUS, 1e-4, at(8, 64, 2, snr=100.0), trials=(16,))
 # As τ falls, C₁ = c(½, τ)² C₁′ grows like 1/τ². With D > M and η = 1 at the start every term of κ
 # is felt; with fewer channels the shift ‖E[A]‖ sometimes loses the truth.
@@ -45,11 +89,6 @@ MENDED = space(
     quick=3,
 )
 FLOOR = replace(updates.FLOOR, study=POWERS, measured=lambda t: t.power_error, over=MENDED)
-
-
-def printed_floor(t: Any) -> Terms:
-    """κ with its constant C₂ = c(μ, τ) C₂′."""
-    return tuple(printed_c(FACTOR, t.tau) * term for term in kappa_terms(t))
 
 
 proposition = claims.statement(
@@ -97,53 +136,4 @@ mended = proposition.correction(
     "constants alone: for fixed μ and τ, which is all that Proposition V.4 uses, the result "
     "stands. Take the larger of the two reciprocals in (86), square it for C₁, and leave C₂ "
     "alone. The repair of Theorem IX.1 also needs a start of rank one, which a₀ ⊗ b₀ is.",
-)
-
-mended.step(
-    "power-convergence-derived",
-    updates.DERIVED,
-    updates.FOLLOWS,
-    updates.derivation(
-        mended, "truncated-power-magnitude", "power-sufficient-condition", "power-recursion-summed"
-    ),
-    paraphrase=True,
-    note="For fixed μ and τ. How C₁ must grow with them is checked beside (86).",
-)
-
-CRAMPED, LOST = (at(4, 32, 30, snr=100.0), at(8, 64, 60, snr=100.0)), 0.5
-SETTINGS = at(4, 16, 4, snr=100.0), PAPER_DEFAULT, at(8, 64, 16, snr=100.0), *CRAMPED
-
-
-def compare_shifts(samples: Samples) -> Iterator[Exhibit]:
-    for s in (s for s in samples if s.point in CRAMPED):
-        name = f"Share lost with γ = {{}} ({described(s.point)})"
-        yield Measure(name.format("‖E[A]‖"), share(s.printed > LOST), at_least=0.25)
-        yield Measure(name.format("λ_max"), share(s.shipped > LOST), at_most=0.25)
-    yield Table(
-        "The shift γ of the power method",
-        ["M", "K", "D", "L", "λ_max(A) / ‖E[A]‖", "lost, γ = ‖E[A]‖", "lost, γ = λ_max(A)"],
-        [
-            [s.M, s.K, s.D, s.L, float(np.median(s.top))]
-            + [f"{np.mean(errors > LOST):.0%}" for errors in (s.printed, s.shipped)]
-            for s in samples
-        ],
-        f"At 20 dB; the ratio is a median. A trial is lost if it ends with a sine above {LOST}.",
-    )
-
-
-proposition.promise(
-    "power-shift",
-    "Where D is near K the shift ‖E[A]‖ often loses the truth, and λ_max(A) does not",
-    r"B = \gamma I - A, \quad \gamma = \|\mathbb{E}[A]\| \text{ or } \gamma = \lambda_{\max}(A)",
-    Statistical(
-        Study("power-shifts", shifts),
-        lambda profile: profile.pick(CRAMPED[:1], SETTINGS),
-        compare_shifts,
-        trials=(16, 32),
-    ),
-    note="Section IV sets γ = E‖A‖, while Proposition V.10 analyses γ = ‖E[A]‖; a user knows "
-    "neither. Once A has an eigenvalue beyond 2γ, the eigenvalue of B that is largest in magnitude "
-    "is a negative one, and the truncation may not suppress it. Such sizes are outside the "
-    "proposition's hypotheses. The package shifts by the largest eigenvalue of A.",
-    tags=["applicability"],
 )

@@ -3,14 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from verification.claims.v_1_random_source.statement import DERIVATION, FLOORS, HYPOTHESES, theorem
+from verification.claims.v_1_random_source.proof import DERIVATION
+from verification.claims.v_1_random_source.statement import FLOORS, HYPOTHESES, theorem
 from verification.claims.v_7_start.statement import proposition as start
+from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.claims.viii_1_deviation.statement import lemma as deviation
 from verification.claims.viii_4_cross_term import statement as viii_4
 from verification.claims.viii_5_on_truth import ON_TRUTH
 from verification.claims.viii_5_on_truth import lemma as viii_5
 from verification.harness import Handle, Section
-from verification.theory.bounds import Terms, kappa_terms
+from verification.theory.bounds import Terms
 
 claims = Section("Scaling questions")
 conjectured = Handle(claims, replace(theorem.claim, tags=["conjecture"]))

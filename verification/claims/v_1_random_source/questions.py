@@ -3,20 +3,37 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
-from verification.claims.v_1_random_source.statement import theorem
-from verification.harness import Exhibit, Measure, Plot, Section, Series, Statistical, Table
+from verification.claims.v_1_random_source.remarks import COMPARISON
+from verification.claims.v_1_random_source.statement import (
+    final_errors,
+    random_source_terms,
+    theorem,
+)
+from verification.claims.v_3_fixed_source import fixed_source_terms
+from verification.harness import Exhibit, Measure, Plot, Section, Series, Statistical, Study, Table
 from verification.harness._claims.claim import Handle
-from verification.harness._claims.trials import Point, Profile, Sample, Samples
+from verification.harness._claims.trials import Point, Profile, Row, Sample, Samples
 from verification.harness.statistics import bootstrap, exponent, regress, rms
-from verification.theory.bounds import Terms, fixed_source_terms, random_source_terms
-from verification.theory.recovery import ALONG_TAPS, COMPARISON
+from verification.theory.bounds import Terms, bound_inputs
 from verification.theory.spaces import at
+from verification.theory.variants import varied_problem
 
 claims = Section("Scaling questions")
 asked = Handle(claims, replace(theorem.claim, tags=["scaling", "question"]))
+
+
+def recovery_and_correlation(rng: np.random.Generator, **point: Any) -> Row:
+    """Gaussian bases and noise, gains in [0.5, 1.5] and the source named. Both algorithms run to
+    convergence on one draw, whose ρ_{x,w} is computed too."""
+    p = varied_problem(rng, **point)
+    return final_errors(p) | bound_inputs(p)
+
+
+ALONG_TAPS = Study("recovery-and-correlation", recovery_and_correlation)
 
 
 def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) -> Statistical:

@@ -1,13 +1,22 @@
 """The remarks after Theorem V.1, on the length and on the gain over the linear subspace model."""
 
 from dataclasses import replace
+from typing import Any
 
-from verification.harness import Inequality, Rate, Section, Sweep, at_most
+import numpy as np
+
+import bmcbd
+from bmcbd import sin_angle
+from verification.claims.v_1_random_source.statement import LARGE, LOUD, random_source_length
+from verification.harness import Inequality, Rate, Section, Study, Sweep, at_most
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import sqrt
 from verification.theory.any_sizes import AnySizes
-from verification.theory.conditions import LARGE, LOUD, random_source_length
-from verification.theory.recovery import AGAINST_SCCC, COMPARISON
+from verification.theory.bounds import Sizes
+from verification.theory.iterations import solve
+from verification.theory.recovery import recovery_cost, space
 from verification.theory.spaces import LONG, SUBSPACE, at
+from verification.theory.variants import varied_problem
 
 claims = Section("V. Main results")
 
@@ -42,6 +51,32 @@ length.correction(
     "of that order. The root is what (28) would give with the second bound of Lemma V.6 as "
     "printed, where ρ_{x,w}² falls like K²/L; so the remark shares that lemma's fault.",
 )
+
+
+def comparison(rng: np.random.Generator, cramer_rao: bool = False, **point: Any) -> Row:
+    """Gaussian bases, source and noise. Alternating eigenvectors and SCCC see the same draw."""
+    p = varied_problem(rng, **point)
+    row = {method: sin_angle(solve(p, method).channels, p.h) for method in ("alteig", "sccc")}
+    if cramer_rao:
+        row["bound"] = bmcbd.cramer_rao_bound(p.x, p.Phi, p.a, p.b, p.noise_variance, "circular")
+    return row
+
+
+COMPARISON = Study("bilinear-against-linear", comparison)
+
+
+def _comparison_cost(t: Sizes) -> float:
+    return recovery_cost(t) + 1e-9 * (t.M * t.D) ** 2 * (t.K + 200)
+
+
+AGAINST_SCCC = space(
+    "white",
+    {"M": 4, "K": 24, "D": 3, "L": 72},
+    _comparison_cost,
+    fixed={"snr": 1e3, "mu": 1.2, "nu": 0.6},
+    quick=2,
+)
+
 
 RATIO = Rate(
     COMPARISON,

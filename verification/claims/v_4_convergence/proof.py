@@ -1,14 +1,27 @@
 """The proof of Proposition V.4, which joins Propositions V.7 to V.10."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from verification.claims.v_4_convergence.statement import FLOORS, PROVED, as_proved, proposition
+import numpy as np
+import scipy.linalg
+
+from verification.claims.v_1_random_source.contraction import PROVED, as_proved
+from verification.claims.v_4_convergence.statement import (
+    CONVERGENCE_SIZES,
+    FLOORS,
+    convergence_length,
+    proposition,
+)
 from verification.claims.v_7_start.statement import proposition as start
+from verification.claims.v_7_start.statement import start_length, start_terms
+from verification.claims.v_8_gain_update.statement import kappa_terms, update_length
 from verification.claims.v_8_gain_update.statement import proposition as gains
 from verification.claims.v_9_coefficient_update.statement import proposition as coefficients
 from verification.claims.v_10_power_convergence.statement import mended as power
 from verification.harness import (
     Derivation,
+    Draw,
     Exhibit,
     Inequality,
     Measure,
@@ -17,32 +30,51 @@ from verification.harness import (
     Study,
     at_most,
 )
-from verification.harness.algebra import sqrt
+from verification.harness._claims.trials import Row
+from verification.harness.algebra import Array, kron, sin_angle, singular_values, sqrt
 from verification.harness.statistics import mean, quantile
-from verification.theory import angles
 from verification.theory.any_sizes import AnySizes
-from verification.theory.bounds import kappa_terms, start_terms
-from verification.theory.conditions import (
-    CONVERGENCE_SIZES,
-    convergence_length,
-    start_length,
-    update_length,
-)
 from verification.theory.facts import MODEL
-from verification.theory.local_steps import norm_of_matrix
+from verification.theory.iterations import matrix
+from verification.theory.literal import block_diagonal
+from verification.theory.model import white
 from verification.theory.recovery import described
 from verification.theory.spaces import at
+from verification.theory.variants import turned, varied_problem
 
 LENGTHS = "L_n is the right side of the condition on L in result n, without C₁ and the logarithm."
+
+
+class Factors:
+    """M and D from 2 to 4; any positive gains a, and any b, a_t and b_t, real or complex."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.M, self.D = draw.size("M", 2, 4), draw.size("D", 2, 4)
+        a, b = draw.positive("a", self.M), draw.array("b", self.D)
+        a_t, b_t = draw.array("a_t", self.M), draw.array("b_t", self.D)
+        self._u, self._u_t = kron(a, b), kron(a_t, b_t)
+        self.sin_factors = max(sin_angle(a_t, a), sin_angle(b_t, b))
+        self.sin_u = sin_angle(self._u_t, self._u)
+
+
+class Channels(Factors):
+    """M and D from 2 to 4; any bases with K from D to D + 2 and of full rank; any positive gains
+    a, and any b, a_t and b_t, real or complex."""
+
+    def __init__(self, draw: Draw) -> None:
+        super().__init__(draw)
+        Phi = block_diagonal(draw.array("Phi", self.M, self.D + draw.size("K − D", 0, 2), self.D))
+        values = singular_values(Phi)
+        self.condition = values[0] / values[-1]
+        self.sin_h = sin_angle(Phi @ self._u_t, Phi @ self._u)
+
 
 proposition.step(
     "channel-angle",
     "From the coefficients to the channels",
     r"\sin\angle(h_t, h) \le \frac{\sigma_{\max}(\Phi)}{\sigma_{\min}(\Phi)} \sqrt{2}"
     r" \sin\angle(u_t, u)",
-    Inequality(
-        angles.Channels, lambda s: (s.sin_h, s.condition * sqrt(2) * s.sin_u), constant=2**0.5
-    ),
+    Inequality(Channels, lambda s: (s.sin_h, s.condition * sqrt(2) * s.sin_u), constant=2**0.5),
     label="eq:rel_angles",
     equation="(41)",
 )
@@ -51,7 +83,7 @@ product = proposition.step(
     "product-angle",
     "From the two factors to their product",
     r"\sin\angle(u_t, u) \le \max[\sin\angle(a_t, a), \sin\angle(b_t, b)]",
-    Inequality(angles.Factors, lambda s: (s.sin_u, s.sin_factors), constant=1, effort=0.5),
+    Inequality(Factors, lambda s: (s.sin_u, s.sin_factors), constant=1, effort=0.5),
     label="eq:rel2_angles",
     equation="(42)",
 )
@@ -61,8 +93,8 @@ product.correction(
     "The √2 of (41) belongs in (42)",
     r"\sin\angle(u_t, u) \le \sqrt{2} \max[\sin\angle(a_t, a), \sin\angle(b_t, b)], \quad"
     r" \sin\angle(h_t, h) \le \frac{\sigma_{\max}(\Phi)}{\sigma_{\min}(\Phi)} \sin\angle(u_t, u)",
-    Inequality(angles.Factors, lambda s: (s.sin_u, sqrt(2) * s.sin_factors), constant=2**0.5),
-    Inequality(angles.Channels, lambda s: (s.sin_h, s.condition * s.sin_u), effort=0.5),
+    Inequality(Factors, lambda s: (s.sin_u, sqrt(2) * s.sin_factors), constant=2**0.5),
+    Inequality(Channels, lambda s: (s.sin_h, s.condition * s.sin_u), effort=0.5),
     misprint=True,
     note="The cosines multiply, so with s_a and s_b the sines of the factors, sin²∠(u_t, u) = "
     "s_a² + s_b² − s_a²s_b², and (42) needs a factor √2, which is sharp. But (41) holds without "
@@ -76,12 +108,18 @@ def condition_numbers(samples: Samples) -> Iterator[Exhibit]:
         yield Measure(name, quantile(sample.condition, 0.9), at_most=3)
 
 
+def conditioning(rng: np.random.Generator, M: int, K: int, D: int) -> Row:
+    """Gaussian bases with K near 2 D log(3MK²), which is the condition on K for C₁ = 2, α = 1."""
+    values = np.linalg.svd(white(rng, M, K, D), compute_uv=False)
+    return {"condition": values.max() / values.min()}
+
+
 conditioned = proposition.step(
     "basis-conditioning",
     "Φ is well conditioned",
     r"\sigma_{\max}(\Phi) / \sigma_{\min}(\Phi) \le 3",
     Statistical(
-        Study("basis-conditioning", angles.conditioning, batch=48),
+        Study("basis-conditioning", conditioning, batch=48),
         [{"M": 2, "K": 208, "D": 8}, {"M": 16, "K": 44, "D": 2}, {"M": 256, "K": 26, "D": 1}],
         condition_numbers,
         trials=(48, 400),
@@ -94,11 +132,51 @@ conditioned = proposition.step(
 HALVES = r"\sin\angle(h_1, h) \le \tfrac{1}{2} \sin\angle(h_0, h)"
 CONDITIONED, FAST = "the condition number of Φ is at most 3", "each step contracts by 1/60"
 
+
+SMALL_FACTOR = 60  # each update must contract by one over this
+
+
+class FirstIteration:
+    """One round of alternation without noise, so that κ = 0. M is 2 or 3 and D is 2; each Φ_m is
+    diagonal with entries from 1 to 3; the gains are equal, as in h₀. The start is within π/4, and
+    each update leaves any error that its contraction factor permits."""
+
+    factor = 0.5
+
+    def __init__(self, draw: Draw) -> None:
+        M = draw.size("M", 2, 3)
+        self.Phi_diagonal = np.array([draw.uniform(f"Φ entry {k + 1}", 1, 3) for k in range(2 * M)])
+        a, b = np.ones(M), draw.unit("b", 2)
+        self.sin_b0 = draw.uniform("sin∠(b₀, b)", 0.01, 0.7)
+        self.sin_a1 = self.sin_b0 * self.factor * draw.uniform("share of the bound on a₁", 0, 1)
+        self.sin_b1 = self.sin_a1 * self.factor * draw.uniform("share of the bound on b₁", 0, 1)
+        across = np.array([-b[1], b[0]]).conj()
+        a1 = turned(a, np.eye(M)[0] - np.eye(M)[1], self.sin_a1)
+        starts = kron(a, turned(b, across, self.sin_b0)), kron(a1, turned(b, across, self.sin_b1))
+        h = self.Phi_diagonal * kron(a, b)
+        self.sin_h0, self.sin_h1 = (sin_angle(self.Phi_diagonal * u, h) for u in starts)
+
+
+class FasterIteration(FirstIteration):
+    """One round of alternation without noise, in which each update contracts by 1/60. M is 2 or 3
+    and D is 2; each Φ_m is diagonal with entries from 1 to 3; the start is within π/4."""
+
+    factor = 1 / SMALL_FACTOR
+
+
+class Constants:
+    """A condition number of Φ from 1 to 4, and a contraction factor from 1/1000 to 1/20."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.condition = draw.uniform("condition number", 1, 4)
+        self.factor = 1 / draw.scale("1 / factor", 20, 1000)
+
+
 halving = proposition.step(
     "halving-carries-over",
     "The recursions for the factors give the rate for the channels",
     HALVES,
-    Inequality(angles.FirstIteration, lambda s: (s.sin_h1, s.sin_h0 / 2), effort=0.5),
+    Inequality(FirstIteration, lambda s: (s.sin_h1, s.sin_h0 / 2), effort=0.5),
     where="the sentence that derives (29) from Propositions V.8 to V.10",
     paraphrase=True,
     hypotheses=f"The conclusions of Propositions V.8 and V.9 hold with κ = 0, and {CONDITIONED}.",
@@ -109,13 +187,13 @@ halving.correction(
     "halving-from-a-smaller-factor",
     "The rate for the channels, from a contraction by 1/60",
     HALVES,
-    Inequality(angles.FasterIteration, lambda s: (s.sin_h1, s.sin_h0 / 2), effort=0.5),
+    Inequality(FasterIteration, lambda s: (s.sin_h1, s.sin_h0 / 2), effort=0.5),
     Inequality(
-        angles.Constants,
+        Constants,
         lambda s: (2 * (s.condition * sqrt(2)) ** 2 * sqrt(2) * s.factor, 1),
         given={
             CONDITIONED: lambda s: at_most(s.condition, 3),
-            FAST: lambda s: at_most(angles.SMALL_FACTOR * s.factor, 1),
+            FAST: lambda s: at_most(SMALL_FACTOR * s.factor, 1),
         },
     ),
     hypotheses=f"κ = 0, {FAST}, and {CONDITIONED}.",
@@ -185,11 +263,34 @@ NEAR_START = r"\sin\angle(u_0, u) \le \frac{1}{3\sqrt{2}}"
 GOOD_START = {"sin∠(b₀, b) ≤ 0.1": lambda s: at_most(s.sin_b, 0.1)}
 UPDATED = "sin∠(a₀, a) ≤ ½ sin∠(b₀, b) + 0.1"
 
+
+class Start:
+    """M from 2 to 6, gains from 1 to 3, so that μ ≤ 3 and ν ≥ 1/3, and b₀ within a sine of 0.2
+    of b. The gains of the start are equal."""
+
+    def __init__(self, draw: Draw) -> None:
+        M, (b, across) = draw.size("M", 2, 6), np.eye(2)
+        self.a = np.array([draw.uniform(f"gain {m + 1}", 1, 3) for m in range(M)])
+        self.sin_b, a0 = draw.uniform("sin∠(b₀, b)", 0, 0.2), self._gains(draw)
+        self.sin_a = sin_angle(a0, self.a)
+        self.sin_u = sin_angle(kron(a0, turned(b, across, self.sin_b)), kron(self.a, b))
+
+    def _gains(self, draw: Draw) -> Array:
+        return np.ones(len(self.a))
+
+
+class UpdatedStart(Start):
+    """M from 2 to 6, gains from 1 to 3, b₀ within a sine of 0.2 of b, and a₀ within 1 of a."""
+
+    def _gains(self, draw: Draw) -> Array:
+        return self.a + draw.unit("direction of a₀ − a", len(self.a)) * draw.uniform("step", 0, 1)
+
+
 near = proposition.step(
     "start-is-near",
     "The spectral start meets the hypothesis of Proposition V.10",
     NEAR_START,
-    Inequality(angles.Start, lambda s: (s.sin_u, 1 / sqrt(18)), given=GOOD_START),
+    Inequality(Start, lambda s: (s.sin_u, 1 / sqrt(18)), given=GOOD_START),
     where="last sentence of the proof",
     paraphrase=True,
     hypotheses="μ = O(1), ν = Ω(1), and the bound (32) on sin∠(b₀, b) is small.",
@@ -202,7 +303,7 @@ near.correction(
     "One update of the gains completes the start",
     NEAR_START,
     Inequality(
-        angles.UpdatedStart,
+        UpdatedStart,
         lambda s: (s.sin_u, 1 / sqrt(18)),
         given={**GOOD_START, UPDATED: lambda s: at_most(s.sin_a, s.sin_b / 2 + 0.1)},
     ),
@@ -220,6 +321,11 @@ near.correction(
 def mean_norms(samples: Samples) -> Iterator[Exhibit]:
     for sample in samples:
         yield Measure(f"E‖A‖ / ‖E[A]‖ ({described(sample.point)})", mean(sample.norm), at_most=1)
+
+
+def norm_of_matrix(rng: np.random.Generator, **point: Any) -> Row:
+    """‖A‖ / ‖E[A]‖ for Gaussian bases, source and noise."""
+    return {"norm": scipy.linalg.norm(matrix(varied_problem(rng, **point)), 2)}
 
 
 shift = proposition.step(

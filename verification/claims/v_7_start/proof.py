@@ -15,13 +15,16 @@ from verification.claims.v_7_start.statement import (
     ENOUGH_SAMPLES,
     ERROR,
     SPARSE_NOISE,
+    START_SPACE,
     proposition,
+    start_terms,
 )
 from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION
 from verification.claims.vii_3_autocorrelation import LOG
 from verification.claims.vii_6_noise_term import NOISE_TERM
 from verification.harness import (
     Derivation,
+    Draw,
     Expectation,
     Gaussians,
     Identity,
@@ -32,13 +35,11 @@ from verification.harness import (
 )
 from verification.harness._rates.space import Formula
 from verification.harness.algebra import Array, Scalar, adjoint, norm, outer, spectral_norm, sqrt
-from verification.theory.bounds import Sizes, Terms, start_terms
+from verification.theory.bounds import Sizes, Terms
 from verification.theory.eigenproblems import PerturbedEigenvector
 from verification.theory.facts import MODEL
 from verification.theory.literal import circulant, gamma, gram
 from verification.theory.start_matrices import Start
-from verification.theory.start_scalars import Substitution
-from verification.theory.start_trials import START_SPACE
 
 claims = Section("VII. Spectral initialisation")
 proof = replace(proposition, section=claims)
@@ -267,6 +268,22 @@ proof.step(
 def cross_bound(t: Sizes) -> Terms:
     factor = t.rho / sqrt(t.snr * t.L)
     return factor * t.mu / (t.nu**2 * t.M), factor * sqrt(t.D) / (t.nu * sqrt(t.M * t.K))
+
+
+class Substitution:
+    """Sizes from 1 to 10⁶, μ up to 10³, ν down to 10⁻³, and η, ρ_{x,w} and the norms of x, a and b
+    over many decades. ‖a‖₁ is at least M times the least gain, and σ follows from η by (15)."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.M, self.K, self.D, self.L = (draw.scale(name, 1, 1e6) for name in "MKDL")
+        self.mu, self.nu = draw.scale("μ", 1, 1e3), draw.scale("ν", 1e-3, 1)
+        self.snr, self.rho = draw.scale("η", 1e-3, 1e6), draw.scale("ρ", 1e-2, 1e3)
+        self.C1 = draw.scale("C₁", 1, 1e3)
+        self.x, a, self.b = (draw.scale(f"‖{name}‖", 1e-2, 1e2) for name in "xab")
+        self.a_max = self.mu * a / sqrt(self.M)
+        self.a_sum = self.nu * a * sqrt(self.M) * draw.scale("‖a‖₁ / (M min a)", 1, 1e3)
+        self.sigma = self.x * a * self.b * sqrt(self.K / (self.M * self.L * self.snr))
+        self.lam = (self.K * self.x * self.a_sum * self.b) ** 2
 
 
 def cross_substituted(s: Substitution) -> tuple[Scalar, Scalar]:

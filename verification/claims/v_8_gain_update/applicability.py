@@ -1,19 +1,65 @@
 """At what sizes the explicit conditions in the proofs of the local results are met."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
+from verification.claims.v_10_power_convergence.statement import margins
 from verification.harness import Exhibit, Measure, Sample, Samples, Section, Statistical, Table
-from verification.harness._claims.trials import Point, Profile, Study
+from verification.harness._claims.trials import Point, Profile, Row, Study
 from verification.harness.statistics import exponent, mean, share
-from verification.theory.conditions import TOLERATED_DEVIATION
-from verification.theory.local_steps import default_deviation, least_deviation
+from verification.theory.deviation import Deviation
+from verification.theory.iterations import matrix
+from verification.theory.norms import s1_to_sinf
 from verification.theory.recovery import PAPER_DEFAULT, described
 from verification.theory.spaces import at
+from verification.theory.variants import varied_problem
 
 claims = Section("When the theory applies")
+
+
+LARGEST_RADIUS = 1 / np.sqrt(18)  # τ stays below this
+
+
+def power_tolerance(second: float) -> float:
+    """The largest ‖B − B̲‖_{S1→S∞} that meets Theorem IX.1 for some μ and τ; 0 if none does.
+
+    λ₁ is 1 and `second` is λ̃₂. The best μ is the least that the first condition allows, and
+    the best τ is the largest.
+    """
+    tau, cos = LARGEST_RADIUS, np.sqrt(1 - LARGEST_RADIUS**2)
+
+    def slack(e: float) -> float:
+        factor = np.sqrt(5) * (second + 6 * e) / (cos - tau * second - 6 * (cos + tau) * e)
+        return margins(factor, tau)[1] - 4 * np.sqrt(6) * e
+
+    third = (1 / 5 - second) / 6
+    return 0.0 if third <= 0 else third if slack(third) >= 0 else brentq(slack, 0, third)
+
+
+# The largest δ = ‖E‖_{S1→S∞} / (K²‖x‖²‖u‖²) that each proof tolerates, given μ²/M.
+TOLERATED_DEVIATION: dict[str, Callable[[float], float]] = {
+    "V.8": lambda peak: min((1 / 5 - peak) / 2, (1 / 2 - 8 * peak) / 24),
+    "V.9": lambda peak: min((1 / 5 - 2 * peak) / 2, 1 / 48),
+    "V.10": lambda peak: power_tolerance(0) - 2 * peak,
+    "IX.1": power_tolerance,  # with B̲ = E[B], whose λ̃₂ is μ²/M
+}
+
+
+def default_deviation(rng: np.random.Generator, **point: Any) -> Row:
+    """The model of Section VI at its default sizes, with gains in [0.5, 1.5]."""
+    p = varied_problem(rng, **point)
+    delta = s1_to_sinf(matrix(p) - Deviation(p).mean, (len(p.a), len(p.b)))
+    return {"delta": delta, "peak": p.mu**2 / len(p.a)}
+
+
+def least_deviation(rng: np.random.Generator, **point: Any) -> Row:
+    """The most favourable case: equal gains, a flat source, no noise and D = 2."""
+    p = varied_problem(rng, source="chirp", gains="equal", **point)
+    return {"delta": s1_to_sinf(Deviation(p).signal, (len(p.a), len(p.b))), "peak": 1 / len(p.a)}
+
 
 ENDS = (
     "δ is known only between two ends. A trial surely meets a condition if the upper end does, "

@@ -2,13 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from verification.claims.v_8_gain_update.statement import proposition
+from verification.claims.v_8_gain_update.statement import (
+    UPDATE_SIZES,
+    proposition,
+    update_length,
+)
 from verification.claims.viii_1_deviation import GAP
-from verification.harness import Bracket, Identity, Inequality, Section, at_most, less_than
+from verification.claims.viii_1_deviation.statement import deviation_terms
+from verification.claims.viii_1_deviation.statement import lemma as deviation
+from verification.claims.viii_5_on_truth import lemma as on_truth
+from verification.harness import (
+    Bracket,
+    Derivation,
+    Draw,
+    Handle,
+    Identity,
+    Inequality,
+    Section,
+    at_most,
+    less_than,
+)
 from verification.harness._claims.claim import Check
 from verification.harness._scenarios.relation import Comparison
 from verification.harness.algebra import (
@@ -28,21 +46,21 @@ from verification.harness.algebra import (
     spectral_norm,
     sqrt,
 )
-from verification.theory.bounds import deviation_terms
-from verification.theory.conditions import UPDATE_SIZES
+from verification.theory import literal
 from verification.theory.deviation_scenarios import MatrixInequality
+from verification.theory.facts import MODEL
+from verification.theory.instance import Instance
 from verification.theory.norms import s1_to_sinf_upper
-from verification.theory.update_scenarios import (
-    SMALL_PERTURBATION,
-    Conditions,
-    GainUpdate,
-    ManyChannels,
-    Margins,
-    NoiseFreeUpdate,
-    Update,
-)
+from verification.theory.update_scenarios import SMALL_PERTURBATION, ManyChannels, Margins, Update
 
 claims = Section("VIII. Alternating eigenvectors")
+
+
+class GainUpdate(Update):
+    """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; b̂ up to π/4 from b; and
+    any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
+
+
 proof = replace(proposition, section=claims)
 
 SCALE = r"K^2 \|x\|_2^2 \|b\|_2^2"
@@ -162,6 +180,20 @@ proof.step(
     equation="(73)",
     uses=["norm-rank-one"],
 )
+
+
+class Conditions:
+    """Any C₁, D, μ, η and ρ_{x,w} over several decades, with K, M and L from a tenth to 1000 times
+    the least that the three conditions allow."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.C1, self.D = draw.scale("C₁", 1, 1e4), draw.scale("D", 1, 1e4)
+        self.mu, self.snr = draw.scale("μ", 1, 30), draw.scale("η", 1e-3, 1e3)
+        self.rho = draw.scale("ρ_{x,w} / (σ_w ‖x‖)", 1e-2, 1e4)
+        self.K = self.C1 * self.mu**4 * self.D * draw.scale("K₊", 0.1, 1e3)
+        self.M = self.C1 * self.mu**4 * draw.scale("M₊", 0.1, 1e3)
+        self.L = self.C1 * update_length(self) * draw.scale("L₊", 0.1, 1e3)
+
 
 proof.step(
     "update-gains-conditions",
@@ -283,6 +315,20 @@ def divided_terms(sine: str) -> str:
     return rf"4 {SPILL} + \frac{{12 {sine} \, {E_NORM}}}{{{LAMBDA}}} + {FLOOR}"
 
 
+class NoiseFreeUpdate(GainUpdate):
+    """The matrix A of the model itself, without noise, for any small bases, source, gains and
+    coefficients, and b̂ up to π/4 from b."""
+
+    def _model(self) -> tuple[Array, Array, Scalar]:
+        s = self._instance = Instance(self._draw)
+        return s.a, s.b, (s.K * norm(s.x)) ** 2
+
+    @cached_property
+    def E(self) -> Array:
+        s = self._instance
+        return literal.cross_relation_matrix(s.signal, s.Phi, 0) - self.mean
+
+
 divided = proof.step(
     "update-gains-divided",
     "The same, divided by λ",
@@ -334,4 +380,28 @@ proof.step(
     hypotheses="θ ≤ π/4 and ‖M − M̲‖ ≤ λ/5.",
     uses=["davis-kahan", "deviation-on-truth"],
     note="Many channels are drawn too, since the factor of sin θ is below 1 only for M > 8.",
+)
+
+
+def derivation(conclusion: Handle, *using: str) -> Derivation:
+    """Each of Propositions V.8 to V.10 needs E small, and has the floor of Lemma VIII.5."""
+    return Derivation(
+        conclusion,
+        {"E": deviation, "Eu": on_truth},
+        lambda t: t.Eu,
+        small={"μ²/M + ‖E‖": lambda t: t.mu**2 / t.M + t.E},
+        facts=MODEL,
+        using=using,
+    )
+
+
+DERIVED = "Lemmas VIII.1 and VIII.5 give the conditions and the floor"
+FOLLOWS = r"\mu^2 / M + \text{(63)} \ll 1, \quad \text{(70)} \lesssim \text{(38)}"
+
+proposition.step(
+    "update-gains-derived",
+    DERIVED,
+    FOLLOWS,
+    derivation(proposition, "davis-kahan", "update-gains-recursion"),
+    paraphrase=True,
 )

@@ -1,18 +1,30 @@
 """Proposition V.8: the update of the gains contracts towards the truth, down to a floor."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from verification.claims.viii_1_deviation.statement import lemma as deviation
-from verification.claims.viii_5_on_truth import lemma as on_truth
-from verification.harness import Derivation, Handle, Rate, Section
-from verification.theory.bounds import kappa_terms
-from verification.theory.conditions import UPDATE
-from verification.theory.facts import MODEL
-from verification.theory.local_steps import FACTORS, FLOORS, UPDATES
-from verification.theory.recovery import contraction_space, growing_constant, written
-from verification.theory.spaces import at
+from bmcbd import sin_angle
+from verification.harness import Rate, Section, Study, at_most
+from verification.harness._claims.trials import Row
+from verification.harness._rates.space import Hypotheses
+from verification.harness.algebra import Scalar, complement, sqrt, unit
+from verification.theory.bounds import Sizes, Terms
+from verification.theory.iterations import Iterations
+from verification.theory.model import white
+from verification.theory.recovery import (
+    SMALL,
+    contraction_space,
+    growing_constant,
+    space,
+    steps_cost,
+    written,
+)
+from verification.theory.spaces import INCOHERENT, LONG, at
+from verification.theory.variants import turned, varied_problem
 
 claims = Section("V. Main results")
 
@@ -43,6 +55,66 @@ OTHER_SOURCES = [
     written("M", 4, 128, lambda M: at(M, 32 + 4 * M, 2, snr=100.0, gains="one loud", law="sparse")),
 ]
 
+
+def update_length(t: Sizes) -> Scalar:
+    """The right side of (36), without C₁ and the logarithm."""
+    shape = t.mu**2 * (t.D / np.minimum(t.K, t.M) + t.K / t.M**2) + 1
+    return t.rho**2 / (t.snr * t.K) * shape + t.D / t.snr**2
+
+
+# C₁ stands for C₁ log^α(MKL).
+UPDATE_SIZES: Hypotheses = {
+    "K ≥ C₁μ⁴D": lambda t: at_most(t.C1 * t.mu**4 * t.D, t.K),
+    "M ≥ C₁μ⁴": lambda t: at_most(t.C1 * t.mu**4, t.M),
+    "the condition (36) on L": lambda t: at_most(t.C1 * update_length(t), t.L),
+}
+UPDATE = {**LONG, **INCOHERENT, **UPDATE_SIZES}
+
+
+def kappa_terms(t: Sizes) -> Terms:
+    """The error floor κ of (38)."""
+    factor = t.rho / sqrt(t.snr * t.K * t.L)
+    shapes = (sqrt(t.K) / t.M, sqrt(t.D / t.M), sqrt(t.D / t.K))
+    noise = sqrt(t.D) / (t.snr * sqrt(t.M * t.L))
+    return *(factor * t.mu * shape for shape in shapes), factor, noise
+
+
+def update_floors(rng: np.random.Generator, **point: Any) -> Row:
+    """Gaussian bases, with the source, gains and noise that each sweep names. The floor of an
+    update is its error when the other factor is exact."""
+    p = varied_problem(rng, **point)
+    steps = Iterations(p)
+    return {
+        "gain_error": sin_angle(steps.gains(p.b), p.a),
+        "coefficient_error": sin_angle(steps.coefficients(p.a), p.b),
+    }
+
+
+def _sensitivity(update: Callable[[NDArray], NDArray], truth: NDArray, direction: NDArray) -> float:
+    """The largest ratio of the angles out and in, near the truth and at π/4 from it."""
+    probes, fixed = [(0.01, 1), (np.sqrt(0.5), 1j), (np.sqrt(0.5), -1)], update(truth)
+    return max(sin_angle(update(turned(truth, direction * z, s)), fixed) / s for s, z in probes)
+
+
+def update_factors(rng: np.random.Generator, C1: float, **point: Any) -> Row:
+    """Starts at angles up to π/4, in the directions that A amplifies most. Distances are taken to
+    the update of the truth, so that by the triangle inequality the floor is left out."""
+    p = varied_problem(rng, **point)
+    steps, a, b = Iterations(p), unit(p.a), unit(p.b)
+    off_b = white(rng, len(b))
+    for _ in range(4):  # the power method on the block of A that couples the two factors
+        off_a = unit(complement(a) @ (steps.apply(np.outer(a, off_b)) @ b.conj()))
+        off_b = unit(complement(b) @ (a.conj() @ steps.apply(np.outer(off_a, b))))
+    return {
+        "gain_factor": _sensitivity(steps.gains, b, off_b),
+        "coefficient_factor": _sensitivity(steps.coefficients, a, off_a),
+    }
+
+
+FLOORS, FACTORS = Study("step-floors", update_floors), Study("step-factors", update_factors)
+UPDATES = space("band", SMALL | {"K": 16, "L": 192, "snr": 1.0}, steps_cost)
+
+
 FLOOR = Rate(FLOORS, lambda t: t.gain_error, kappa_terms, OTHER_SOURCES, over=UPDATES, given=UPDATE)
 FACTOR = replace(
     FLOOR,
@@ -53,21 +125,6 @@ FACTOR = replace(
     over=contraction_space("band"),
 )
 
-
-def derivation(conclusion: Handle, *using: str) -> Derivation:
-    """Each of Propositions V.8 to V.10 needs E small, and has the floor of Lemma VIII.5."""
-    return Derivation(
-        conclusion,
-        {"E": deviation, "Eu": on_truth},
-        lambda t: t.Eu,
-        small={"μ²/M + ‖E‖": lambda t: t.mu**2 / t.M + t.E},
-        facts=MODEL,
-        using=using,
-    )
-
-
-DERIVED = "Lemmas VIII.1 and VIII.5 give the conditions and the floor"
-FOLLOWS = r"\mu^2 / M + \text{(63)} \ll 1, \quad \text{(70)} \lesssim \text{(38)}"
 
 proposition = claims.statement(
     "update-gains",
@@ -92,12 +149,4 @@ contraction = proposition.statement(
     paraphrase=True,
     hypotheses=proposition.claim.hypotheses,
     note=ANY_FACTOR,
-)
-
-proposition.step(
-    "update-gains-derived",
-    DERIVED,
-    FOLLOWS,
-    derivation(proposition, "davis-kahan", "update-gains-recursion"),
-    paraphrase=True,
 )

@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from verification.claims.v_8_gain_update.proof import (
+    DERIVED,
     E_NORM,
     FLOOR,
+    FOLLOWS,
     RESIDUAL,
     SCALE,
+    derivation,
     dominance,
     from_E,
 )
@@ -17,15 +20,22 @@ from verification.claims.viii_1_deviation import GAP
 from verification.harness import Bracket, Identity, Inequality, Section, at_most
 from verification.harness.algebra import Array, Scalar, complement, norm, outer, spectral_norm
 from verification.theory.deviation_scenarios import MatrixInequality
-from verification.theory.update_scenarios import (
-    SMALL_PERTURBATION,
-    CoefficientUpdate,
-    ManyChannelsHeld,
-    Margins,
-    Update,
-)
+from verification.theory.update_scenarios import SMALL_PERTURBATION, ManyChannels, Margins, Update
 
 claims = Section("VIII. Alternating eigenvectors")
+
+
+class CoefficientUpdate(Update):
+    """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; â up to π/4 from a; and
+    any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
+
+    seeks_gains = False
+
+
+class ManyChannelsHeld(ManyChannels):
+    __doc__, seeks_gains = ManyChannels.__doc__, False
+
+
 proof = replace(proposition, section=claims)
 
 LEFT, RIGHT = r"(\hat a^* \otimes I_D)", r"(\hat a \otimes I_D)"
@@ -166,4 +176,13 @@ proof.step(
     where="the steps that the last sentence leaves out",
     hypotheses="θ̆ ≤ π/4 and ‖M − M̲‖ ≤ λ/5.",
     uses=["davis-kahan", "deviation-on-truth"],
+)
+
+
+proposition.step(
+    "update-coefficients-derived",
+    DERIVED,
+    FOLLOWS,
+    derivation(proposition, "davis-kahan", "update-coefficients-recursion"),
+    paraphrase=True,
 )

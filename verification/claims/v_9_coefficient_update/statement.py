@@ -29,11 +29,3 @@ contraction = proposition.statement(
     hypotheses=proposition.claim.hypotheses,
     note=gains.ANY_FACTOR,
 )
-
-proposition.step(
-    "update-coefficients-derived",
-    gains.DERIVED,
-    gains.FOLLOWS,
-    gains.derivation(proposition, "davis-kahan", "update-coefficients-recursion"),
-    paraphrase=True,
-)

@@ -8,12 +8,13 @@ from verification.claims.viii_1_deviation.statement import claims, lemma
 from verification.claims.viii_4_cross_term import statement as viii_4
 from verification.harness import Derivation, Expectation, Identity
 from verification.harness.algebra import Array, adjoint, eigh, norm
+from verification.theory import literal
 from verification.theory.deviation_scenarios import (
     cross_part,
     deviation,
     mean_matrix,
     noise_part,
-    signal_gram,
+    on_basis,
 )
 from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
@@ -41,6 +42,10 @@ claims.unchecked(
     "The gap of E[A] is (1 − μ²/M) K²‖x‖²‖u‖², not K²‖x‖²‖u‖². No proof uses the sentence.",
     misprint=True,
 )
+
+
+def signal_gram(s: Instance, Phi: Array) -> Array:
+    return literal.gram(on_basis(s.outputs(Phi), Phi))
 
 
 def sum_of_parts(s: Instance) -> Array:

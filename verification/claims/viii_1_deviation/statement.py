@@ -1,5 +1,9 @@
 """Lemma VIII.1: how far A lies from its mean."""
 
+from typing import Any
+
+import numpy as np
+
 from verification.claims.viii_1_deviation import CROSS, GAP, LOG, NORM, SIGNAL
 from verification.claims.viii_2_signal_part import (
     ASSUMED,
@@ -9,14 +13,34 @@ from verification.claims.viii_2_signal_part import (
     for_any_source,
     restrict,
     signal_bound,
+    signal_terms,
 )
 from verification.claims.viii_3_noise_part import INDEPENDENT, NOISE_RATE
-from verification.claims.viii_4_cross_term.statement import CROSS_RATE
-from verification.harness import Section
-from verification.theory.bounds import deviation_terms
-from verification.theory.deviation_studies import LAWS, WIDE, exceeded, total_rate
+from verification.claims.viii_4_cross_term.statement import CROSS_RATE, cross_terms
+from verification.harness import Section, Sweep
+from verification.harness._claims.trials import Row
+from verification.harness.algebra import sqrt
+from verification.theory.bounds import Sizes, Terms
+from verification.theory.deviation_studies import LAWS, exceeded, matricised_norm, rates_of
+from verification.theory.spaces import at
 
 claims = Section("VIII. Alternating eigenvectors")
+
+
+def deviation_terms(t: Sizes) -> Terms:
+    """The bound (63)."""
+    return *signal_terms(t), *cross_terms(t), sqrt(t.D / t.L) / t.snr
+
+
+def total_norm(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, with the source, noise and gains that each sweep names. The S1→S∞
+    norm is taken at whichever end of its bracket is unfavourable to the verdict."""
+    return matricised_norm("total", rng, setting)
+
+
+total_rate = rates_of(total_norm, 1, 2, quick=7)
+WIDE = Sweep("D", 4, 64, at(M=2, K=2, source="chirp", gains="equal"))
+
 
 TOTAL = total_rate(
     lambda t: t.total, lambda t: (*signal_bound(t), *deviation_terms(t)[2:]), LAWS, given=ASSUMED

@@ -10,24 +10,28 @@ from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
 from verification.claims.viii_4_cross_term.statement import CONDITIONAL, LEFT, SHARP_RATE, lemma
-from verification.harness import Bracket, Derivation, Identity, Inequality, Sample, Section
+from verification.harness import (
+    Bracket,
+    Derivation,
+    Draw,
+    Identity,
+    Inequality,
+    Sample,
+    Section,
+    at_most,
+)
+from verification.harness._claims.trials import Row
 from verification.harness.algebra import Array, Scalar, adjoint, spectral_norm, sqrt
 from verification.theory.bounds import Terms
-from verification.theory.cross_term import LiteralPieces
-from verification.theory.deviation_scenarios import (
-    POSSIBLE_GAINS,
-    Factors,
-    Map,
-    MatrixInequality,
-    Norms,
-    Sizes,
-    cross_part,
-)
-from verification.theory.deviation_studies import ECHOES, summand_rate
+from verification.theory.correlations import rho_xw
+from verification.theory.cross_term import LiteralPieces, Pieces
+from verification.theory.deviation_scenarios import Map, MatrixInequality, cross_part
+from verification.theory.deviation_studies import ECHOES, rates_of
 from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
 from verification.theory.norms import s1_to_s2, s1_to_sinf, s_inf
 from verification.theory.spaces import SUBSPACE
+from verification.theory.variants import varied_problem
 
 claims = Section("Appendix G. The cross term")
 proof = replace(lemma, section=claims)
@@ -72,6 +76,20 @@ proof.step(
     where="the two displays after (105)",
     note="Checked for the diagonal and off-diagonal blocks of any matrix.",
 )
+
+
+def summand_norms(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, sources from flat to constant, and noise that is white or an echo of
+    the source. Norms are divided by ρ_{x,w}‖a‖₂‖b‖₂."""
+    p = varied_problem(rng, **setting).in_single_precision()
+    pieces, scale = Pieces(p), rho_xw(p.x, p.w, setting["K"]) * np.linalg.norm(p.u)
+    g, k = np.linalg.norm([pieces.g_blocks, pieces.k_blocks], 2, axis=(2, 3)).max(axis=1) / scale
+    whole = s1_to_sinf(pieces.l, (setting["M"], setting["D"])) / scale
+    return {"mu": p.mu, "g": g, "k": k, "l": whole}
+
+
+summand_rate = rates_of(summand_norms, 1, 2, quick=0, snr=1.0)
+
 
 diagonal = proof.step(
     "cross-diagonal",
@@ -120,6 +138,16 @@ completion.promise(
 )
 
 
+class Factors:
+    """Any real or complex matrices in the places of (o), (p) and the means of the Z_m, with
+    three rows, and M and D from 2 to 3."""
+
+    def __init__(self, draw: Draw) -> None:
+        M, D = self.shape = draw.size("M", 2, 3), draw.size("D", 2, 3)
+        self.o, self.p = draw.array("(o)", 3, M * D), draw.array("(p)", 3, M * D)
+        self.q = adjoint(self.o) @ draw.array("means", 3, M * D)
+
+
 def factorised(s: Factors) -> tuple[Bracket, Bracket]:
     product = s1_to_s2(s.o, s.shape) * s1_to_s2(s.p, s.shape)
     return s1_to_sinf(adjoint(s.o) @ s.p + s.q, s.shape), product + s1_to_sinf(s.q, s.shape)
@@ -154,6 +182,17 @@ proof.step(
     where="the display after the proof of Lemma G.3",
     uses=["cross-factor", "centred-blocks", "cross-mean"],
 )
+
+
+class Sizes:
+    """M, K and D from 1 to 10⁸ in any proportion, and μ from 1 to 10⁴."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.M, self.K, self.D = (draw.scale(name, 1, 1e8) for name in "MKD")
+        self.mu = draw.scale("μ", 1, 1e4)
+
+
+POSSIBLE_GAINS = {"μ² ≤ M": lambda s: at_most(s.mu**2, s.M)}
 
 
 def collected(s: Sizes) -> Scalar:
@@ -191,6 +230,14 @@ proof.step(
 def simplified(s: Sizes, more: Scalar = 0) -> tuple[Scalar, Scalar]:
     shapes = sqrt(s.K) / s.M + sqrt(s.D / s.M) + sqrt(s.D / s.K) + more
     return collected(s) / (s.K * sqrt(s.M)), 4 * (s.mu * shapes + 1)
+
+
+class Norms:
+    """M, K, L, ‖x‖, ‖u‖ and σ_w, each from 0.1 to 1000."""
+
+    def __init__(self, draw: Draw) -> None:
+        values = (draw.scale(name, 0.1, 1e3) for name in ("M", "K", "L", "‖x‖", "‖u‖", "σ"))
+        self.M, self.K, self.L, self.x, self.u, self.sigma = values
 
 
 def substitution(s: Norms) -> tuple[Scalar, Scalar]:

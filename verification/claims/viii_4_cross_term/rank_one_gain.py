@@ -23,9 +23,12 @@ from verification.harness import (
     Table,
 )
 from verification.harness._checks.rate import ALLOWANCE
-from verification.harness._claims.trials import Point
+from verification.harness._claims.trials import Point, Row
 from verification.harness.statistics import Interval, exponent, mean
-from verification.theory.deviation_studies import rank_one_gain
+from verification.theory.deviation import Deviation
+from verification.theory.norms import operator_norm, s1_to_sinf
+from verification.theory.spaces import at
+from verification.theory.variants import varied_problem
 
 WIDEST = 1.5
 
@@ -77,6 +80,15 @@ def read_gain(samples: Samples) -> Iterator[Exhibit]:
 def read_width(samples: Samples) -> Iterator[Exhibit]:
     for t in samples:
         yield Measure(f"upper / lower end at M = {t.M}, D = {t.D}", mean(t.width), at_most=WIDEST)
+
+
+def rank_one_gain(rng: np.random.Generator, M: int, D: int) -> Row:
+    """The cross term for Gaussian bases and noise, a chirp, spread gains and K = 64, with M and D
+    growing together, and each alone while the other stays at 2."""
+    p = varied_problem(rng, **at(M, 64, D, source="chirp"))
+    cross = Deviation(p.in_single_precision()).cross
+    bracket = s1_to_sinf(cross, (M, D))
+    return {"gain": operator_norm(cross) / bracket, "width": bracket.high / bracket.low}
 
 
 STUDY = Study("rank-one-gain", rank_one_gain, batch=4)

@@ -1,16 +1,40 @@
 """Lemma VIII.4: the cross part of the deviation."""
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from verification.claims.viii_1_deviation import CROSS, GAP, NORM
 from verification.harness import Section
-from verification.theory.bounds import cross_terms
-from verification.theory.deviation_studies import ECHOES, FEW_CHANNELS, cross_rate
+from verification.harness._claims.trials import Row
+from verification.harness.algebra import sqrt
+from verification.theory.bounds import Sizes, Terms
+from verification.theory.deviation_studies import ECHOES, FEW_CHANNELS, matricised_norm, rates_of
 
 claims = Section("VIII. Alternating eigenvectors")
 
+
+def cross_terms(t: Sizes) -> Terms:
+    """The bound (69)."""
+    factor = t.rho / sqrt(t.snr * t.K * t.L)
+    shapes = (sqrt(t.K) / t.M, sqrt(t.D / t.M), sqrt(t.D / t.K))
+    return *(factor * t.mu * shape for shape in shapes), factor
+
+
 LEFT = rf"\frac{{\|\Phi^* Y_s^* Y_n \Phi\|{NORM}}}{{{GAP}}}"
 CONDITIONAL = "(A1), with any source; conditional on w. In force from the propositions: L ≥ 3K"
+
+
+def cross_norm(rng: np.random.Generator, **setting: Any) -> Row:
+    """Complex Gaussian bases, sources from flat to constant, and noise that is white or an echo of
+    the source. The S1→S∞ norm is taken at the end that is unfavourable to the verdict."""
+    return matricised_norm("cross", rng, setting)
+
+
+cross_rate = rates_of(cross_norm, 1, 2, quick=9)
+
+
 CROSS_RATE = cross_rate(lambda t: t.cross, cross_terms, [*ECHOES, FEW_CHANNELS])
 
 lemma = claims.statement(

@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.v_1_random_source.statement import random_source_terms
+from verification.claims.v_3_fixed_source import fixed_source_terms
+from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.selfcheck.false_forms import FalseForm
-from verification.theory.bounds import Terms, fixed_source_terms, kappa_terms, random_source_terms
+from verification.theory.bounds import Terms
 
 COUNT = "The M − 1 free gains alone cost 1/√(ηL), however many channels there are."
 CORNER = "Along K ∝ D ∝ M² ∝ η² the coefficients err by D^(1/4) / √(ηL), and no term grows so."

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from verification.claims.v_7_start.statement import start_terms
 from verification.harness import at_most
 from verification.harness._rates.space import Formula
 from verification.harness.algebra import norm, sin_angle, spectral_norm
 from verification.selfcheck.false_forms import FalseForm
-from verification.theory.bounds import start_terms
 
 
 def bounded(of: str, change: str, bound: Formula, why_false: str) -> FalseForm:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from verification.claims.g_1_cross_factor import roots
+from verification.claims.v_8_gain_update.statement import kappa_terms
+from verification.claims.viii_1_deviation.statement import deviation_terms
 from verification.claims.viii_2_signal_part import signal_bound
+from verification.claims.viii_4_cross_term.statement import cross_terms
 from verification.selfcheck.false_forms import FalseForm
-from verification.theory.bounds import cross_terms, deviation_terms, kappa_terms
 
 
 def smaller(of: str, change: str, why_false: str, bound: Callable[[Any], Any]) -> FalseForm:

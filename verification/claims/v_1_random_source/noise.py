@@ -1,0 +1,58 @@
+"""What Theorem V.1 needs of the noise, beyond the letter of (A2)."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from verification.claims.v_1_random_source.statement import (
+    BOUND,
+    FLOORS,
+    HYPOTHESES,
+    LOUD,
+    theorem,
+)
+from verification.harness import Rate, Sweep
+from verification.harness._claims.trials import Point
+from verification.theory.spaces import LONG, SUBSPACE, at
+
+
+def logarithmic_sizes(noise: str, L: int) -> Point:
+    """M and K grow like log L, as the conditions on them ask."""
+    return at(M := round(math.log2(L)), 3 * M, 2, L, noise=noise)
+
+
+def along_length(noise: str) -> Rate:
+    """Alternation on this one sweep, since the rays hold M still where it must grow like log L."""
+    sweep = Sweep(
+        "L", 256, 32768, partial(logarithmic_sizes, noise), quick=(256, 8192), trials=(24,)
+    )
+    return replace(FLOORS[0], sweeps=[sweep], over=None, given={**LONG, **LOUD, **SUBSPACE})
+
+
+to_the_letter = theorem.statement(
+    "main-random-dependent-noise",
+    "Recovery with a random source, for noise whose entries may be dependent",
+    BOUND,
+    along_length("switched"),
+    label="eq:error_randx",
+    equation="(21)",
+    hypotheses=f"{HYPOTHESES} (A2) is taken to the letter: the w_m are independent "
+    "subgaussian vectors with mean 0 and covariance σ²I.",
+    note="The paper does not define a subgaussian vector. Here the term has its usual meaning, "
+    "that every one-dimensional marginal is subgaussian.",
+)
+
+to_the_letter.correction(
+    "main-random-independent-noise",
+    "(A2) must ask for independent entries",
+    BOUND,
+    *FLOORS,
+    along_length("steady"),
+    unstated="the noise has independent entries",
+    hypotheses=f"{HYPOTHESES} The entries of each w_m are independent.",
+    note="Let w_m = s_m g_m with g_m white Gaussian noise and s_m² equal to 0 or 2 by the toss "
+    "of a coin. This meets (A2) as worded, but ‖w_m‖²/L does not tend to σ², so subtracting "
+    "σ²(M − 1)L I leaves a bias of order 1/(ηM) in the gains however large L is. The bound falls "
+    "like 1/√L, and its conditions allow L = M⁶. Theorem V.3 and Propositions V.4 and V.8 to V.10 "
+    "need the same reading of (A2).",
+)
