@@ -54,14 +54,13 @@ from verification.theory.norms import s1_to_sinf_upper
 from verification.theory.update_scenarios import SMALL_PERTURBATION, ManyChannels, Margins, Update
 
 claims = Section("VIII. Alternating eigenvectors")
+proof = replace(proposition, section=claims)
 
 
 class GainUpdate(Update):
     """Any positive gains and any b, with M from 2 to 4 and D from 2 to 3; b̂ up to π/4 from b; and
     any Hermitian E, from 10⁻³ to 3 times the size of E[A], with E u = 0 in half of the trials."""
 
-
-proof = replace(proposition, section=claims)
 
 SCALE = r"K^2 \|x\|_2^2 \|b\|_2^2"
 E_NORM = r"\|E\|_{S_1 \to S_\infty}"
