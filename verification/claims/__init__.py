@@ -5,18 +5,21 @@ import pkgutil
 import re
 from dataclasses import replace
 
-from verification.harness import Rate, Section
+from verification.harness import Rate
+from verification.harness._claims.claim import Claim
 from verification.harness._run.catalogue import Catalogue, sections_in
 
 # A section's title starts with its place in the paper. Titles that do not are ours, and come last.
 _ORDER = ("II", "III", "IV", "V", "VI", "VII", "VIII", "IX", *(f"Appendix {x}" for x in "ABCDEFG"))
+_PROBABILITY = "The probability of failure is read as K⁻²: β is 2, and its constant is 1."
 
 
 def catalogue() -> Catalogue:
     names = [module.name for module in pkgutil.walk_packages(__path__, f"{__name__}.")]
     names.sort(key=_reading_order)
     found = [s for name in names for s in sections_in(vars(importlib.import_module(name)))]
-    sections = [_with_scaling_tags(s) for s in {id(section): section for section in found}.values()]
+    distinct = {id(section): section for section in found}.values()
+    sections = [replace(s, claims=[*map(_completed, s.claims)]) for s in distinct]
     places = {place: index for index, place in enumerate(_ORDER)}
     return Catalogue(sorted(sections, key=lambda s: places.get(s.title.split(".")[0], len(places))))
 
@@ -26,12 +29,9 @@ def _reading_order(module: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(2), module).replace(".statement", "..")
 
 
-def _with_scaling_tags(section: Section) -> Section:
-    """Every rate belongs in the scaling report."""
-    claims = [
-        replace(claim, tags=tuple(dict.fromkeys(["scaling", *claim.tags])))
-        if any(isinstance(check, Rate) for check in claim.checks)
-        else claim
-        for claim in section.claims
-    ]
-    return replace(section, claims=claims)
+def _completed(claim: Claim) -> Claim:
+    """Every rate belongs in the scaling report, and says how its probability is read."""
+    rates = [check for check in claim.checks if isinstance(check, Rate)]
+    if any(rate.failure for rate in rates):
+        claim = replace(claim, note=f"{claim.note} {_PROBABILITY}".lstrip())
+    return replace(claim, tags=tuple(dict.fromkeys(["scaling", *claim.tags]))) if rates else claim

@@ -1,5 +1,7 @@
 """Lemma A.2: concentration of ‖Ag‖ for a complex Gaussian g."""
 
+import numpy as np
+
 from verification.claims.a_1_hanson_wright_square import (
     FALLING,
     FORMS,
@@ -7,17 +9,22 @@ from verification.claims.a_1_hanson_wright_square import (
     ONE_LEVEL,
     SPECTRA,
     FlatSpectrum,
+    far_out,
+    level,
 )
 from verification.harness import Inequality, Rate, Section
 from verification.harness.algebra import Scalar, sqrt
 
 claims = Section("Appendix A. Toolbox")
 
+NORM = Rate(FORMS, lambda t: t.of_norm, lambda t: 1, FALLING, over=SPECTRA, trials=(256, 1024))
+
 lemma = claims.statement(
     "hanson-wright-norm",
     "Hanson–Wright, for the norm",
     r"|\|A g\|_2 - \|A\|_F| \le C \|A\| \sqrt{\log(2/\zeta)}",
-    Rate(FORMS, lambda t: t.of_norm, lambda t: 1, FALLING, over=SPECTRA, trials=(256, 1024)),
+    NORM,
+    far_out(NORM, lambda t: np.sqrt(level(t))),
     number="A.2",
     label="lemma:hansonwright",
     hypotheses=HYPOTHESES,

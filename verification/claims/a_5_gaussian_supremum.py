@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from verification.claims.a_1_hanson_wright_square import far_out, level
 from verification.harness import Draw, Inequality, Rate, Section, Space, Study, Sweep
 from verification.harness._results.chains import STANDING
 from verification.harness.algebra import Scalar, log, norm, sqrt
@@ -64,13 +65,16 @@ BALLS = Space(
 )
 
 
+ANCHORED = Rate(
+    SUPREMA, lambda t: t.supremum, lambda t: (t.nearest, t.integral), over=BALLS, trials=(64,)
+)
+
 corrected = lemma.correction(
     "gaussian-supremum-anchored",
     "The same, with the distance of Δ from the origin",
     rf"{SUPREMUM} (\inf_{{f \in \Delta}} \|f\|_2 + {ENTROPY})",
-    Rate(
-        SUPREMA, lambda t: t.supremum, lambda t: (t.nearest, t.integral), over=BALLS, trials=(64,)
-    ),
+    ANCHORED,
+    far_out(ANCHORED, lambda t: (t.nearest * np.sqrt(level(t)), t.integral * np.sqrt(level(t)))),
     Rate(
         SUPREMA,
         lambda t: t.supremum,

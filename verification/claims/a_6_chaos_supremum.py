@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.a_1_hanson_wright_square import far_out, level
 from verification.harness import Rate, Section, Space, Study, Sweep
 from verification.harness._results.chains import STANDING
+from verification.theory.bounds import Terms
 from verification.theory.model import Law, white
 from verification.theory.norms import operator_norm
 
@@ -74,6 +76,12 @@ SUPREMUM = Rate(
     trials=(32, 64),
 )
 
+
+def tail_terms(t: Any) -> Terms:
+    """What K₂ and K₃ add to K₁. The product of γ₂ and √log(1/ζ) is below γ₂² + log(1/ζ)."""
+    return np.sqrt(t.K * level(t)), level(t)
+
+
 theorem = claims.statement(
     "chaos-supremum",
     "Supremum of a chaos process",
@@ -90,6 +98,7 @@ theorem.correction(
     "The same, for independent entries",
     QUADRATIC,
     SUPREMUM,
+    far_out(SUPREMUM, lambda t: (*SUPREMUM.bound(t), *tail_terms(t))),
     hypotheses=f"{ISOTROPIC} The entries of ξ are independent, with mean zero.",
     unstated=INDEPENDENT,
     supplied={INDEPENDENT: STANDING},

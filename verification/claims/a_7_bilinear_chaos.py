@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from verification.claims.a_1_hanson_wright_square import far_out
 from verification.claims.a_6_chaos_supremum import (
     CHAOS,
     DEPENDENCE,
@@ -10,6 +11,7 @@ from verification.claims.a_6_chaos_supremum import (
     OTHER_LAWS,
     READING,
     chaos_space,
+    tail_terms,
 )
 from verification.harness import Draw, Identity, Rate, Section
 from verification.harness._results.chains import STANDING
@@ -49,6 +51,7 @@ theorem.correction(
     "The same, for independent entries",
     BILINEAR,
     SUPREMUM,
+    far_out(SUPREMUM, lambda t: (t.D, t.M, *SUPREMUM.bound(t)[1:], *tail_terms(t))),  # a = 1
     hypotheses=f"{ISOTROPIC} a > 0. The entries of ξ are independent, with mean zero.",
     unstated=INDEPENDENT,
     supplied={INDEPENDENT: STANDING},

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.a_1_hanson_wright_square import far_out, level
 from verification.harness import Rate, Section, Study, Sweep
 from verification.harness._claims.trials import Row
 from verification.harness._rates.space import Space
@@ -57,7 +58,7 @@ lemma = claims.statement(
     label="lemma:gaussquadasym",
     hypotheses=HYPOTHESES,
     note="K and D are the lemma's own variables, not the model's: Appendix F applies it with MK "
-    "in place of K. It is tested at one fixed ζ.",
+    "in place of K.",
 )
 
 corrected = lemma.correction(
@@ -65,6 +66,7 @@ corrected = lemma.correction(
     "A quadratic form in a Gaussian matrix of any shape",
     LEFT + r" \le C \|A\| (\sqrt{KD} + D) \log(8 / \zeta)",
     ANY_SHAPE,
+    far_out(ANY_SHAPE, lambda t: (sqrt(t.K * t.D) * level(t), t.D * level(t))),
     hypotheses=HYPOTHESES,
     unstated="D ≤ K",
     supplied={"D ≤ K": "start-noise-derived"},

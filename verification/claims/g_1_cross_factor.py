@@ -11,7 +11,7 @@ from verification.theory.bounds import Terms
 from verification.theory.deviation_scenarios import MatrixInequality, Process
 from verification.theory.deviation_studies import ECHOES, piece_rate
 from verification.theory.norms import s1_to_s2, s_one, singular_pairs
-from verification.theory.spaces import LONG
+from verification.theory.spaces import LONG, rarely
 
 claims = Section("Appendix G. The cross term")
 
@@ -30,7 +30,9 @@ lemma = claims.statement(
     "cross-factor",
     "Tail of the factor (o)",
     FACTOR + r"_{S_1 \to S_2} \le C \sqrt{1 + \beta} \rho_{x,w} \sqrt{M + D + K} \log K",
-    piece_rate(lambda t: t.o, lambda t: roots(t, "M", "D", "K"), ECHOES, given=LONG),
+    piece_rate(
+        lambda t: t.o, lambda t: roots(t, "M", "D", "K"), ECHOES, given=LONG, failure=rarely
+    ),
     number="G.1",
     label="lemma:comp_cross_rank1",
     hypotheses=f"{CONDITIONAL}.",

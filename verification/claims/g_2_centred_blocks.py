@@ -9,7 +9,7 @@ from verification.harness._claims.trials import Row
 from verification.theory.cross_term import Pieces
 from verification.theory.deviation_studies import rates_of
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import LONG
+from verification.theory.spaces import LONG, rarely
 from verification.theory.variants import varied_problem
 
 claims = Section("Appendix G. The cross term")
@@ -30,7 +30,10 @@ lemma = claims.statement(
     r"\|\sum_m e_m^* \otimes (Z_m - \mathbb{E}[Z_m])\| \le C(\beta) \|a\|_\infty \|b\|_2"
     r" (K + \sqrt{MKD}) \log^\alpha(MKL)",
     centred_rate(
-        lambda t: t.p, lambda t: (t.mu * t.K / np.sqrt(t.M), t.mu * np.sqrt(t.K * t.D)), given=LONG
+        lambda t: t.p,
+        lambda t: (t.mu * t.K / np.sqrt(t.M), t.mu * np.sqrt(t.K * t.D)),
+        given=LONG,
+        failure=rarely,
     ),
     number="G.2",
     label="lemma:comp_sum",

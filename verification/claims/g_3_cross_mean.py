@@ -11,7 +11,7 @@ from verification.theory.deviation_scenarios import MatrixInequality, Process
 from verification.theory.deviation_studies import ECHOES, piece_rate
 from verification.theory.literal import circulant
 from verification.theory.norms import s1_to_sinf
-from verification.theory.spaces import LONG
+from verification.theory.spaces import LONG, rarely
 
 claims = Section("Appendix G. The cross term")
 
@@ -30,6 +30,7 @@ lemma = claims.statement(
         ROW_RATE,
         measured=lambda t: t.K * t.zero_lag,
         bound=lambda t: [t.K * root for root in roots(t, "M", "D")],
+        failure=rarely,
     ),
     number="G.3",
     label="lemma:comp_cross_exp_rank1",

@@ -26,7 +26,14 @@ from verification.theory.bounds import Sizes, Terms
 from verification.theory.facts import MODEL
 from verification.theory.literal import circulant, tilde_window
 from verification.theory.recovery import BAND
-from verification.theory.spaces import INCOHERENT, LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL, SUBSPACE
+from verification.theory.spaces import (
+    INCOHERENT,
+    LONG,
+    NO_LOUD_CHANNEL,
+    NO_WEAK_CHANNEL,
+    SUBSPACE,
+    rarely,
+)
 
 claims = Section("V. Main results")
 
@@ -63,7 +70,7 @@ theorem = claims.statement(
     "Recovery with a fixed source",
     r"\sin\angle(h_t, h) \le 2^{-t} \angle(h_0, h) + \frac{C_2 \log^\alpha(MKL)}{\sqrt{\eta L}}"
     r" \left( \frac{K}{M} + \sqrt{\frac{KD}{D \wedge M}} \right)",
-    *both_algorithms(FIXED_FLOOR),
+    *both_algorithms(replace(FIXED_FLOOR, failure=rarely)),
     number="V.3",
     label="thm:main_detx",
     equation="(25)",

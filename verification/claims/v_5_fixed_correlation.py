@@ -10,7 +10,7 @@ from verification.harness._claims.trials import Row
 from verification.harness._rates.space import Space
 from verification.theory.correlations import rho_xw
 from verification.theory.model import white
-from verification.theory.spaces import INCOHERENT, LONG, NAMES
+from verification.theory.spaces import INCOHERENT, LONG, NAMES, rarely
 from verification.theory.variants import COHERENCE, Source, drawn_source
 
 claims = Section("V. Main results")
@@ -72,7 +72,7 @@ lemma = claims.statement(
     "cross-correlation",
     "Correlation of the noise with a fixed source",
     r"\rho_{x,w} \le C K \sigma_w \sqrt{\rho_x} \sqrt{1 + \log M + \beta \log K}",
-    CORRELATION,
+    replace(CORRELATION, failure=rarely),
     number="V.5",
     label="lemma:rho_wx",
     hypotheses="(A2); x is fixed, with ρ_x ≤ C₃‖x‖².",

@@ -11,7 +11,7 @@ from verification.harness._claims.trials import Row
 from verification.theory.bounds import Terms
 from verification.theory.correlations import rho_x
 from verification.theory.model import Law, white
-from verification.theory.spaces import LONG
+from verification.theory.spaces import LONG, rarely
 
 claims = Section("V. Main results")
 
@@ -78,7 +78,7 @@ first = claims.statement(
     "Autocorrelation of a random source",
     r"\frac{\rho_x}{\|x\|_2^2} \le \frac{L + C_\beta K \log^{3/2} L \sqrt{\log K}}"
     r"{L - \sqrt{2 L \beta \log K}}",
-    EXCESS,
+    replace(EXCESS, failure=rarely),
     number="V.6",
     label="lemma:rho_wx_randx",
     where="first bound",
@@ -91,7 +91,7 @@ first_mended = first.correction(
     "Autocorrelation of a random source, with √(KL)",
     r"\frac{\rho_x}{\|x\|_2^2} \le \frac{L + C_\beta \sqrt{KL} \log^{3/2} L \sqrt{\log K}}"
     r"{L - \sqrt{2 L \beta \log K}}",
-    replace(EXCESS, bound=sharp_excess),
+    replace(EXCESS, bound=sharp_excess, failure=rarely),
     hypotheses=f"{HYPOTHESES} {POSITIVE}",
     note="The matrix behind ρ_x/‖x‖² is the identity plus a Toeplitz matrix with about 3K entries "
     "of size 1/√L in each row, so ρ_x/‖x‖² − 1 is at least of order √(K/L). At L = K³ that is 1/K, "
@@ -110,6 +110,7 @@ second = first.statement(
         printed_correlation,
         [Sweep("L", 1e6, 1e30, {"M": 4, "K": 4})],
         given=LONG,
+        failure=rarely,
     ),
     where="second bound",
     hypotheses=HYPOTHESES,
@@ -138,6 +139,7 @@ second_mended = second.correction(
         trials=(16, 24),
         over=WHITE_AGAINST_NOISE,
         given=LONG,
+        failure=rarely,
     ),
     hypotheses=f"{HYPOTHESES} {POSITIVE}",
     note="The printed bound tends to 0 as L grows. The left side cannot: it is at least "

@@ -26,7 +26,7 @@ from verification.theory.growth import outgrows
 from verification.theory.literal import circulant
 from verification.theory.model import white
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import LONG, NAMES, SUBSPACE
+from verification.theory.spaces import LONG, NAMES, SUBSPACE, rarely
 from verification.theory.start_matrices import Start, stacked, vec
 from verification.theory.start_trials import SECONDS, drawn_terms, terms_cost
 
@@ -70,7 +70,7 @@ lemma = claims.statement(
     "start-signal",
     "Deviation of the autocorrelation of the bases",
     rf"{LEFT} \le C K \sqrt{{M}} {SCALE} {LOG}",
-    DEVIATION,
+    replace(DEVIATION, failure=rarely),
     number="VII.3",
     label="lemma:init_Gamma_Es",
     equation="(50)",

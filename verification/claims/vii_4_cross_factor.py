@@ -22,7 +22,7 @@ from verification.harness.algebra import Scalar, inner, kron, norm, spectral_nor
 from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import SUBSPACE, at, model_space
+from verification.theory.spaces import SUBSPACE, at, model_space, rarely
 from verification.theory.start_matrices import Start, stacked, vec
 from verification.theory.start_trials import NO_GAINS, drawn_terms, terms_cost
 
@@ -67,7 +67,7 @@ lemma = claims.statement(
     "start-cross",
     "The cross correlation, seen through the bases",
     rf"{LEFT} \le C \rho_{{x,w}} \sqrt{{MK}} {LOG}",
-    FACTOR,
+    replace(FACTOR, failure=rarely),
     number="VII.4",
     label="lemma:init_Gamma_Ec",
     equation="(54)",
@@ -176,7 +176,13 @@ proof.step(
     r" \le C \rho_{x,w} \sqrt{M} (\sqrt{2K - 1} + \sqrt{D}) \le C' \rho_{x,w} \sqrt{MK}",
     Derivation(
         FACTOR,
-        {"supremum": Cited(dudley, 1, integral=lambda t: sqrt(t.M) * (sqrt(2 * t.K) + sqrt(t.D)))},
+        {
+            "supremum": Cited(
+                dudley,
+                "sets that contain 0",
+                integral=lambda t: sqrt(t.M) * (sqrt(2 * t.K) + sqrt(t.D)),
+            )
+        },
         lambda t: t.supremum,
         using=["start-cross-linear", "start-cross-lipschitz"],
     ),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from verification.claims.vii_4_cross_factor import FACTOR, RHO
 from verification.harness import Identity, Section
 from verification.harness.algebra import sqrt
+from verification.theory.spaces import rarely
 from verification.theory.start_matrices import Start
 
 claims = Section("VII. Spectral initialisation")
@@ -16,7 +17,7 @@ lemma = claims.statement(
     "start-cross-row",
     "One row of the cross correlation, seen through the bases",
     rf"\|{SUM}\| \le C \rho_{{x,w}} \sqrt{{MD}} \log^\alpha(MKL)",
-    ROW,
+    replace(ROW, failure=rarely),
     number="VII.5",
     label="lemma:init_Gamma_Ec:fixz",
     hypotheses="(A1) and (A2).",

@@ -26,7 +26,7 @@ from verification.theory.facts import MODEL
 from verification.theory.growth import outgrows
 from verification.theory.literal import circulant, gamma, gram
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import SUBSPACE, at, model_space
+from verification.theory.spaces import SUBSPACE, at, model_space, rarely
 from verification.theory.start_matrices import Start
 from verification.theory.start_trials import NO_GAINS, drawn_terms, terms_cost
 
@@ -66,7 +66,7 @@ lemma = claims.statement(
     "start-noise",
     "Deviation of the noise part of ΓΓ*",
     rf"\|{NOISE_TERM}\| \le C \rho_w M^{{3/2}} \sqrt{{KD}} {LOG}",
-    DEVIATION,
+    replace(DEVIATION, failure=rarely),
     number="VII.6",
     label="lemma:init_Gamma_En",
     hypotheses="(A1), (A2), and D ≤ K.",
@@ -194,7 +194,7 @@ proof.step(
     r"\|\Psi^* A \Psi\| \le \|\Psi^* A \Psi - \mathrm{tr}(A) I\| + |\mathrm{tr} A|",
     Derivation(
         DEVIATION,
-        {"form": Cited(quadratic_form, K=lambda t: t.M * t.K), "trace": with_trace},
+        {"form": Cited(quadratic_form, 0, K=lambda t: t.M * t.K), "trace": with_trace},
         lambda t: t.M * t.form + t.trace,
         facts=MODEL,
         using=["start-noise-gershgorin"],

@@ -1,5 +1,6 @@
 """Lemma VII.7: the correlations of the noise with itself."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from verification.harness import Rate, Section, Study, Sweep
 from verification.harness._claims.trials import Row
 from verification.theory.correlations import rho_w
 from verification.theory.growth import outgrows
-from verification.theory.spaces import at, model_space
+from verification.theory.spaces import at, model_space, rarely
 from verification.theory.start_trials import NO_GAINS
 from verification.theory.variants import varied_problem
 
@@ -50,7 +51,7 @@ lemma = claims.statement(
     "noise-correlation",
     "The correlations of the noise",
     r"\rho_w \le C \sigma_w^2 \sqrt{KL} \log^\alpha(MKL)",
-    CORRELATION,
+    replace(CORRELATION, failure=rarely),
     number="VII.7",
     label="lemma:rho_w",
     equation="(59)",

@@ -15,7 +15,7 @@ from verification.theory.bounds import Sizes, Terms
 from verification.theory.deviation import Deviation
 from verification.theory.deviation_studies import rates_of
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at
+from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at, rarely
 from verification.theory.variants import varied_problem
 
 claims = Section("VIII. Alternating eigenvectors")
@@ -75,7 +75,7 @@ lemma = claims.statement(
     "Signal part of the deviation",
     r"\frac{\|\Phi^* Y_s^* Y_s \Phi - \mathbb{E}[\Phi^* Y_s^* Y_s \Phi]\|}"
     rf"{{{GAP}}} \le {LOG} {SIGNAL}",
-    SIGNAL_RATE,
+    replace(SIGNAL_RATE, failure=rarely),
     number="VIII.2",
     label="lemma:Es",
     equation="(67)",

@@ -1,5 +1,6 @@
 """Lemma VIII.3: the noise part of the deviation."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from verification.harness._claims.trials import Row
 from verification.theory.deviation import Deviation
 from verification.theory.deviation_studies import LAWS, exceeded, rates_of
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import at
+from verification.theory.spaces import at, rarely
 from verification.theory.variants import varied_problem
 
 claims = Section("VIII. Alternating eigenvectors")
@@ -34,7 +35,7 @@ lemma = claims.statement(
     "deviation-noise",
     "Noise part of the deviation",
     rf"\frac{{\|{NOISE_PART}\|}}{{{GAP}}} \le \frac{{{LOG}}}{{\eta}} \sqrt{{D/L}}",
-    NOISE_RATE,
+    replace(NOISE_RATE, failure=rarely),
     number="VIII.3",
     label="lemma:En",
     equation="(68)",

@@ -1,5 +1,6 @@
 """Lemma VIII.5: the deviation applied to the true vector."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from verification.theory.deviation_studies import FEW_CHANNELS, LAWS, rates_of
 from verification.theory.facts import MODEL
 from verification.theory.instance import Instance
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import at
+from verification.theory.spaces import at, rarely
 from verification.theory.variants import varied_problem
 
 claims = Section("VIII. Alternating eigenvectors")
@@ -44,7 +45,7 @@ lemma = claims.statement(
     "The deviation applied to the true vector",
     rf"\frac{{\|E u\|_{{S_\infty}}}}{{K^2 \|x\|_2^2 \|u\|_2^3}} \le {LOG}"
     rf" [{CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{ML}}}}]",
-    ON_TRUTH,
+    replace(ON_TRUTH, failure=rarely),
     number="VIII.5",
     label="lemma:bnd_2norm_Eu",
     equation="(70)",

@@ -21,7 +21,7 @@ from verification.theory.bounds import Terms
 from verification.theory.iterations import Iterations
 from verification.theory.model import Problem, white
 from verification.theory.recovery import geometric_rate, space, steps_cost
-from verification.theory.spaces import at
+from verification.theory.spaces import at, rarely
 from verification.theory.variants import turned, varied_problem
 
 claims = Section("V. Main results")
@@ -102,6 +102,7 @@ proposition = claims.statement(
         bound=printed_floor,
         sweeps=[SHRINKING_RADIUS],
         over=replace(MENDED, inputs={**MENDED.inputs, "C1": lambda t: 1}),
+        failure=rarely,
     ),
     number="V.10",
     label="prop:tpm4mbd",
@@ -127,7 +128,7 @@ mended = proposition.correction(
     "Local convergence of the truncated power method, with the constants mended",
     BOUND + r", \quad c(\mu, \tau) = \max\left( \frac{1}{\mu \sqrt{1 - \tau^2}},"
     r" \frac{1 + \mu}{(1 - \mu) \tau} \right)",
-    FLOOR,
+    replace(FLOOR, failure=rarely),
     hypotheses=f"{HYPOTHESES}, with C₁ = c(μ, τ)² C₁′ and C₂ = C₂′; u₀ has rank one.",
     uses=["power-conditions-suffice-squared", contraction.id],
     supplied={"u₀ has rank one": "start-is-near-after-update"},

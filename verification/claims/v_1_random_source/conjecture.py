@@ -4,7 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from verification.claims.v_1_random_source.proof import DERIVATION
-from verification.claims.v_1_random_source.statement import FLOORS, HYPOTHESES, theorem
+from verification.claims.v_1_random_source.statement import (
+    FLOOR,
+    HYPOTHESES,
+    both_algorithms,
+    theorem,
+)
 from verification.claims.v_7_start.statement import proposition as start
 from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.claims.viii_1_deviation.statement import lemma as deviation
@@ -56,7 +61,7 @@ sharp = conjectured.promise(
     "Conjecture: Theorem V.1 holds without √K/M",
     rf"\sin\angle(h_t, h) \le 2^{{-t}} \angle(h_0, h) + \frac{{{LOG}}}{{\sqrt{{\eta L}}}}"
     r" (\sqrt{D/M} + 1)",
-    *(replace(rate, bound=sharp_floor) for rate in FLOORS),
+    *both_algorithms(replace(FLOOR, bound=sharp_floor)),
     hypotheses=HYPOTHESES,
     note="This is the root of the free parameters over the samples. The last term of (21) is left "
     "out as well, since for η ≥ 1 it is below √(D/(ηML)).",

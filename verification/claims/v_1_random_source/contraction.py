@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from verification.claims.v_1_random_source.statement import (
     BOUND,
-    FLOORS,
+    FLOOR,
     HYPOTHESES,
     RANDOM_SOURCE,
     both_algorithms,
@@ -84,7 +84,7 @@ theorem.promise(
     "main-random-as-proved",
     "Theorem V.1 for the power method that the repaired proof covers",
     BOUND,
-    *as_proved(FLOORS[0]),
+    *as_proved(FLOOR),
     hypotheses=f"Those of Theorem V.1; {PROVED}.",
     note="The shipped algorithms run beside it on the same draws. The sweeps start at K = 32D, "
     "since this shift needs a larger C₁ than theirs.",

@@ -6,6 +6,7 @@ from functools import partial
 
 from verification.claims.v_1_random_source.statement import (
     BOUND,
+    FLOOR,
     FLOORS,
     HYPOTHESES,
     LOUD,
@@ -26,7 +27,7 @@ def along_length(noise: str) -> Rate:
     sweep = Sweep(
         "L", 256, 32768, partial(logarithmic_sizes, noise), quick=(256, 8192), trials=(24,)
     )
-    return replace(FLOORS[0], sweeps=[sweep], over=None, given={**LONG, **LOUD, **SUBSPACE})
+    return replace(FLOOR, sweeps=[sweep], over=None, given={**LONG, **LOUD, **SUBSPACE})
 
 
 to_the_letter = theorem.statement(

@@ -15,7 +15,7 @@ from verification.theory.bounds import Sizes, Terms
 from verification.theory.iterations import Iterations, solve, spectral_start
 from verification.theory.model import Problem
 from verification.theory.recovery import SMALL, space, written
-from verification.theory.spaces import LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL, at
+from verification.theory.spaces import LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL, at, rarely
 from verification.theory.variants import varied_problem
 
 claims = Section("V. Main results")
@@ -114,7 +114,7 @@ def both_algorithms(rate: Rate, power_method: Formula = lambda t: t.rtpm) -> lis
     ]
 
 
-FLOORS = both_algorithms(FLOOR)
+FLOORS = both_algorithms(replace(FLOOR, failure=rarely))
 
 theorem = claims.statement(
     "main-random",

@@ -9,7 +9,7 @@ import scipy.linalg
 from verification.claims.v_1_random_source.contraction import PROVED, as_proved
 from verification.claims.v_4_convergence.statement import (
     CONVERGENCE_SIZES,
-    FLOORS,
+    KAPPA_FLOOR,
     convergence_length,
     proposition,
 )
@@ -342,9 +342,9 @@ shift.correction(
     "convergence-as-proved",
     "Proposition V.4 for the power method that the proof covers",
     proposition.claim.formula,
-    *as_proved(FLOORS[0]),
+    *as_proved(KAPPA_FLOOR),
     hypotheses=f"Those of Proposition V.4; {PROVED}.",
-    supplied=dict.fromkeys(FLOORS[0].given, proposition.id),
+    supplied=dict.fromkeys(KAPPA_FLOOR.given, proposition.id),
     note="The norm is convex, so E‖A‖ exceeds ‖E[A]‖, by up to the mean spectral norm of A − E[A]. "
     "Lemma VIII.1 bounds only the smaller S1→S∞ norm, so the proof covers the shift ‖E[A]‖ alone. "
     "That algorithm is checked here, beside the shipped ones on the same draws.",

@@ -19,7 +19,14 @@ from verification.harness._rates.space import Hypotheses
 from verification.harness.algebra import Scalar
 from verification.theory.bounds import Sizes
 from verification.theory.recovery import BAND, written
-from verification.theory.spaces import INCOHERENT, LONG, NO_LOUD_CHANNEL, NO_WEAK_CHANNEL, at
+from verification.theory.spaces import (
+    INCOHERENT,
+    LONG,
+    NO_LOUD_CHANNEL,
+    NO_WEAK_CHANNEL,
+    at,
+    rarely,
+)
 
 claims = Section("V. Main results")
 
@@ -45,15 +52,13 @@ OTHER_SOURCES = [
 
 
 # The floor is κ of (38), and the trial is that of Theorem V.1, on a fixed source.
-FLOORS = both_algorithms(
-    replace(FLOOR, bound=kappa_terms, sweeps=OTHER_SOURCES, over=BAND, given=CONVERGENCE)
-)
+KAPPA_FLOOR = replace(FLOOR, bound=kappa_terms, sweeps=OTHER_SOURCES, over=BAND, given=CONVERGENCE)
 
 proposition = claims.statement(
     "convergence",
     "Convergence of both algorithms",
     r"\sin\angle(h_t, h) \le 2^{-t} \sin\angle(h_0, h) + \kappa, \quad " + updates.KAPPA,
-    *FLOORS,
+    *both_algorithms(replace(KAPPA_FLOOR, failure=rarely)),
     number="V.4",
     label="prop:conv_both",
     equation="(29)",

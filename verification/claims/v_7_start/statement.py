@@ -14,7 +14,7 @@ from verification.theory.bounds import Sizes, Terms
 from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows
 from verification.theory.norms import operator_norm
-from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at, model_space
+from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at, model_space, rarely
 from verification.theory.start_trials import drawn_terms, terms_cost
 
 claims = Section("V. Main results")
@@ -92,7 +92,7 @@ proposition = claims.statement(
     "initialisation",
     "Error of the spectral start",
     rf"\sin\angle(\hat b, b) \le C {LOG} [\frac{{\mu}}{{\nu \sqrt{{M}}}}" + NOISE_TERMS,
-    ERROR,
+    replace(ERROR, failure=rarely),
     number="V.7",
     label="prop:init",
     equation="(32)",

@@ -23,7 +23,7 @@ from verification.theory.recovery import (
     steps_cost,
     written,
 )
-from verification.theory.spaces import INCOHERENT, LONG, at
+from verification.theory.spaces import INCOHERENT, LONG, at, rarely
 from verification.theory.variants import turned, varied_problem
 
 claims = Section("V. Main results")
@@ -130,7 +130,7 @@ proposition = claims.statement(
     "update-gains",
     "Update of the gains",
     rf"\sin\angle(a, \hat a) \le \tfrac{{1}}{{2}} \sin\angle(b, \hat b) + \kappa, \quad {KAPPA}",
-    FLOOR,
+    replace(FLOOR, failure=rarely),
     number="V.8",
     label="prop:update_a",
     equation="(37), (38)",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from verification.claims.v_8_gain_update import statement as gains
 from verification.harness import Section
+from verification.theory.spaces import rarely
 
 claims = Section("V. Main results")
 
@@ -11,7 +12,7 @@ proposition = claims.statement(
     "update-coefficients",
     "Update of the coefficients",
     r"\sin\angle(b, \hat b) \le \tfrac{1}{2} \sin\angle(a, \hat a) + \kappa, \quad " + gains.KAPPA,
-    replace(gains.FLOOR, measured=lambda t: t.coefficient_error),
+    replace(gains.FLOOR, measured=lambda t: t.coefficient_error, failure=rarely),
     number="V.9",
     label="prop:update_b",
     hypotheses=f"{gains.HYPOTHESES}; ∠(a, â) ≤ π/4.",

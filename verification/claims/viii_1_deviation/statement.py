@@ -1,5 +1,6 @@
 """Lemma VIII.1: how far A lies from its mean."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from verification.harness._claims.trials import Row
 from verification.harness.algebra import sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.deviation_studies import LAWS, exceeded, matricised_norm, rates_of
-from verification.theory.spaces import at
+from verification.theory.spaces import at, rarely
 
 claims = Section("VIII. Alternating eigenvectors")
 
@@ -51,7 +52,7 @@ lemma = claims.statement(
     "Deviation of A from its mean",
     rf"\frac{{\|E\|{NORM}}}{{{GAP}}} \le {LOG}"
     rf" [{SIGNAL} + {CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{L}}}}]",
-    TOTAL,
+    replace(TOTAL, failure=rarely),
     number="VIII.1",
     label="lemma:bnd_S1S8norm_E",
     equation="(63)",

@@ -9,7 +9,12 @@ import numpy as np
 from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_mean
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
-from verification.claims.viii_4_cross_term.statement import CONDITIONAL, LEFT, SHARP_RATE, lemma
+from verification.claims.viii_4_cross_term.statement import (
+    CONDITIONAL,
+    CROSS_RATE,
+    LEFT,
+    lemma,
+)
 from verification.harness import (
     Bracket,
     Derivation,
@@ -88,7 +93,7 @@ def summand_norms(rng: np.random.Generator, **setting: Any) -> Row:
     return {"mu": p.mu, "g": g, "k": k, "l": whole}
 
 
-summand_rate = rates_of(summand_norms, 1, 2, quick=0, snr=1.0)
+summand_rate = rates_of(summand_norms, 1, 2, quick=2, snr=1.0)
 
 
 diagonal = proof.step(
@@ -220,7 +225,7 @@ proof.step(
     "cross-relative",
     "The cross term relative to the gap",
     rf"{LEFT} \le {LOG} {NORMALISED}",
-    replace(SHARP_RATE, bound=lambda t: over_gap(t, collected_terms(t))),
+    replace(CROSS_RATE, bound=lambda t: over_gap(t, collected_terms(t))),
     where="last display of Appendix G, first inequality",
     hypotheses=HYPOTHESES,
     uses=["snr-formula"],

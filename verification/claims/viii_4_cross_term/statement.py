@@ -11,6 +11,7 @@ from verification.harness._claims.trials import Row
 from verification.harness.algebra import sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.deviation_studies import ECHOES, FEW_CHANNELS, matricised_norm, rates_of
+from verification.theory.spaces import rarely
 
 claims = Section("VIII. Alternating eigenvectors")
 
@@ -41,7 +42,7 @@ lemma = claims.statement(
     "deviation-cross",
     "Cross part of the deviation",
     rf"{LEFT} \le C(\beta) {CROSS}",
-    CROSS_RATE,
+    replace(CROSS_RATE, failure=rarely),
     number="VIII.4",
     label="lemma:Ec",
     equation="(69)",
