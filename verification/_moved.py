@@ -104,6 +104,7 @@ _THEORY = {
     "v_1_random_source.contraction v_1_random_source.statement",
     "shifted": "v_10_power_convergence.proof",
     "source_trials": "v_3_fixed_source v_6_random_correlation v_5_fixed_correlation",
+    "start_matrices": "iv_1_gamma",
     "start_scalars": "v_7_start.proof vii_3_autocorrelation",
     "start_trials": "v_7_start.statement vii_3_autocorrelation vii_4_cross_factor "
     "vii_6_noise_term vii_7_noise_correlation f_1_quadratic_form",

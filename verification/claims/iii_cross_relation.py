@@ -4,18 +4,25 @@ import numpy as np
 
 from verification.harness import Expectation, Identity, Measure, Section, Statistical, at_most
 from verification.harness._checks.rate import ALLOWANCE
-from verification.harness.algebra import Array, adjoint
+from verification.harness.algebra import Array
 from verification.harness.statistics import exponent
 from verification.theory.eigenproblems import CLASSICAL, Channels, rank
 from verification.theory.instance import Instance
-from verification.theory.literal import circulant, cross_relation, gram, padded, responses
+from verification.theory.literal import (
+    adjoints,
+    circulants,
+    cross_relation,
+    gram,
+    padded,
+    responses,
+)
 
 claims = Section("III. Spectral methods")
 
 
 def commuted(s: Instance) -> tuple[Array, Array]:
     h = padded(responses(s.Phi, s.a, s.b).T, s.L)
-    pairs = np.stack([circulant(y) @ h for y in s.signal])
+    pairs = circulants(s.signal) @ h
     return pairs, pairs.transpose(2, 1, 0)
 
 
@@ -75,10 +82,11 @@ unique.correction(
 
 
 def by_correlations(s: Instance) -> tuple[Array, Array]:
-    lags = np.subtract.outer(range(s.K), range(s.K))
-    R = [[(adjoint(circulant(u)) @ v)[lags] for u in s.y] for v in s.y]
-    total = sum(R[m][m] for m in range(s.M))
-    return gram(cross_relation(s.y, s.K)), np.kron(np.eye(s.M, dtype=int), total) - np.block(R)
+    lags = np.arange(s.K)[:, None] - np.arange(s.K)
+    R = (adjoints(circulants(s.y)) @ s.y.T).mT[:, :, lags]  # R[n, m] is T_{y_n}* T_{y_m}
+    crossed = R.transpose(1, 2, 0, 3).reshape(s.M * s.K, -1)
+    total = np.einsum("mmij->ij", R)
+    return gram(cross_relation(s.y, s.K)), np.kron(np.eye(s.M, dtype=int), total) - crossed
 
 
 relation.statement(

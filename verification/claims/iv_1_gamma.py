@@ -4,14 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from verification.harness import Identity, Section
+from verification.harness import Draw, Identity, Section
 from verification.harness.algebra import Array, Scalar, adjoint, inner, kron
 from verification.theory import literal
-from verification.theory.literal import circulant, flip
-from verification.theory.start_matrices import Lifted, vec
+from verification.theory.literal import adjoints, circulant, circulants, flip
+from verification.theory.start_matrices import Start, vec
 
 claims = Section("IV. Algorithms")
 appendix = Section("Appendix C. Proof of Lemma IV.1")
+
+
+class Lifted(Start):
+    """Any bases, gains, noise and test vectors x and b, real or complex, with 𝒜 as a dense matrix:
+    M and K from 1 to 4, D from 1 to 5, and L from K to K + 10."""
+
+    def __init__(self, draw: Draw) -> None:
+        self._draw = draw
+        self.M, self.K, self.D = draw.size("M", 1, 4), draw.size("K", 1, 4), draw.size("D", 1, 5)
+        self.L = self.K + draw.size("L − K", 0, 10)
+        self.lifting = literal.lifting(self.Phi, self.L)
+        self.summation = kron(np.eye(self.L * self.D, dtype=int), np.ones((1, self.M), int))
+        self.probe = kron(self.x, self.b, np.ones(self.M, int))
 
 
 def closed_form(s: Lifted) -> tuple[Array, Array]:
@@ -58,7 +71,7 @@ lemma.step(
     "lifted-sum",
     "Summing over the channels",
     r"(I_{LD} \otimes 1_{1,M}) (x \otimes b \otimes a) = (\sum_m a_m) (x \otimes b)",
-    Identity(Lifted, lambda s: (s.summation @ kron(s.x, s.b, s.a), kron(s.x, s.b) * sum(s.a))),
+    Identity(Lifted, lambda s: (s.summation @ kron(s.x, s.b, s.a), kron(s.x, s.b) * s.a.sum())),
     where="Section IV, the display before (11)",
 )
 
@@ -81,15 +94,14 @@ proof.step(
 
 
 def convolutions(s: Lifted) -> tuple[Scalar, ...]:
-    J = flip(s.L)
-    pairs = [(s.S.T @ P @ s.b, y) for P, y in zip(s.Phi, s.y, strict=True)]
+    J, h, y = flip(s.L), s.Phi @ s.b @ s.S, s.y[..., None]  # row m of h is S* Φ_m b
     return (
         inner(s.lifting @ s.probe, s.y),
-        sum(inner(circulant(h) @ s.x, y) for h, y in pairs),
-        sum(inner(s.x, adjoint(circulant(h)) @ y) for h, y in pairs),
-        sum(inner(s.x, circulant(J @ h.conj()) @ y) for h, y in pairs),
-        sum(inner(s.x, J @ circulant(h.conj()) @ (J @ y)) for h, y in pairs),
-        sum(inner(s.x, J @ circulant(y).T @ h.conj()) for h, y in pairs),
+        inner(circulants(h) @ s.x, s.y),
+        inner(s.x, (adjoints(circulants(h)) @ y).sum(0)),
+        inner(s.x, (circulants(h.conj() @ J.T) @ y).sum(0)),
+        inner(s.x, (J @ circulants(h.conj()) @ (J @ y)).sum(0)),
+        inner(s.x, (J @ circulants(s.y).mT @ h.conj()[..., None]).sum(0)),
     )
 
 
@@ -107,8 +119,7 @@ proof.step(
 
 
 def tensorised(s: Lifted) -> tuple[Scalar, ...]:
-    pairs = zip(s.Phi, s.y, strict=True)
-    B = sum(flip(s.L) @ circulant(y).T @ s.S.T @ P.conj() for P, y in pairs)
+    B = (flip(s.L) @ circulants(s.y).mT @ s.S.T @ s.Phi.conj()).sum(0)
     return (
         inner(s.x, B @ s.b.conj()),
         inner(s.x, kron(s.b.conj()[None], np.eye(s.L, dtype=int)) @ vec(B)),

@@ -23,11 +23,11 @@ from verification.harness.algebra import (
 )
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.growth import outgrows
-from verification.theory.literal import circulant
+from verification.theory.literal import adjoints, circulant
 from verification.theory.model import white
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import LONG, NAMES, SUBSPACE, rarely
-from verification.theory.start_matrices import Start, stacked, vec
+from verification.theory.start_matrices import Start, stacked
 from verification.theory.start_trials import SECONDS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
@@ -122,14 +122,14 @@ proof.step(
 
 
 def quadratic_forms(s: Start) -> tuple[Scalar, ...]:
-    identity, pairs = np.eye(s.K, dtype=int), list(zip(s.a, s.Phi, strict=True))
+    identity, vecs = np.eye(s.K, dtype=int), s.Phi.mT.reshape(s.M, -1)  # row m is vec(Φ_m)
     factored = kron(s.q.conj()[:, None], identity) @ s.T @ kron(s.b[None], identity)
     block, phi = kron(outer(s.q.conj(), s.b.conj()), s.T), stacked(s.Phi)
     return (
         inner(s.q, s.autocorrelation @ s.z),
-        sum(a * inner(s.q, adjoint(P) @ s.T @ P @ s.b) for a, P in pairs),
-        sum(a * inner(vec(P), factored @ vec(P)) for a, P in pairs),
-        sum(a * inner(vec(P), block @ vec(P)) for a, P in pairs),
+        s.a @ (adjoints(s.Phi) @ s.T @ s.Phi @ s.b @ s.q.conj()),
+        s.a @ (vecs.conj() @ factored * vecs).sum(1),
+        s.a @ (vecs.conj() @ block * vecs).sum(1),
         inner(phi, kron(np.diag(s.a), block) @ phi),
         inner(s.first @ phi, s.second @ phi),
     )

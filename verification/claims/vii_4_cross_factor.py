@@ -23,7 +23,7 @@ from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import SUBSPACE, at, model_space, rarely
-from verification.theory.start_matrices import Start, stacked, vec
+from verification.theory.start_matrices import Start, stacked
 from verification.theory.start_trials import NO_GAINS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
@@ -113,10 +113,10 @@ proof.step(
 
 
 def linear_forms(s: Start) -> tuple[Scalar, ...]:
-    rows = [s.z.conj() @ s.S_breve @ C for C in s.correlations]
+    rows = s.z.conj() @ s.S_breve @ s.correlations
     return (
         inner(s.z, s.S_breve @ s.cross_sum @ s.q),
-        sum(kron(s.q, row) @ vec(P) for row, P in zip(rows, s.Phi, strict=True)),
+        (kron(s.q[None], rows) * s.Phi.mT.reshape(s.M, -1)).sum(),
         inner(s.f(s.q, s.z), stacked(s.Phi)),
     )
 

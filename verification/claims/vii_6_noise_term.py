@@ -24,7 +24,7 @@ from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_
 from verification.theory.correlations import rho_w
 from verification.theory.facts import MODEL
 from verification.theory.growth import outgrows
-from verification.theory.literal import circulant, gamma, gram
+from verification.theory.literal import adjoints, circulants, gamma, gram
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import SUBSPACE, at, model_space, rarely
 from verification.theory.start_matrices import Start
@@ -115,8 +115,8 @@ proof = replace(lemma, section=appendix)
 
 
 def double_sum(s: Start) -> Array:
-    factors = [adjoint(circulant(w)) @ s.S.T @ P for P, w in zip(s.Phi, s.w, strict=True)]
-    return sum(adjoint(left) @ right for left in factors for right in factors)
+    factors = adjoints(circulants(s.w)) @ s.S.T @ s.Phi
+    return (adjoints(factors)[:, None] @ factors).sum((0, 1))
 
 
 proof.step(
@@ -137,7 +137,7 @@ appendix.unchecked(
 
 def gershgorin(s: Start) -> tuple[Scalar, ...]:
     norms = [[spectral_norm(block) for block in row] for row in s.noise_blocks]
-    return spectral_norm(np.block(s.noise_blocks)), max(map(sum, norms)), s.M * max(map(max, norms))
+    return spectral_norm(s.noise_matrix), max(map(sum, norms)), s.M * max(map(max, norms))
 
 
 proof.step(
@@ -151,7 +151,7 @@ proof.step(
 
 
 def centred(s: Start) -> tuple[Array, Array]:
-    return s.noise_term, s.noise_form - np.eye(s.D, dtype=int) * np.trace(np.block(s.noise_blocks))
+    return s.noise_term, s.noise_form - np.eye(s.D, dtype=int) * np.trace(s.noise_matrix)
 
 
 NOT_ZERO = {  # keeps the counterexample from shrinking to all zeros

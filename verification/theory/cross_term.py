@@ -6,7 +6,6 @@ tail bounds need by FFT. Both take L ≥ 2K - 1, without which S̆ has a row twi
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations, product
 
 import numpy as np
 import scipy.fft
@@ -14,64 +13,73 @@ from numpy.typing import NDArray
 
 from verification.harness.algebra import Array, adjoint, outer
 from verification.theory.instance import Instance
-from verification.theory.literal import breve_window, circulant, padded, window
+from verification.theory.literal import (
+    adjoints,
+    block_diagonal,
+    breve_window,
+    circulant,
+    circulants,
+    window,
+)
 from verification.theory.model import Problem
 
 
 class LiteralPieces:
-    """Dense matrices under the paper's letters. `n` stands for the paper's m′."""
+    """Dense matrices under the paper's letters, stacked by channel. `n` stands for m′."""
 
     def __init__(self, source: Instance | Problem) -> None:
         self.Phi, self.a, self.b = source.Phi, source.a, source.b
-        (self.M, self.K, self.D), self.L = source.Phi.shape, len(source.x)
+        (self.M, self.K, self.D), self.L = source.Phi.shape, source.x.shape[0]
         self.S, self.S_breve = window(self.K, self.L), breve_window(self.K, self.L)
-        self.bases = [padded(Phi_m, self.L) for Phi_m in self.Phi]
-        self.correlations = [adjoint(circulant(source.x)) @ circulant(w_m) for w_m in source.w]
+        self.bases = self.S.T @ self.Phi
+        self.correlations = adjoint(circulant(source.x)) @ circulants(source.w)
 
-    def _matched(self, m: int) -> Array:
+    @cached_property
+    def _matched(self) -> Array:
         """ā_m C*_{Φ̃_m b}."""
-        return adjoint(circulant(self.bases[m] @ self.b) * self.a[m])
+        return adjoints(circulants(self.bases @ self.b * self.a[:, None]))
 
-    def _block(self, row: int, channel: int, noise: int, column: int) -> Array:
-        right = self._matched(channel) @ (self.correlations[noise] @ self.bases[column])
-        return adjoint(self.bases[row]) @ right
+    def _between(self, right: Array) -> Array:
+        """Φ̃_m* ā_n C*_{Φ̃_n b} right[m, n] for n ≠ m, and zero for n = m."""
+        apart = 1 - np.eye(self.M, dtype=int)[:, :, None, None]
+        return apart * (adjoints(self.bases)[:, None] @ (self._matched @ right))
 
-    def _assembled(self, blocks: dict[tuple[int, int], Array]) -> Array:
+    def _assembled(self, blocks: Array) -> Array:
         """Σ e_m e_n* ⊗ blocks[m, n]."""
-        zero, channels = np.zeros((self.D, self.D), int), range(self.M)
-        return np.block([[blocks.get((m, n), zero) for n in channels] for m in channels])
+        return blocks.transpose(0, 2, 1, 3).reshape(self.M * self.D, -1)
 
-    def _front(self, m: int) -> Array:
+    def _side_by_side(self, blocks: Array) -> Array:
+        """Σ e_m* ⊗ blocks[m]."""
+        return blocks.transpose(1, 0, 2).reshape(-1, self.M * self.D)
+
+    @cached_property
+    def _fronts(self) -> Array:
         """Φ_m* S C_x* C_{w_m} S̆*."""
-        return adjoint(self.Phi[m]) @ self.S @ self.correlations[m] @ self.S_breve.T
+        return adjoints(self.Phi) @ self.S @ self.correlations @ self.S_breve.T
 
-    def _all_pairs(self, backs: list[Array]) -> Array:
-        fronts, pairs = [self._front(m) for m in range(self.M)], product(range(self.M), repeat=2)
-        return self._assembled({(m, n): fronts[m] @ backs[n] for m, n in pairs})
-
-    @cached_property
-    def Z(self) -> list[Array]:
-        return [self.S_breve @ (self._matched(m) @ self.bases[m]) for m in range(self.M)]
+    def _all_pairs(self, backs: Array) -> Array:
+        return self._assembled(self._fronts[:, None] @ backs)
 
     @cached_property
-    def mean_Z(self) -> list[Array]:
+    def Z(self) -> Array:
+        return self.S_breve @ (self._matched @ self.bases)
+
+    @cached_property
+    def mean_Z(self) -> Array:
         """E[Z_m] = K ā_m S̆ e₁ b*, by Lemma B.2."""
-        return [outer(self.S_breve[:, 0], self.b * a_m) * self.K for a_m in self.a]
+        return outer(self.S_breve[:, 0], self.b) * self.a[:, None, None] * self.K
 
     @cached_property
     def g(self) -> Array:
-        channels = range(self.M)
-        sums = [sum(self._block(m, n, n, m) for n in channels if n != m) for m in channels]
-        return self._assembled({(m, m): sums[m] for m in channels})
+        return block_diagonal(self._between(self.correlations @ self.bases[:, None]).sum(1))
 
     @cached_property
     def h(self) -> Array:
-        pairs = permutations(range(self.M), 2)
-        return -self._assembled({(m, n): self._block(m, n, m, n) for m, n in pairs})
+        return -self._assembled(self._between(self.correlations[:, None] @ self.bases))
 
     @cached_property
     def k(self) -> Array:
-        return self._assembled({(m, m): self._front(m) @ self.Z[m] for m in range(self.M)})
+        return block_diagonal(self._fronts @ self.Z)
 
     @cached_property
     def l(self) -> Array:  # noqa: E743
@@ -79,12 +87,11 @@ class LiteralPieces:
 
     @cached_property
     def o(self) -> Array:
-        pairs = zip(self.correlations, self.Phi, strict=True)
-        return np.hstack([self.S_breve @ adjoint(C) @ self.S.T @ Phi_m for C, Phi_m in pairs])
+        return self._side_by_side(self.S_breve @ adjoints(self.correlations) @ self.S.T @ self.Phi)
 
     @cached_property
     def p(self) -> Array:
-        return np.hstack(self.Z) - np.hstack(self.mean_Z)
+        return self._side_by_side(self.Z - self.mean_Z)
 
     @cached_property
     def q(self) -> Array:

@@ -1,21 +1,38 @@
 """The paper's definitions, written out with dense matrices.
 
 These are slow on purpose. They are the twins that tests hold the fast routines to, and the side
-on which identities are checked. All of them also run at 50 digits.
+on which identities are checked. All of them also run at 50 digits, and on the symbols with which
+identities are proved for all sizes. So none loops over an axis: a sum over channels is a `.sum(0)`.
 Shapes: signals `y`, `w` are (M, L); the bases `Phi` are (M, K, D); `mat(a ⊗ b) = a bᵀ` is (M, D).
 """
-
-from itertools import combinations
 
 import numpy as np
 
 from verification.harness.algebra import Array, Scalar, adjoint, complement, kron, norm, outer
 
 
+def _lags(L: int) -> Array:
+    index = np.arange(L)
+    return index[:, None] - index
+
+
+def _identity(size: int, like: Array) -> Array:
+    return np.diag(np.ones_like(like, shape=size))
+
+
 def circulant(x: Array) -> Array:
     """C_x, the circular convolution with x."""
-    index = np.arange(len(x))
-    return x[index[:, None] - index]
+    return x[_lags(x.shape[0])]
+
+
+def circulants(rows: Array) -> Array:
+    """C_x for each row x, stacked."""
+    return rows[..., _lags(rows.shape[-1])]
+
+
+def adjoints(stack: Array) -> Array:
+    """The adjoint of each matrix in a stack."""
+    return stack.conj().mT
 
 
 def window(K: int, L: int) -> Array:
@@ -40,15 +57,15 @@ def flip(L: int) -> Array:
 
 def padded(taps: Array, L: int) -> Array:
     """S* applied to a vector or to the columns of a matrix."""
-    return np.concatenate([taps, np.zeros((L - len(taps), *taps.shape[1:]), taps.dtype)])
+    K, *others = taps.shape
+    return np.concatenate([taps, np.zeros_like(taps, shape=(L - K, *others))])
 
 
 def block_diagonal(blocks: Array) -> Array:
     """Φ from (Φ_1, ..., Φ_M), and likewise for any blocks of one shape."""
     blocks = np.asarray(blocks)
     M, rows, columns = blocks.shape
-    matrix = np.zeros((M, rows, M, columns), blocks.dtype)
-    matrix[np.arange(M), :, np.arange(M)] = blocks
+    matrix = _identity(M, blocks)[:, None, :, None] * blocks[:, :, None]
     return matrix.reshape(M * rows, M * columns)
 
 
@@ -64,12 +81,11 @@ def outputs(h: Array, x: Array) -> Array:
 
 def cross_relation(y: Array, K: int, *, linear: bool = False) -> Array:
     """Y, one block row per pair of channels. `linear` keeps the rows that do not wrap around."""
-    T = [circulant(y_m)[K - 1 if linear else 0 :, :K] for y_m in y]
-    pairs = list(combinations(range(len(y)), 2))
-    Y = np.zeros((len(pairs), len(T[0]), len(y), K), y.dtype)
-    for row, (i, j) in enumerate(pairs):
-        Y[row, :, i], Y[row, :, j] = T[j], -T[i]
-    return Y.reshape(-1, len(y) * K)
+    M = y.shape[0]
+    T = circulants(y)[:, K - 1 if linear else 0 :, None, :K]
+    block = _identity(M, y)[:, None, :, None]  # row m marks the block column of channel m
+    i, j = np.triu_indices(M, 1)
+    return (block[i] * T[j] - block[j] * T[i]).reshape(-1, M * K)
 
 
 def cross_relation_matrix(y: Array, Phi: Array, noise_variance: Scalar) -> Array:
@@ -81,27 +97,25 @@ def cross_relation_matrix(y: Array, Phi: Array, noise_variance: Scalar) -> Array
 
 def expected_cross_relation_matrix(a: Array, b: Array, K: int, energy: Scalar) -> Array:
     """E[A] in the closed form of Section VIII, where `energy` is ‖x‖²."""
-    total = np.eye(len(a)) * norm(a) ** 2
+    total = np.eye(a.shape[0]) * norm(a) ** 2
     across = complement(b)
     blocks = kron(total - np.diag(abs(a) ** 2), across)
-    blocks = blocks + kron(total - outer(a), np.eye(len(b)) - across)
+    blocks = blocks + kron(total - outer(a), np.eye(b.shape[0]) - across)
     return blocks * (K**2 * energy * norm(b) ** 2)
 
 
 def lifting(Phi: Array, L: int) -> Array:
     """The (ML, LDM) matrix of 𝒜, column by column from its action on e_l ⊗ e_d ⊗ e_m."""
     M, _, D = Phi.shape
-    matrix = np.zeros((M, L, L, D, M), Phi.dtype)
-    for m, d in np.ndindex(M, D):
-        matrix[m, :, :, d, m] = circulant(padded(Phi[m, :, d], L))
+    images = circulant(padded(Phi.transpose(1, 2, 0), L))  # C_{S* Φ_m e_d} is [:, :, d, m]
+    matrix = _identity(M, Phi)[:, None, None, None] * images
     return matrix.reshape(M * L, L * D * M)
 
 
 def gamma(y: Array, Phi: Array) -> Array:
     """Γ = Σ Φ_m* S C_{y_m} J, as (D, L)."""
     K, L = Phi.shape[1], y.shape[1]
-    terms = (adjoint(Phi_m) @ circulant(y_m)[:K] for Phi_m, y_m in zip(Phi, y, strict=True))
-    return sum(terms) @ flip(L)
+    return (adjoints(Phi) @ circulants(y)[:, :K]).sum(0) @ flip(L)
 
 
 def gram(matrix: Array) -> Array:

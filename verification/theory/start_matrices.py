@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from verification.harness import Draw, algebra
+from verification.harness import algebra
 from verification.harness.algebra import Array, Scalar, adjoint, kron, norm, outer, spectral_norm
 from verification.theory import literal
 from verification.theory.instance import Instance
-from verification.theory.literal import circulant, gram
+from verification.theory.literal import adjoints, circulant, circulants
 
 
 class Start(Instance):
@@ -42,16 +42,16 @@ class Start(Instance):
     @cached_property
     def mean(self) -> Array:
         """E[Γ_s], in the closed form that `expected-gamma` checks."""
-        return outer(self.b, self.x.conj()) * (self.K * sum(self.a))
+        return outer(self.b, self.x.conj()) * (self.K * self.a.sum())
 
     @property
     def noise_mean(self) -> Array:
         """E_w[Γ_n Γ_n*], in the closed form that `expected-gamma-noise` checks."""
-        return sum(map(gram, self.Phi)) * (self.sigma**2 * self.L)
+        return (adjoints(self.Phi) @ self.Phi).sum(0) * (self.sigma**2 * self.L)
 
     @property
     def lam(self) -> Scalar:
-        return (self.K * norm(self.x) * sum(self.a) * norm(self.b)) ** 2
+        return (self.K * norm(self.x) * self.a.sum() * norm(self.b)) ** 2
 
     @property
     def signal_term(self) -> Array:
@@ -68,24 +68,24 @@ class Start(Instance):
     @cached_property
     def autocorrelation(self) -> Array:
         """Σ a_m Φ_m* S C_{S*Φ_m b} S̆*."""
-        terms = (adjoint(P) @ self.S @ circulant(self.S.T @ P @ self.b) for P in self.Phi)
-        return sum(term * a for term, a in zip(terms, self.a, strict=True)) @ self.S_breve.T
+        terms = adjoints(self.Phi) @ self.S @ circulants(self.Phi @ self.b @ self.S)
+        return (terms * self.a[:, None, None]).sum(0) @ self.S_breve.T
 
     @cached_property
     def basis_deviation(self) -> Array:
         """The autocorrelation less its mean, which Lemma B.2 gives."""
-        mean = outer(self.b, self.S_breve[:, 0]) * (self.K * sum(self.a))
+        mean = outer(self.b, self.S_breve[:, 0]) * (self.K * self.a.sum())
         return self.autocorrelation - mean
 
     @cached_property
-    def correlations(self) -> list[Array]:
+    def correlations(self) -> Array:
         """C_x C_{w_m}* S*, for each m."""
-        return [circulant(self.x) @ (adjoint(circulant(w)) @ self.S.T) for w in self.w]
+        return circulant(self.x) @ (adjoints(circulants(self.w)) @ self.S.T)
 
     @cached_property
     def cross_sum(self) -> Array:
         """Σ C_x C_{w_m}* S* Φ_m."""
-        return sum(C @ P for C, P in zip(self.correlations, self.Phi, strict=True))
+        return (self.correlations @ self.Phi).sum(0)
 
     def rho(self, v: Array) -> Scalar:
         """‖S̃ C_x* C_v S̃*‖, which is ρ_x for v = x."""
@@ -93,18 +93,20 @@ class Start(Instance):
         return spectral_norm(S @ adjoint(circulant(self.x)) @ circulant(v) @ S.T)
 
     @cached_property
+    def noise_matrix(self) -> Array:
+        """The A of Appendix F, whose blocks are S (C_{w_m} C_{w_m'}* − E[·]) S*."""
+        T = (self.S @ circulants(self.w)).reshape(-1, self.L)
+        return T @ adjoint(T) - np.eye(self.M * self.K, dtype=int) * (self.sigma**2 * self.L)
+
+    @property
     def noise_blocks(self) -> list[list[Array]]:
-        """S (C_{w_m} C_{w_m'}* − E[·]) S*, for each pair of channels."""
-        T = [self.S @ circulant(w) for w in self.w]
-        mean = np.eye(self.K, dtype=int) * (self.sigma**2 * self.L)
-        channels = range(self.M)
-        return [[T[m] @ adjoint(T[n]) - mean * int(m == n) for n in channels] for m in channels]
+        return [np.hsplit(row, self.M) for row in np.vsplit(self.noise_matrix, self.M)]
 
     @property
     def noise_form(self) -> Array:
         """Ψ* A Ψ of Appendix F."""
         Psi = self.Phi.reshape(-1, self.D)
-        return adjoint(Psi) @ np.block(self.noise_blocks) @ Psi
+        return adjoint(Psi) @ self.noise_matrix @ Psi
 
     @cached_property
     def T(self) -> Array:
@@ -128,30 +130,17 @@ class Start(Instance):
         return algebra.exp(turns * (-2j * algebra.pi())) / algebra.sqrt(self.L)
 
     @cached_property
-    def sections(self) -> list[Array]:
+    def sections(self) -> Array:
         """S C_{w_m} C_x* S̆*, for each m."""
         source = adjoint(circulant(self.x)) @ self.S_breve.T
-        return [self.S @ circulant(w) @ source for w in self.w]
+        return self.S @ circulants(self.w) @ source
 
     def f(self, q: Array, z: Array) -> Array:
         """Of Appendix E."""
-        return np.concatenate([kron(q.conj(), section @ z) for section in self.sections])
+        return kron(q.conj()[None], self.sections @ z).ravel()
 
     def in_ball(self, name: str, size: int) -> Array:
         return self._draw.unit(f"direction of {name}", size) * self._draw.uniform(f"‖{name}‖", 0, 1)
-
-
-class Lifted(Start):
-    """Any bases, gains, noise and test vectors x and b, real or complex, with 𝒜 as a dense matrix:
-    M and K from 1 to 4, D from 1 to 5, and L from K to K + 10."""
-
-    def __init__(self, draw: Draw) -> None:
-        self._draw = draw
-        self.M, self.K, self.D = draw.size("M", 1, 4), draw.size("K", 1, 4), draw.size("D", 1, 5)
-        self.L = self.K + draw.size("L − K", 0, 10)
-        self.lifting = literal.lifting(self.Phi, self.L)
-        self.summation = kron(np.eye(self.L * self.D, dtype=int), np.ones((1, self.M), int))
-        self.probe = kron(self.x, self.b, np.ones(self.M, int))
 
 
 def vec(matrix: Array) -> Array:
@@ -161,4 +150,4 @@ def vec(matrix: Array) -> Array:
 
 def stacked(Phi: Array) -> Array:
     """φ = [vec(Φ_1); ...; vec(Φ_M)]."""
-    return np.concatenate([vec(P) for P in Phi])
+    return np.asarray(Phi).mT.ravel()

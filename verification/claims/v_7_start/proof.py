@@ -108,7 +108,7 @@ proof.step(
     rf"{MEAN} {MEAN}^* = K^2 \|x\|_2^2 \|a\|_1^2 b b^*, \quad"
     r" \lambda = K^2 \|x\|_2^2 \|a\|_1^2 \|b\|_2^2",
     Identity(
-        Start, lambda s: (gram(adjoint(s.mean)), outer(s.b) * (s.K * norm(s.x) * sum(s.a)) ** 2)
+        Start, lambda s: (gram(adjoint(s.mean)), outer(s.b) * (s.K * norm(s.x) * s.a.sum()) ** 2)
     ),
     Identity(Start, lambda s: (spectral_norm(gram(adjoint(s.mean))), s.lam)),
     label="trumat:proof:prop:init",
@@ -183,7 +183,7 @@ proof.step(
     rf"\frac{{\|{SIGNAL}\|}}{{\lambda}} \le \frac{{C \sqrt{{M}} \|a\|_\infty {LOG}}}{{\|a\|_1}}"
     rf" \le \frac{{C \mu {LOG}}}{{\nu \sqrt{{M}}}}",
     rate(lambda t: t.signal / t.peak, lambda t: sqrt(t.M)),
-    Inequality(Start, lambda s: (sqrt(s.M) * max(s.a) / sum(s.a), signal_bound(s)), effort=0.25),
+    Inequality(Start, lambda s: (sqrt(s.M) * max(s.a) / s.a.sum(), signal_bound(s)), effort=0.25),
     label="eq:init_Es_res",
     equation="(51)",
     uses=["start-signal"],
@@ -249,7 +249,7 @@ proof.step(
     "start-cross-mean-factored",
     "The mean part has rank one",
     rf"{MEAN} \Gamma_n^* = K \|a\|_1 b \sum_m e_1^* C_x C_{{w_m}}^* S^* \Phi_m",
-    Identity(Start, lambda s: (mean_part(s), s.b[:, None] * s.cross_sum[0] * (s.K * sum(s.a)))),
+    Identity(Start, lambda s: (mean_part(s), s.b[:, None] * s.cross_sum[0] * (s.K * s.a.sum()))),
     label="eq:init_Ec_decomp3",
     equation="(56)",
 )
