@@ -6,8 +6,8 @@ and constants such as `sqrt(2)` that have all the digits.
 """
 
 from collections.abc import Callable
-from functools import partial, reduce
-from typing import Any, TypeAlias
+from functools import partial, reduce, wraps
+from typing import Any, TypeAlias, TypeVar, cast
 
 import mpmath
 import numpy as np
@@ -24,6 +24,19 @@ from verification.harness._precise.numbers import negligible as negligible
 
 Array: TypeAlias = Any  # of floats, complex numbers or mpmath numbers
 Scalar: TypeAlias = Any
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _traceable(function: _Function) -> _Function:
+    """Lets a prover's symbol stand for the first argument, as `__array_function__` does."""
+
+    @wraps(function)
+    def dispatch(*args: Any, **options: Any) -> Any:
+        if args and hasattr(type(args[0]), "__algebra__"):
+            return args[0].__algebra__(dispatch, args, options)
+        return function(*args, **options)
+
+    return cast(_Function, dispatch)
 
 
 def _elementwise(fast: Callable[[Any], Any], precise: str, values: Any) -> Any:
@@ -75,16 +88,19 @@ def adjoint(matrix: Array) -> Array:
     return matrix.conj().T
 
 
+@_traceable
 def inner(u: Array, v: Array) -> Scalar:
     """u* v, with both flattened."""
     return np.ravel(u).conj() @ np.ravel(v)
 
 
+@_traceable
 def outer(u: Array, v: Array | None = None) -> Array:
     """u v*, or u u*."""
     return u[:, None] * (u if v is None else v).conj()
 
 
+@_traceable
 def kron(*factors: Array) -> Array:
     """The Kronecker product of vectors or of matrices (several times faster than `np.kron`)."""
 
@@ -98,11 +114,13 @@ def kron(*factors: Array) -> Array:
     return reduce(pair, factors)
 
 
+@_traceable
 def norm(values: Array) -> Scalar:
     """The Euclidean norm of a vector, the Frobenius norm of a matrix."""
     return _root(real(inner(values, values)))
 
 
+@_traceable
 def unit(vector: Array) -> Array:
     length = norm(vector)
     if length <= negligible():
@@ -119,6 +137,7 @@ def singular_values(matrix: Array) -> Array:
     return np.linalg.svd(number(matrix), compute_uv=False)
 
 
+@_traceable
 def spectral_norm(matrix: Array) -> Scalar:
     return singular_values(matrix)[0] if matrix.size else 0.0
 
@@ -128,6 +147,7 @@ def eigh(matrix: Array) -> tuple[Array, Array]:
     return np.linalg.eigh(number(matrix))
 
 
+@_traceable
 def dominant_eig(matrix: Array, *, hermitian: bool = True) -> tuple[Array, Array]:
     """Eigenvalues in descending magnitude, and eigenvectors as columns."""
     values, vectors = eigh(matrix) if hermitian else np.linalg.eig(number(matrix))
@@ -198,6 +218,7 @@ def projector(span: Array) -> Array:
     return basis @ adjoint(basis) if basis.size else np.zeros((len(span), len(span)))
 
 
+@_traceable
 def complement(span: Array) -> Array:
     """The orthogonal projector on the complement of a vector or of a span."""
     return np.eye(len(span)) - projector(span)
