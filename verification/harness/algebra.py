@@ -210,6 +210,7 @@ def orthonormal_basis(columns: Array) -> Array:
     return left[:, np.asarray(values > negligible(), dtype=bool)]
 
 
+@_traceable
 def projector(span: Array) -> Array:
     """The orthogonal projector on a vector, or on the span of the columns of a matrix."""
     if span.ndim == 1:
