@@ -1,8 +1,9 @@
-"""`regress`: compare the estimators with the stored baseline, rewrite it, or replay one trial."""
+"""`regress`: compare the estimators with a baseline or a commit, store them, or replay a trial."""
 
 import argparse
 import shlex
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -11,11 +12,12 @@ from bmcbd import METHODS
 from verification.commands import options
 from verification.harness import Table
 from verification.harness._claims.errors import UsageError, WorkerDied
-from verification.regression import Change, Comparison, baseline, run_gate
+from verification.regression import Change, Comparison, _code, baseline, run_gate
+from verification.regression._losses import Loss
 from verification.regression.comparison import FAILURE, POOLED, failure_rate
 from verification.regression.gate import select
 from verification.regression.imported import Imported
-from verification.regression.measure import Estimators, Record, attempt, measure
+from verification.regression.measure import Estimators, Outcome, Record, Traits, attempt, measure
 from verification.regression.regimes import REGIMES, TRIALS, fingerprint, same_draws
 from verification.report import print_table
 
@@ -38,7 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="replay this trial of one --regime and --method",
     )
-    parser.add_argument(
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--against",
+        metavar="COMMIT",
+        help="run this commit of the current folder's repository, and use it as the baseline",
+    )
+    source.add_argument(
         "--baseline",
         type=Path,
         default=baseline.FILE,
@@ -50,6 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     estimators = _estimators(arguments)
+    _require_the_clone(arguments)
+    own = f"{arguments.estimator}, with " if arguments.estimator else ""
+    print(f"Testing {own}{_code.tested()}", flush=True)
     if arguments.trial is not None:
         return _replay(estimators, arguments)
     try:
@@ -59,8 +70,23 @@ def execute(arguments: argparse.Namespace) -> int:
         return 1
 
 
+def _require_the_clone(arguments: argparse.Namespace) -> None:
+    """Inside a clone, an installed command would test, or rewrite, the installed copy."""
+    if (clone := _code.clone() or _code.ROOT) == _code.ROOT:
+        return
+    is_edited = _code.Code.in_folder(clone).digest != _code.Code.in_folder().digest
+    if is_edited or (arguments.update and arguments.baseline == baseline.FILE):
+        raise UsageError(
+            f"this command would use the copy in {_code.ROOT}, not the clone in {clone}. To use "
+            "the clone, run `python -m verification regress` in that folder, or install it with "
+            "`pip install -e .`"
+        )
+
+
 def _estimators(arguments: argparse.Namespace) -> Estimators:
     methods = dict.fromkeys(arguments.method or METHODS)
+    if arguments.update and arguments.against is not None:
+        raise UsageError("--update stores the code tested, so it does not go with --against")
     if arguments.estimator is None:
         return methods
     if arguments.update:
@@ -78,20 +104,25 @@ def _update(estimators: Estimators, arguments: argparse.Namespace) -> int:
             _complain(f"baseline not written: {method} {defect} in trial {trial} of {regime}")
             return 1
     baseline.update(arguments.baseline, records)
-    print(f"Wrote {len(records) * TRIALS:,} errors to {arguments.baseline}")
+    print(f"Wrote {len(records) * TRIALS:,} trials to {arguments.baseline}")
     return 0
 
 
 def _compare(estimators: Estimators, arguments: argparse.Namespace) -> int:
     comparisons = run_gate(
-        estimators, arguments.regime or (), jobs=arguments.jobs, baseline_file=arguments.baseline
+        estimators,
+        arguments.regime or (),
+        jobs=arguments.jobs,
+        baseline_file=arguments.baseline,
+        against=arguments.against,
     )
     for method in estimators:
         title = f"{arguments.estimator} against {method}" if arguments.estimator else method
         print_table(asdict(_table(title, [c for c in comparisons if c.method == method])))
-    print(*_remarks(comparisons), sep="\n", flush=True)
-    for comparison in _to_blame(comparisons):
-        _complain(_complaint(comparison, comparisons, arguments))
+    print(*_remarks(comparisons, estimators, arguments), sep="\n", flush=True)
+    for method in estimators:
+        for loss in _to_blame([c for c in comparisons if c.method == method]):
+            _complain(_complaint(loss, method, arguments))
     return int(any(comparison.fails for comparison in comparisons))
 
 
@@ -102,24 +133,48 @@ def _table(title: str, comparisons: Sequence[Comparison]) -> Table:
     rows = [
         [
             c.regime,
-            "-" if c.defect else _ratio(c),
+            "-"
+            if c.defect or (c.regime != POOLED and REGIMES[c.regime].only_warnings)
+            else _ratio(c),
             both(c, lambda record: record.iterations, ".0f"),
             both(c, failure_rate, ".0%"),
-            both(c, lambda record: record.milliseconds, ".1f"),
-            c.change,
+            f"{c.time_ratio.value:.2f}" if c.time_ratio else "-",
+            _verdict(c),
         ]
         for c in comparisons
     ]
-    return Table(title, ["Regime", "Error ratio", "Iterations", "Failures", "ms", "Verdict"], rows)
+    return Table(
+        title, ["Regime", "Error ratio", "Iterations", "Failures", "Time", "Verdict"], rows
+    )
 
 
 def _ratio(c: Comparison) -> str:
     return f"{c.ratio.value:.3f} [{c.ratio.low:.3f}, {c.ratio.high:.3f}]"
 
 
-def _remarks(comparisons: Sequence[Comparison]) -> Iterator[str]:
-    yield "Ratios are now over baseline, with 95% intervals; arrows lead from baseline to now."
-    yield f"A failure is an error above {FAILURE}. Time is shown and never judged."
+def _verdict(c: Comparison) -> Change:
+    return Change.WORSE if c.losses and not c.defect else c.change
+
+
+def _remarks(
+    comparisons: Sequence[Comparison], estimators: Estimators, arguments: argparse.Namespace
+) -> Iterator[str]:
+    yield "Errors and times are ratios of now over baseline; arrows lead from baseline to now."
+    yield f"Intervals are at 95%. A failure is an error above {FAILURE}."
+    against = arguments.against and _code.Code.at(arguments.against).name
+    yield f"Baseline: {against or arguments.baseline}"
+    for partner in dict.fromkeys(c.timed_against for c in comparisons if c.time_ratio):
+        yield f"Timed in pairs against {partner}."
+    rows, gaps = [c for c in comparisons if c.regime != POOLED], defaultdict(list)
+    for c in rows:
+        for gap in _unchecked(c):
+            gaps[gap].append(f"{c.method} in {c.regime}")
+    for (checks, cause), places in gaps.items():
+        where = places[0] + f" and {len(places) - 1} more" * (len(places) > 1)
+        yield f"Not checked: {checks}, for {where}. {cause}."
+    run = {c.regime for c in rows}
+    if absent := [r.name for r in select(estimators, arguments.regime or ()) if r.name not in run]:
+        yield f"Not checked: the regimes {', '.join(absent)}. The baseline lacks them."
     if unpaired := {c.regime: None for c in comparisons if not c.paired and c.regime != POOLED}:
         yield (
             f"The draws differ from the baseline's (another numpy?) in: {', '.join(unpaired)}.\n"
@@ -128,34 +183,61 @@ def _remarks(comparisons: Sequence[Comparison]) -> Iterator[str]:
         )
     for method in dict.fromkeys(c.method for c in comparisons if c.new.altered_input):
         yield f"Warning: the estimator for {method} alters its input. It was given copies."
-    counts = {change: sum(c.change == change for c in comparisons) for change in Change}
+    counts = {change: sum(_verdict(c) == change for c in comparisons) for change in Change}
     outcome = "Failed" if any(c.fails for c in comparisons) else "Passed"
     yield f"{outcome}: " + ", ".join(f"{n} {change}" for change, n in counts.items() if n) + "."
 
 
-def _to_blame(comparisons: Sequence[Comparison]) -> list[Comparison]:
-    """The failing regimes. A pooled comparison is named only if no single regime explains it."""
-    failing = [c for c in comparisons if c.fails]
-    explained = {c.method for c in failing if c.regime != POOLED}
-    return [c for c in failing if c.regime != POOLED or c.method not in explained]
-
-
-def _complaint(c: Comparison, others: Sequence[Comparison], arguments: argparse.Namespace) -> str:
-    name = arguments.estimator or c.method
+def _unchecked(c: Comparison) -> Iterator[tuple[str, str]]:
+    """The checks that could not be made, and why."""
+    traits = "convergence, iterations, warnings"
     if c.defect:
-        text = f"{name} {c.defect} in {c.regime} ({len(c.new.defects)} of {TRIALS} trials unusable)"
-    else:
-        text = f"{name} is worse in {c.regime}: error ratio {_ratio(c)}"
-    if c.regime == POOLED:
-        single = [o for o in others if o.method == c.method and o.regime != POOLED]
-        c = max(single, key=lambda other: other.ratio.value)
-        text += f", most of all in {c.regime}"
-    words = ["--method", c.method, "--regime", c.regime, "--trial", str(c.worst_trial)]
+        yield f"errors, {traits}", "Some answers are unusable"
+    elif not c.new.traits:
+        yield f"{traits}, gains, coefficients", "The estimator does not return a bmcbd.Estimate"
+    elif c.old.defects:
+        yield traits, "Some of the commit's answers are unusable, and count as errors of 1"
+    elif not c.old.traits:
+        yield traits, "The baseline is of format 1 or 2, and lacks them. Use --update or --against"
+    if c.timed_against and not c.time_ratio:
+        yield "time", "One of the pair gave an unusable answer"
+    elif not c.timed_against and not REGIMES[c.regime].only_warnings:
+        yield "time", "It needs the baseline's code, and there is no git history to take that from"
+
+
+def _to_blame(comparisons: Sequence[Comparison]) -> list[Loss]:
+    """What one method has lost. A pooled loss is named only if no single regime explains it."""
+    single, found = [c for c in comparisons if c.regime != POOLED], list[Loss]()
+    for c in comparisons:
+        losses = list(c.losses)
+        if c.defect:
+            text = f"it {c.defect} ({len(c.new.defects)} of {TRIALS} trials unusable)"
+            losses.insert(0, Loss("answer", text, c.regime, c.worst_trial))
+        elif c.change == Change.WORSE:
+            scored = [o for o in single if not REGIMES[o.regime].only_warnings]
+            worst = c if c.regime != POOLED else max(scored, key=lambda other: other.ratio.value)
+            losses.insert(
+                0, Loss("error", f"error ratio {_ratio(c)}", worst.regime, worst.worst_trial)
+            )
+        explained = {loss.check for loss in found} if c.regime == POOLED else set()
+        found += [
+            loss._replace(text=f"{'broken' if c.defect else 'worse'} in {c.regime}: {loss.text}")
+            for loss in losses
+            if loss.check not in explained
+        ]
+    return found
+
+
+def _complaint(loss: Loss, method: str, arguments: argparse.Namespace) -> str:
+    words = ["--method", method, "--regime", loss.regime, "--trial", str(loss.trial)]
+    if arguments.against:
+        words += ["--against", arguments.against]
     if arguments.estimator:
         words += ["--estimator", arguments.estimator]
     if arguments.baseline != baseline.FILE:
         words += ["--baseline", str(arguments.baseline)]
-    return f"{text}. Replay the worst trial:\n    bmcbd-verify regress {shlex.join(words)}"
+    text = f"{arguments.estimator or method} is {loss.text}"
+    return f"{text}. Replay a trial that shows it:\n    bmcbd-verify regress {shlex.join(words)}"
 
 
 def _replay(estimators: Estimators, arguments: argparse.Namespace) -> int:
@@ -165,17 +247,30 @@ def _replay(estimators: Estimators, arguments: argparse.Namespace) -> int:
     if trial >= TRIALS:
         raise UsageError(f"there is no trial {trial}: they run from 0 to {TRIALS - 1}")
     [regime], [(method, estimator)] = regimes, estimators.items()
-    old = baseline.load(arguments.baseline, [regime.name], [method])[regime.name, method]
     problem = regime.draw(trial)
+    if arguments.against is None:
+        old = baseline.load(arguments.baseline, [regime.name], [method])[regime.name, method]
+        traits = old.traits and Traits(*(column[trial] for column in old.traits))
+        before = Outcome(old.errors[trial], 0, traits=traits)
+        if not same_draws(old.fingerprints[trial], fingerprint(problem)):
+            before = Outcome(1.0, 0, defect="is of another draw")
+    else:
+        before = attempt(regime, problem, method, _code.Code.at(arguments.against))
     outcome = attempt(regime, problem, method, estimator)
-    is_same_draw = same_draws(old.fingerprints[trial], fingerprint(problem))
     print(f"Trial {trial} of {regime}")
-    print("Baseline error:", f"{old.errors[trial]:.6g}" if is_same_draw else "of another draw")
-    print("Error now:     ", outcome.defect or f"{outcome.error:.6g}")
-    if outcome.iterations:
-        print("Iterations:    ", outcome.iterations)
+    print("Baseline:", _described(before))
+    print("Now:     ", _described(outcome))
     print(f'The data: verification.regression.REGIMES["{regime.name}"].draw({trial})')
     return int(bool(outcome.defect))
+
+
+def _described(outcome: Outcome) -> str:
+    words = [outcome.defect or f"error {outcome.error:.6g}"]
+    if traits := outcome.traits:
+        words += [f"{traits.iterations} iterations"] if traits.iterations else []
+        words += ["converged" if traits.converged else "not converged"]
+        words += ["warned" if traits.warned else "no warning"]
+    return ", ".join(words)
 
 
 def _complain(text: str) -> None:

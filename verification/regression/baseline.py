@@ -1,9 +1,9 @@
-"""The stored errors that the gate compares with, one for each regime, method and trial."""
+"""What the gate compares with: the stored outcome of each regime, method and trial."""
 
 import json
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,12 @@ from verification.harness._claims.errors import UsageError
 from verification.harness._results import results
 from verification.harness._results.folder import write_whole
 from verification.provenance import provenance
-from verification.regression.measure import Record, Records
+from verification.regression._code import Code
+from verification.regression.measure import Record, Records, Traits
 from verification.regression.regimes import REGIMES, TRIALS, same_draws
 
 FILE = Path(reference.__file__).with_name("regression.json")
-FORMAT = 2  # written only if a method has draws of its own, which format 1 cannot hold
+FORMAT = 3  # 2 lets a method have draws of its own, and 3 adds its traits and its code
 _DRAWS = ("settings", "fingerprints")
 
 
@@ -42,13 +43,22 @@ def _record(path: Path, stored: dict[str, Any], regime: str, method: str) -> Rec
         usable = columns.shape == (2, TRIALS) and np.isfinite(columns).all()
         if usable and found["settings"] == asdict(REGIMES[regime]):
             iterations = found["iterations"] and float(found["iterations"])
-            return Record(columns[0], columns[1], iterations, float(found["milliseconds"]), {})
+            record = Record(columns[0], columns[1], iterations, float(found["milliseconds"]), {})
+            return replace(record, traits=_traits(found), code=str(found.get("code", "")))
     except (KeyError, TypeError, ValueError):
         pass
     raise UsageError(
         f"in the baseline {path}, {method} in the regime {regime} is missing, damaged or made "
         "with other settings. Rewrite it with --update."
     )
+
+
+def _traits(found: dict[str, Any]) -> Traits | None:
+    if "traits" not in found:
+        return None
+    columns = np.array([found["traits"][name] for name in Traits._fields], dtype=int)
+    counts, *flags = columns.reshape(len(Traits._fields), TRIALS)
+    return Traits(counts, *(column != 0 for column in flags))
 
 
 def _entries(regime: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -87,6 +97,7 @@ def update(path: Path, records: Records) -> None:
     stored = {} if whole or not path.exists() or not path.stat().st_size else _stored(path)
     with results.blaming(path):
         entries = {name: _entries(regime) for name, regime in stored.items()}
+    code = Code.in_folder().digest
     for (regime, method), record in records.items():
         entries.setdefault(regime, {})[method] = {
             "settings": asdict(REGIMES[regime]),
@@ -95,9 +106,13 @@ def update(path: Path, records: Records) -> None:
             "milliseconds": round(record.milliseconds, 2),
             "errors": results.plain(record.errors),
         }
+        if record.traits:
+            traits = {name: c.astype(int).tolist() for name, c in record.traits._asdict().items()}
+            entries[regime][method] |= {"traits": traits, "code": code}
     regimes = {name: _regime(entries[name]) for name in [*REGIMES, *entries] if entries.get(name)}
-    is_mixed = any("settings" in entry for r in regimes.values() for entry in r["methods"].values())
-    document = {"format": FORMAT if is_mixed else 1, "provenance": provenance(), "regimes": regimes}
+    keys = {key for r in regimes.values() for entry in r["methods"].values() for key in entry}
+    oldest = FORMAT if "traits" in keys else 2 if "settings" in keys else 1  # that can hold it
+    document = {"format": oldest, "provenance": provenance(), "regimes": regimes}
     text = json.dumps(document, indent=1)
     one_line_per_list = re.sub(r"\[[^]]*]", lambda numbers: re.sub(r"\s", "", numbers[0]), text)
     write_whole(path, one_line_per_list + "\n")

@@ -16,6 +16,7 @@ from scipy import stats
 from bmcbd import METHODS
 from verification.harness import statistics
 from verification.harness.statistics import Interval
+from verification.regression._losses import CONVERGENCE, WARNINGS, Loss, Pairs, of_traits
 from verification.regression.measure import Record, Records
 from verification.regression.regimes import REGIMES, same_draws
 
@@ -45,11 +46,14 @@ class Comparison:
     paired: bool
     ratio: Interval  # of errors, new over old
     p_value: float  # of "nothing has changed"
-    change: Change = Change.INCONCLUSIVE
+    change: Change = Change.INCONCLUSIVE  # of the errors
+    losses: tuple[Loss, ...] = ()  # in convergence, iterations, warnings or time
+    time_ratio: Interval | None = None  # new over old, if it was measured
+    timed_against: str = ""
 
     @property
     def fails(self) -> bool:
-        return self.change in (Change.WORSE, Change.BROKEN)
+        return self.change in (Change.WORSE, Change.BROKEN) or bool(self.losses)
 
     @property
     def worst_trial(self) -> int:
@@ -71,9 +75,9 @@ def compare(new: Records, old: Records) -> list[Comparison]:
     comparisons = []
     for method in dict.fromkeys(method for _, method in new):
         pairs = {r: (new[r, m], old[r, m]) for r, m in new if m == method}
-        comparisons += [_compared(regime, method, [pair]) for regime, pair in pairs.items()]
+        comparisons += [_compared(regime, method, {regime: pair}) for regime, pair in pairs.items()]
         if len(pairs) > 1 and not any(record.defects for record, _ in pairs.values()):
-            comparisons.append(_compared(POOLED, method, list(pairs.values())))
+            comparisons.append(_compared(POOLED, method, pairs))
     decisions = statistics.rejected([c.p_value for c in comparisons], FAMILY_SIZE)
     return [replace(c, change=_change(c, d)) for c, d in zip(comparisons, decisions, strict=True)]
 
@@ -82,6 +86,8 @@ def _change(comparison: Comparison, significant: bool) -> Change:
     ratio = comparison.ratio
     if comparison.new.defects:
         return Change.BROKEN
+    if _is_only_warnings(comparison.regime):
+        return Change.SAME
     if significant and ratio.value >= MARGIN:
         return Change.WORSE
     if significant and ratio.value <= 1 / MARGIN:
@@ -89,7 +95,14 @@ def _change(comparison: Comparison, significant: bool) -> Change:
     return Change.SAME if ratio.low > 1 / MARGIN and ratio.high < MARGIN else Change.INCONCLUSIVE
 
 
-def _compared(regime: str, method: str, pairs: Sequence[tuple[Record, Record]]) -> Comparison:
+def _is_only_warnings(regime: str) -> bool:
+    return regime in REGIMES and REGIMES[regime].only_warnings
+
+
+def _compared(regime: str, method: str, by_regime: Pairs) -> Comparison:
+    scored = {r: pair for r, pair in by_regime.items() if not _is_only_warnings(r)}
+    losses = (*of_traits(scored, CONVERGENCE), *of_traits(by_regime, WARNINGS))
+    pairs = list((scored or by_regime).values())
     paired = all(same_draws(new.fingerprints, old.fingerprints) for new, old in pairs)
     logs = np.array([[_logs(new), _logs(old)] for new, old in pairs])
     logs -= logs.mean(axis=(1, 2), keepdims=True)  # regimes differ by decades
@@ -97,7 +110,8 @@ def _compared(regime: str, method: str, pairs: Sequence[tuple[Record, Record]]) 
     p_student = 2 * min(shift.p_at_most(0), shift.p_at_least(0))
     new, old = (_merged(side) for side in zip(*pairs, strict=True))
     p_value = min(1.0, 2 * min(p_student, p_ranks))
-    return Comparison(regime, method, new, old, paired, statistics.exponential(shift), p_value)
+    ratio = statistics.exponential(shift)
+    return Comparison(regime, method, new, old, paired, ratio, p_value, losses=losses)
 
 
 def _paired(new: NDArray, old: NDArray) -> tuple[Interval, float]:
@@ -117,12 +131,14 @@ def _logs(record: Record) -> NDArray:
 
 
 def _merged(records: Sequence[Record]) -> Record:
+    if len(records) == 1:
+        return records[0]
     counts = [record.iterations for record in records if record.iterations]
     return Record(
         fingerprints=np.concatenate([record.fingerprints for record in records]),
         errors=np.concatenate([record.errors for record in records]),
         iterations=float(np.mean(counts)) if counts else None,
         milliseconds=float(np.mean([record.milliseconds for record in records])),
-        defects=records[0].defects,  # records with defects are never pooled
+        defects={},  # records with defects are never pooled
         altered_input=any(record.altered_input for record in records),
     )

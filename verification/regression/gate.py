@@ -1,14 +1,18 @@
 """The gate from end to end: load the baseline, run the estimators, compare."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from bmcbd import METHODS
 from verification.harness._claims.errors import UsageError
 from verification.harness._results import results
 from verification.regression import baseline
-from verification.regression.comparison import Comparison, compare
-from verification.regression.measure import Estimator, Estimators, measure
+from verification.regression._code import Code, recovered
+from verification.regression._losses import of_time
+from verification.regression._timing import time_ratios
+from verification.regression.comparison import POOLED, Comparison, compare
+from verification.regression.measure import Estimator, Estimators, Records, measure
 from verification.regression.regimes import CIRCULAR, OPTIONAL, REGIMES, Regime
 
 
@@ -18,25 +22,73 @@ def run_gate(
     *,
     jobs: int | None = 1,
     baseline_file: Path = baseline.FILE,
+    against: str | None = None,
+    timed: bool = True,
 ) -> list[Comparison]:
     """Hold each estimator to the baseline of its method, by default in every regime that fits.
 
-    That default leaves out the `OPTIONAL` regimes that the baseline was stored without.
+    That default leaves out the `OPTIONAL` regimes that the baseline was stored without. `against`
+    names a commit of the current folder's repository, whose methods then run as the baseline.
     """
-    chosen = select(estimators, regimes)
-    if not regimes:
-        stored = results.load(baseline_file, baseline.FORMAT).get("regimes")
-        absent = OPTIONAL.difference(stored) if isinstance(stored, dict) else OPTIONAL
-        chosen = [regime for regime in chosen if regime.name not in absent]
-    old = baseline.load(baseline_file, [regime.name for regime in chosen], estimators)
-    return compare(measure(chosen, estimators, jobs), old)
+    chosen, commit = select(estimators, regimes), None if against is None else Code.at(against)
+    if commit:
+        old = measure(chosen, dict.fromkeys(estimators, commit), jobs)
+        _require_answers(old, commit)
+    else:
+        if not regimes:
+            stored = results.load(baseline_file, baseline.FORMAT).get("regimes")
+            absent = OPTIONAL.difference(stored) if isinstance(stored, dict) else OPTIONAL
+            chosen = [regime for regime in chosen if regime.name not in absent]
+        old = baseline.load(baseline_file, [regime.name for regime in chosen], estimators)
+    comparisons = compare(measure(chosen, estimators, jobs), old)
+    return _timed(comparisons, estimators, commit, jobs) if timed else comparisons
 
 
 def judge(
-    estimator: Estimator, method: str, regimes: Sequence[str] = (), *, jobs: int | None = 1
+    estimator: Estimator,
+    method: str,
+    regimes: Sequence[str] = (),
+    *,
+    jobs: int | None = 1,
+    timed: bool = True,
 ) -> list[Comparison]:
     """Hold `estimator(y, basis, noise_variance)` to the baseline of `method`."""
-    return run_gate({method: estimator}, regimes, jobs=jobs)
+    return run_gate({method: estimator}, regimes, jobs=jobs, timed=timed)
+
+
+def _require_answers(old: Records, commit: Code) -> None:
+    """Anything would pass against a method that never answers."""
+    for (regime, method), record in old.items():
+        if len(record.defects) == len(record.errors):
+            raise UsageError(
+                f"{commit.name} cannot serve as a baseline: its {method} {record.defects[0]} in "
+                f"every trial of {regime}. Choose others with --method and --regime."
+            )
+
+
+def _timed(
+    comparisons: Sequence[Comparison], estimators: Estimators, commit: Code | None, jobs: int | None
+) -> list[Comparison]:
+    """Time each against `commit`. Without one, a user's estimator is timed against the shipped
+    method, and a shipped method against the code that made its baseline, if that can be found.
+    """
+    rows = {(c.regime, c.method): c for c in comparisons}
+    wanted = {
+        (r, m): c for (r, m), c in rows.items() if r != POOLED and not REGIMES[r].only_warnings
+    }
+    digests = {c.old.code for c in wanted.values() if not (commit or estimators[c.method])}
+    found = recovered(digests) if digests else {}
+    partners = {
+        key: commit or (None if estimators[c.method] else found[c.old.code])
+        for key, c in wanted.items()
+        if commit or estimators[c.method] or c.old.code in found
+    }
+    for key, ratio in time_ratios(estimators, partners, jobs).items():
+        c, partner = rows[key], partners[key]
+        name = partner.name if partner else f"the shipped {c.method}"
+        losses = (*c.losses, *of_time(c.regime, ratio))
+        rows[key] = replace(c, losses=losses, time_ratio=ratio, timed_against=name)
+    return list(rows.values())
 
 
 def select(estimators: Estimators, names: Sequence[str]) -> list[Regime]:

@@ -1,18 +1,21 @@
 """Running estimators on the draws of the regimes. No fault of an estimator stops the run."""
 
-import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 import bmcbd
+from verification.experiments.flaws import GOOD
 from verification.harness._claims.errors import describe
 from verification.harness._run.workers import local_pool
+from verification.regression._clocks import Clocks
+from verification.regression._code import Code
 from verification.regression.regimes import TRIALS, Regime, fingerprint
 from verification.theory.model import Problem
 
@@ -21,6 +24,16 @@ Estimator: TypeAlias = Callable[[NDArray, NDArray, float], Any]
 Estimators: TypeAlias = Mapping[str, Estimator | None]  # by method; None stands for the shipped one
 
 BATCH = 32
+_MISMATCH = 1e-4  # between channels and their factors, as a share of the norm; float32 passes
+
+
+class Traits(NamedTuple):
+    """What a `bmcbd.Estimate` tells beside the channels: of one trial, or as arrays of all."""
+
+    iterations: Any  # 0 for a method that does not iterate
+    converged: Any
+    warned: Any  # both by `identifiable` and by an `IdentifiabilityWarning`
+    good: Any  # whether the error is small, whatever the estimator thinks
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,8 @@ class Outcome:
     iterations: int | None = None
     defect: str = ""  # why there is no usable answer
     altered_input: bool = False
+    traits: Traits | None = None
+    clocks: Clocks | None = None
 
 
 @dataclass(frozen=True)
@@ -44,36 +59,61 @@ class Record:
     milliseconds: float  # of the processor, per trial
     defects: Mapping[int, str]  # by trial
     altered_input: bool = False
+    traits: Traits | None = None  # None for bare channels, and in baselines before format 3
+    code: str = ""  # in a baseline, the digest of the code that made the record
 
 
 Records: TypeAlias = dict[tuple[str, str], Record]  # by regime and method
 
 
-def attempt(regime: Regime, problem: Problem, method: str, estimator: Estimator | None) -> Outcome:
+def attempt(
+    regime: Regime, problem: Problem, method: str, estimator: Estimator | Code | None
+) -> Outcome:
     """The estimator gets copies, so that it cannot spoil the draw for others or for the score."""
-    y, basis, started = problem.y.copy(), problem.Phi.copy(), time.process_time()
+    y, basis = problem.y.copy(), problem.Phi.copy()
+    version = estimator.running() if isinstance(estimator, Code) else nullcontext(bmcbd)
     answer: Any
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            if estimator is None:
+    with version as package, warnings.catch_warnings(record=True, action="always") as issued:
+        started = Clocks.now()
+        try:
+            if callable(estimator):
+                answer = estimator(y, basis, problem.noise_variance)
+            else:
                 told = problem.noise_variance if regime.noise_known else None
-                answer = bmcbd.estimate(
+                answer = package.estimate(
                     y, basis, method, told, regime.convolution, max_iterations=regime.max_iterations
                 )
-            else:
-                answer = estimator(y, basis, problem.noise_variance)
-    except (Exception, SystemExit) as error:
-        return Outcome(1.0, time.process_time() - started, defect=f"raised {describe(error)}")
-    seconds, iterations, flagged = time.process_time() - started, None, False
-    if isinstance(answer, bmcbd.Estimate):
-        flagged = not answer.identifiable
-        answer, iterations = answer.channels, answer.iterations or None
-    if defect := _defect(answer, problem.h.shape):
-        return Outcome(1.0, seconds, defect=defect)
-    intact = np.array_equal(y, problem.y) and np.array_equal(basis, problem.Phi)
-    return Outcome(
-        regime.score(problem, answer, flagged), seconds, iterations, altered_input=not intact
-    )
+        except (Exception, SystemExit) as error:
+            return Outcome(1.0, started.elapsed().processor, defect=f"raised {describe(error)}")
+        clocks = started.elapsed()
+    found = answer if isinstance(answer, package.Estimate) else None
+    channels = found.channels if found else answer
+    defect = _defect(channels, problem.h.shape)
+    if found and (found.coefficients is not None or not (callable(estimator) or method == "cc")):
+        defect = defect or _mismatch(found, problem.Phi)
+    if defect:
+        return Outcome(1.0, clocks.processor, defect=defect)
+    altered = not (np.array_equal(y, problem.y) and np.array_equal(basis, problem.Phi))
+    sine = regime.score(problem, channels, flagged=False)
+    if not found:
+        return Outcome(sine, clocks.processor, altered_input=altered, clocks=clocks)
+    flagged = not found.identifiable
+    warned = flagged and any(issubclass(w.category, package.IdentifiabilityWarning) for w in issued)
+    traits = Traits(int(found.iterations or 0), bool(found.converged), warned, sine <= GOOD)
+    score = regime.score(problem, channels, flagged)
+    return Outcome(score, clocks.processor, traits.iterations or None, "", altered, traits, clocks)
+
+
+def _mismatch(found: bmcbd.Estimate, basis: NDArray) -> str:
+    """Whether the gains and coefficients give the channels, as `bmcbd.Estimate` promises."""
+    try:
+        gains = 1 if found.gains is None else np.reshape(found.gains, (len(basis), 1))
+        rebuilt = gains * (basis @ np.asarray(found.coefficients)[..., None])[..., 0]
+        gap = np.linalg.norm(rebuilt - found.channels) / np.linalg.norm(found.channels)
+    except (TypeError, ValueError):
+        return "returned gains or coefficients that are missing or of the wrong shape"
+    text = f"returned gains and coefficients that miss its channels by {gap:.2g} of their norm"
+    return "" if gap <= _MISMATCH else text
 
 
 def _defect(answer: Any, shape: tuple[int, ...]) -> str:
@@ -91,7 +131,7 @@ def _defect(answer: Any, shape: tuple[int, ...]) -> str:
 
 
 def _batch(
-    regime: Regime, estimators: Estimators, trials: range
+    regime: Regime, estimators: Estimators | Mapping[str, Code], trials: range
 ) -> list[tuple[float, dict[str, Outcome]]]:
     return [
         (
@@ -102,7 +142,9 @@ def _batch(
     ]
 
 
-def measure(regimes: Sequence[Regime], estimators: Estimators, jobs: int | None) -> Records:
+def measure(
+    regimes: Sequence[Regime], estimators: Estimators | Mapping[str, Code], jobs: int | None
+) -> Records:
     batches = [range(TRIALS)[first : first + BATCH] for first in range(0, TRIALS, BATCH)]
     tasks = [
         partial(_batch, regime, estimators, trials) for regime in regimes for trials in batches
@@ -119,6 +161,8 @@ def measure(regimes: Sequence[Regime], estimators: Estimators, jobs: int | None)
 
 def _record(fingerprints: Sequence[float], outcomes: Sequence[Outcome]) -> Record:
     counts = [outcome.iterations for outcome in outcomes if outcome.iterations]
+    told = [outcome.traits for outcome in outcomes if outcome.traits]
+    columns = map(np.array, zip(*told, strict=True))
     return Record(
         fingerprints=np.array(fingerprints),
         errors=np.array([outcome.error for outcome in outcomes]),
@@ -126,4 +170,5 @@ def _record(fingerprints: Sequence[float], outcomes: Sequence[Outcome]) -> Recor
         milliseconds=1e3 * float(np.mean([outcome.seconds for outcome in outcomes])),
         defects={trial: outcome.defect for trial, outcome in enumerate(outcomes) if outcome.defect},
         altered_input=any(outcome.altered_input for outcome in outcomes),
+        traits=Traits(*columns) if len(told) == len(outcomes) else None,
     )

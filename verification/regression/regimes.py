@@ -1,6 +1,6 @@
 """The regimes of the gate, their draws, and how to recognise a draw on another machine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 import bmcbd
 from verification.experiments import flaws
 from verification.harness._claims.trials import generator
-from verification.theory.model import DEFAULT_SPREAD, Problem, random_problem, white
+from verification.theory.model import DEFAULT_SPREAD, Problem, convolve, random_problem, white
 
 TRIALS = 128
 FINGERPRINT_TOLERANCE = 1e-6  # rounding moves a fingerprint by 1e-13, another draw by about 1
@@ -31,6 +31,7 @@ class Regime:
     signed_gains: bool = False
     noise_known: bool = True
     max_iterations: ClassVar[int | None] = None
+    only_warnings: ClassVar[bool] = False  # whether errors, iterations and time go unjudged
 
     def score(self, problem: Problem, channels: ArrayLike, flagged: bool) -> float:
         return bmcbd.sin_angle(channels, problem.h)
@@ -76,6 +77,28 @@ class FlawedRegime(Regime):
         return flaws.GOOD if flagged else problem.error(channels)
 
 
+@dataclass(frozen=True)
+class _DoubtfulRegime(Regime):
+    """Problems that call for a warning: in turn a tie, too much noise, and a basis with a delay."""
+
+    max_iterations: ClassVar[int | None] = 20
+    only_warnings: ClassVar[bool] = True
+
+    def draw(self, trial: int) -> Problem:
+        rng = generator(0, "regression", self.name, trial)
+        L, snr_db = (self.L // 8, -2) if trial % 3 == 1 else (self.L, self.snr_db)
+        p = random_problem(rng, M=self.M, K=self.K, D=self.D, L=L, snr=10 ** (snr_db / 10))
+        if trial % 3 == 0:  # all channels are multiples of one
+            return replace(p, Phi=p.Phi[[0] * self.M])
+        if trial % 3 == 1:
+            return p
+        # Each column is nearly the one before, delayed, and the basis misses 5% of the channels.
+        first = p.Phi[..., 0] * (np.arange(self.K) <= self.K - self.D)
+        delays = np.stack([np.roll(first, lag, axis=1) for lag in range(self.D)], axis=-1)
+        missed = 0.05 * p.h.std() * white(rng, self.M, self.K)
+        return replace(p, Phi=delays + 0.03 * p.Phi, w=p.w + convolve(missed, p.x))
+
+
 _FIRST = {
     regime.name: regime
     for regime in [
@@ -105,6 +128,7 @@ REGIMES = _FIRST | {
         Regime("large", M=24, K=24, D=10, L=120),
         *(FlawedRegime(flaw, **_WINDOW, noise_known=False, flaw=flaw) for flaw in flaws.NOISES),
         FlawedRegime("misfit", **_WINDOW, flaw="misfit"),
+        _DoubtfulRegime("doubtful", M=4, K=8, D=3, L=256, snr_db=40),
     ]
 }
 OPTIONAL = frozenset(REGIMES) - frozenset(_FIRST)  # a baseline may have been stored without these

@@ -1,9 +1,11 @@
 """Slips planted in the algorithms. The regression gate has to catch every one."""
 
+import warnings
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +21,17 @@ class Fault(NamedTuple):
     name: str
     method: str  # whose baseline it is held to
     estimator: Estimator
+    check: str = "error"  # that has to catch it
 
 
 def caught(fault: Fault) -> bool:
-    """Whether the gate finds it worse in some regime. A mere crash does not count."""
-    verdicts = (c.change for r in CIRCULAR for c in judge(fault.estimator, fault.method, [r]))
-    return Change.WORSE in verdicts
+    """Whether its check fails in some regime. A mere crash does not count."""
+    for regime in CIRCULAR:
+        [c] = judge(fault.estimator, fault.method, [regime], timed=fault.check == "time")
+        failed = {"error": c.change == Change.WORSE, "factors": "miss its channels" in c.defect}
+        if failed.get(fault.check) or any(loss.check == fault.check for loss in c.losses):
+            return True
+    return False
 
 
 def noisier(estimator: Estimator, loss: float) -> Estimator:
@@ -83,6 +90,27 @@ def _unrefined(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
     return bmcbd.estimate(y, basis, "alteig", None, "circular")
 
 
+def _shipped(
+    method: str, spoil: Callable[[Any], dict[str, Any]] = lambda _: {}, **options: Any
+) -> Estimator:
+    """The method with these options. `spoil` gives the fields of its answer to replace."""
+
+    def estimator(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
+        found = bmcbd.estimate(y, basis, method, variance, "circular", **options)
+        return replace(found, **spoil(found))
+
+    return estimator
+
+
+def _hushed(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
+    with warnings.catch_warnings(action="ignore"):
+        return _shipped("cc")(y, basis, variance)
+
+
+def _thrice(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
+    return [_shipped("sccc")(y, basis, variance) for _ in range(3)][-1]
+
+
 FAULTS = (
     Fault(
         "missing conjugate", "alteig", AltEig(update_gains=_gains_without_conjugate, iterations=10)
@@ -129,4 +157,28 @@ FAULTS = (
     Fault("second eigenvector", "sccc", Subspace(eigenvector=1)),
     Fault("transpose for adjoint", "cc", Subspace(_transposed, use_basis=False)),
     Fault("likelihood steps skipped", "auto", _unrefined),
+    Fault("a limit of 8 iterations", "alteig", _shipped("alteig", max_iterations=8), "convergence"),
+    Fault(
+        "a tolerance of 0",
+        "alteig",
+        _shipped("alteig", tolerance=0, max_iterations=40),
+        "iterations",
+    ),
+    Fault(
+        "gains conjugated",
+        "alteig",
+        _shipped("alteig", lambda e: {"gains": e.gains.conj()}),
+        "factors",
+    ),
+    Fault(
+        "coefficients of another scale",
+        "sccc",
+        _shipped("sccc", lambda e: {"coefficients": 2 * e.coefficients}),
+        "factors",
+    ),
+    Fault(
+        "always identifiable", "cc", _shipped("cc", lambda _: {"identifiable": True}), "warnings"
+    ),
+    Fault("warning not issued", "cc", _hushed, "warnings"),
+    Fault("all work done three times", "sccc", _thrice, "time"),
 )

@@ -1,15 +1,17 @@
 """`bmcbd-verify regress`, as a user runs it."""
 
 import json
-import shlex
+import re
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import bmcbd
-from verification import cli
-from verification.regression import baseline, regimes
+from verification.regression import baseline, gate, regimes
+from verification.regression._code import Code
 
 SMALL = "--method sccc --regime typical --jobs 1"
 MODULE = """
@@ -32,16 +34,10 @@ number = 3
 """
 
 
-@pytest.fixture
-def regress(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", list(sys.path))
+@pytest.fixture(autouse=True)
+def my_estimators(regress):
     Path("my_estimators.py").write_text(MODULE)
-
-    def regress(words):
-        return cli.main(["regress", *shlex.split(words)]), *capsys.readouterr()
-
-    yield regress
+    yield
     sys.modules.pop("my_estimators", None)
 
 
@@ -49,11 +45,65 @@ def test_a_regression_names_its_regime_and_a_replay_that_works(regress):
     status, out, err = regress(f"{SMALL} --estimator my_estimators:bad")
     assert status == 1
     assert "Failed: 1 worse" in out
-    assert "worse in typical" in err
+    assert "worse in typical: error ratio" in err
+    assert "Timed in pairs against the shipped sccc." in out
+    assert "The estimator does not return a bmcbd.Estimate" in out
     status, out, _ = regress(err.split("bmcbd-verify regress")[1])
-    before, now = (float(line.split()[-1]) for line in out.splitlines()[1:3])
+    before, now = map(float, re.findall(r"error ([\d.]+)", out))
     assert status == 0
     assert now > 1.5 * before
+
+
+def thrice(estimate, *arguments, **options):
+    return [estimate(*arguments, **options) for _ in range(3)][-1]
+
+
+def stuck(estimate, *arguments, **options):
+    return replace(estimate(*arguments, **options), converged=False)
+
+
+def longer(estimate, *arguments, **options):
+    return replace(found := estimate(*arguments, **options), iterations=2 * found.iterations)
+
+
+def conjugated(estimate, *arguments, **options):
+    return replace(found := estimate(*arguments, **options), coefficients=found.coefficients.conj())
+
+
+def trusting(estimate, *arguments, **options):
+    return replace(estimate(*arguments, **options), identifiable=True)
+
+
+@pytest.mark.parametrize(
+    ("edit", "method", "regime", "complaint"),
+    [
+        (stuck, "sccc", "typical", "no longer converges in 128 of 128 trials"),
+        (longer, "alteig", "typical", "many more iterations in 128 of 128 trials"),
+        (conjugated, "sccc", "doubtful", "coefficients that miss its channels"),
+        (trusting, "cc", "doubtful", "lost its warning"),
+        (thrice, "sccc", "typical", "slower, with a time ratio of"),
+    ],
+)
+def test_an_edit_that_keeps_the_errors_fails(regress, monkeypatch, edit, method, regime, complaint):
+    monkeypatch.setattr(gate, "recovered", lambda digests: dict.fromkeys(digests, Code.in_folder()))
+    monkeypatch.setattr(bmcbd, "estimate", partial(edit, bmcbd.estimate))
+    status, out, err = regress(f"--method {method} --regime {regime} --jobs 1")
+    assert status == 1
+    assert re.search("Failed: 1 (worse|broken)", out)
+    assert complaint in err
+
+
+def test_a_run_says_what_it_tested_and_what_it_could_not_check(regress, monkeypatch):
+    document = json.loads(baseline.FILE.read_text())
+    entry = document["regimes"]["typical"]["methods"]["sccc"]
+    del entry["traits"], entry["code"]
+    Path("old.json").write_text(json.dumps(document | {"format": 2}))
+    monkeypatch.setenv("PATH", "")
+    status, out, _ = regress(f"{SMALL} --baseline old.json")
+    assert status == 0
+    assert out.startswith(f"Testing {Path(bmcbd.__file__).resolve().parent} (digest")
+    assert "iterations, warnings, for sccc in typical. The baseline is of format 1 or 2" in out
+    assert "Not checked: time, for sccc in typical. It needs the baseline's code" in out
 
 
 def test_an_estimator_that_raises_is_reported(regress):
@@ -82,13 +132,14 @@ def test_other_draws_are_noticed_until_the_baseline_is_updated(regress, monkeypa
     status, out, _ = regress(f"{SMALL} --baseline own.json")
     assert status == 0
     assert "unpaired" not in out
+    assert "Not checked" not in out
     stored = json.loads(Path("own.json").read_text())["regimes"]
     assert list(stored["typical"]["methods"]) == list(bmcbd.METHODS)
     assert list(stored["real"]["methods"]) == list(bmcbd.METHODS)
 
 
 def test_a_broken_method_never_becomes_the_baseline(regress, monkeypatch):
-    monkeypatch.setattr(bmcbd, "estimate", lambda *arguments: None)
+    monkeypatch.setattr(bmcbd, "estimate", lambda *arguments, **options: None)
     status, _, err = regress(f"{SMALL} --baseline own.json --update")
     assert (status, Path("own.json").exists()) == (1, False)
     assert "baseline not written" in err
@@ -117,10 +168,11 @@ def test_wrong_usage(regress, words, cause):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format": 1', '"format": 99', "newer"),
+        ('"format": 3', '"format": 99', "newer"),
         ('"regimes"', '"claims"', "not a baseline"),
         ('"K": 20', '"K": 21', "other settings"),
         ('"errors": [', '"errors": [1,', "damaged"),
+        ('"warned": [', '"warned": [1,', "damaged"),
         ('"sccc"', '"gone"', "missing"),
         ("{", "", "not valid JSON"),
     ],

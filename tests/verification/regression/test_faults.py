@@ -2,18 +2,24 @@
 
 import pytest
 
-from verification.regression import REGIMES, judge
+from verification.regression import REGIMES, baseline
 from verification.regression.measure import attempt
 from verification.selfcheck.faults import FAULTS, caught
 from verification.selfcheck.templates import TEMPLATES
 
-SUBTLE = ["5% extra error", "no noise correction", "rows that wrap around left out"]
+SUBTLE = [
+    "5% extra error",
+    "no noise correction",
+    "rows that wrap around left out",
+    "warning not issued",
+]
 
 
 @pytest.mark.parametrize("method", TEMPLATES)
-def test_a_template_without_a_fault_passes(method):
-    [comparison] = judge(TEMPLATES[method], method, ["typical"])
-    assert comparison.change == "same"
+def test_a_template_without_a_fault_has_the_errors_of_the_baseline(method):
+    regime, [old] = REGIMES["typical"], baseline.load(baseline.FILE, ["typical"], [method]).values()
+    errors = [attempt(regime, regime.draw(t), method, TEMPLATES[method]).error for t in range(16)]
+    assert errors == pytest.approx(old.errors[:16], rel=1e-3)
 
 
 @pytest.mark.parametrize("name", SUBTLE)
@@ -24,4 +30,5 @@ def test_a_subtle_fault_is_caught(name):
 @pytest.mark.parametrize("regime", [REGIMES["typical"], REGIMES["real"]])
 def test_no_fault_gives_itself_away_by_crashing(regime):
     problem = regime.draw(0)
-    assert not any(attempt(regime, problem, f.method, f.estimator).defect for f in FAULTS)
+    defects = [attempt(regime, problem, f.method, f.estimator).defect for f in FAULTS]
+    assert all("miss its channels" in defect for defect in defects if defect)

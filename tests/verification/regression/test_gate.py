@@ -2,16 +2,19 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import bmcbd
 from verification.harness._claims.errors import UsageError
-from verification.regression import REGIMES, baseline, judge, run_gate
+from verification.regression import REGIMES, baseline, gate
 from verification.regression.measure import attempt
 from verification.regression.regimes import OPTIONAL, fingerprint, same_draws
 from verification.selfcheck.faults import noisier
+
+judge, run_gate = partial(gate.judge, timed=False), partial(gate.run_gate, timed=False)
 
 
 def sccc(y, basis, noise_variance):
@@ -31,7 +34,8 @@ def test_the_baseline_covers_every_regime_and_method():
 
 
 def test_a_shipped_method_passes():
-    assert set(changes(run_gate({"sccc": None}, ["real", "linear-signed"])).values()) == {"same"}
+    comparisons = run_gate({"sccc": None}, ["linear-signed", "doubtful"])
+    assert [(c.change, c.fails) for c in comparisons] == [("same", False)] * 3
 
 
 def test_rounding_scale_and_phase_pass():
@@ -43,15 +47,15 @@ def test_rounding_scale_and_phase_pass():
 
 def test_a_loss_of_five_per_cent_in_one_regime_is_caught_there():
     def weak_on_real_data(y, basis, noise_variance):
-        return (noisier(alteig, 0.05) if np.isrealobj(y) else alteig)(y, basis, noise_variance)
+        return (noisier(sccc, 0.05) if np.isrealobj(y) else sccc)(y, basis, noise_variance)
 
-    typical, real, _ = judge(weak_on_real_data, "alteig", ["typical", "real"])
+    typical, real, _ = judge(weak_on_real_data, "sccc", ["typical", "real"])
     assert (typical.change, real.change) == ("same", "worse")
     assert real.ratio.low < 1.05 < real.ratio.high
 
 
 def test_a_better_estimator_is_called_better():
-    assert changes(judge(alteig, "sccc", ["typical"])) == {"typical": "better"}
+    assert changes(judge(sccc, "cc", ["typical"])) == {"typical": "better"}
 
 
 @pytest.mark.parametrize(
@@ -68,9 +72,8 @@ def test_a_better_estimator_is_called_better():
     ],
 )
 def test_an_unusable_answer_is_named(estimator, defect):
-    [comparison] = judge(estimator, "sccc", ["typical"])
-    assert comparison.change == "broken"
-    assert comparison.defect.startswith(defect)
+    regime = REGIMES["typical"]
+    assert attempt(regime, regime.draw(0), "sccc", estimator).defect.startswith(defect)
 
 
 def test_one_bad_trial_is_enough_and_is_found():
@@ -96,7 +99,7 @@ def test_altering_the_input_is_noticed_and_spoils_nothing():
 
 @pytest.mark.parametrize("regime", REGIMES.values(), ids=REGIMES)
 def test_a_fingerprint_ignores_last_bits_and_nothing_else(regime):
-    p = regime.draw(0)
+    p = regime.draw(2)
     rounded = replace(p, x=p.x * (1 + 1e-15 * np.cos(np.arange(p.x.size))), b=p.b * (1 + 3e-16))
     assert not np.array_equal(rounded.y, p.y)
     assert same_draws(fingerprint(rounded), fingerprint(p))
