@@ -18,7 +18,7 @@ from verification.regression.comparison import FAILURE, POOLED, failure_rate
 from verification.regression.gate import select
 from verification.regression.imported import Imported
 from verification.regression.measure import Estimators, Outcome, Record, Traits, attempt, measure
-from verification.regression.regimes import REGIMES, TRIALS, fingerprint, same_draws
+from verification.regression.regimes import DOUBTFUL, REGIMES, TRIALS, fingerprint, same_draws
 from verification.report import print_table
 
 
@@ -120,9 +120,12 @@ def _compare(estimators: Estimators, arguments: argparse.Namespace) -> int:
         title = f"{arguments.estimator} against {method}" if arguments.estimator else method
         print_table(asdict(_table(title, [c for c in comparisons if c.method == method])))
     print(*_remarks(comparisons, estimators, arguments), sep="\n", flush=True)
-    for method in estimators:
-        for loss in _to_blame([c for c in comparisons if c.method == method]):
-            _complain(_complaint(loss, method, arguments))
+    named = set()  # a pooled loss is named only if no single regime explains it
+    for c in comparisons:
+        for loss in (*_of_answers(c, comparisons), *c.losses):
+            if c.regime != POOLED or (c.method, loss.check) not in named:
+                named.add((c.method, loss.check))
+                _complain(_complaint(c, loss, arguments))
     return int(any(comparison.fails for comparison in comparisons))
 
 
@@ -133,9 +136,7 @@ def _table(title: str, comparisons: Sequence[Comparison]) -> Table:
     rows = [
         [
             c.regime,
-            "-"
-            if c.defect or (c.regime != POOLED and REGIMES[c.regime].only_warnings)
-            else _ratio(c),
+            "-" if c.defect or c.regime == DOUBTFUL else _ratio(c),
             both(c, lambda record: record.iterations, ".0f"),
             both(c, failure_rate, ".0%"),
             f"{c.time_ratio.value:.2f}" if c.time_ratio else "-",
@@ -143,9 +144,8 @@ def _table(title: str, comparisons: Sequence[Comparison]) -> Table:
         ]
         for c in comparisons
     ]
-    return Table(
-        title, ["Regime", "Error ratio", "Iterations", "Failures", "Time", "Verdict"], rows
-    )
+    columns = ["Regime", "Error ratio", "Iterations", "Failures", "Time", "Verdict"]
+    return Table(title, columns, rows)
 
 
 def _ratio(c: Comparison) -> str:
@@ -201,42 +201,29 @@ def _unchecked(c: Comparison) -> Iterator[tuple[str, str]]:
         yield traits, "The baseline is of format 1 or 2, and lacks them. Use --update or --against"
     if c.timed_against and not c.time_ratio:
         yield "time", "One of the pair gave an unusable answer"
-    elif not c.timed_against and not REGIMES[c.regime].only_warnings:
+    elif not c.timed_against and c.regime != DOUBTFUL:
         yield "time", "It needs the baseline's code, and there is no git history to take that from"
 
 
-def _to_blame(comparisons: Sequence[Comparison]) -> list[Loss]:
-    """What one method has lost. A pooled loss is named only if no single regime explains it."""
-    single, found = [c for c in comparisons if c.regime != POOLED], list[Loss]()
-    for c in comparisons:
-        losses = list(c.losses)
-        if c.defect:
-            text = f"it {c.defect} ({len(c.new.defects)} of {TRIALS} trials unusable)"
-            losses.insert(0, Loss("answer", text, c.regime, c.worst_trial))
-        elif c.change == Change.WORSE:
-            scored = [o for o in single if not REGIMES[o.regime].only_warnings]
-            worst = c if c.regime != POOLED else max(scored, key=lambda other: other.ratio.value)
-            losses.insert(
-                0, Loss("error", f"error ratio {_ratio(c)}", worst.regime, worst.worst_trial)
-            )
-        explained = {loss.check for loss in found} if c.regime == POOLED else set()
-        found += [
-            loss._replace(text=f"{'broken' if c.defect else 'worse'} in {c.regime}: {loss.text}")
-            for loss in losses
-            if loss.check not in explained
-        ]
-    return found
+def _of_answers(c: Comparison, others: Sequence[Comparison]) -> Iterator[Loss]:
+    if c.defect:
+        text = f"it {c.defect} ({len(c.new.defects)} of {TRIALS} trials unusable)"
+        yield Loss("answer", text, c.regime, c.worst_trial)
+    elif c.change == Change.WORSE:
+        single = [o for o in others if o.method == c.method and o.regime not in (POOLED, DOUBTFUL)]
+        worst = max(single, key=lambda other: other.ratio.value) if c.regime == POOLED else c
+        yield Loss("error", f"error ratio {_ratio(c)}", worst.regime, worst.worst_trial)
 
 
-def _complaint(loss: Loss, method: str, arguments: argparse.Namespace) -> str:
-    words = ["--method", method, "--regime", loss.regime, "--trial", str(loss.trial)]
+def _complaint(c: Comparison, loss: Loss, arguments: argparse.Namespace) -> str:
+    words = ["--method", c.method, "--regime", loss.regime, "--trial", str(loss.trial)]
     if arguments.against:
         words += ["--against", arguments.against]
     if arguments.estimator:
         words += ["--estimator", arguments.estimator]
     if arguments.baseline != baseline.FILE:
         words += ["--baseline", str(arguments.baseline)]
-    text = f"{arguments.estimator or method} is {loss.text}"
+    text = f"{arguments.estimator or c.method} is {_verdict(c)} in {c.regime}: {loss.text}"
     return f"{text}. Replay a trial that shows it:\n    bmcbd-verify regress {shlex.join(words)}"
 
 

@@ -11,7 +11,7 @@ import pkgutil
 import subprocess
 import sys
 import zipfile
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -118,19 +118,19 @@ def clone() -> Path | None:
     return next((f for f in (here, *here.parents) if (f / "bmcbd/__init__.py").is_file()), None)
 
 
-def recovered(digests: Collection[str]) -> dict[str, Code]:
+def recovered(digests: set[str]) -> dict[str, Code]:
     """For each digest its code, from this folder or its history; failing that the last commit."""
     root, ours = clone() or ROOT, Code.in_folder()
     found = {ours.digest: Code("the baseline's code, which is the code tested", ours.files)}
     with suppress(UsageError):  # there may be no history
         log = _git(root, "log", "--format=%H", f"-{HISTORY}", "--", "bmcbd")
         for commit in log.decode().split():
-            if found.keys() >= set(digests) - {""}:
+            if found.keys() >= digests - {""}:
                 break
             code = _committed(root, commit)
             found.setdefault(code.digest, Code(f"the baseline's code, {code.name}", code.files))
     with suppress(UsageError):
-        if missing := set(digests) - found.keys():
+        if missing := digests - found.keys():
             last = _committed(root, "HEAD")
             name = f"the last {last.name}, as the baseline's code was not found"
             found |= dict.fromkeys(missing, Code(name, last.files))

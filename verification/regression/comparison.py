@@ -18,7 +18,7 @@ from verification.harness import statistics
 from verification.harness.statistics import Interval
 from verification.regression._losses import CONVERGENCE, WARNINGS, Loss, Pairs, of_traits
 from verification.regression.measure import Record, Records
-from verification.regression.regimes import REGIMES, same_draws
+from verification.regression.regimes import DOUBTFUL, REGIMES, same_draws
 
 MARGIN = 1.02  # the least ratio of errors that matters
 ROUNDING = 1e-4  # a smaller relative change of one error counts as none
@@ -86,7 +86,7 @@ def _change(comparison: Comparison, significant: bool) -> Change:
     ratio = comparison.ratio
     if comparison.new.defects:
         return Change.BROKEN
-    if _is_only_warnings(comparison.regime):
+    if comparison.regime == DOUBTFUL:
         return Change.SAME
     if significant and ratio.value >= MARGIN:
         return Change.WORSE
@@ -95,12 +95,8 @@ def _change(comparison: Comparison, significant: bool) -> Change:
     return Change.SAME if ratio.low > 1 / MARGIN and ratio.high < MARGIN else Change.INCONCLUSIVE
 
 
-def _is_only_warnings(regime: str) -> bool:
-    return regime in REGIMES and REGIMES[regime].only_warnings
-
-
 def _compared(regime: str, method: str, by_regime: Pairs) -> Comparison:
-    scored = {r: pair for r, pair in by_regime.items() if not _is_only_warnings(r)}
+    scored = {r: pair for r, pair in by_regime.items() if r != DOUBTFUL}
     losses = (*of_traits(scored, CONVERGENCE), *of_traits(by_regime, WARNINGS))
     pairs = list((scored or by_regime).values())
     paired = all(same_draws(new.fingerprints, old.fingerprints) for new, old in pairs)

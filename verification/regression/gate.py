@@ -13,7 +13,7 @@ from verification.regression._losses import of_time
 from verification.regression._timing import time_ratios
 from verification.regression.comparison import POOLED, Comparison, compare
 from verification.regression.measure import Estimator, Estimators, Records, measure
-from verification.regression.regimes import CIRCULAR, OPTIONAL, REGIMES, Regime
+from verification.regression.regimes import CIRCULAR, DOUBTFUL, OPTIONAL, REGIMES, Regime
 
 
 def run_gate(
@@ -73,16 +73,13 @@ def _timed(
     method, and a shipped method against the code that made its baseline, if that can be found.
     """
     rows = {(c.regime, c.method): c for c in comparisons}
-    wanted = {
-        (r, m): c for (r, m), c in rows.items() if r != POOLED and not REGIMES[r].only_warnings
-    }
-    digests = {c.old.code for c in wanted.values() if not (commit or estimators[c.method])}
-    found = recovered(digests) if digests else {}
-    partners = {
-        key: commit or (None if estimators[c.method] else found[c.old.code])
-        for key, c in wanted.items()
-        if commit or estimators[c.method] or c.old.code in found
-    }
+    wanted = {key: c for key, c in rows.items() if c.regime not in (POOLED, DOUBTFUL)}
+    partners: dict[tuple[str, str], Code | None] = dict.fromkeys(wanted, commit)
+    shipped = {key: c.old.code for key, c in wanted.items() if estimators[c.method] is None}
+    if shipped and not commit:
+        found = recovered(set(shipped.values()))
+        partners = {key: None for key in wanted if key not in shipped}
+        partners |= {key: found[digest] for key, digest in shipped.items() if digest in found}
     for key, ratio in time_ratios(estimators, partners, jobs).items():
         c, partner = rows[key], partners[key]
         name = partner.name if partner else f"the shipped {c.method}"

@@ -13,6 +13,7 @@ from verification.harness._claims.trials import generator
 from verification.theory.model import DEFAULT_SPREAD, Problem, convolve, random_problem, white
 
 TRIALS = 128
+DOUBTFUL = "doubtful"  # the regime in which errors, convergence and time go unjudged
 FINGERPRINT_TOLERANCE = 1e-6  # rounding moves a fingerprint by 1e-13, another draw by about 1
 
 
@@ -31,7 +32,6 @@ class Regime:
     signed_gains: bool = False
     noise_known: bool = True
     max_iterations: ClassVar[int | None] = None
-    only_warnings: ClassVar[bool] = False  # whether errors, iterations and time go unjudged
 
     def score(self, problem: Problem, channels: ArrayLike, flagged: bool) -> float:
         return bmcbd.sin_angle(channels, problem.h)
@@ -82,7 +82,6 @@ class _DoubtfulRegime(Regime):
     """Problems that call for a warning: in turn a tie, too much noise, and a basis with a delay."""
 
     max_iterations: ClassVar[int | None] = 20
-    only_warnings: ClassVar[bool] = True
 
     def draw(self, trial: int) -> Problem:
         rng = generator(0, "regression", self.name, trial)
@@ -128,7 +127,7 @@ REGIMES = _FIRST | {
         Regime("large", M=24, K=24, D=10, L=120),
         *(FlawedRegime(flaw, **_WINDOW, noise_known=False, flaw=flaw) for flaw in flaws.NOISES),
         FlawedRegime("misfit", **_WINDOW, flaw="misfit"),
-        _DoubtfulRegime("doubtful", M=4, K=8, D=3, L=256, snr_db=40),
+        _DoubtfulRegime(DOUBTFUL, M=4, K=8, D=3, L=256, snr_db=40),
     ]
 }
 OPTIONAL = frozenset(REGIMES) - frozenset(_FIRST)  # a baseline may have been stored without these

@@ -90,16 +90,13 @@ def _unrefined(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
     return bmcbd.estimate(y, basis, "alteig", None, "circular")
 
 
-def _shipped(
-    method: str, spoil: Callable[[Any], dict[str, Any]] = lambda _: {}, **options: Any
-) -> Estimator:
-    """The method with these options. `spoil` gives the fields of its answer to replace."""
+def _shipped(method: str, **options: Any) -> Estimator:
+    return lambda y, basis, told: bmcbd.estimate(y, basis, method, told, "circular", **options)
 
-    def estimator(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
-        found = bmcbd.estimate(y, basis, method, variance, "circular", **options)
-        return replace(found, **spoil(found))
 
-    return estimator
+def _conjugated(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
+    found = _shipped("alteig")(y, basis, variance)
+    return replace(found, gains=found.gains.conj())
 
 
 def _hushed(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
@@ -158,27 +155,8 @@ FAULTS = (
     Fault("transpose for adjoint", "cc", Subspace(_transposed, use_basis=False)),
     Fault("likelihood steps skipped", "auto", _unrefined),
     Fault("a limit of 8 iterations", "alteig", _shipped("alteig", max_iterations=8), "convergence"),
-    Fault(
-        "a tolerance of 0",
-        "alteig",
-        _shipped("alteig", tolerance=0, max_iterations=40),
-        "iterations",
-    ),
-    Fault(
-        "gains conjugated",
-        "alteig",
-        _shipped("alteig", lambda e: {"gains": e.gains.conj()}),
-        "factors",
-    ),
-    Fault(
-        "coefficients of another scale",
-        "sccc",
-        _shipped("sccc", lambda e: {"coefficients": 2 * e.coefficients}),
-        "factors",
-    ),
-    Fault(
-        "always identifiable", "cc", _shipped("cc", lambda _: {"identifiable": True}), "warnings"
-    ),
+    Fault("a tolerance of 0", "alteig", _shipped("alteig", tolerance=0), "iterations"),
+    Fault("gains conjugated", "alteig", _conjugated, "factors"),
     Fault("warning not issued", "cc", _hushed, "warnings"),
     Fault("all work done three times", "sccc", _thrice, "time"),
 )

@@ -80,7 +80,13 @@ def test_the_doubtful_regime_judges_only_warnings():
 
 @pytest.mark.parametrize(
     ("factor", "noise", "calls", "fails"),
-    [(1, 0.05, 18, False), (1.25, 0.05, 82, False), (1.5, 0.05, 82, True), (3, 0.7, 82, True)],
+    [
+        (1, 0.05, 18, False),
+        (1.25, 0.05, 82, False),
+        (1.5, 0.05, 82, True),
+        (3, 0.4, 82, True),
+        (1.5, 0.4, 82, False),
+    ],
 )
 def test_times_are_paired_and_judged_with_their_noise(monkeypatch, factor, noise, calls, fails):
     rng, order = np.random.default_rng(0), []
