@@ -72,6 +72,8 @@ def execute(arguments: argparse.Namespace) -> int:
         run = Run(claims, profile, arguments.seed, store, catalogue.effects, limit)
         publisher, own_claims = Publisher(catalogue, run, arguments), bool(arguments.claims)
         Request.of(run, own_claims=own_claims).record(store)
+        paths = {file.name: str(file.resolve()) for file in options.claims_files(arguments)}
+        store.set_note("claims files", (store.note("claims files") or {}) | paths)  # for recheck
         with options.progress_bar() as progress:
             run.sample(pool, progress)
             document = publisher.evaluate(progress, more=pool)

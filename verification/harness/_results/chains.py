@@ -183,7 +183,9 @@ class Proofs:
         verdict = min(verdicts.values(), key=list(Verdict).index)
         deciding = [id for id in verdicts if verdicts[id] == verdict]
         run = [id for id in deciding if id in self.verdicts and id not in self.not_run]
-        promises = [c for c in self._corrections[""] if c.number == number]
+        promises = [
+            c for c in self._corrections[""] if (c.kind, c.number) == (printed[0].kind, number)
+        ]
         return {
             "number": number,
             "verdict": str(verdict),
@@ -197,13 +199,17 @@ class Proofs:
 
     def statements(self) -> list[dict[str, Any]]:
         """One verdict for each statement of the run, by its number, or else by its id."""
-        parts: dict[str, list[Claim]] = {}
-        for claim in self.claims.values():
-            if claim.role == Role.STATEMENT:
-                parts.setdefault(claim.number or claim.id, []).append(claim)
+        groups: list[list[Claim]] = []
+        latest: dict[tuple[str, str], list[Claim]] = {}  # Lemma 1 is not Theorem 1
+        for claim in (claim for claim in self.claims.values() if claim.role == Role.STATEMENT):
+            name = claim.kind, claim.number or claim.id
+            if name not in latest or (claim.text and latest[name][0].text):  # numbers may recur
+                groups.append([])
+                latest[name] = groups[-1]
+            latest[name].append(claim)
         return [
-            self._statement(number, printed)
-            for number, printed in parts.items()
+            self._statement(printed[0].number or printed[0].id, printed)
+            for printed in groups
             if any(claim.id in self.verdicts for claim in printed)
         ]
 

@@ -61,7 +61,8 @@ class Catalogue:
         self.claims[claim.id] = replace(claim, uses=tuple(uses))
         for child in corrections + steps:
             label, number = child.label or claim.label, child.number or claim.number
-            self._place(replace(child, label=label, number=number), declared)
+            kind = child.kind or claim.kind
+            self._place(replace(child, label=label, number=number, kind=kind), declared)
 
     def select(self, patterns: Sequence[str]) -> list[Claim]:
         """The claims whose id, label, number or tag matches a glob; all of them for no pattern."""
@@ -95,7 +96,8 @@ class Catalogue:
 
 
 def _names(claim: Claim) -> list[str]:
-    return [name for name in (claim.id, claim.label, claim.number, *claim.tags) if name]
+    printed = f"{claim.kind} {claim.number}" if claim.kind and claim.number else ""
+    return [name for name in (claim.id, claim.label, claim.number, printed, *claim.tags) if name]
 
 
 def _validate(claims: Sequence[Claim]) -> None:

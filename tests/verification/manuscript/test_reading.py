@@ -1,0 +1,213 @@
+# ruff: noqa: E501
+"""Numbers, texts and citations. The expected numbers are those that pdflatex prints."""
+
+import codecs
+
+import pytest
+
+from verification.harness._claims.errors import UsageError
+from verification.manuscript._statements import read
+from verification.manuscript._tokens import MOST_BYTES
+
+SHARED = r"\newtheorem{theorem}{Theorem}[section] \newtheorem{lemma}[theorem]{Lemma}"
+OWN = r"\newtheorem{theorem}{Theorem} \newtheorem{lemma}{Lemma}"
+T, L = r"\begin{theorem}t\end{theorem}", r"\begin{lemma}l\end{lemma}"
+S = r"\section{S}"
+AMS = r"\usepackage{amsmath,amsthm}"
+NUMBERS = [
+    ("{article}", SHARED, rf"{S}{T}{L}\section*{{N}}{L}{S}{L}\appendix{S}{S}{T}", "1.1 1.2 1.3 2.1 B.1"),
+    ("{article}", OWN, rf"{S}{T}{L}{S}{L}\setcounter{{lemma}}{{8}}{L}", "1 1 2 9"),
+    ("{amsart}", OWN + r"\numberwithin{lemma}{subsection}", rf"{S}\subsection{{U}}{L}{S}{L}", "1.1.1 2.0.1"),
+    ("{IEEEtran}", AMS + SHARED, rf"{S}{S}{L}\appendices{S}{S}{L}", "II.1 B.1"),
+    ("{IEEEtran}", SHARED, rf"{S}{S}{L}\appendix[Proofs]{L}{L}", "2.1 A.1 A.2"),
+    ("[compsoc]{IEEEtran}", AMS + SHARED, rf"{S}{S}{L}", "2.1"),
+    ("[romanappendices]{IEEEtran}", AMS + SHARED, rf"{S}{S}{L}\appendices{S}{L}", "II.1 I.1"),
+    ("{llncs}", "", rf"{S}{T}{L}{S}{L}", "1 1 2"),
+    ("[envcountsame,envcountsect]{llncs}", "", rf"{S}{T}{L}{S}{L}", "1.1 1.2 2.1"),
+    ("[envcountreset]{llncs}", "", rf"{S}{T}{L}{L}{S}\begin{{lemma}}m\end{{lemma}}", "1 1 2 1"),
+    ("{report}", SHARED, rf"\chapter{{C}}{S}{L}\appendix\chapter{{D}}{S}{L}", "1.1.1 A.1.1"),
+    ("{article}", OWN + r"\renewcommand{\thetheorem}{\Alph{theorem}}", rf"{T}{T}{L}", "A B 1"),
+    ("{article}", SHARED + r"\usepackage{appendix}", rf"{S}\begin{{appendices}}{S}{L}\end{{appendices}}", "A.1"),
+    (
+        "{amsart}",
+        r"\numberwithin{equation}{section}\newtheorem{lemma}[equation]{Lemma}",
+        rf"{S}\begin{{align}}a\\b\nonumber\\c\tag{{*}}\\\begin{{matrix}}d\\e\end{{matrix}}\end{{align}}{L}"
+        rf"\begin{{subequations}}\begin{{gather}}a\\b\end{{gather}}\end{{subequations}}\[x\]{L}",
+        "1.3 1.5",
+    ),
+    (
+        "{article}",
+        AMS + r"\usepackage{thmtools}\declaretheorem[numberwithin=section]{theorem}"
+        r"\declaretheorem[name=Lemma,sibling=theorem]{lemma}",
+        rf"{S}{T}{L}",
+        "1.1 1.2",
+    ),
+    (
+        "{article}",
+        r"\usepackage{aliascnt}\newtheorem{theorem}{Theorem}[section]\newaliascnt{lemma}{theorem}"
+        r"\newtheorem{lemma}[lemma]{Lemma}\aliascntresetthe{lemma}",
+        rf"{S}{T}{L}{S}{L}",
+        "1.1 1.2 2.1",
+    ),
+    (
+        "{article}",
+        OWN + r"\usepackage{comment,ifthen}\newif\iflong\longfalse\def\full{1}\excludecomment{old}"
+        r"\newboolean{x}\newcommand{\unused}{\begin{lemma}}\def\bl{\begin{lemma}}\def\el{\end{lemma}}",
+        f"% {L}\n\\iffalse {L}\\ifx a b\\else\\fi $a\\iff b$\\fi\\iflong {L}\\else {T}\\fi 5\\% {L}"
+        f"\\begin{{verbatim}}{L}\\end{{verbatim}}\n\\begin{{comment}}\n{L}\n\\end{{comment}}\n"
+        f"\\begin{{old}}\n{L}\n\\end{{old}}\n\\ifnum\\full=0 {T}\\else\\bl l\\el\\fi"
+        f"\\ifthenelse{{\\boolean{{x}}}}{{{T}}}{{{L}}}\\verb|\\begin{{lemma}}|",
+        "1 1 2 3",
+    ),
+    (
+        "{article}",
+        OWN + r"\newenvironment{key}[1]{\renewcommand\thelemma{#1}\lemma}{\endlemma}",
+        rf"{L}\begin{{key}}{{K}}k\end{{key}}{L}",
+        "1 K 3",
+    ),
+]  # fmt: skip
+
+
+def source(body, preamble=SHARED, kind="{article}"):
+    return f"\\documentclass{kind}\n{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
+
+
+@pytest.fixture
+def paper(tmp_path):
+    def written(*parts, **files):
+        for name, text in {"paper.tex": source(*parts), **files}.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_text(text, "utf-8")
+        return read(tmp_path / "paper.tex")
+
+    return written
+
+
+def lemma(label, text="l"):
+    return rf"\begin{{lemma}}\label{{{label}}}{text}\end{{lemma}}"
+
+
+@pytest.mark.parametrize(("kind", "preamble", "body", "numbers"), NUMBERS)
+def test_numbers_are_those_that_latex_prints(paper, kind, preamble, body, numbers):
+    assert [s.number for s in paper(body, preamble, kind).statements] == numbers.split()
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        r"\begin{proof}[Proof of Lemma~\ref{a}] By \cref{b,eq}. \end{proof}",
+        r"\begin{IEEEproof}[Proof of \autoref{a}, given Lemma~\ref{b}] \end{IEEEproof}",
+        r"\begin{proof}[of Lem.~\ref{a}] By \lemref{b}. \end{proof}",
+        r"\begin{proof}[Proof of Lemma 1.1] By \Cref{b}. \end{proof}",
+        r"\begin{proofof}{\ref{a}} By \ref{b}. \end{proofof}",
+        r"\section{Proof of Lemma~\ref{a}} \subsection{Step} By \ref{b}. \section{End} \ref{c}",
+        r"\subsection*{Proof of \texorpdfstring{\cref{a}}{1}} \begin{proof} \ref{b} \end{proof}",
+        r"\noindent{\bf Proof of Lemma \ref{a}.} By \ref{b}. \qed Then \ref{c}.",
+        r"\again* \begin{proof} By \ref{b}. \end{proof}",
+        r"\begin{same}[Lemma \ref{a}] l \end{same} \begin{proof} By \ref{b}. \end{proof}",
+    ],
+)
+def test_a_proof_far_from_its_statement_is_found(paper, proof):
+    preamble = SHARED + (
+        r"\newcommand{\lemref}[1]{Lemma~\ref{#1}} \newtheorem*{same}{Lemma}"
+        r"\newenvironment{proofof}[1]{{\em Proof of #1.}}{}"
+    )
+    first = r"\begin{restatable}[First]{lemma}{again}\label{a} l \end{restatable}"
+    body = S + first + lemma("b", r"\begin{equation}x\label{eq}\end{equation}") + lemma("c") + proof
+    assert {s.id: s.uses for s in paper(body, preamble).statements} == {
+        "a": ["b"],
+        "b": [],
+        "c": [],
+    }
+
+
+def test_a_proof_belongs_to_the_statement_before_it_and_uses_those_within_it(paper):
+    inner = lemma("c") + r"\begin{proof} Of course, Lemma \ref{a} applies. \end{proof}"
+    body = lemma("a") + lemma("b", r"As in \ref{a}.") + r"\begin{remark}r\end{remark}"
+    body += rf"\begin{{proof}} For \ref{{b}}: {inner} \end{{proof}} See \ref{{a}}."
+    found = paper(body, SHARED + r"\newtheorem{remark}[theorem]{Remark}")
+    assert {s.id: s.uses for s in found.statements} == {"a": [], "b": ["c"], "c": ["a"]}
+    assert [s.number for s in found.statements] == ["0.1", "0.2", "0.4"]
+    assert "Remark (1)" in found.remarks[0]
+
+
+def test_the_text_has_the_papers_macros_replaced(paper):
+    macros = r"""\newcommand{\R}{\ensuremath{\mathbb R}} \newcommand\n[2][2]{\|#2\|_{#1}}
+        \DeclareMathOperator*{\tr}{tr} \let\old\le \renewcommand{\le}{\old}
+        \DeclarePairedDelimiter\abs{\lvert}{\rvert} \def\be#1\ee{\begin{align}#1\end{align}}"""
+    text = r"""[Poincar\'e \cite{p}] \emph{For $x \in \R$} in \R, at \$5 and 2\%: % not this
+        \be \n x &\le \n[1]{x} \label{eq} \\ \abs*{x} &= \tr x \text{ if $x$} \ee by \eqref{eq}."""
+    body = rf"\title{{On $\alpha$\thanks{{no}}}}\begin{{lemma}}{text}\end{{lemma}}"
+    found = paper(body, OWN + r"\usepackage{mine}", **{"mine.sty": macros})
+    (statement,) = found.statements
+    assert (found.title, statement.title, statement.id) == ("On α", "Poincaré [p]", "lemma-1")
+    assert statement.text == (
+        r"For $x \in {\mathbb R}$ in $\mathbb R$, at \$5 and 2%: $$\begin{aligned}\|x\|_{2} &\le"
+        r"\|x\|_{1} \\ \left\lvert x\right\rvert &= \operatorname{tr}x \text{ if }x\text{} "
+        r"\end{aligned}$$by (1)."
+    )
+
+
+def test_inputs_are_followed_and_an_aux_file_is_trusted(paper):
+    files = {"parts/one.tex": lemma("a") + r"\input parts/two ", "parts/two.tex": lemma("b")}
+    found = paper(S + r"\include{parts/one}", **files).statements
+    assert [(s.number, s.where) for s in found] == [
+        ("1.1", "parts/one.tex:1"),
+        ("1.2", "parts/two.tex:1"),
+    ]
+    aux = {
+        "paper.aux": r"\@input{parts/one.aux}",
+        "parts/one.aux": r"\newlabel{b}{{{Z}.7}{3}{}{x}{}}",
+    }
+    found = paper(S + r"\include{parts/one}", **aux).statements
+    assert [s.number for s in found] == ["1.1", "Z.7"]
+
+
+def test_numbers_in_a_class_that_is_not_known_are_called_a_guess(paper):
+    assert "guess" in paper(L, "", "{journal}").remarks[0]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.encode("latin-1"),
+        lambda text: codecs.BOM_UTF8 + text.encode(),
+        lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+        lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.encode("utf-16"),
+    ],
+)
+def test_other_encodings_and_line_ends_read_alike(paper, tmp_path, saved):
+    body = "% a comment\n" + lemma("a", "Hölder's\ninequality")
+    clean = [vars(s) for s in paper(body).statements]
+    (tmp_path / "paper.tex").write_bytes(saved(source(body)))
+    assert [vars(s) for s in read(tmp_path / "paper.tex").statements] == clean
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (r"\input{absent}", "paper.tex:4: the input absent does not exist"),
+        (r"\input{paper}", "circular: paper.tex → paper.tex"),
+        (r"\input{../other}", "outside the paper's folder"),
+        ("Only words.", "no theorem"),
+        (r"\begin{lemma} l", "paper.tex:4: this Lemma never ends"),
+        (lemma("a", "$x"), r"paper.tex:4: a \$ is missing"),
+        (r"\def\x{\x\x}\x", "expands without end"),
+        (r"\def\x{\label{\x}}\x", "defined by itself"),
+        (r"\iffalse", r"no \\fi"),
+        pytest.param("x" * MOST_BYTES, "limit of 2,000,000 bytes", id="large"),
+    ],
+)
+def test_bad_input_names_its_cause(paper, body, cause):
+    with pytest.raises(UsageError, match=cause):
+        paper(body)
+
+
+def test_a_link_that_leaves_the_folder_is_not_followed(tmp_path):
+    (folder := tmp_path / "paper").mkdir()
+    (tmp_path / "other.tex").write_text(L)
+    (folder / "linked.tex").symlink_to(tmp_path / "other.tex")
+    (folder / "main.tex").write_text(source(r"\input{linked}"))
+    with pytest.raises(UsageError, match="outside"):
+        read(folder / "main.tex")

@@ -1,0 +1,256 @@
+"""The part of TeX that papers rely on: macros, groups, simple conditionals and further files."""
+
+import re
+from collections import ChainMap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from verification.harness._claims.errors import UsageError
+from verification.manuscript._tokens import Folder, Located, Stream, tokenised, written
+
+MOST_STEPS = 50_000  # tokens that one word of a file may expand to
+END_OF_FILE = "\\@endfile"
+IN_TEX_ITSELF = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "pictex"}
+
+# A macro that needs more of TeX than is known here stays as it is written.
+_LOW_LEVEL = re.compile(r"\\(@\w+|futurelet|loop|catcode|the|afterassignment|setbox)")
+_CONDITIONAL = re.compile(r"\\if(?!f$|thenelse|toggle|bool|[a-z]*(empty|equal|def|undef)$).*")
+_COMPARISON = re.compile(r"\s*(-?\d+)\s*([<=>])\s*(-?\d+)")
+
+
+class Inert(str):
+    """A control word in the meaning that LaTeX gave it, which later definitions do not change."""
+
+
+@dataclass(frozen=True)
+class Macro:
+    body: Sequence[str]
+    ends: Sequence[Sequence[str]] = ()  # for each parameter, the tokens that end it, if any do
+    default: Sequence[str] | None = None  # of an optional first argument
+
+
+class Expander:
+    """Copies tokens to `out`, with macros replaced. A method `do_x` gives the meaning of \\x."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder, self.stream, self.place = folder, Stream(), ""
+        self.out: list[str] = []
+        self.files: list[Path] = []  # those that are open
+        self.scope: ChainMap[str, Any] = ChainMap()  # macros, and all else that a group confines
+        self.commands: dict[str, Callable[[], None]] = {
+            f"\\{name[3:].replace('_', '@')}": getattr(self, name)
+            for name in dir(self)
+            if name.startswith("do_")
+        }
+        self.commands |= {"{": self.open_group, "}": self.close_group}
+        self._steps, self._is_global = 0, False
+
+    def expanded(self, tokens: Sequence[str]) -> list[str]:
+        outer, self.stream, self.out = (self.stream, self.out), Stream(tokens), []
+        while self.stream.waiting:
+            token = self.stream.next()
+            if isinstance(token, Located):
+                self.place, self._steps = token.place, 0
+            meaning = self.commands.get(token) or self.scope.get(token) if token[0] in "\\{}" else 0
+            if not meaning or isinstance(token, Inert):
+                self.out.append(token)
+            elif isinstance(meaning, Macro):
+                self._call(token, meaning)
+            elif callable(meaning):
+                meaning()
+        result, (self.stream, self.out) = self.out, outer
+        return result
+
+    def name(self) -> str:
+        """The next argument, as the name of a file, a label or the like."""
+        return written(self.expanded(self.stream.argument()))
+
+    def option(self) -> str:
+        return written(self.expanded(self.stream.optional() or []))
+
+    def insert(self, latex: str) -> None:
+        self.stream.push(*map(str, tokenised(latex)[:-1]))
+
+    def _call(self, name: str, macro: Macro) -> None:
+        arguments: list[Sequence[str]] = []
+        for end in macro.ends:
+            if macro.default is not None and not arguments:
+                given = self.stream.optional()
+                arguments.append(macro.default if given is None else given)
+            else:
+                arguments.append(self.stream.until(*end) if end else self.stream.argument())
+        body, tokens = iter(macro.body), list[str]()
+        for token in body:
+            index = next(body, "") if token == "#" else ""
+            is_argument = index.isdecimal() and 0 < int(index) <= len(arguments)
+            tokens += map(_unplaced, arguments[int(index) - 1]) if is_argument else [token]
+        self._steps += 1 + len(tokens)
+        if self._steps > MOST_STEPS:
+            raise UsageError(f"the macro {name} expands without end")
+        self.stream.push(*tokens)
+
+    def open_group(self) -> None:
+        self.out.append("{")
+        self.do_begingroup()
+
+    def close_group(self) -> None:
+        self.out.append("}")
+        self.do_endgroup()
+
+    def do_begingroup(self) -> None:
+        self.scope.maps.insert(0, {})
+
+    def do_endgroup(self) -> None:
+        if len(self.scope.maps) > 1:
+            del self.scope.maps[0]
+
+    def do_global(self) -> None:
+        self._is_global = True
+
+    def define(self, name: str, meaning: Any, *, everywhere: bool = False) -> None:
+        everywhere, self._is_global = everywhere or self._is_global, False
+        if isinstance(meaning, Macro):
+            unknown = (t for t in meaning.body if isinstance(t, Located) and t not in self.scope)
+            if any(map(_LOW_LEVEL.fullmatch, unknown)):
+                return
+            meaning = Macro(list(map(_unplaced, meaning.body)), meaning.ends, meaning.default)
+        for level in self.scope.maps if everywhere else self.scope.maps[:1]:
+            level[name] = meaning
+
+    def do_def(self) -> None:
+        name, pattern = self._control_word(), self.stream.until("{")
+        ends: list[list[str]] = []
+        for previous, token in zip(["", *pattern], pattern, strict=False):
+            if previous == "#":
+                ends.append([])
+            elif ends and token not in "# ":
+                ends[-1].append(token)
+        body = self.stream.until("}")
+        is_bracketed = pattern[:1] == ["["] and ends[:1] == [["]"]]
+        if is_bracketed or pattern[:1] in ([], ["#"]):
+            self.define(name, Macro(body, ends, [] if is_bracketed else None))
+
+    def do_edef(self) -> None:
+        name, _, body = self._control_word(), self.stream.until("{"), self.stream.until("}")
+        self.define(name, Macro(self.expanded(body)))
+
+    def _control_word(self) -> str:
+        if self.stream.takes("\\csname"):
+            self.do_csname()
+        return "".join(self.stream.argument()).strip()
+
+    def do_csname(self) -> None:
+        self.stream.push("\\" + written(self.expanded(self.stream.until("\\endcsname"))))
+
+    def _parameters(self) -> tuple[list[list[str]], list[str] | None]:
+        count = self.option()
+        return [[]] * (int(count[0]) if count.isdecimal() else 0), self.stream.optional()
+
+    def do_newcommand(self, *, replaces: bool = True) -> None:
+        self.stream.takes("*")
+        name, parameters = self._control_word(), self._parameters()
+        macro = Macro(self.stream.argument(), *parameters)
+        if replaces or name not in self.scope:
+            self.define(name, macro)
+
+    def do_providecommand(self) -> None:
+        self.do_newcommand(replaces=False)
+
+    def do_newenvironment(self) -> None:
+        self.stream.takes("*")
+        name, parameters = self.name(), self._parameters()
+        self.define(f"\\{name}", Macro(self.stream.argument(), *parameters))
+        self.define(f"\\end{name}", Macro(self.stream.argument()))
+
+    def do_let(self) -> None:
+        name, _ = self._control_word(), self.stream.takes("=")
+        other = self._control_word() if self.stream.peek() not in "{}" else self.stream.next()
+        self.define(
+            name, self.commands.get(other) or self.scope.get(other) or Macro([Inert(other)])
+        )
+
+    def do_newif(self) -> None:
+        name = self._control_word()[3:]
+        self.insert(
+            rf"\def\{name}true{{\let\if{name}\iftrue}}\def\{name}false{{\let\if{name}\iffalse}}"
+            rf"\{name}false"
+        )
+
+    def do_iftrue(self) -> None:
+        """The branch is read, and its \\else skips the other."""
+
+    def do_iffalse(self, ends: Sequence[str] = ("\\else", "\\fi")) -> None:
+        depth = 0
+        while (token := self.stream.next()) not in ("", END_OF_FILE):
+            if depth == 0 and token in ends:
+                return
+            is_macro = isinstance(self.scope.get(token), Macro)
+            depth += bool(_CONDITIONAL.fullmatch(token) and not is_macro) - (token == "\\fi")
+        raise UsageError("a conditional has no \\fi")
+
+    def do_else(self) -> None:
+        self.do_iffalse(["\\fi"])
+
+    def _branch(self, condition: bool) -> None:
+        self.stream.push("\\iftrue" if condition else "\\iffalse")
+
+    def do_ifdefined(self) -> None:
+        self._branch(self._control_word() in self.scope)
+
+    def do_ifx(self) -> None:
+        first, second = self._control_word(), self._control_word()
+        is_known = first in self.scope or "undefined" in (first + second).lower()
+        is_alike = is_known and self.scope.get(first) == self.scope.get(second)
+        self._branch(first == second or is_alike)
+
+    def do_if(self) -> None:
+        self._branch(self.name()[:1] == self.name()[:1])
+
+    def do_ifnum(self) -> None:
+        text = ""
+        while self.stream.waiting and len(text) < 20:
+            if _COMPARISON.fullmatch(text) and not self.stream.waiting[-1].isdecimal():
+                break
+            text += self.name()
+        found = _COMPARISON.fullmatch(text)
+        sign = found and (int(found[1]) > int(found[3])) - (int(found[1]) < int(found[3]))
+        self._branch(not found or "<=>".index(found[2]) - 1 == sign)
+
+    def do__ifequal(self) -> None:
+        is_equal = self.name() == self.name()
+        branches = self.stream.argument(), self.stream.argument()
+        self.stream.push(*branches[not is_equal])
+
+    def do_input(self) -> None:
+        is_braced = self.stream.peek() == "{"
+        name = (self.name() if is_braced else written(self.stream.until(" "))).strip('"')
+        homes = (self.folder.root, *(file.parent for file in self.files[-1:]))
+        paths = [home / f"{name}{suffix}" for home in homes for suffix in (".tex", "")]
+        inside = [path for path in paths if self.folder.holds(path)]
+        if path := next(filter(Path.is_file, inside), None):
+            self.open(path)
+        elif not self.folder.holds(paths[0]):
+            raise UsageError(f"the input {name} lies outside the paper's folder, and is not read")
+        elif name.removesuffix(".tex") not in IN_TEX_ITSELF:
+            raise UsageError(f"the input {name} does not exist in {self.folder.root}")
+
+    def open(self, path: Path) -> None:
+        if (path := path.resolve()) in self.files:
+            circle = " → ".join(file.name for file in [*self.files, path])
+            raise UsageError(f"the inputs are circular: {circle}")
+        self.files.append(path)
+        self.stream.push(*self.folder.tokens(path), END_OF_FILE)
+
+    def do__endfile(self) -> None:
+        self.files.pop()
+
+    def do_endinput(self) -> None:
+        while self.stream.peek() not in ("", END_OF_FILE):
+            self.stream.next()
+
+
+def _unplaced(token: str) -> str:
+    """Without its place in a file, which says nothing of where a macro is used."""
+    return token if isinstance(token, Inert) else str(token)

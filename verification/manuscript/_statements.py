@@ -1,0 +1,201 @@
+"""The statements of a paper, each with the statements that its proof cites."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from verification.harness._claims.errors import UsageError
+from verification.manuscript._document import Document, Span
+from verification.manuscript._prose import CITATION, Prose, Target, citation
+from verification.manuscript._tokens import Folder, Stream, written
+
+_ASSERTS_NOTHING = re.compile(
+    r"(remar|defin|déf|exa|exe|assum|nota|note|prob|quest|algo|cond|case|step|solu|conv|ackn|hypo"
+    r"|constr|sett|open|model|bemerk|beisp|comment|warn|axiom|proc|protocol)",
+    re.IGNORECASE,
+)
+_CITED = CITATION.pattern.replace("(", "(?:")
+_NAMED = rf"((?:\w+\s+)?{_CITED}(?:(?:[\s,&]|and)+(?:\w+\s+)?{_CITED})*)"
+_PROOF_OF = re.compile(
+    rf"""^(?: \s*[\[(]\s*(?:of\s+)? | \s*of\s+  # [Lemma 1], (of Lemma 1)
+    | [^.\ue000]*? \bproofs?\b [^.:]{{0,12}}? \b(?:of|for)\b [^.,\ue000]{{0,60}}? ) {_NAMED}""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_EMPHASIS = {"{", "\\bf", "\\it", "\\em", "\\sc", "\\bfseries", "\\itshape", "\\noindent"}
+_PROOF_ENDS = {"\\qed", "\\blacksquare", "\\QED", "\\endproof"}
+
+
+@dataclass(eq=False)
+class Statement:
+    id: str
+    kind: str
+    number: str
+    label: str
+    title: str
+    text: str
+    where: str
+    uses: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    title: str
+    statements: Sequence[Statement]
+    remarks: Sequence[str]  # what a user should know of this reading
+
+
+def read(path: Path) -> Manuscript:
+    if not path.is_file():
+        raise UsageError(f"{path} is not a file; name the paper's main .tex file")
+    try:
+        return _Reading(path).manuscript()
+    except RecursionError as error:
+        raise UsageError(f"in {path}, a macro or a number is defined by itself") from error
+
+
+class _Reading:
+    def __init__(self, path: Path) -> None:
+        self.path, self.document = path, Document(path)
+        self.prose, self.body = Prose(self.document.labels), self.document.body
+        self.by_target: dict[Target | None, Statement] = {}
+        self.statements: list[Statement] = []
+
+    def manuscript(self) -> Manuscript:
+        remarks = list(self._trust_aux())
+        spans = [span for span in self.document.spans if span.target]
+        left_out = [kind for span in spans if (kind := self._add(span))]
+        if not self.statements:
+            raise UsageError(
+                f"{self.path} has no theorem, lemma or like statement. Is it the paper's main file?"
+            )
+        self._link()
+        if left_out:
+            counts = ", ".join(f"{kind} ({left_out.count(kind)})" for kind in sorted({*left_out}))
+            remarks.append(f"Left out, since they assert nothing to check: {counts}.")
+        return Manuscript(self.prose.plain(self.document.title), self.statements, remarks)
+
+    def _trust_aux(self) -> Iterator[str]:
+        aux, labels = self.path.resolve().with_suffix(".aux"), self.document.labels
+        printed = dict(_numbers(Folder(aux.parent), aux))
+        unnumbered = {s.target for s in self.document.spans if s.target and not s.target.number}
+        for label in printed.keys() & labels.keys():
+            if labels[label] not in unnumbered:  # whose label LaTeX gives to the section
+                labels[label].number = printed[label]
+        if printed:
+            yield f"The numbers of labelled statements are those in {aux.name}."
+        elif guessed := self.document.guessed:
+            yield (
+                f"The numbers are a guess, since nothing read here declares {', '.join(guessed)}. "
+                f"Compile the paper, so that {aux.name} lies beside it, and run init again."
+            )
+
+    def _cited(self, text: str) -> list[Statement]:
+        targets = (self.document.labels.get(found[2]) for found in CITATION.finditer(text))
+        return [self.by_target[target] for target in targets if target in self.by_target]
+
+    def _add(self, span: Span) -> str:
+        """Returns its kind if it is left out for that."""
+        target = span.target
+        assert target
+        if not span.place:
+            return ""
+        if not span.end:
+            raise UsageError(f"{span.place}: this {target.kind} never ends")
+        kind, number = self.prose.plain([target.kind]), self.prose.plain(target.number)
+        if _ASSERTS_NOTHING.match(kind):
+            return kind
+        try:
+            text = self.prose.text(self.body[span.start : span.end])
+        except UsageError as error:
+            raise UsageError(f"{span.place}: {error}") from error
+        head = written([target.kind, *target.number, *(() if number else span.title)])
+        same = [s for s in self.statements if (s.kind, s.number, s.text) == (kind, number, text)]
+        if original := self._cited(head) or same:
+            self.by_target[target] = original[0]
+            return ""
+        label = next((name for name, each in self.document.labels.items() if each is target), "")
+        opening = self.prose.plain(self.body[span.start : span.end][:400])
+        title = self.prose.plain(span.title) or textwrap.shorten(opening, 60, placeholder=" …")
+        id = self._free(label or f"{kind} {number}".lower())
+        self.statements.append(Statement(id, kind, number, label, title, text, span.place))
+        self.by_target[target] = self.statements[-1]
+        return ""
+
+    def _free(self, name: str) -> str:
+        stem = re.sub(r"[^A-Za-z0-9_.:-]+", "-", name).strip("_.:-")[:80] or "statement"
+        taken = {statement.id for statement in self.statements}
+        ids = (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 3)))
+        return next(id for id in ids if id not in taken)
+
+    def _proved_by(self, head: Sequence[str]) -> list[Statement]:
+        """Those that a heading, or the opening of a proof, names as its subject."""
+        text = re.sub(r"\\[A-Za-z]+|\\.|[{}~]", " ", written(head))
+        text = re.sub(r"\b(Thm|Th|Lem|Prop|Cor)\.", r"\1", text)
+        found = _PROOF_OF.search(re.sub(r"([A-Z]\w+)\s+([A-Z]*[\d.]*\d)", self._as_cited, text))
+        return self._cited(found[1]) if found else []
+
+    def _as_cited(self, typed: re.Match[str]) -> str:
+        """A number that was typed by hand."""
+        for target, statement in self.by_target.items():
+            if target and (statement.kind, statement.number) == typed.groups():
+                self.document.labels[typed[0]] = target
+        return citation(typed[0], named=True)
+
+    def _unmarked_proofs(self) -> Iterator[Span]:
+        """Those that open with an emphasised "Proof", and have no environment."""
+        body, marked = self.body, [s for s in self.document.spans if s.role != "heading"]
+        for start in (i for i, token in enumerate(body) if token == "P"):
+            before = [token for token in body[max(0, start - 2) : start] if token != " "]
+            is_opening = "".join(body[start : start + 5]) == "Proof" and {*before[-1:]} & _EMPHASIS
+            if is_opening and not any(span.start <= start < span.end for span in marked):
+                limit = min(
+                    (s.start for s in self.document.spans if s.start > start), default=len(body)
+                )
+                ends = (i for i in range(start, limit) if body[i] in _PROOF_ENDS)
+                yield Span("proof", start, next(ends, limit))
+
+    def _link(self) -> None:
+        spans = sorted([*self.document.spans, *self._unmarked_proofs()], key=lambda s: s.start)
+        owners: list[Sequence[Statement]] = [()] * len(self.body)  # whose proof each token is in
+        awaiting: list[Statement] = []
+        for index, span in enumerate(spans):
+            subjects: list[Statement] = []
+            if span.role == "statement":
+                if statement := self.by_target.get(span.target):
+                    awaiting = [statement]
+                    if any(s.role == "proof" and span.start < s.end for s in spans[:index]):
+                        self._use(owners[span.start - 1], awaiting)
+            elif span.role == "proof":
+                named = self._proved_by(self.body[span.start : span.end][:200])
+                subjects, awaiting = named or awaiting, []
+            else:
+                later = (s for s in spans[index + 1 :] if s.role == "heading")
+                span.end = next((s.start for s in later if s.level <= span.level), len(self.body))
+                is_bare = self.prose.plain(span.title).strip(".: ") == "Proof"
+                subjects = awaiting if is_bare else self._proved_by(span.title)
+                awaiting = []
+            if subjects or span.role == "statement":
+                owners[span.start : span.end] = [subjects] * max(0, span.end - span.start)
+        for token, users in zip(self.body, owners, strict=True):
+            if users and len(token) > 1:
+                self._use(users, self._cited(token))
+
+    def _use(self, users: Sequence[Statement], used: Sequence[Statement]) -> None:
+        for user in users:
+            user.uses += [s.id for s in used if s not in users and s.id not in user.uses]
+
+
+def _numbers(
+    folder: Folder, aux: Path, above: Sequence[Path] = ()
+) -> Iterator[tuple[str, list[str]]]:
+    """Each label of an .aux file, with the number that LaTeX printed."""
+    if aux in above or not (folder.holds(aux) and aux.is_file()):
+        return
+    stream = Stream(folder.tokens(aux))
+    while token := stream.next():
+        if token == "\\@input":
+            yield from _numbers(folder, folder.root / written(stream.argument()), [*above, aux])
+        elif token == "\\newlabel":
+            yield written(stream.argument()), Stream(stream.argument()).argument()

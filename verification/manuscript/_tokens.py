@@ -1,0 +1,147 @@
+"""The files of a paper as tokens: control words such as "\\\\ref", and single characters."""
+
+import codecs
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from pylatexenc.latexwalker import LatexWalker, LatexWalkerEndOfStream
+from pylatexenc.macrospec import LatexContextDb
+
+from verification.harness._claims.errors import UsageError
+
+MOST_BYTES = 2_000_000  # of all the files of a paper together
+
+_AT_WORD = re.compile(r"(\\[A-Za-z@]*@[A-Za-z@]*)\s*")  # as after \makeatletter
+_PLAIN = re.compile(r"[^\\%\s]+")
+_VERBATIM = re.compile(
+    r"""\\begin\s*\{([vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}.*?(\\end\{\1\}|\Z)
+    | \\(?:verb\*?|lstinline)([^\w\s{\[])[^\n]*?\3 | \\(?:url|href)\{[^{}]*\}""",
+    re.DOTALL | re.VERBOSE,
+)
+_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufeff]")
+
+
+class Located(str):
+    """A control word that knows its file and line."""
+
+    place: str
+
+
+class Folder:
+    """The paper's folder, outside which nothing is read."""
+
+    def __init__(self, root: Path) -> None:
+        self.root, self.size = root.resolve(), 0
+
+    def holds(self, path: Path) -> bool:
+        return path.resolve().is_relative_to(self.root)
+
+    def tokens(self, path: Path) -> list[str]:
+        try:
+            with path.open("rb") as file:
+                content = file.read(MOST_BYTES + 1)
+        except OSError as error:
+            raise UsageError(f"cannot read {path}: {error.strerror}") from error
+        self.size += len(content)
+        if self.size > MOST_BYTES:
+            raise UsageError(
+                f"with {path.name} the paper is past the limit of {MOST_BYTES:,} bytes"
+            )
+        return tokenised(_decoded(content), path.resolve().relative_to(self.root).as_posix())
+
+
+def _decoded(content: bytes) -> str:
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_wide else "utf-8")
+    except UnicodeDecodeError:  # Latin-1, with the quotes and dashes that Windows adds to it
+        text = content.decode("cp1252", errors="replace")
+    return _NOT_TEXT.sub("", re.sub(r"\r+\n?", "\n", text))
+
+
+def tokenised(text: str, file: str = "") -> list[str]:
+    """Without comments and verbatim text. Any white space is one blank."""
+    walker = LatexWalker(text + "\n", LatexContextDb(), tolerant_parsing=True)
+    state, position = walker.make_parsing_state(), 0
+    tokens: list[str] = []
+    while True:
+        try:
+            token = walker.get_token(position, environments=False, parsing_state=state)
+        except LatexWalkerEndOfStream:
+            return [*tokens, " "]
+        start, position = token.pos, token.pos + token.len
+        tokens += " " * bool(token.pre_space)
+        if found := _PLAIN.match(text, start):
+            tokens += found[0]
+            position = found.end()
+        elif found := _VERBATIM.match(text, start):
+            position = found.end()
+        elif text.startswith("\\", start):
+            word = Located(text[start:position].strip())
+            if found := _AT_WORD.match(text, start):
+                word, position = Located(found[1]), found.end()
+            word.place = f"{file}:{walker.pos_to_lineno_colno(start)[0]}"
+            tokens.append(word if len(word) > 1 else "\\ ")
+        elif token.tok != "comment":
+            tokens.append(" ")
+
+
+def written(tokens: Iterable[str]) -> str:
+    """The tokens as LaTeX again."""
+    parts = [""]
+    for token in tokens:
+        is_apart = token[:1].isalpha() and parts[-1][:1] == "\\" and parts[-1][-1].isalpha()
+        parts += [" ", token] if is_apart else [token]
+    return "".join(parts).strip()
+
+
+class Stream:
+    """Tokens that wait to be read, and the ways in which TeX takes arguments from them."""
+
+    def __init__(self, tokens: Sequence[str] = ()) -> None:
+        self.waiting = list(reversed(tokens))
+
+    def push(self, *tokens: str) -> None:
+        self.waiting += reversed(tokens)
+
+    def next(self) -> str:
+        return self.waiting.pop() if self.waiting else ""
+
+    def peek(self) -> str:
+        """The next token that is no blank."""
+        return next((token for token in reversed(self.waiting) if token != " "), "")
+
+    def takes(self, token: str) -> bool:
+        if is_next := self.peek() == token:
+            self.until(token)
+        return is_next
+
+    def until(self, *end: str) -> list[str]:
+        """What stands before these tokens, where they occur outside braces."""
+        tokens: list[str] = []
+        depth = end.count("}") - end.count("{")
+        while self.waiting:
+            tokens.append(token := self.waiting.pop())
+            depth += (token == "{") - (token == "}")
+            if depth <= 0 and token == end[-1] and tuple(tokens[-len(end) :]) == end:
+                return tokens[: -len(end)]
+        start = written(tokens[:40])
+        raise UsageError(f"a {''.join(end)} is missing after “{start}”")
+
+    def argument(self) -> list[str]:
+        if self.takes("{"):
+            return self.until("}")
+        token = self.peek()
+        return [token] if token not in ("", "}") and self.takes(token) else []
+
+    def arguments(self) -> list[str]:
+        """A control word, if one is next, and all the brackets and braces that follow, intact."""
+        tokens = self.argument() if self.peek().startswith("\\") else []
+        while (opening := self.peek()) in ("{", "["):
+            closing = "}" if self.takes(opening) and opening == "{" else "]"
+            tokens += [opening, *self.until(closing), closing]
+        return tokens
+
+    def optional(self) -> list[str] | None:
+        return self.until("]") if self.takes("[") else None
