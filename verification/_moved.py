@@ -83,7 +83,7 @@ _HARNESS = {
     "workers": "_run.workers",
 }  # fmt: skip
 _THEORY = {
-    "angles": "v_4_convergence.proof",
+    "angles": "v_4_convergence.proof v_4_convergence.start_and_shift",
     "any_sizes": "v_10_power_convergence.proof",
     "bounds": "viii_1_deviation.statement viii_2_signal_part viii_4_cross_term.statement "
     "v_3_fixed_source v_1_random_source.statement v_7_start.statement "
@@ -99,7 +99,7 @@ _THEORY = {
     "viii_4_cross_term.rank_one_gain",
     "local_steps": "v_8_gain_update.statement v_8_gain_update.applicability "
     "v_10_power_convergence.statement v_10_power_convergence.proof v_10_power_convergence.shift "
-    "v_4_convergence.proof",
+    "v_4_convergence.start_and_shift",
     "recovery": "v_1_random_source.questions v_1_random_source.remarks "
     "v_1_random_source.contraction v_1_random_source.statement",
     "shifted": "v_10_power_convergence.proof",

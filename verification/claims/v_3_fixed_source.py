@@ -9,14 +9,17 @@ from verification.claims.v_1_random_source.statement import (
     FLOOR,
     LARGE,
     LOUD,
+    RANDOM_SOURCE,
     READING,
     SIZES,
     both_algorithms,
+    random_source_terms,
 )
 from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
 from verification.claims.v_4_convergence.statement import convergence_length
 from verification.claims.v_5_fixed_correlation import lemma as correlation
+from verification.claims.v_5_fixed_correlation import root
 from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.harness import Derivation, Draw, Identity, Inequality, Section, at_most
 from verification.harness._rates.space import Hypotheses
@@ -156,4 +159,18 @@ theorem.step(
         facts=MODEL,
     ),
     paraphrase=True,
+)
+
+
+theorem.promise(
+    "main-deterministic-sharp",
+    "With √K in Lemma V.5, a fixed source has the floor of Theorem V.1",
+    r"\text{(18) to (20)}, \text{(23)} \Rightarrow \text{(21)}",
+    Derivation(
+        replace(FIXED_FLOOR, bound=random_source_terms, given={**RANDOM_SOURCE, **INCOHERENT}),
+        {"rho": root, "error": convergence.proposition},
+        lambda t: t.error,
+        facts=MODEL,
+    ),
+    note="The condition (24) and the floor (25) can be those of a random source, (20) and (21).",
 )

@@ -79,7 +79,7 @@ lemma = claims.statement(
     note=f"β is {BETA}.",
 )
 
-lemma.promise(
+root = lemma.promise(
     "cross-correlation-root",
     "Lemma V.5 holds with √K in place of K",
     r"\rho_{x,w} \le C \sqrt{K} \sigma_w \sqrt{\rho_x} \sqrt{1 + \log M + \beta \log K}",

@@ -16,7 +16,10 @@ from verification.theory.spaces import LONG, rarely
 claims = Section("V. Main results")
 
 HYPOTHESES = "(A2); x has iid subgaussian entries of mean 0; L ≥ 3K, as wherever it is used."
-POSITIVE = "L is a large multiple of β log K."
+MENDED = (
+    f"{HYPOTHESES} L is a large multiple of β log K, and x is independent of the noise. The bound "
+    "holds with probability 1 − 3K^(−β)."
+)
 AUTO_SWEEPS = [
     Sweep("K", 10, 80, lambda K: {"L": K**3}, trials=(48,), note="L = K³"),
     Sweep("K", 16, 2048, lambda K: {"L": 3 * K, "law": "sparse"}, quick=(16, 512), trials=(16, 24)),
@@ -92,7 +95,7 @@ first_mended = first.correction(
     r"\frac{\rho_x}{\|x\|_2^2} \le \frac{L + C_\beta \sqrt{KL} \log^{3/2} L \sqrt{\log K}}"
     r"{L - \sqrt{2 L \beta \log K}}",
     replace(EXCESS, bound=sharp_excess, failure=rarely),
-    hypotheses=f"{HYPOTHESES} {POSITIVE}",
+    hypotheses=MENDED,
     note="The matrix behind ρ_x/‖x‖² is the identity plus a Toeplitz matrix with about 3K entries "
     "of size 1/√L in each row, so ρ_x/‖x‖² − 1 is at least of order √(K/L). At L = K³ that is 1/K, "
     "while the printed bound exceeds 1 by only K^(−3/2) times logarithms. The repair is checked in "
@@ -141,7 +144,7 @@ second_mended = second.correction(
         given=LONG,
         failure=rarely,
     ),
-    hypotheses=f"{HYPOTHESES} {POSITIVE}",
+    hypotheses=MENDED,
     note="The printed bound tends to 0 as L grows. The left side cannot: it is at least "
     "|⟨x, w₁⟩| / (σ‖x‖), which for Gaussian noise has the same law at every L. With √(KL) for K "
     "the bound is of order √K, which is what Theorem V.1 needs. The repair is checked in the "

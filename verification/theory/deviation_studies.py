@@ -35,7 +35,7 @@ def piece_norms(rng: np.random.Generator, **setting: Any) -> Row:
     return {"o": s1_to_s2(pieces.o, shape) / rho, "zero_lag": operator_norm(pieces.zero_lag) / rho}
 
 
-def _seconds(rho: float, dense: float, t: Any) -> float:
+def trial_seconds(rho: float, dense: float, t: Any) -> float:
     """Of a trial that computes ρ_{x,w} and a dense MD × MD part so many times."""
     order = t.M * t.D
     correlation = 2.3e-3 + t.M * (3e-5 + 2.5e-6 * t.K + 1.5e-7 * t.L)
@@ -51,7 +51,7 @@ def rates_of(
     `rho` and `dense` count the dear parts of a trial. A parameter is `fixed` only where the
     measurement cannot depend on it.
     """
-    cost, start = partial(_seconds, rho, dense), {"D": 2, "snr": 0.5}
+    cost, start = partial(trial_seconds, rho, dense), {"D": 2, "snr": 0.5}
     space = model_space(cost, source="band", start=start, fixed=fixed, quick=quick)
     study = Study(f"deviation/{trial.__name__}", trial)
     return partial(Rate, study, over=space, given={**LONG, **SUBSPACE})

@@ -128,6 +128,18 @@ proof.promise(
     "(83) is 0, and the factor 2 in (84) can be 1.",
 )
 
+mended.step(
+    "power-floor-link",
+    "The perturbation of u is that of the noise",
+    r"(B - \underline{B}) u = -E u",
+    Identity(Shifted, lambda s: ((s.B - s.truth) @ s.u, -s.E @ s.u)),
+    paraphrase=True,
+    where="last sentence of the proof, which needs this without saying so",
+    uses=["power-shifted-difference", "power-shift-exact"],
+    note="The floor of Theorem IX.1 is the left side, and κ bounds the right. In (81) the multiple "
+    "of I vanishes, and so does Υu. With (83) alone, a floor of μ²/M would remain without noise.",
+)
+
 proof.step(
     "power-perturbation",
     "The size of the perturbation",
@@ -305,7 +317,11 @@ mended.step(
     DERIVED,
     FOLLOWS,
     derivation(
-        mended, "truncated-power-magnitude", "power-sufficient-condition", "power-recursion-summed"
+        mended,
+        "truncated-power-magnitude",
+        "power-sufficient-condition",
+        "power-recursion-summed",
+        "power-floor-link",
     ),
     paraphrase=True,
     note="For fixed μ and τ. How C₁ must grow with them is checked beside (86).",

@@ -126,15 +126,18 @@ contraction = proposition.promise(
 mended = proposition.correction(
     "power-convergence-constants",
     "Local convergence of the truncated power method, with the constants mended",
-    BOUND + r", \quad c(\mu, \tau) = \max\left( \frac{1}{\mu \sqrt{1 - \tau^2}},"
-    r" \frac{1 + \mu}{(1 - \mu) \tau} \right)",
+    r"\sin\angle(u_t, u) \le q^t \sin\angle(u_0, u) + \frac{1 + q}{1 - q} \kappa, \quad c(q, \tau)"
+    r" = \max\left( \frac{1}{q \sqrt{1 - \tau^2}}, \frac{1 + q}{(1 - q) \tau} \right)",
     replace(FLOOR, failure=rarely),
-    hypotheses=f"{HYPOTHESES}, with C₁ = c(μ, τ)² C₁′ and C₂ = C₂′; u₀ has rank one.",
+    hypotheses=f"{HYPOTHESES.replace('μ', 'q')}, in which μ is the flatness (16), "
+    "C₁ = c(q, τ)² C₁′ and C₂ = C₂′; u₀ has rank one. The bound holds for all t with probability "
+    "1 − CK^(−β).",
     uses=["power-conditions-suffice-squared", contraction.id],
     supplied={"u₀ has rank one": "start-is-near-after-update"},
     note="The printed c tends to 0 with τ. The conditions then lapse and the floor vanishes, so "
     "from u₀ = u the iterates would have to stay at u, noise notwithstanding. The fault is in the "
     "constants alone: for fixed μ and τ, which is all that Proposition V.4 uses, the result "
     "stands. Take the larger of the two reciprocals in (86), square it for C₁, and leave C₂ "
-    "alone. The repair of Theorem IX.1 also needs a start of rank one, which a₀ ⊗ b₀ is.",
+    "alone. The contraction factor is called q here, since the conditions have a μ of their own. "
+    "The repair of Theorem IX.1 also needs a start of rank one, which a₀ ⊗ b₀ is.",
 )

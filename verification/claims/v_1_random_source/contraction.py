@@ -32,8 +32,8 @@ from verification.theory.recovery import (
 from verification.theory.variants import varied_problem
 
 CONTRACTS = r"\sin\angle(h_t, h) \le q^t \sin\angle(h_0, h) + \kappa" + updates.CONTRACTS
-ANY_FACTOR = f"{updates.ANY_FACTOR} The power method is the one that the repaired proof covers."
 PROVED = "the power method starts from one update of the gains, and its shift is ‖E[A]‖"
+ANY_FACTOR = f"{updates.ANY_FACTOR} Here {PROVED}."
 
 
 def approach(rng: np.random.Generator, C1: float, **point: Any) -> Row:

@@ -3,18 +3,27 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+import numpy as np
+
+from bmcbd import sin_angle
 from verification.claims.v_1_random_source.statement import (
     BOUND,
     FLOOR,
     FLOORS,
     HYPOTHESES,
     LOUD,
+    random_source_terms,
     theorem,
 )
-from verification.harness import Rate, Sweep
-from verification.harness._claims.trials import Point
+from verification.harness import Rate, Study, Sweep
+from verification.harness._claims.trials import Point, Row
+from verification.theory.bounds import bound_inputs
+from verification.theory.growth import outgrows
+from verification.theory.iterations import solve
 from verification.theory.spaces import LONG, SUBSPACE, at
+from verification.theory.variants import varied_problem
 
 
 def logarithmic_sizes(noise: str, L: int) -> Point:
@@ -56,4 +65,28 @@ to_the_letter.correction(
     "σ²(M − 1)L I leaves a bias of order 1/(ηM) in the gains however large L is. The bound falls "
     "like 1/√L, and its conditions allow L = M⁶. Theorem V.3 and Propositions V.4 and V.8 to V.10 "
     "need the same reading of (A2).",
+)
+
+
+def leaking_source(rng: np.random.Generator, **point: Any) -> Row:
+    """Gaussian bases, source and noise, where the noise of the first channel is σ times the source.
+    It is still white and Gaussian, and independent of the bases and of the other channels."""
+    p = varied_problem(rng, **point)
+    p = replace(p, w=np.vstack([np.sqrt(p.noise_variance) * p.x, p.w[1:]]))
+    return {"error": sin_angle(solve(p, "alteig").channels, p.h)} | bound_inputs(p)
+
+
+LEAKING = Study("leaking-source", leaking_source)
+LONGER = Sweep("L", 256, 16384, partial(logarithmic_sizes, "steady"), quick=(256, 8192))
+
+theorem.promise(
+    "main-random-dependent-source",
+    "Theorem V.1 and Lemma V.6 need a source that is independent of the noise",
+    r"w_1 = \sigma_w x / \sigma_x \Rightarrow \text{left side} \gg \text{bound}",
+    outgrows(LEAKING, lambda t: t.error / sum(random_source_terms(t)), LONGER),
+    outgrows(LEAKING, lambda t: t.rho / np.sqrt(t.K), LONGER),
+    unstated="the source is independent of the noise",
+    note="(A2) makes the noise independent of the bases, but not of x. With w₁ a multiple of x, "
+    "ρ_{x,w} / (σ‖x‖) is at least ‖x‖ / σ_x, about √L, where the corrected Lemma V.6 allows √K. "
+    "That noise adds to the first tap of the first channel, and the error does not fall like 1/√L.",
 )

@@ -1,6 +1,9 @@
 """The steps that derive Theorem V.1 from Proposition V.4."""
 
 from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
 
 from verification.claims import v_6_random_correlation as correlation
 from verification.claims.v_1_random_source.statement import (
@@ -14,9 +17,23 @@ from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
 from verification.claims.v_4_convergence.statement import convergence_length
 from verification.claims.v_8_gain_update.statement import kappa_terms
-from verification.harness import Derivation, Inequality, at_most
+from verification.harness import Derivation, Identity, Inequality, at_most
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    exp,
+    norm,
+    number,
+    pi,
+    spectral_norm,
+    sqrt,
+)
 from verification.theory.any_sizes import AnySizes
+from verification.theory.deviation_scenarios import on_basis
 from verification.theory.facts import MODEL
+from verification.theory.instance import Instance
+from verification.theory.literal import circulant, gram, outputs, responses, tilde_window
 from verification.theory.spaces import INCOHERENT, SUBSPACE
 
 constant = theorem.step(
@@ -40,15 +57,61 @@ incoherent = theorem.step(
     hypotheses=constant.claim.hypotheses,
 )
 
+
+class Floored(Instance):
+    """Any bases, source and coefficients, real or complex, with positive gains: M and K from 2 to
+    4, D from 2 to 3, and L from 3K to 3K + 3."""
+
+    def rho(self, x: Array) -> Scalar:
+        window = tilde_window(self.K, self.L)
+        return spectral_norm(gram(circulant(x) @ window.T))
+
+    @cached_property
+    def sources(self) -> tuple[Array, Array]:
+        """x′, whose power spectrum is that of x plus ρ_x, and x″, whose spectrum is ρ_x."""
+        floor, index = self.rho(self.x), np.arange(self.L)
+        waves = exp(number(np.outer(index, index) % self.L) / self.L * 2j * pi())
+        raised = waves @ sqrt(abs(adjoint(waves) @ self.x) ** 2 + floor) / self.L
+        return raised, np.eye(self.L, dtype=int)[0] * sqrt(floor)
+
+    def signal_part(self, x: Array) -> Array:
+        """Φ* Y_s* Y_s Φ for this source."""
+        return gram(on_basis(outputs(responses(self.Phi, self.a, self.b), x), self.Phi))
+
+
+def difference(s: Floored) -> tuple[Array, Array]:
+    raised, flat = map(s.signal_part, s.sources)
+    return s.signal_part(s.x), raised - flat
+
+
+theorem.promise(
+    "coherence-enters-linearly",
+    "The signal part of A is the difference of those of two incoherent sources",
+    r"G(x) = G(x') - G(x''), \quad \rho_{x'} \le 2 \|x'\|_2^2, \quad \rho_{x''} = \|x''\|_2^2,"
+    r" \quad \|x'\|_2^2 + \|x''\|_2^2 = \|x\|_2^2 + 2 \rho_x",
+    Identity(Floored, difference, effort=0.3),
+    Inequality(Floored, lambda s: (s.rho(s.sources[0]), 2 * norm(s.sources[0]) ** 2), effort=0.2),
+    Identity(Floored, lambda s: (s.rho(s.sources[1]), norm(s.sources[1]) ** 2), effort=0.3),
+    Identity(
+        Floored,
+        lambda s: (norm(np.concatenate(s.sources)) ** 2, norm(s.x) ** 2 + 2 * s.rho(s.x)),
+        effort=0.3,
+    ),
+    hypotheses="G(x) = Φ*Y_s*Y_sΦ; C_{x′}*C_{x′} = C_x*C_x + ρ_x I; x″ = √ρ_x e₁.",
+    note="Lemma VIII.2 for C₃ = 2, applied to x′ and to x″, gives it for any C₃, with a bound that "
+    "is at most 3C₃ times as large.",
+)
+
 constant.correction(
     "random-source-needs-a-logarithm",
     "C₃ must grow like a logarithm",
     incoherent.claim.formula,
     correlation.COHERENCE,
     hypotheses=constant.claim.hypotheses,
+    uses=["coherence-enters-linearly"],
     note="At L = 3K, ρ_x/‖x‖² is about the largest of L periodogram values, or log L. So "
-    "Proposition V.4 must allow C₃ = O(log L). We read its proof as using C₃ in fixed powers only, "
-    "which log^α(MKL) absorbs; Theorem V.1 is then unchanged.",
+    "Proposition V.4 must allow C₃ = O(log L). Section VII carries ρ_x explicitly, and the bound "
+    "of Lemma VIII.2 is at most linear in C₃. So log^α(MKL) absorbs it, and Theorem V.1 stands.",
 )
 
 FLOOR_NAMES = "κ_n is the error floor of result n, without C₂ and the logarithm."

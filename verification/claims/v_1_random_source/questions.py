@@ -71,7 +71,7 @@ def flat_in_taps(bound: Callable[[Sample], Terms], slack: float, *sources: str) 
 
 asked.promise(
     "taps-term-is-absent",
-    "The √K/M term of Theorem V.1 is not there: the error does not grow with K",
+    "The √K/M term of Theorem V.1 is not seen: the error does not grow with K",
     r"\sin\angle(h_\infty, h) \propto K^0",
     flat_in_taps(random_source_terms, 0.25, "white"),
     note="With M = 4, √K/M is the largest term of the bound throughout the sweep. Were it real, "

@@ -126,6 +126,7 @@ theorem = claims.statement(
     equation="(21)",
     hypotheses=HYPOTHESES,
     uses=["convergence", "random-autocorrelation", "random-cross-correlation"],
-    note=f"{READING} ν = Ω(1) is assumed in the text before the theorem.",
+    note=f"{READING} ν = Ω(1) is assumed in the text before the theorem. The source is drawn "
+    "independently of the bases and the noise.",
     headline=True,
 )

@@ -1,15 +1,11 @@
 """The proof of Proposition V.4, which joins Propositions V.7 to V.10."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-import scipy.linalg
 
-from verification.claims.v_1_random_source.contraction import PROVED, as_proved
 from verification.claims.v_4_convergence.statement import (
     CONVERGENCE_SIZES,
-    KAPPA_FLOOR,
     convergence_length,
     proposition,
 )
@@ -31,16 +27,14 @@ from verification.harness import (
     at_most,
 )
 from verification.harness._claims.trials import Row
-from verification.harness.algebra import Array, kron, sin_angle, singular_values, sqrt
-from verification.harness.statistics import mean, quantile
+from verification.harness.algebra import Array, kron, sin_angle, singular_values, sqrt, unit
+from verification.harness.statistics import quantile
 from verification.theory.any_sizes import AnySizes
 from verification.theory.facts import MODEL
-from verification.theory.iterations import matrix
 from verification.theory.literal import block_diagonal
 from verification.theory.model import white
 from verification.theory.recovery import described
-from verification.theory.spaces import at
-from verification.theory.variants import turned, varied_problem
+from verification.theory.variants import turned
 
 LENGTHS = "L_n is the right side of the condition on L in result n, without C₁ and the logarithm."
 
@@ -155,6 +149,11 @@ class FirstIteration:
         starts = kron(a, turned(b, across, self.sin_b0)), kron(a1, turned(b, across, self.sin_b1))
         h = self.Phi_diagonal * kron(a, b)
         self.sin_h0, self.sin_h1 = (sin_angle(self.Phi_diagonal * u, h) for u in starts)
+        self._shown = {"the diagonal of Φ": self.Phi_diagonal, "a": a, "b": b}
+        self._shown |= {"u₀": unit(starts[0]), "u₁": unit(starts[1])}
+
+    def shown(self) -> dict[str, Array]:
+        return self._shown
 
 
 class FasterIteration(FirstIteration):
@@ -172,11 +171,14 @@ class Constants:
         self.factor = 1 / draw.scale("1 / factor", 20, 1000)
 
 
+UNEVEN = {"M": 2, "Φ entry 1": 1, "Φ entry 2": 1, "Φ entry 3": 3, "Φ entry 4": 1, "b": [1, 0]}
+UNEVEN |= {"sin∠(b₀, b)": 0.2, "share of the bound on a₁": 1, "share of the bound on b₁": 0}
+
 halving = proposition.step(
     "halving-carries-over",
     "The recursions for the factors give the rate for the channels",
     HALVES,
-    Inequality(FirstIteration, lambda s: (s.sin_h1, s.sin_h0 / 2), effort=0.5),
+    Inequality(FirstIteration, lambda s: (s.sin_h1, s.sin_h0 / 2), examples=[UNEVEN], effort=0.5),
     where="the sentence that derives (29) from Propositions V.8 to V.10",
     paraphrase=True,
     hypotheses=f"The conclusions of Propositions V.8 and V.9 hold with κ = 0, and {CONDITIONED}.",
@@ -245,7 +247,7 @@ proposition.step(
     note="The left side stands for its bound in Proposition V.7.",
 )
 
-small_floor = proposition.step(
+proposition.step(
     "floor-is-small",
     "A large C₁ makes κ small, so that the iterates stay within π/4",
     r"\kappa \le \frac{3 \mu}{\sqrt{C_1}}",
@@ -257,97 +259,6 @@ small_floor = proposition.step(
     ),
     where="last sentence of the proof, which needs this without saying so",
     paraphrase=True,
-)
-
-NEAR_START = r"\sin\angle(u_0, u) \le \frac{1}{3\sqrt{2}}"
-GOOD_START = {"sin∠(b₀, b) ≤ 0.1": lambda s: at_most(s.sin_b, 0.1)}
-UPDATED = "sin∠(a₀, a) ≤ ½ sin∠(b₀, b) + 0.1"
-
-
-class Start:
-    """M from 2 to 6, gains from 1 to 3, so that μ ≤ 3 and ν ≥ 1/3, and b₀ within a sine of 0.2
-    of b. The gains of the start are equal."""
-
-    def __init__(self, draw: Draw) -> None:
-        M, (b, across) = draw.size("M", 2, 6), np.eye(2)
-        self.a = np.array([draw.uniform(f"gain {m + 1}", 1, 3) for m in range(M)])
-        self.sin_b, a0 = draw.uniform("sin∠(b₀, b)", 0, 0.2), self._gains(draw)
-        self.sin_a = sin_angle(a0, self.a)
-        self.sin_u = sin_angle(kron(a0, turned(b, across, self.sin_b)), kron(self.a, b))
-
-    def _gains(self, draw: Draw) -> Array:
-        return np.ones(len(self.a))
-
-
-class UpdatedStart(Start):
-    """M from 2 to 6, gains from 1 to 3, b₀ within a sine of 0.2 of b, and a₀ within 1 of a."""
-
-    def _gains(self, draw: Draw) -> Array:
-        return self.a + draw.unit("direction of a₀ − a", len(self.a)) * draw.uniform("step", 0, 1)
-
-
-near = proposition.step(
-    "start-is-near",
-    "The spectral start meets the hypothesis of Proposition V.10",
-    NEAR_START,
-    Inequality(Start, lambda s: (s.sin_u, 1 / sqrt(18)), given=GOOD_START),
-    where="last sentence of the proof",
-    paraphrase=True,
-    hypotheses="μ = O(1), ν = Ω(1), and the bound (32) on sin∠(b₀, b) is small.",
-    note="Algorithm 3 returns b₀ alone, and the paper never says what gains complete it to u₀. "
-    "They are taken equal, as in the sum that defines Γ; other fixed gains fare no better.",
-)
-
-near.correction(
-    "start-is-near-after-update",
-    "One update of the gains completes the start",
-    NEAR_START,
-    Inequality(
-        UpdatedStart,
-        lambda s: (s.sin_u, 1 / sqrt(18)),
-        given={**GOOD_START, UPDATED: lambda s: at_most(s.sin_a, s.sin_b / 2 + 0.1)},
-    ),
-    hypotheses="u₀ = a₀ ⊗ b₀, where a₀ is the update of the gains at b₀; sin∠(b₀, b) and κ are at "
-    "most 0.1.",
-    uses=["update-gains"],
-    supplied={UPDATED: "update-gains", "κ ≤ 0.1": small_floor.id},
-    note="For gains that alternate between 1 and 2, equal first gains leave a sine of 0.316 even "
-    "if b₀ = b, and no choice of C₁ helps. Proposition V.7 bounds the error of b₀ only, while V.10 "
-    "needs all of a₀ ⊗ b₀ within τ < 0.236 of u. Take a₀ from one update of the gains, which V.8 "
-    "covers.",
-)
-
-
-def mean_norms(samples: Samples) -> Iterator[Exhibit]:
-    for sample in samples:
-        yield Measure(f"E‖A‖ / ‖E[A]‖ ({described(sample.point)})", mean(sample.norm), at_most=1)
-
-
-def norm_of_matrix(rng: np.random.Generator, **point: Any) -> Row:
-    """‖A‖ / ‖E[A]‖ for Gaussian bases, source and noise."""
-    return {"norm": scipy.linalg.norm(matrix(varied_problem(rng, **point)), 2)}
-
-
-shift = proposition.step(
-    "shift-is-the-analysed-one",
-    "Proposition V.10 applies to the power method of Section IV",
-    r"\mathbb{E} \|A\| = \|\mathbb{E}[A]\|",
-    Statistical(Study("norm-of-A", norm_of_matrix), [at(8, 128, 2)], mean_norms, trials=(64,)),
-    where="the use of Proposition V.10 for Algorithm 2",
-    paraphrase=True,
-    note="Section IV says that the analysis uses the shift E‖A‖. Proposition V.10 uses ‖E[A]‖.",
-)
-
-shift.correction(
-    "convergence-as-proved",
-    "Proposition V.4 for the power method that the proof covers",
-    proposition.claim.formula,
-    *as_proved(KAPPA_FLOOR),
-    hypotheses=f"Those of Proposition V.4; {PROVED}.",
-    supplied=dict.fromkeys(KAPPA_FLOOR.given, proposition.id),
-    note="The norm is convex, so E‖A‖ exceeds ‖E[A]‖, by up to the mean spectral norm of A − E[A]. "
-    "Lemma VIII.1 bounds only the smaller S1→S∞ norm, so the proof covers the shift ‖E[A]‖ alone. "
-    "That algorithm is checked here, beside the shipped ones on the same draws.",
 )
 
 proposition.step(
@@ -364,7 +275,7 @@ proposition.step(
             "product-angle-root-two",
             conditioned,
             "halving-from-a-smaller-factor",
-            "start-is-near-after-update",
+            "start-is-near-after-step",
         ],
     ),
     paraphrase=True,

@@ -54,6 +54,7 @@ claims.experiment(
     r"q_{\mathrm{CC}} / q_{\mathrm{SCCC}} \ge \sqrt{10}",
     swept(lambda samples: lead(samples, "cc", "sccc", at_least=10**0.5), "L_per_K"),
     **figure("2(a)", "fig:vary_L"),
+    paraphrase=True,
     note=ORDER_READING,
 )
 
@@ -64,6 +65,7 @@ claims.experiment(
     r"q_{\mathrm{SCCC}} / q_{\mathrm{RTPM}} \ge \sqrt{10}",
     swept(lambda samples: lead(samples, "sccc", *BILINEAR, at_least=10**0.5), "L_per_K"),
     **figure("2(a)", "fig:vary_L"),
+    paraphrase=True,
     note=ORDER_READING,
 )
 

@@ -1,0 +1,267 @@
+"""From Proposition V.10 to Algorithm 2 as Section IV describes it: its start and its shift."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from verification.claims.v_1_random_source.contraction import PROVED, as_proved
+from verification.claims.v_4_convergence.statement import (
+    CONVERGENCE,
+    KAPPA_FLOOR,
+    proposition,
+)
+from verification.claims.v_8_gain_update.statement import FACTOR
+from verification.harness import (
+    Draw,
+    Exhibit,
+    Inequality,
+    Measure,
+    Rate,
+    Samples,
+    Statistical,
+    Study,
+    at_most,
+)
+from verification.harness._claims.trials import Row
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    cos_angle,
+    kron,
+    norm,
+    outer,
+    sin_angle,
+    sqrt,
+    unit,
+)
+from verification.harness.statistics import mean
+from verification.theory.deviation import Deviation
+from verification.theory.deviation_studies import trial_seconds
+from verification.theory.iterations import matrix
+from verification.theory.norms import best_rank_one, operator_norm, s1_to_sinf, s_inf
+from verification.theory.recovery import ROOMY, described, space
+from verification.theory.spaces import at
+from verification.theory.variants import turned, varied_problem
+
+NEAR_START = r"\sin\angle(u_0, u) \le \frac{1}{3\sqrt{2}}"
+GOOD_START = {"sin∠(b₀, b) ≤ 0.1": lambda s: at_most(s.sin_b, 0.1)}
+UPDATED = "sin∠(a₀, a) ≤ ½ sin∠(b₀, b) + 0.1"
+
+
+class Start:
+    """M from 2 to 6, gains from 1 to 3, so that μ ≤ 3 and ν ≥ 1/3, and b₀ within a sine of 0.2
+    of b. The gains of the start are equal."""
+
+    def __init__(self, draw: Draw) -> None:
+        M, (b, across) = draw.size("M", 2, 6), np.eye(2)
+        self.a = np.array([draw.uniform(f"gain {m + 1}", 1, 3) for m in range(M)])
+        self.sin_b, a0 = draw.uniform("sin∠(b₀, b)", 0, 0.2), self._gains(draw)
+        self.sin_a = sin_angle(a0, self.a)
+        self.sin_u = sin_angle(kron(a0, turned(b, across, self.sin_b)), kron(self.a, b))
+
+    def _gains(self, draw: Draw) -> Array:
+        return np.ones(len(self.a))
+
+
+class UpdatedStart(Start):
+    """M from 2 to 6, gains from 1 to 3, b₀ within a sine of 0.2 of b, and a₀ within 1 of a."""
+
+    def _gains(self, draw: Draw) -> Array:
+        return self.a + draw.unit("direction of a₀ − a", len(self.a)) * draw.uniform("step", 0, 1)
+
+
+near = proposition.step(
+    "start-is-near",
+    "The spectral start meets the hypothesis of Proposition V.10",
+    NEAR_START,
+    Inequality(
+        Start,
+        lambda s: (s.sin_u, 1 / sqrt(18)),
+        given=GOOD_START,
+        examples=[{"M": 2, "gain 1": 1, "gain 2": 3, "sin∠(b₀, b)": 0}],
+    ),
+    where="last sentence of the proof",
+    paraphrase=True,
+    hypotheses="μ = O(1), ν = Ω(1), and the bound (32) on sin∠(b₀, b) is small.",
+    note="Algorithm 3 returns b₀ alone, and the paper never says what gains complete it to u₀. "
+    "They are taken equal, as in the sum that defines Γ; other fixed gains fare no better.",
+)
+
+near.correction(
+    "start-is-near-after-update",
+    "One update of the gains completes the start",
+    NEAR_START,
+    Inequality(
+        UpdatedStart,
+        lambda s: (s.sin_u, 1 / sqrt(18)),
+        given={**GOOD_START, UPDATED: lambda s: at_most(s.sin_a, s.sin_b / 2 + 0.1)},
+    ),
+    hypotheses="u₀ = a₀ ⊗ b₀, where a₀ is the update of the gains at b₀; sin∠(b₀, b) and κ are at "
+    "most 0.1.",
+    uses=["update-gains"],
+    supplied={UPDATED: "update-gains", "κ ≤ 0.1": "floor-is-small"},
+    note="For gains that alternate between 1 and 2, equal first gains leave a sine of 0.316 even "
+    "if b₀ = b, and no choice of C₁ helps. Proposition V.7 bounds the error of b₀ only, while V.10 "
+    "needs all of a₀ ⊗ b₀ within τ < 0.236 of u. Take a₀ from one update of the gains, which V.8 "
+    "covers.",
+)
+
+
+def any_gains(draw: Draw) -> Array:
+    """From 2 to 8 positive gains."""
+    return draw.positive("a", draw.size("M", 2, 8))
+
+
+overlap = proposition.promise(
+    "equal-gains-overlap",
+    "Equal gains are at a fixed angle from the true ones",
+    r"\cos\angle(1, a) = \frac{\|a\|_1}{\sqrt{M} \|a\|_2} \ge \frac{\|a\|_2}{\sqrt{M} \|a\|_\infty}"
+    r" = \frac{1}{\mu}",
+    Inequality(
+        any_gains,
+        lambda a: (norm(a) / (sqrt(len(a)) * max(a)), cos_angle(np.ones(len(a), int), a)),
+        effort=0.4,
+    ),
+)
+
+
+class FarStep:
+    """One step of Algorithm 2 on B = uu* + gI + Δ, with u = e₁ ⊗ e₁ and M and D from 2 to 3. The
+    start is any product, g is from 10⁻⁴ to 1, and Δ is any matrix of size 10⁻⁴ to 1."""
+
+    def __init__(self, draw: Draw) -> None:
+        shape = M, D = draw.size("M", 2, 3), draw.size("D", 2, 3)
+        u, before = np.eye(M * D)[0], kron(draw.unit("a₀", M), draw.unit("b₀", D))
+        Delta = unit(draw.array("Δ", M * D, M * D)) * draw.scale("‖Δ‖_F", 1e-4, 1)
+        self.g = draw.scale("g", 1e-4, 1)
+        self.e, self.e_u = s1_to_sinf(Delta, shape), s_inf(Delta @ u, shape)
+        self.sin, self.cos = sin_angle(before, u), cos_angle(before, u)
+        _, a, b = best_rank_one((outer(u) + Delta) @ before + before * self.g, shape)
+        self.after = sin_angle(kron(a, b), u)
+
+
+def step_bound(s: Any) -> tuple[Any, Any]:
+    """Its numerator and its denominator, for λ = 1."""
+    return 2 * ((s.g + 6 * s.e) * s.sin + sqrt(6) * s.e_u), s.cos * (1 + s.g) - s.e
+
+
+far_step = proposition.promise(
+    "power-step-from-afar",
+    "One step of Algorithm 2, from any start and with any larger shift",
+    r"s_t \le \frac{2 [(g + 6 \epsilon) s_{t-1} + \sqrt{6} \epsilon_u]}"
+    r"{c (\lambda + g) - \epsilon}",
+    Inequality(
+        FarStep,
+        lambda s: (s.after * step_bound(s)[1], step_bound(s)[0]),
+        effort=0.3,
+        steps=(60, 240),
+    ),
+    hypotheses="B = λ uu* + gI + Δ with a unit u of rank one and g ≥ 0; ε = ‖Δ‖_{S1→S∞} and "
+    "ε_u = ‖Δu‖_{S∞}; v_{t−1} has rank one, and its angle to u has the sine s_{t−1} and a cosine "
+    "of at least c; the denominator is positive.",
+    uses=["repaired-along", "repaired-across", "repaired-sine", "repaired-truncation"],
+    note="These lines of the repaired proof of Theorem IX.1 never use τ < 1/(3√2). Here λ₁ = λ + g "
+    "and λ̃₂ = g.",
+)
+
+
+class SmallStep:
+    """The numbers in that bound, for λ = 1: any c, τ and s, and g, ε_u ≤ ε and ε up to any δ."""
+
+    def __init__(self, draw: Draw) -> None:
+        self.cos, self.tau = draw.uniform("c", 0.01, 1), draw.uniform("τ", 0.01, 1)
+        self.sin, self.delta = draw.uniform("s", 0, 1), draw.scale("δ", 1e-6, 0.05)
+        self.g, self.e = (self.delta * draw.uniform(f"{name} / δ", 0, 1) for name in "gε")
+        self.e_u = self.e * draw.uniform("ε_u / ε", 0, 1)
+
+
+def brought_near(s: SmallStep) -> tuple[Scalar, ...]:
+    above, below = step_bound(s)
+    return above / below, (15 * s.delta * s.sin + 6 * s.e_u) / s.cos, s.tau
+
+
+SLIGHT = "21δ ≤ cτ"
+
+near.correction(
+    "start-is-near-after-step",
+    "From equal gains, the first step of Algorithm 2 completes the start",
+    r"s_t \le \frac{15 \delta}{c} s_{t-1} + \frac{6 \epsilon_u}{c \lambda} \le \tau",
+    Inequality(
+        SmallStep,
+        brought_near,
+        given={SLIGHT: lambda s: at_most(21 * s.delta, s.cos * s.tau)},
+        effort=0.5,
+    ),
+    hypotheses="g and ε are at most δλ, and 21δ ≤ cτ for some τ ≤ 1.",
+    uses=[overlap.id, far_step.id, "repaired-floor", "power-floor-link"],
+    supplied={SLIGHT: "power-conditions-suffice-squared"},
+    note="Equal gains and a b₀ within π/4 of b have c = 1/(√2 μ), which is a constant. So for a "
+    "large C₁ the first step contracts like the others, and ends within τ of u. Here "
+    "λ = K²‖x‖²‖u‖², and g is the excess of the shift over ‖E[A]‖.",
+)
+
+
+def mean_norms(samples: Samples) -> Iterator[Exhibit]:
+    for sample in samples:
+        yield Measure(f"E‖A‖ / ‖E[A]‖ ({described(sample.point)})", mean(sample.norm), at_most=1)
+
+
+def norm_of_matrix(rng: np.random.Generator, **point: Any) -> Row:
+    """‖A‖ / ‖E[A]‖ for Gaussian bases, source and noise."""
+    return {"norm": scipy.linalg.norm(matrix(varied_problem(rng, **point)), 2)}
+
+
+shift = proposition.step(
+    "shift-is-the-analysed-one",
+    "Proposition V.10 applies to the power method of Section IV",
+    r"\mathbb{E} \|A\| = \|\mathbb{E}[A]\|",
+    Statistical(Study("norm-of-A", norm_of_matrix), [at(8, 128, 2)], mean_norms, trials=(64,)),
+    where="the use of Proposition V.10 for Algorithm 2",
+    paraphrase=True,
+    note="Section IV says that the analysis uses the shift E‖A‖. Proposition V.10 uses ‖E[A]‖.",
+)
+
+shift.correction(
+    "convergence-as-proved",
+    "Proposition V.4 for the power method that the proof covers",
+    proposition.claim.formula,
+    *as_proved(KAPPA_FLOOR),
+    hypotheses=f"Those of Proposition V.4; {PROVED}.",
+    supplied=dict.fromkeys(KAPPA_FLOOR.given, proposition.id),
+    note="The norm is convex, so E‖A‖ exceeds ‖E[A]‖, by up to the mean spectral norm of E. Lemma "
+    "VIII.1 bounds only the smaller S1→S∞ norm, so the paper's lemmas cover the shift ‖E[A]‖ and "
+    "not E‖A‖. That algorithm is checked here, beside the shipped ones on the same draws.",
+)
+
+
+def spectral_deviation(rng: np.random.Generator, C1: float, **point: Any) -> Row:
+    """Gaussian bases and noise, with the source and gains that each sweep names."""
+    p = varied_problem(rng, **point).in_single_precision()
+    return {"spectral": operator_norm(Deviation(p).total)}
+
+
+DENSE = space(
+    "band",
+    ROOMY | {"M": 6, "K": 48, "L": 144, "snr": 1.0, "C1": 1.0},
+    partial(trial_seconds, 0, 1),
+    quick=2,
+)
+
+proposition.promise(
+    "shift-excess-is-small",
+    "The spectral norm of E is small too, so that the shift E‖A‖ would do",
+    r"\frac{\|E\|}{K^2 \|x\|_2^2 \|u\|_2^2} \le C \sqrt{\log M / C_1}",
+    Rate(
+        Study("spectral-deviation", spectral_deviation),
+        lambda t: t.spectral,
+        FACTOR.bound,
+        over=DENSE,
+        given=CONVERGENCE,
+    ),
+    hypotheses="Those of Proposition V.4.",
+    note="The shift E‖A‖ has g ≤ E‖E‖. The paper cites a tail bound on ‖E‖ from earlier work and "
+    "does not state it, so we have no derivation. A high quantile is tested, not the mean.",
+)
