@@ -32,6 +32,6 @@ def _reading_order(module: str) -> str:
 def _completed(claim: Claim) -> Claim:
     """Every rate belongs in the scaling report, and says how its probability is read."""
     rates = [check for check in claim.checks if isinstance(check, Rate)]
-    if any(rate.failure for rate in rates):
+    if claim.role == "statement" and any(rate.failure for rate in rates):
         claim = replace(claim, note=f"{claim.note} {_PROBABILITY}".lstrip())
     return replace(claim, tags=tuple(dict.fromkeys(["scaling", *claim.tags]))) if rates else claim

@@ -150,6 +150,13 @@ proof.step(
 )
 
 
+class Noise(Start):
+    __doc__ = Start.__doc__
+
+    def shown(self) -> dict[str, Any]:
+        return {"Ψ": self.Phi.reshape(-1, self.D), "the rows w_m": self.w, "σ_w": self.sigma}
+
+
 def centred(s: Start) -> tuple[Array, Array]:
     return s.noise_term, s.noise_form - np.eye(s.D, dtype=int) * np.trace(s.noise_matrix)
 
@@ -170,7 +177,7 @@ with_trace = proof.step(
     "start-noise-centred",
     "Lemma F.1 bounds the noise term",
     NOISE_TERM + r" = \Psi^* A \Psi - \mathbb{E}_\phi[\Psi^* A \Psi]",
-    Identity(Start, centred, given=NOT_ZERO),
+    Identity(Noise, centred, given=NOT_ZERO),
     where="Appendix F, last sentence",
     paraphrase=True,
     note="The paper does not display this. It concludes from Lemma F.1 alone, which bounds the "

@@ -1,12 +1,14 @@
 """What is refuted as printed: findings by root cause, unstated hypotheses, and misprints."""
 
+import re
+from collections.abc import Iterable
+
 from verification.report import cards, tables
 from verification.report.blocks import (
     Block,
     Bullets,
     Entry,
     Facts,
-    Formula,
     Link,
     Mark,
     Paragraph,
@@ -18,8 +20,8 @@ from verification.report.blocks import (
     filled,
     introduced,
 )
-from verification.report.view import View, is_ours, outcome, reference
-from verification.report.wording import counted, joined, listed
+from verification.report.view import View, is_ours, name_of, outcome, reference
+from verification.report.wording import counted, joined, listed, prose
 
 
 def link(finding: Entry) -> Link:
@@ -33,6 +35,40 @@ def members(view: View, finding: Entry) -> list[Entry]:
 def places(view: View, finding: Entry) -> Text:
     """The statements in which, or in whose proofs, it lies."""
     return listed(view.brief_refs(map(view.statement_of, finding["claims"])))
+
+
+def corrections(view: View, claims: Iterable[Entry]) -> list[Entry]:
+    return [correction for claim in claims for correction in view.having(corrects=claim["id"])]
+
+
+def main_results(view: View, finding: Entry) -> Text:
+    """Those in whose proofs it lies."""
+    errata = (e for e in view.results.get("errata", []) if e["id"] in finding["claims"])
+    users = {id for entry in errata for id in entry["affects"]}
+    return listed(view.brief_refs(claim["id"] for claim in view.headlines if claim["id"] in users))
+
+
+def location(view: View, claim: Entry) -> str:
+    """Where a reader of the source finds it. The title, which asserts it, is the last resort."""
+    root = view.by_id.get(view.statement_of(claim["id"]), claim)
+    name, place = name_of(root), claim.get("equation") or claim["where"]
+    if name and claim["proves"]:
+        name = f"Proof of {name}"
+    if claim["role"] == "experiment" and place:
+        return place
+    if not place and (claim["proves"] or not name):
+        place = f"“{claim['title']}”"
+    return ", ".join(filter(None, (name, place)))
+
+
+def passages(view: View) -> list[Entry]:
+    """Those of the note whose claims were all run."""
+    return [p for p in view.results.get("note", []) if view.by_id.keys() >= {*p["claims"]}]
+
+
+def paragraphs(text: str) -> list[Text]:
+    """Of words and formulas, parted by blank lines."""
+    return [prose(" ".join(part.split())) for part in re.split(r"\n\s*\n", text) if part.strip()]
 
 
 def unstated(view: View) -> dict[str, list[Entry]]:
@@ -49,7 +85,7 @@ def misprints(view: View) -> list[tuple[Text, str]]:
     """Where each is, and what it is. Those that belong to a finding are left to it."""
     covered = {id for finding in view.findings for id in finding["claims"]}
     found: list[tuple[Text, str]] = [
-        (reference(claim), correction["note"])
+        (Ref(claim["id"], location(view, claim)), correction["note"])
         for claim in view.having(verdict="refuted")
         for correction in view.having(corrects=claim["id"])
         if correction["misprint"] and claim["id"] not in covered and not is_ours(claim)
@@ -90,9 +126,18 @@ def in_full(view: View) -> list[Block]:
     )
     return filled(
         Section("Findings", [_finding(view, finding) for finding in view.findings]),
+        *(_passage(view, passage) for passage in passages(view) if passage["closing"]),
         Section("Unstated hypotheses", assumed, anchor="unstated"),
         Section("Misprints", filled(Bullets(slips)), anchor="misprints"),
     )
+
+
+def _passage(view: View, passage: Entry) -> Section:
+    blocks: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs(passage["text"])]
+    for claim in (view.by_id[id] for id in passage["claims"]):
+        lead: Text = [reference(claim), ": ", Mark(outcome(claim)), ". ", claim["hypotheses"]]
+        blocks += [Paragraph(lead), *cards.wording(claim)]
+    return Section(passage["heading"], blocks)
 
 
 def _unstated_table(view: View) -> Table:
@@ -110,13 +155,12 @@ def _unstated_table(view: View) -> Table:
 
 
 def _finding(view: View, finding: Entry) -> Section:
-    claims, ids = members(view, finding), set(finding["claims"])
-    errata = (entry for entry in view.results.get("errata", []) if entry["id"] in ids)
-    users = {id for entry in errata for id in entry["affects"]}
-    main = listed(view.brief_refs(claim["id"] for claim in view.headlines if claim["id"] in users))
+    claims, users = members(view, finding), main_results(view, finding)
+    texts = {"argument": "Why it fails", "repair": "Repair", "effect": "Effect on the main results"}
+    facts = {name: joined(paragraphs(finding.get(key, "")), " ") for key, name in texts.items()}
     blocks = filled(
         Paragraph(finding["summary"]),
-        Facts({"Where": places(view, finding), "Used in the proof of": main}),
+        Facts({"Where": places(view, finding), "Used in the proof of": users, **facts}),
         *(Section(reference(claim), _refutation(view, claim)) for claim in claims),
     )
     title = f"{link(finding).text}. {finding['title']}"
@@ -124,15 +168,15 @@ def _finding(view: View, finding: Entry) -> Section:
 
 
 def _refutation(view: View, claim: Entry) -> list[Block]:
-    corrections = view.having(corrects=claim["id"])
-    arguments: list[Text] = [each["note"] for each in corrections if each["note"]]
+    repairs = corrections(view, [claim])
+    arguments: list[Text] = [each["note"] for each in repairs if each["note"]]
     return filled(
         Paragraph([Strong(cards.heading(claim)), " ", cards.place(claim)]),
-        Formula(claim["formula"]),
+        *cards.wording(claim),
         Facts({"Hypotheses": claim["hypotheses"], "Our reading": claim["note"]}),
         Paragraph([Strong("What goes wrong."), " ", joined(arguments, " ")] if arguments else ""),
         *_evidence(claim),
-        *(block for correction in corrections for block in _correction(correction)),
+        *(block for correction in repairs for block in _correction(correction)),
         Paragraph(Strong("To repeat this:")),
         cards.commands(view, claim),
     )
@@ -164,6 +208,6 @@ def _correction(correction: Entry) -> list[Block]:
     verdict = cards.verdict(correction)
     return filled(
         Paragraph([Strong("Correction."), " ", Ref(correction["id"], "", correction["title"])]),
-        Formula(correction["formula"]),
+        *cards.wording(correction),
         Facts({"Hypotheses": correction["hypotheses"], "Verdict": verdict, "Caveat": caveat}),
     )

@@ -62,6 +62,9 @@ class Start:
         self.sin_a = sin_angle(a0, self.a)
         self.sin_u = sin_angle(kron(a0, turned(b, across, self.sin_b)), kron(self.a, b))
 
+    def shown(self) -> dict[str, Any]:
+        return {"a": self.a, "sin∠(b₀, b)": self.sin_b}
+
     def _gains(self, draw: Draw) -> Array:
         return np.ones(len(self.a))
 

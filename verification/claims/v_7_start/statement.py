@@ -133,5 +133,5 @@ proposition.promise(
     hypotheses="Those of Proposition V.7, with (μ/ν)² (1 + D/K) in the condition on M.",
     unstated="D ≤ K",
     note="Even without noise the start errs by about √(D / MK), so the printed bound is exceeded "
-    "once D outgrows K. The second check measures that.",
+    "once D outgrows K.",
 )

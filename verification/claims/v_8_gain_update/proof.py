@@ -150,7 +150,8 @@ definite.correction(
     "Its leading part is positive semidefinite",
     r"\|a\|_2^2 I_M - \cos^2\theta \, a a^* \succeq 0",
     MatrixInequality(GainUpdate, lambda s: (1 - eigh(core(s))[0][0] / norm(s.a) ** 2, 1)),
-    note="At θ = 0 the matrix sends a to zero. The proof uses only its spectral gap.",
+    note="The leading part is called positive definite, but at θ = 0 it sends a to zero. The proof "
+    "uses only its spectral gap.",
     misprint=True,
 )
 
