@@ -171,7 +171,7 @@ def _evidence(claim: Entry, *, is_explained: bool) -> Iterator[str]:
         if figure["met"] is False:
             yield _labelled("Measured", [figure["name"], ": ", _interval(figure, "value", ""), "."])
     exceeded = [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"]
-    for worst in sorted(exceeded, key=lambda exponent: -exponent["excess_low"])[:1]:
+    for worst in sorted(exceeded, key=lambda e: -(e["excess_low"] or 0))[:1]:
         growth = _interval(worst, "excess", "excess_")
         words = f"The left side over the bound grows with the exponent {growth}"
         yield _labelled("Measured", [words, ", along ", worst["sweep"], "."])
