@@ -65,7 +65,10 @@ step = lemma.step(
     "truncation-larger-projection",
     "T₂ captures more of v than T₁ does",
     r"\|P_{T_1} v\|_2 \le \|P_{T_2} v\|_2",
-    light(lambda s: (norm(s.P(1) @ s.v), norm(s.P(2) @ s.v))),
+    light(
+        lambda s: (norm(s.P(1) @ s.v), norm(s.P(2) @ s.v)),
+        examples=[{"M": 2, "D": 2, "t": 3, "W": [[0, 2], [2, 0]]}],
+    ),
     where="display after “By the definition of T₂”",
 )
 

@@ -26,6 +26,8 @@ CONTRACTS, _, DOMINATES, NEAR = ({text: given} for text, given in REPAIRED.items
 matrices = partial(Inequality, AnyPerturbation, examples=[FLAT], effort=0.29, steps=(60, 200))
 numbers = partial(Inequality, Numbers, effort=0.4, steps=(80, 80))
 
+ASSUMED = "B̲ has no large negative eigenvalue, ‖u‖ = 1, and the start has rank one"
+
 corrected = theorem.correction(
     "truncated-power-magnitude",
     "Local convergence, with λ̃₂ in magnitude and a start of rank one",
@@ -39,16 +41,19 @@ corrected = theorem.correction(
         steps=(240, 320),
     ),
     matrices(lambda s: (convergence(s)[1], s.tau), given=REPAIRED),
-    hypotheses=f"{CONDITIONS} B̲ is Hermitian, λ̃₂ is the supremum of |v* B̲ v|, ‖u‖ = ‖v₀‖ = 1, "
-    "and v₀ has rank one.",
+    hypotheses=f"{CONDITIONS} B̲ is Hermitian, ‖u‖ = ‖v₀‖ = 1, and v₀ has rank one. λ̃₂ is the "
+    "supremum of |v* B̲ v| over the unit vectors v ⊥ u in T(a, b) + T(â, b̂) + T(ã, b̃), for all "
+    "pairs (â, b̂) and (ã, b̃).",
+    unstated=ASSUMED,
     supplied={
+        ASSUMED: "power-model-spectrum",
         "λ̃₂ is taken in magnitude": "power-model-spectrum",
         "v₀ has rank one": "start-is-near-after-update",
     },
-    note="λ̃₂ is the supremum of v* B̲ v with its sign, so it misses a negative eigenvalue near "
-    "−λ₁, which slows the iteration as much as a positive one. The right side also scales with "
-    "‖u‖ while the left does not, and the proof takes v₀ to be of rank one. The application to "
-    "Proposition V.10 has λ̃₂ = 0 either way. One step suffices, since it keeps the hypotheses.",
+    note="The printed λ̃₂ is the supremum of v* B̲ v with its sign. For a positive semidefinite B̲, "
+    "as in Proposition V.10, that is enough. Otherwise it overlooks a negative eigenvalue near "
+    "−λ₁, which slows the iteration as much as a positive one. The right side of (80) scales with "
+    "‖u‖ while the left does not, and the printed proof takes v₀ to have rank one.",
     tags=["repaired-proof"],
 )
 line = partial(corrected.step, paraphrase=True)
@@ -60,7 +65,7 @@ line(
     r" \tilde\lambda_2 - 6 (\sqrt{1 - \tau^2} + \tau) \epsilon \ge \lambda_1 / 2",
     numbers(lambda s: (s.e, sqrt(1 - s.tau**2) - denominator(s, s.magnitude))),
     numbers(lambda s: (0.5, denominator(s, s.magnitude)), given=DOMINATES),
-    note="Write E = B − B̲, ε = ‖E‖_{S1→S∞}, and λ₁ and λ̃₂ for those of B̲; by (79) the terms "
+    note="Write Δ = B − B̲, ε = ‖Δ‖_{S1→S∞}, and λ₁ and λ̃₂ for those of B̲; by (79) the terms "
     "subtracted in the middle are at most (√(1 − τ²) + τ)λ₁/5, and τ < 1/4.",
 )
 
@@ -84,7 +89,7 @@ line(
     ),
     note="Suppose by induction that v_{t−1} is a unit vector of rank one with s_{t−1} = "
     "sin∠(v_{t−1}, u) ≤ τ; then ⟨u, B̲ v_{t−1}⟩ = λ₁⟨u, v_{t−1}⟩ as B̲ is Hermitian, and "
-    "|⟨u, E v_{t−1}⟩| ≤ ε as both vectors have rank one, so B v_{t−1} ≠ 0 and v_t is defined.",
+    "|⟨u, Δ v_{t−1}⟩| ≤ ε as both vectors have rank one, so B v_{t−1} ≠ 0 and v_t is defined.",
 )
 
 
@@ -96,7 +101,7 @@ def parts(s: AnyPerturbation) -> list[Array]:
 line(
     "repaired-split",
     "The part across u, in three terms",
-    r"Q z = Q \underline{B} Q v_{t-1} + Q E Q v_{t-1} + (u^* v_{t-1}) Q E u",
+    r"Q z = Q \underline{B} Q v_{t-1} + Q \Delta Q v_{t-1} + (u^* v_{t-1}) Q \Delta u",
     Identity(AnyPerturbation, lambda s: (s.across(s.image), sum(parts(s)))),
     note="Let P project on T̆, the sum of the tangent spaces at u, v_{t−1} and v_t, which holds "
     "all three, and put Q = P − uu* and z = P B v_{t−1}; then v_{t−1} = Q v_{t−1} + (u* v_{t−1})u "
@@ -114,11 +119,11 @@ line(
     "repaired-across",
     "The part across u",
     r"\|Q z\|_2 \le (\tilde\lambda_2 + 6 \epsilon) s_{t-1} + \sqrt{6} \epsilon_u, \quad"
-    r" \epsilon_u := \|E u\|_{S_\infty}",
+    r" \epsilon_u := \|\Delta u\|_{S_\infty}",
     matrices(beyond_gap),
     uses=["repaired-split", "projected-norm", "projected-vector"],
     note="‖Q v_{t−1}‖ = s_{t−1}, the Hermitian Q B̲ Q has a norm of at most λ̃₂, and Lemma IX.2 "
-    "with r = 3 gives ‖Q E Q‖ ≤ 6ε and ‖Q E u‖ ≤ √6 ‖E u‖_{S∞}.",
+    "with r = 3 gives ‖Q Δ Q‖ ≤ 6ε and ‖Q Δ u‖ ≤ √6 ‖Δ u‖_{S∞}.",
 )
 
 line(
