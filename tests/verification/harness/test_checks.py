@@ -74,7 +74,7 @@ def test_every_link_of_a_chain_is_searched():
             Inequality(fraction, lambda x: (1, 0), given={"": lambda x: at_most(Bracket(0, 2), 1)}),
             "inconclusive",
         ),
-        (Inequality(fraction, lambda x: (2e-15 * x, 1e-15 * x)), "inconclusive"),
+        (Inequality(fraction, lambda x: (2e-15 * x, 1e-15 * x)), "refuted"),
         (Inequality(fraction, lambda x: (np.sqrt(2) ** 2 * x, 2 * x)), "holds"),
         (Inequality(fraction, lambda x: ((x + 1e9) - 1e9, x)), "holds"),
         (Identity(fraction, lambda x: (sqrt(2) ** 2 * x, 2 * x)), "holds"),

@@ -8,6 +8,8 @@ from verification.harness._scenarios.draw import Style, decode
 from verification.harness._search.campaign import Campaign
 from verification.harness._search.climbing import ascend
 
+TARGET = np.random.default_rng(0).normal(size=100)
+
 
 def mixed(draw):
     n = draw.size("n", 1, 3)
@@ -122,7 +124,7 @@ def vector(size):
         (Inequality(vector(3), lambda x: (x.sum() ** 2, 3 * x @ x)), "equality", "of equality"),
         (Inequality(vector(3), lambda x: (x.sum() ** 2, 6 * x @ x)), "settled", "up to 0.5."),
         (
-            Inequality(vector(60), lambda x: (abs(x).sum(), 60 * abs(x).max())),
+            Inequality(vector(100), lambda x: (1, 1 + abs(x - TARGET).sum())),
             "climbing",
             "still climbing",
         ),

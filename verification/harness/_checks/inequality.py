@@ -1,26 +1,41 @@
 """Inequalities with explicit constants: sample, then search for the edge."""
 
-from collections.abc import Sequence
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, asdict, dataclass, replace
-from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from verification.harness._checks.exact import Exact, Scenario, suspicion, unused_examples
+from verification.harness._checks.exact import (
+    FEWEST_TRIALS,
+    Exact,
+    Scenario,
+    suspicion,
+    too_few,
+    unused_examples,
+)
 from verification.harness._claims.finding import Ending, Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
 from verification.harness._scenarios.draw import Draw, Style, Values, encode
 from verification.harness._scenarios.ordering import Order
-from verification.harness._scenarios.relation import SMALL, Comparison, Reading, at_most
+from verification.harness._scenarios.relation import Comparison, Reading, at_most
 from verification.harness._search.campaign import Campaign, starts
-from verification.harness._search.climbing import EQUALITY, Ascent, is_equality, merit
+from verification.harness._search.climbing import EQUALITY, Ascent, is_equality
+from verification.harness._search.tally import PLAIN, Tally, ratio
 
 MOST_UNDECIDED = 0.5  # share of trials that a bracket may leave open in a claim that holds
 MOST_KEPT = 256  # numbers in the inputs that a search keeps of its worst ratio
-EXTENSION = 150  # calls for a search that is still climbing, for each of its `steps`
-ALLOWANCES = ({False: 1.2e5}, {False: 2.4e6, True: 0.8e6})  # calls: restarts, global method
-MOST_STEPS = (5, 35)  # their evaluations at most, in units of `steps`
+EXTENSION = 400  # work for a search that is still climbing, for each of its `steps`
+ALLOWANCES = (  # work, by profile
+    {"draws": 2.5e5, "walks": 1.5e5, "restarts": 2e5},
+    {"draws": 8e6, "walks": 8e6, "restarts": 6e6, "evolution": 2e6},
+)
+MOST_STEPS = (5, 70)  # the evaluations of each at most, in units of `steps`
+COUNTS = ("tried", "draws", "met", "undefined", "decided", "undecided")
+SLICE = 1.0  # processor seconds of one trial of a longer search
 
 
 @dataclass(frozen=True)
@@ -44,7 +59,6 @@ class Inequality(Exact[Scenario]):
         samples = max(40, int(profile.pick(150, 1000) * self.effort))
         searches = max(1, round(profile.pick(2, 5) * self.effort))
         search = Study(f"{name}/search", self._search, batch=2)
-        roam = Study(f"{name}/roam", self._roam, batch=1)
         examples = Study(f"{name}/example", self._example, batch=1)
         styles = {
             Style(complex=False, growth=0): searches,
@@ -53,118 +67,170 @@ class Inequality(Exact[Scenario]):
             Style(complex=False, largest=True): profile.pick(0, 1),
         }
         steps = {"steps": profile.pick(*self.steps)}
-        most = int(profile.pick(*MOST_STEPS) * self.effort * steps["steps"])
+        most = {"steps": int(profile.pick(*MOST_STEPS) * self.effort * steps["steps"])}
+        work = {
+            way: most | {"work": w * self.effort} for way, w in profile.pick(*ALLOWANCES).items()
+        }
         return [
-            Cell(Study(name, self._sample, batch=250), {}, samples),
+            Cell(Study(name, self._sample, batch=1), work.pop("draws") | {"fewest": samples}, 1),
             *(Cell(search, asdict(style) | steps, n) for style, n in styles.items() if n),
-            *(
-                Cell(roam, {"globally": globally, "calls": calls * self.effort, "steps": most}, 1)
-                for globally, calls in profile.pick(*ALLOWANCES).items()
-            ),
+            *(Cell(self._roaming(name), {"way": way} | point, 1) for way, point in work.items()),
             *(Cell(examples, {"example": i} | steps, 1) for i in range(len(self.examples))),
         ]
 
-    def _sample(self, rng: np.random.Generator) -> Row:
-        reading = self.random_reading(rng, Style.roaming(rng))
-        return _outcome([Ascent(reading)] if reading else [], searched=False)
+    def _roaming(self, name: str) -> Study:
+        return Study(f"{name}/roam", self._roam, batch=1)
 
-    def _climbs(self, found: list[Reading], steps: int, rng: np.random.Generator) -> list[Ascent]:
+    def longer(self, name: str) -> Cell:
+        """The cell of a search by the clock, as yet with no trials. Each takes SLICE seconds."""
+        return Cell(self._roaming(name), {"way": "all", "work": 5e5, "steps": 20_000}, 0)
+
+    def _sample(self, rng: np.random.Generator, work: float, steps: int, fewest: int) -> Row:
+        with _quiet_tally(self) as tally:
+            Campaign(tally, 0, rng, work, steps).scatter(fewest)
+            return _row(tally)
+
+    def _climbs(
+        self, tally: Tally, found: list[Reading], steps: int, rng: np.random.Generator
+    ) -> Row:
         """Climb each link of the chain from the start that is best for it."""
         links = range(len(found[0].links) if found else 0)
-        return [
-            Campaign(self.evaluate, link, rng, EXTENSION * steps, 4 * steps).first_climb(
-                max(found, key=partial(merit, link=link)), steps
-            )
-            for link in links
-        ]
+        campaigns = (Campaign(tally, link, rng, EXTENSION * steps, 4 * steps) for link in links)
+        return _row(tally, [each.first_climb(each.best_start(found), steps) for each in campaigns])
 
     def _search(self, rng: np.random.Generator, steps: int, **features: Any) -> Row:
-        found = starts(self.evaluate, Style(**features), steps // 12, rng)
-        return _outcome(self._climbs(found, steps, rng))
+        with _quiet_tally(self) as tally:
+            return self._climbs(
+                tally, starts(tally, Style(**features), steps // 12, rng), steps, rng
+            )
 
     def _example(self, rng: np.random.Generator, example: int, steps: int) -> Row:
         """The example itself, and unless it breaks the claim, a search from it."""
-        start = self.example_reading(rng, example)
-        if start is None:
-            return {**_outcome([]), "unused_example": example + 1}
-        climbs = [] if start.violated else self._climbs([start], steps, rng)
-        unused = {} if start.may_apply else {"unused_example": example + 1}
-        return {**_outcome([Ascent(start), *climbs]), **unused}
+        with _quiet_tally(self) as tally:
+            start = self.example_reading(rng, example)
+            unused = {} if start and start.may_apply else {"unused_example": example + 1}
+            if start:
+                tally.counts["tried"] += 1
+                tally.offer(start)
+            row = self._climbs(tally, [start] if start and not tally.violations else [], steps, rng)
+        if start and start.violated and not tally.violations:  # the author may know better
+            row = {**row, "suspects": [*row["suspects"], {**suspicion(start), "unsteady": True}]}
+        return {**row, **unused}
 
-    def _roam(self, rng: np.random.Generator, globally: bool, calls: float, steps: int) -> Row:
-        found = starts(self.evaluate, Style(growth=0), 0, rng)
-        count = len(found[0].links) if found else 0
-        campaigns = (
-            Campaign(self.evaluate, link, rng, calls / count, steps // count)
-            for link in range(count)
-        )
-        ascents = [ascent for c in campaigns for ascent in c.roam(globally=globally)]
-        return _outcome(ascents)
+    def _roam(self, rng: np.random.Generator, way: str, work: float, steps: int) -> Row:
+        """Spend the allowance in one of the ways, or again and again in "all" for one slice."""
+        ascents: list[Ascent] = []
+        with _quiet_tally(self, SLICE if way == "all" else None) as tally:
+            found = starts(tally, Style(growth=0), 0, rng) or starts(tally, Style(), 0, rng)
+            links = len(found[0].links) if found else 1
+            while True:
+                chosen = rng.choice(list(ALLOWANCES[-1])) if way == "all" else way
+                share = (20 if chosen in ("restarts", "evolution") and way == "all" else 1) / links
+                for link in rng.permutation(links).tolist():
+                    campaign = Campaign(tally, link, rng, work * share, steps // links)
+                    if chosen == "draws":
+                        campaign.scatter()
+                    elif chosen == "walks":
+                        campaign.wander()
+                    else:
+                        ascents += campaign.roam(globally=chosen == "evolution")
+                if way != "all" or tally.is_over:
+                    return _row(tally, ascents)
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
-        rows = samples.rows
-        outcomes = [row["outcome"] for row in rows]
-        supporting, undecided = outcomes.count("supports"), outcomes.count("undecided")
-        open_share = undecided / max(1, len(rows) - outcomes.count("outside"))
-        refutation = self.objection(rows, stored, supporting + undecided)
-        is_refuted = refutation is not None and refutation.verdict == Verdict.REFUTED
-        counted = ("supports", "undecided", *["violates"] * is_refuted)
-        rated = [row for row in rows if "ratio" in row and row["outcome"] in counted]
-        top = max(rated, key=lambda row: (row["ratio"], "search" in row), default={})
+        rows, draws = samples.rows, next(iter(samples)).rows[0]
+        counts = Counter({key: sum(row[key] for row in rows) for key in COUNTS})
+        usable = counts["decided"] + counts["undecided"]
+        open_share = counts["undecided"] / max(1, usable)
+        trials = counts["draws"] + sum(row["climbs"] for row in rows)
+        suspects = [suspect for row in rows for suspect in row["suspects"]]
+        finding = self.objection(suspects, stored, max(usable, FEWEST_TRIALS))
+        finding = too_few(usable, trials) if finding is None else finding
+        is_refuted = finding is not None and finding.verdict == Verdict.REFUTED
+        kinds = ("closest", "furthest") if is_refuted else ("closest",)
+        rated = [row[kind] for row in rows for kind in kinds if kind in row]
+        top: Row = max(rated, key=lambda each: (each["ratio"], "search" in each), default={})
         worst, search = top.get("ratio"), None if is_refuted else _ending(rated, top)
-        finding = refutation
+        searched = _searched(rows, counts, worst)
         if finding is None:
-            finding = _survival(supporting, open_share, worst, _remarks(search, rows))
+            finding = _survival(searched, open_share, _remarks(search, rows))
         if is_refuted and (worst is None or not 1 < worst < 1e3):
             worst = None  # a side changes sign or vanishes, so no constant would mend it
         constant = self.constant
         return replace(
             finding,
-            trials=len(rows),
+            trials=trials,
             worst_ratio=worst,
             search=search,
+            searched=searched | {"closest": worst},
             extremal=None if worst is None else _extremal(rated),
             printed_constant=constant,
             sharp_constant=None if constant is None or worst is None else constant * worst,
-            hypotheses_met=float(np.mean(next(iter(samples)).applies)),
+            hypotheses_met=draws["met"] / draws["draws"],
             undecided=open_share or None,
         )
 
 
-def _ratio(link: Any) -> float | None:
-    """left / right at the ends that favour the claim, so the sharp constant is no smaller."""
-    left, right = float(link.left.low), float(link.right.high)
-    if max(abs(left), abs(right)) < SMALL * (1 + link.scale):
-        return None
-    if right > 0:
-        return left / right
-    return right / left if left < 0 else np.inf if left > right else 1.0
+def is_plainly_broken(row: Row) -> bool:
+    return any(each["gap"] > PLAIN and "unsteady" not in each for each in row["suspects"])
 
 
-def _outcome(ascents: list[Ascent], *, searched: bool = True) -> Row:
-    possible = [ascent.best for ascent in ascents if ascent.best.may_apply]
-    sure = [reading for reading in possible if reading.applies]
-    if not possible:
-        return {"outcome": "outside", "applies": False}
-    row: dict[str, Any] = {"applies": bool(sure)}
-    links = [
-        (link, ascent) for ascent in ascents if ascent.best.applies for link in ascent.best.links
+@contextmanager
+def _quiet_tally(check: Inequality, seconds: float | None = None) -> Iterator[Tally]:
+    with warnings.catch_warnings(action="ignore"):  # libraries remark on degenerate inputs
+        yield Tally(check.evaluate, seconds)
+
+
+def _top(links: Sequence[tuple[Reading, int]]) -> dict[str, Any]:
+    """The largest ratio among these links of readings, with its inputs if they are few."""
+    rated = [(value, r) for r, index in links if (value := ratio(r.links[index])) is not None]
+    if not rated:
+        return {}
+    value, reading = max(rated, key=lambda pair: pair[0])
+    values = reading.draw.values
+    is_kept = sum(map(np.size, values.values())) <= MOST_KEPT
+    return {"ratio": value, **({"inputs": encode(values)} if is_kept else {})}
+
+
+def _row(tally: Tally, ascents: Sequence[Ascent] = ()) -> Row:
+    """What is stored of a tally, and of the climbs that it has seen."""
+    closest = _top([(r, index) for index, r in tally.closest.items()])
+    steady = [reading for kind, reading in tally.violations.items() if kind != "unsteady"]
+    furthest = _top([(r, i) for r in steady for i, link in enumerate(r.links) if link.broken])
+    if closest and (inside := [ascent for ascent in ascents if ascent.best.applies]):
+        is_equal = any(is_equality(link) for ascent in inside for link in ascent.best.links)
+        is_climbing = max(inside, key=lambda ascent: ascent.best.excess).climbing
+        closest["search"] = "equality" if is_equal else "climbing" if is_climbing else "settled"
+    suspects = [
+        {**suspicion(reading), **({"unsteady": True} if kind == "unsteady" else {})}
+        for kind, reading in tally.violations.items()
+        if kind != "first" or reading is not tally.violations["largest"]
     ]
-    rated = [(ratio, ascent) for link, ascent in links if (ratio := _ratio(link)) is not None]
-    if rated:
-        row["ratio"], top = max(rated, key=lambda pair: pair[0])
-        values = top.best.draw.values
-        if sum(map(np.size, values.values())) <= (MOST_KEPT if searched else MOST_KEPT // 16):
-            row["inputs"] = encode(values)
-    if rated and searched:
-        is_equal = any(is_equality(link) for link, _ in links)
-        row["search"] = "equality" if is_equal else "climbing" if top.climbing else "settled"
-        row["climbing"] = any(ascent.climbing for ascent in ascents)
-    if violated := [reading for reading in sure if reading.violated]:
-        return {**row, "outcome": "violates", **suspicion(max(violated, key=lambda r: r.excess))}
-    if not all(cast(Comparison, link).unbroken for reading in possible for link in reading.links):
-        return {**row, "outcome": "undecided"}
-    return {**row, "outcome": "supports" if sure else "outside"}
+    return {
+        **{key: tally.counts[key] for key in COUNTS},
+        **{key: top for key, top in (("closest", closest), ("furthest", furthest)) if top},
+        "sizes": {name: sorted(values) for name, values in tally.sizes.items()},
+        "timed": bool(tally.deadline),
+        "climbs": len(ascents),
+        "climbing": any(ascent.climbing for ascent in ascents),
+        "suspects": suspects,
+    }
+
+
+def _searched(rows: Sequence[Row], counts: Counter[str], closest: float | None) -> dict[str, Any]:
+    sizes: dict[str, set[int]] = {}
+    for row in rows:
+        for name, values in row["sizes"].items():
+            sizes.setdefault(name, set()).update(values)
+    return {
+        "inputs": counts["tried"],
+        "random": counts["draws"],
+        "within_hypotheses": counts["met"],
+        "undefined": counts["undefined"],
+        "sizes": {name: sorted(values) for name, values in sizes.items()},
+        "closest": closest,
+        "seconds": SLICE * sum(row["timed"] for row in rows),
+    }
 
 
 def _extremal(rated: Sequence[Row]) -> dict[str, Any] | None:
@@ -195,17 +261,27 @@ def _remarks(search: Ending | None, rows: Sequence[Row]) -> str:
     return "".join(remarks) + unused_examples(rows)
 
 
-def _survival(supporting: int, open_share: float, worst: float | None, remarks: str) -> Finding:
+def _span(values: Sequence[int]) -> str:
+    if len(values) <= 2:
+        return " and ".join(map(str, values))
+    has_gaps = len(values) <= values[-1] - values[0]
+    return f"{values[0]} to {values[-1]}" + f" ({len(values)} of these sizes)" * has_gaps
+
+
+def _survival(searched: Row, open_share: float, remarks: str) -> Finding:
     if open_share > MOST_UNDECIDED:
         reason = f"The brackets leave {open_share:.0%} of the trials undecided."
         return Finding(verdict=Verdict.INCONCLUSIVE, evidence="bracket too wide", reason=reason)
-    if worst is None:
-        reason = f"Both sides stay below {SMALL:g}, where rounding decides. Rescale the scenario."
+    if searched["closest"] is None:
+        reason = "On every input both sides are zero, or are rounding. Is it an identity?"
         return Finding(verdict=Verdict.INCONCLUSIVE, evidence="sides too small", reason=reason)
-    left_open = f" The brackets leave {open_share:.1%} undecided." if open_share else ""
-    return Finding(
-        verdict=Verdict.HOLDS,
-        evidence="sampling and search",
-        reason=f"{supporting} trials within the hypotheses support it, and the search drove "
-        f"left / right up to {worst:.4g}.{remarks}{left_open}",
-    )
+    sizes = ", ".join(f"{name} = {_span(values)}" for name, values in searched["sizes"].items())
+    random, met, undefined = (searched[key] for key in ("random", "within_hypotheses", "undefined"))
+    sentences = [
+        f"None of {searched['inputs']:,} inputs broke it{f', at {sizes}' if sizes else ''}.",
+        f" Of the {random:,} random ones, {met:,} met the hypotheses." * (met + undefined < random),
+        f" It is undefined on {undefined:,} of the random ones." * bool(undefined),
+        f" The search drove left / right up to {searched['closest']:.4g}.{remarks}",
+        f" The brackets leave {open_share:.1%} undecided." * bool(open_share),
+    ]
+    return Finding(verdict=Verdict.HOLDS, evidence="sampling and search", reason="".join(sentences))

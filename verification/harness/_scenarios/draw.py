@@ -5,6 +5,7 @@ trial, each step of the optimiser, each attempt of the shrinker and the 50-digit
 so whatever it builds from the inputs (a unit vector, say) is exact in all four.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, TypeVar
@@ -15,14 +16,15 @@ import numpy as np
 from verification.harness import algebra
 from verification.harness._precise.arrays import as_precise
 from verification.harness._precise.numbers import Whole, mode
+from verification.harness._scenarios.textures import TEXTURES, Supply, from_upper
 from verification.harness.algebra import Array, Scalar, Undefined
 
 Values: TypeAlias = Mapping[str, Any]
-Texture: TypeAlias = Literal["gaussian", "uneven", "integer", "sparse"]
+Texture: TypeAlias = str  # one of TEXTURES; "mixed", for any of them; or "close", for alike inputs
 Option = TypeVar("Option")
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Input:
     kind: Literal[
         "size", "choice", "uniform", "scale", "array", "unit", "positive", "hermitian", "psd"
@@ -39,29 +41,40 @@ class Input:
 
 @dataclass(frozen=True)
 class Style:
-    """How one trial draws its arrays and sizes."""
+    """How one trial draws its inputs."""
 
     complex: bool = True
-    texture: Texture = "gaussian"  # "uneven" spreads magnitudes; the last two meet ties and zeros
+    texture: Texture = "gaussian"
     growth: int | None = None  # how far a size may exceed its lower limit
     largest: bool = False  # every size at its upper limit
 
     @staticmethod
     def roaming(rng: np.random.Generator) -> "Style":
-        textures: list[Texture] = ["gaussian", "gaussian", "uneven", "integer", "sparse"]
-        return Style(complex=bool(rng.integers(2)), texture=textures[rng.integers(5)])
+        return STYLES[rng.integers(len(STYLES))]
+
+
+STYLES = [
+    Style(is_complex, texture, growth, largest)
+    for is_complex in (False, True)
+    for texture in (*TEXTURES, *["gaussian"] * 4, *["mixed"] * 6, "graded", "close", "close")
+    for growth, largest in [(1, False), (2, False), (None, False), (None, False), (None, True)]
+]
 
 
 class Draw:
-    """Hands out inputs: those in `fixed` where it has them, fresh random ones otherwise."""
+    """Hands out inputs: those in `fixed` where it has them, fresh random ones otherwise.
+
+    A fixed value is cut down to one that the scenario could have drawn.
+    """
 
     def __init__(
         self,
-        rng: np.random.Generator | None = None,
+        rng: np.random.Generator | Supply | None = None,
         style: Style = Style(),
         fixed: Values | None = None,
     ) -> None:
-        self._rng, self.style, self._fixed = rng, style, fixed or {}
+        self._source, self.style, self._fixed = rng, style, fixed or {}
+        self._firsts: dict[Any, Any] = {}  # of each kind and shape, for the others to lie close to
         self.inputs: dict[str, Input] = {}
 
     @property
@@ -69,55 +82,65 @@ class Draw:
         return {name: entry.value for name, entry in self.inputs.items()}
 
     @property
+    def _supply(self) -> Supply:
+        if not isinstance(self._source, Supply):
+            self._source = Supply(self._source or np.random.default_rng(0))
+        return self._source
+
+    @property
     def rng(self) -> np.random.Generator:
-        self._rng = self._rng or np.random.default_rng(0)
-        return self._rng
+        return self._supply.rng
 
     def size(self, name: str, low: int, high: int) -> int:
         """An integer from `low` to `high`, both included. The shrinker lowers it."""
+        if not low <= high:
+            raise self._empty(name, low, high)
         if name in self._fixed:
             value = min(max(int(self._fixed[name]), low), high)
         else:
             top = high if self.style.growth is None else min(high, low + self.style.growth)
-            value = high if self.style.largest else int(self.rng.integers(low, top + 1))
+            value = high if self.style.largest else int(low) + self._supply.below(top - low + 1)
         self._record(name, Input("size", value, low, high))
         present = mode.get()
         return Whole(value) if present and present.eager else value
 
     def choice(self, name: str, options: Sequence[Option]) -> Option:
         """One of the options. The shrinker prefers the first."""
-        index = self._fixed[name] if name in self._fixed else self.rng.integers(len(options))
-        index = min(int(index), len(options) - 1)
+        index = self._fixed[name] if name in self._fixed else self._supply.below(len(options))
+        index = min(max(int(index), 0), len(options) - 1)
         self._record(name, Input("choice", index, 0, len(options) - 1, str(options[index])))
         return options[index]
 
     def uniform(self, name: str, low: float, high: float) -> Scalar:
         """A real number from `low` to `high`. The search may reach both ends."""
-        value = self._fixed[name] if name in self._fixed else self.rng.uniform(low, high)
-        return self._scalar(name, Input("uniform", float(value), low, high))
+        if not -math.inf < low <= high < math.inf:
+            raise self._empty(name, low, high)
+        value = self._fixed[name] if name in self._fixed else self._number(low, high)
+        return self._scalar(name, "uniform", value, low, high)
 
     def scale(self, name: str, low: float, high: float) -> Scalar:
         """A positive number, uniform in its logarithm."""
+        if not 0 < low <= high < math.inf:
+            raise self._empty(name, low, high)
         if name in self._fixed:
             value = self._fixed[name]
         else:
-            value = np.exp(self.rng.uniform(np.log(low), np.log(high)))
-        return self._scalar(name, Input("scale", float(value), low, high))
+            value = math.exp(self._number(math.log(low), math.log(high)))
+        return self._scalar(name, "scale", value, low, high)
 
     def array(self, name: str, *shape: int, real: bool = False) -> Array:
         """A free vector, matrix or tensor: complex in some trials, real in others."""
-        return self._record(name, Input("array", self._entries(name, shape, real)))
+        return self._record(name, Input("array", self._entries(name, "array", shape, real)))
 
     def unit(self, name: str, *shape: int, real: bool = False) -> Array:
         """An array of Euclidean norm one."""
-        return algebra.unit(self._record(name, Input("unit", self._entries(name, shape, real))))
+        entries = self._entries(name, "array", shape, real)
+        return algebra.unit(self._record(name, Input("unit", entries)))
 
     def positive(self, name: str, *shape: int) -> Array:
         """An array of positive numbers."""
-        entries = abs(self._entries(name, shape, real=True))
-        if name not in self._fixed:
-            entries[entries == 0] = 1
-        if not entries.all():
+        entries = self._entries(name, "positive", shape, real=True)
+        if name in self._fixed and not (entries := abs(entries)).all():
             raise Undefined(f"{name} has a zero entry")
         return self._record(name, Input("positive", entries))
 
@@ -126,56 +149,62 @@ class Draw:
 
         The input is the factor F, so a singular matrix is exactly singular at 50 digits.
         """
-        factor = self._record(name, Input("psd", self._factor(name, size, real)))
+        factor = self._record(name, Input("psd", self._entries(name, "psd", (size, size), real)))
         return factor @ algebra.adjoint(factor)
-
-    def _factor(self, name: str, size: int, real: bool) -> Array:
-        factor = self._entries(name, (size, size), real)
-        if name not in self._fixed and self.style.texture == "uneven":
-            scaled = (1, size) if self.rng.integers(2) else (size, 1)  # eigenvalues, or variables
-            factor *= 10 ** self.rng.uniform(-4, 1, scaled)
-        if name not in self._fixed and self.style.texture in ("uneven", "integer"):
-            factor[:, self.rng.integers(1, size + 2) :] = 0
-        return factor
 
     def hermitian(self, name: str, size: int, *, real: bool = False) -> Array:
         """A Hermitian matrix, in general indefinite."""
-        entries = self._entries(name, (size, size), real)
-        if name not in self._fixed and self.style.texture == "sparse":
-            entries = entries + entries.T
-        upper = np.triu(entries, 1)
-        matrix = upper + upper.conj().T + np.diag(entries.diagonal().real)
+        entries = self._entries(name, "hermitian", (size, size), real)
+        matrix = from_upper(entries) if name in self._fixed else entries
         return self._record(name, Input("hermitian", matrix))
 
-    def _scalar(self, name: str, entry: Input) -> Scalar:
-        value = min(max(entry.value, entry.low), entry.high)
-        return self._record(name, Input(entry.kind, float(value), entry.low, entry.high))
+    def _empty(self, name: str, low: float, high: float) -> Exception:
+        """A range may depend on other inputs, so among fixed ones it is no fault of the claim."""
+        error = Undefined if self._fixed else ValueError
+        return error(f"{name} cannot be drawn from {low} to {high}")
 
-    def _entries(self, name: str, shape: tuple[int, ...], real: bool) -> Array:
+    def _number(self, low: float, high: float) -> float:
+        if self.style.texture not in ("flat", "close"):
+            return self._supply.number(self.style.texture, low, high)
+        fraction = self._supply.fraction()
+        first = self._firsts.setdefault(None, fraction)
+        spread = 0 if self.style.texture == "flat" else self._spread()
+        return low + (high - low) * (first + spread * (fraction - first))
+
+    def _spread(self) -> float:
+        return self._firsts.setdefault("spread", 1e-3 ** self._supply.fraction())
+
+    def _scalar(self, name: str, kind: Any, value: Any, low: float, high: float) -> Scalar:
+        if value != value:
+            raise Undefined(f"{name} is NaN")
+        value = float(low if value < low else high if value > high else value)
+        number = self._record(name, Input(kind, value, low, high))
+        if isinstance(number, mpmath.mpf):  # the double nearest to a computed end may lie beyond it
+            number = max(number, low) if isinstance(low, mpmath.mpf) else number
+            number = min(number, high) if isinstance(high, mpmath.mpf) else number
+        return number
+
+    def _entries(self, name: str, kind: str, shape: tuple[int, ...], real: bool) -> Array:
         if name in self._fixed:
-            return _resized(np.asarray(self._fixed[name]), shape)
-        entries = self._texture(shape)
-        if self.style.complex and not real:
-            entries = entries + 1j * self._texture(shape)
-        if self.style.texture == "sparse":
-            entries.flat[self.rng.permutation(entries.size)[self.rng.integers(1, 4) :]] = 0
-        return entries
-
-    def _texture(self, shape: tuple[int, ...]) -> Array:
-        if self.style.texture == "integer":
-            return self.rng.choice([-2.0, -1.0, 0.0, 0.0, 1.0, 1.0, 2.0], shape)
-        entries = self.rng.standard_normal(shape)
-        if self.style.texture == "uneven":
-            entries *= 10 ** self.rng.uniform(-2, 0.5, shape)
+            entries = np.asarray(self._fixed[name])
+            entries = entries if entries.dtype.kind in "fc" else entries.astype(float)
+            if not np.isfinite(entries).all():
+                raise Undefined(f"{name} is not finite")
+            return _resized(entries.real if real else entries, shape)
+        style = self.style
+        entries = self._supply.array(kind, style.texture, style.complex and not real, shape)
+        if style.texture == "close":
+            first = self._firsts.setdefault((kind, shape, real), entries)
+            return entries if first is entries else first + self._spread() * entries
         return entries
 
     def _record(self, name: str, entry: Input) -> Any:
         if name in self.inputs:
             raise ValueError(f"the scenario draws {name!r} twice; give each input its own name")
-        self.inputs[name] = entry
-        if algebra.is_precise() and not entry.is_discrete:
-            return as_precise(_as_decimals(entry.value))
-        return np.copy(entry.value) if np.ndim(entry.value) else entry.value
+        self.inputs[name], value = entry, entry.value
+        if mode.get() and not entry.is_discrete:
+            return as_precise(_as_decimals(value))
+        return value.copy() if isinstance(value, np.ndarray) else value
 
 
 def _resized(entries: Array, shape: tuple[int, ...]) -> Array:

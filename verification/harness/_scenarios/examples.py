@@ -33,9 +33,9 @@ class ExampleDraw(Draw):
             self._fixed = {**self._fixed, name: matches[0]}
         return super().choice(name, options)
 
-    def _entries(self, name: str, shape: tuple[int, ...], real: bool) -> Array:
+    def _entries(self, name: str, kind: str, shape: tuple[int, ...], real: bool) -> Array:
         if name not in self._example:
-            return super()._entries(name, shape, real)
+            return super()._entries(name, kind, shape, real)
         given = np.asarray(self._example[name])
         if given.shape != shape:
             raise ValueError(
@@ -46,12 +46,11 @@ class ExampleDraw(Draw):
             raise ValueError(f"an example's {name} is complex, where the scenario asks for reals")
         if given.dtype.kind not in "biufc" or not np.isfinite(given).all():
             raise ValueError(f"an example's {name} must hold finite numbers")
-        return given.astype(complex if np.iscomplexobj(given) else float)
+        given = given.astype(complex if np.iscomplexobj(given) else float)
+        is_matrix = kind == "psd" and not isinstance(self._example, Recorded)
+        return self._factor(name, given) if is_matrix else given
 
-    def _factor(self, name: str, size: int, real: bool) -> Array:
-        if name not in self._example or isinstance(self._example, Recorded):
-            return super()._factor(name, size, real)
-        matrix = self._entries(name, (size, size), real)
+    def _factor(self, name: str, matrix: Array) -> Array:
         values, vectors = np.linalg.eigh(matrix)
         factor = vectors * np.sqrt(np.where(values > 1e-14 * abs(values[-1]), values, 0))
         if np.linalg.norm(factor @ factor.conj().T - matrix) > 1e-10 * np.linalg.norm(matrix):

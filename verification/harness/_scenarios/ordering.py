@@ -18,7 +18,7 @@ def closest(order: Order, left: Any, right: Any) -> Closest:
     left, right = np.asarray(left), np.asarray(right)
     if left.ndim and right.ndim and left.shape != right.shape:
         raise ValueError(f"the sides have the shapes {left.shape} and {right.shape}")
-    if np.any(left != left) or np.any(right != right):
+    if (left != left).any() or (right != right).any():
         raise FloatingPointError("a side of an inequality is NaN")
     return _entry(left, right) if order == "entrywise" else _direction(left, right)
 
@@ -27,8 +27,9 @@ def _entry(left: Array, right: Array) -> Closest:
     left, right = np.broadcast_arrays(left, right)
     if np.iscomplexobj(left) or np.iscomplexobj(right):
         raise TypeError("the sides of an inequality must be real numbers; use `real` or `abs`")
-    low, high = (np.clip(side, -1e300, 1e300) for side in (left, right))
-    excess = (low - high) / (abs(low) + abs(high) + 1e-7)
+    low, high = (np.minimum(np.maximum(side, -1e300), 1e300) for side in (left, right))
+    sizes = abs(low) + abs(high)
+    excess = (low - high) / (sizes + 1e-7 * min(1, np.max(sizes) or 1))
     index = np.unravel_index(np.argmax(excess), left.shape)
     return left[index], right[index], 0.0, f"entry {[int(i) for i in index]}"
 
@@ -42,8 +43,7 @@ def _direction(left: Array, right: Array) -> Closest:
     shape = left.shape or right.shape
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError("the Loewner order compares square matrices")
-    identity = np.eye(shape[0], dtype=int)
-    left, right = (side if side.ndim else side * identity for side in (left, right))
+    left, right = (s if s.ndim else s * np.eye(shape[0], dtype=int) for s in (left, right))
     scale = max(algebra.norm(left), algebra.norm(right))
     if max(algebra.norm(side - algebra.adjoint(side)) for side in (left, right)) > 1e-6 * (
         1 + scale
@@ -58,7 +58,8 @@ def _direction(left: Array, right: Array) -> Closest:
     v = whitening @ algebra.eigh(difference)[1][:, -1]
     v = v / algebra.norm(v)
     forms = [algebra.real(algebra.inner(v, side @ v)) for side in (left, right)]
-    is_shown = algebra.is_precise()  # a search has no use for the text
+    if not algebra.is_precise():  # a search has no use for the text
+        return forms[0], forms[1], float(scale), ""
     with in_doubles():
-        entries = ", ".join(f"{e:.6g}" for e in algebra.to_double(v)) if is_shown else ""
+        entries = ", ".join(f"{e:.6g}" for e in algebra.to_double(v))
         return forms[0], forms[1], float(scale), f"along v = [{entries.replace('j', 'i')}]"

@@ -14,8 +14,8 @@ from verification.harness._scenarios.draw import Draw
 from verification.harness._scenarios.ordering import Order, closest
 from verification.harness.algebra import Array, Scalar
 
-ROUNDING = 1e-13  # an absolute gap this small can come from a constant given in double precision
-SMALL = 1e-7  # sides below this size steer neither the search nor the worst ratio
+ROUNDING = 1e-13  # relative to the numbers that went in, a gap this small can be rounding
+SMALL = 1e-7  # sides that a climb has shrunk to this size no longer steer it
 
 
 class Relation(Protocol):
@@ -38,7 +38,7 @@ class Relation(Protocol):
         """Whether it fails by more than rounding explains, at the present precision."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Comparison:
     """left ≤ right, or left < right."""
 
@@ -56,10 +56,10 @@ class Comparison:
     def sides(self) -> tuple[Bracket, Bracket]:
         return self.left, self.right
 
-    @cached_property
+    @property
     def excess(self) -> float:
         """Taken at the ends that favour the comparison."""
-        return _relative(self.left.low, self.right.high)
+        return relative(self.left.low, self.right.high, SMALL * self.scale)
 
     @property
     def gap(self) -> float:
@@ -68,16 +68,17 @@ class Comparison:
     @property
     def slack(self) -> float:
         """Taken at the ends that disfavour it, and positive where it holds."""
-        return -_relative(self.left.high, self.right.low)
+        return -relative(self.left.high, self.right.low, SMALL)
 
     @property
     def broken(self) -> bool:
-        return _exceeds(self.left.low, self.right.high, 1e-9, ROUNDING * (1 + self.scale))
+        """However small the sides are. Whether they are all rounding takes a second evaluation."""
+        return _exceeds(self.left.low, self.right.high, 1e-9, ROUNDING * self.scale)
 
     @property
     def unbroken(self) -> bool:
         """Whether no value in the brackets breaks it."""
-        return not _exceeds(self.left.high, self.right.low, 1e-9, ROUNDING * (1 + self.scale))
+        return not _exceeds(self.left.high, self.right.low, 1e-9, ROUNDING * self.scale)
 
     @property
     def surely(self) -> bool:
@@ -92,25 +93,37 @@ class Comparison:
         if self.strict:
             return _exceeds(right, left, 1e-9, 1e-11 * (1 + self.scale))
         tolerance = 1e-40 if algebra.is_precise() else 1e-14
-        return not _exceeds(left, right, tolerance, tolerance * (1 + self.scale))
+        scale = self.scale + (not left or not right)  # zero has no scale of its own
+        return not _exceeds(left, right, tolerance, tolerance * scale)
 
 
-def _exceeds(left: Scalar, right: Scalar, relative: float, absolute: float) -> bool:
-    if np.inf in (abs(left), abs(right)):
-        return bool(left > right)
-    return bool(left - right > relative * (abs(left) + abs(right)) + absolute)
+def _exceeds(left: Scalar, right: Scalar, share: float, absolute: float) -> bool:
+    if left <= right:
+        return False
+    size = abs(left) + abs(right)
+    return bool(size == math.inf or left - right > share * size + absolute)
 
 
-def _relative(left: Scalar, right: Scalar) -> float:
-    left, right = min(max(float(left), -1e300), 1e300), min(max(float(right), -1e300), 1e300)
-    return (left - right) / (math.hypot(left, right) + SMALL)
+def relative(left: Scalar, right: Scalar, floor: float) -> float:
+    """left − right, in units of their size plus `floor`."""
+    left, right = float(left), float(right)
+    if (size := math.hypot(left, right)) > 1e301:
+        return relative(np.clip(left, -1e300, 1e300), np.clip(right, -1e300, 1e300), floor)
+    return (left - right) / (size + floor) if size else 0.0
+
+
+def _counted(value: Any) -> Any:
+    """Truth values as 0 and 1, since numpy does not subtract them."""
+    is_truth = isinstance(value, bool) or getattr(value, "dtype", None) == np.bool_
+    return value + 0 if is_truth else value
 
 
 def _side(value: Any) -> Bracket:
-    bracket = Bracket.of(value)
+    if isinstance(value, (float, int)) and value == value:  # the common case, and np.ndim is slow
+        return Bracket(value, value)
+    bracket = Bracket.of(_counted(value))
     for end in (bracket.low, bracket.high):
-        is_double = isinstance(end, float)  # the common case, and np.ndim is slow
-        if not is_double and (np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_")):
+        if np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_"):
             remedy = (
                 'give order="entrywise" or "loewner"' if np.ndim(end) else "use `real` or `abs`"
             )
@@ -140,6 +153,11 @@ class Equation:
     right: Array
     inputs: int  # how many numbers went in, which bounds the length of the sums
     symbol = "="
+
+    def __post_init__(self) -> None:
+        for name, side in (("left", self.left), ("right", self.right)):
+            side = np.asarray(side) if isinstance(side, list | tuple) else side
+            object.__setattr__(self, name, _counted(side))
 
     @property
     def sides(self) -> tuple[Array, Array]:
@@ -181,7 +199,7 @@ class Equation:
         return self.residual > self.tolerance * self.size
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Reading:
     """A statement evaluated on one draw."""
 
@@ -192,11 +210,11 @@ class Reading:
 
     @property
     def applies(self) -> bool:
-        return all(hypothesis.surely for hypothesis in self.hypotheses.values())
+        return not self.hypotheses or all(given.surely for given in self.hypotheses.values())
 
     @property
     def may_apply(self) -> bool:
-        return all(hypothesis.possibly for hypothesis in self.hypotheses.values())
+        return not self.hypotheses or all(given.possibly for given in self.hypotheses.values())
 
     @property
     def excess(self) -> float:
@@ -210,13 +228,18 @@ class Reading:
 Evaluate = Callable[[Draw], Reading]
 
 
-def attempt(evaluate: Evaluate, draw: Draw) -> Reading | None:
-    """Evaluate on inputs that may be degenerate; None where the statement is undefined there."""
+def attempt(evaluate: Evaluate, draw: Draw, *, forgiving: bool = False) -> Reading | None:
+    """Evaluate on inputs that may be degenerate; None where the statement is undefined there.
+
+    If `forgiving`, any exception says so, as those of `math.log(0)` and `max([])` do.
+    """
     try:
         with np.errstate(all="ignore", divide="raise", invalid="raise", over="raise"):
             reading = evaluate(draw)
             for link in reading.links:
                 _ = link.excess
-    except (ArithmeticError, np.linalg.LinAlgError):
-        return None
+    except Exception as error:
+        if forgiving or isinstance(error, (ArithmeticError, np.linalg.LinAlgError)):
+            return None
+        raise
     return reading

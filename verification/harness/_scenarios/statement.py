@@ -28,14 +28,16 @@ class Statement(ABC, Generic[Scenario]):
 
     def evaluate(self, draw: Draw, *, only_if_applies: bool = False) -> Reading:
         scenario = self.scenario(draw)
-        hypotheses = {text: hypothesis(scenario) for text, hypothesis in self.given.items()}
-        if not all(isinstance(hypothesis, Comparison) for hypothesis in hypotheses.values()):
-            raise TypeError("a hypothesis must return at_most(...) or less_than(...)")
+        hypotheses = {}
+        for text, hypothesis in self.given.items():
+            hypotheses[text] = hypothesis(scenario)
+            if not isinstance(hypotheses[text], Comparison):
+                raise TypeError("a hypothesis must return at_most(...) or less_than(...)")
         reading = Reading(draw, scenario, hypotheses)
         if only_if_applies and not reading.may_apply:
             return reading
         sides = self.sides(scenario)
-        if not isinstance(sides, tuple | list) or len(sides) < 2:
+        if not isinstance(sides, (tuple, list)) or len(sides) < 2:
             raise TypeError("`sides` must return a tuple of two or more sides")
-        links = [self.relate(left, right, draw) for left, right in pairwise(sides)]
-        return Reading(draw, scenario, hypotheses, links)
+        reading.links = [self.relate(left, right, draw) for left, right in pairwise(sides)]
+        return reading

@@ -1,7 +1,7 @@
 """How the searches of an inequality start, and how they spend their steps.
 
-Every claim gets its first climbs. All else is paid from an allowance that is counted in calls of
-functions, so that a cheap claim is searched far more widely than a costly one in the same time.
+Every claim gets its first draws and climbs. All else is paid from an allowance that is counted in
+work, so that a cheap claim is searched far more widely than a costly one in the same time.
 """
 
 from dataclasses import dataclass, replace
@@ -9,19 +9,27 @@ from itertools import count
 
 import numpy as np
 
-from verification.harness._scenarios.draw import Draw, Style
+from verification.harness._scenarios.draw import STYLES, Draw, Style
 from verification.harness._scenarios.relation import Evaluate, Reading, attempt
-from verification.harness._search.climbing import Ascent, ascend, cost, evolve
+from verification.harness._scenarios.textures import Supply
+from verification.harness._search.climbing import Ascent, ascend, cost, evolve, is_equality, merit
 from verification.harness._search.coordinates import Coordinates
+from verification.harness._search.steadiness import is_steady
+from verification.harness._search.tally import Tally
+from verification.harness._search.walking import neighbour, walk
 
-OVERHEAD = 100  # calls that the optimiser spends on each evaluation
-COSTLY = 400  # a dearer evaluation pays extra, as its few restarts would find little
+OVERHEAD = 150  # work that the search itself spends on each evaluation
+COSTLY = 1000  # a dearer evaluation pays extra, as its few restarts would find little
 FEWEST_GRADIENTS = 4  # a thorough climb that cannot afford these is not begun
+GENERIC = 60  # the first Gaussian draws, on which an exception is an error of the claim
+ENOUGH_MET = 20  # draws within the hypotheses, short of which the sampling goes on for a while
+WALKS = (30, 60, 120, 400)  # steps
 
 
 def starts(evaluate: Evaluate, style: Style, pairs: int, rng: np.random.Generator) -> list[Reading]:
     """Random readings that share their sizes."""
-    firsts = (attempt(evaluate, Draw(rng, style)) for _ in range(50))
+    supply = Supply(rng, bulk=pairs > 0)
+    firsts = (attempt(evaluate, Draw(supply, style), forgiving=True) for _ in range(50))
     first = next(filter(None, firsts), None)
     if first is None:
         return []
@@ -29,73 +37,132 @@ def starts(evaluate: Evaluate, style: Style, pairs: int, rng: np.random.Generato
     pinned = ("size", "choice")[: rng.integers(1, 3)]
     sizes = {name: e.value for name, e in first.draw.inputs.items() if e.kind in pinned}
     variant = style if style.texture == "sparse" else replace(style, texture="uneven")
-    others = (attempt(evaluate, Draw(rng, style, sizes)) for style in [style, variant] * pairs)
-    return [first, *filter(None, others)]
+    draws = (Draw(supply, style, sizes) for style in [style, variant] * pairs)
+    return [first, *filter(None, (attempt(evaluate, draw, forgiving=True) for draw in draws))]
 
 
 @dataclass
 class Campaign:
     """Searches on one link of a chain, for as long as the allowance lasts."""
 
-    evaluate: Evaluate
+    evaluate: Evaluate  # a `Tally` is told of all that they find
     link: int
     rng: np.random.Generator
-    calls: float  # the allowance
-    steps: int  # and a limit on evaluations, for claims whose few calls are slow
+    calls: float  # the allowance, in the units of `cost`
+    steps: int  # and a limit on evaluations, for claims that are slower than they seem
 
-    def _affordable(self, reading: Reading) -> tuple[int, int]:
-        """The steps left from this reading, or 0 if they are too few to help, and their price."""
-        price = cost(self.evaluate, reading) + OVERHEAD
-        price = max(price, price**2 // COSTLY)
-        steps = min(self.steps, int(self.calls / price))
-        return steps * (steps >= FEWEST_GRADIENTS * _dimension(reading)), price
+    def __post_init__(self) -> None:
+        self._tally = self.evaluate if isinstance(self.evaluate, Tally) else Tally(self.evaluate)
+        self._supply = Supply(self.rng, bulk=True)
+        self._prices: dict[tuple, int] = {}
 
-    def _pay(self, steps: int, price: int) -> None:
+    def _price(self, reading: Reading) -> int:
+        """Of one evaluation, which is measured once for each order of magnitude of the sizes."""
+        sizes = (entry.value for entry in reading.draw.inputs.values() if entry.kind == "size")
+        key = (int(sum(sizes)).bit_length(), bool(reading.links))
+        if key not in self._prices:
+            price = cost(self._tally.evaluate, reading) + OVERHEAD
+            self._prices[key] = max(price, price**2 // COSTLY)
+        return self._prices[key]
+
+    def _affordable(self, reading: Reading) -> int:
+        """The steps left from this reading, or 0 if they are too few for a climb."""
+        steps = min(self.steps, int(self.calls / self._price(reading)))
+        return steps * (steps >= FEWEST_GRADIENTS * _dimension(reading))
+
+    def _pay(self, steps: int, reading: Reading | None) -> None:
         self.steps -= steps
-        self.calls -= steps * price
+        self.calls -= steps * (self._price(reading) if reading else COSTLY)
+
+    @property
+    def _goes_on(self) -> bool:
+        return self.steps > 0 and self.calls > 0 and not self._tally.is_over
+
+    def _draw(self) -> Draw:
+        return Draw(self._supply, STYLES[self._supply.below(len(STYLES))])
+
+    def scatter(self, fewest: int = 0) -> None:
+        """Random draws of every style. Every other one of the `fewest` is generic."""
+        tally, latest = self._tally, None
+        for turn in count():
+            is_short = turn < 4 * fewest and tally.counts["met"] < ENOUGH_MET
+            if not (turn < fewest or is_short or self._goes_on):
+                break
+            if is_generic := turn < min(fewest, 2 * GENERIC) and turn % 2 == 0:
+                draw = Draw(self._supply, Style(complex=turn % 4 == 0))
+            reading = tally.sample(draw if is_generic else self._draw(), strictly=is_generic)
+            if turn % 16 == 0:  # a sample of the prices will do
+                self._pay(16, latest := reading or latest)
+
+    def wander(self) -> None:
+        """Walks from varied starts, of which most first turn away from equality."""
+        while self._goes_on:
+            start = self._tally.sample(self._draw())
+            steps = WALKS[self._supply.below(len(WALKS))] if start else 0
+            if start:
+                steps = min(steps, int(self.calls / self._price(start)))
+                away = (0, 0.5, 0.8)[self._supply.below(3)]
+                walk(self._tally, start, self.link, steps, self._supply, away)
+            self._pay(steps + 1, start)
+
+    def best_start(self, found: list[Reading]) -> Reading:
+        """The one nearest to failing, short of those whose sides are rounding."""
+        ranked = sorted(found, key=lambda reading: -merit(reading, self.link))
+        for reading in ranked:
+            if merit(reading, self.link) <= -2:
+                return reading
+            link = reading.links[self.link]
+            if link.sides[0] != link.sides[1] and is_steady(self._tally.read, reading, self.link):
+                return reading
+        return ranked[0]
 
     def first_climb(self, start: Reading, steps: int) -> Ascent:
         """A climb of about `steps`, and if it is then still climbing, more on all coordinates.
 
         Where the allowance is too small for that, it goes on only if the edge is within reach.
         """
-        ascent = ascend(self.evaluate, start, self.link, steps, self.rng)
-        if not ascent.climbing:
-            return ascent
-        more, _ = self._affordable(ascent.best)
-        if not more and not ascent.arriving:
-            return ascent
-        budget = more or steps // 4
-        return ascend(self.evaluate, ascent.best, self.link, budget, self.rng, thorough=bool(more))
+        ascent = ascend(self._tally, start, self.link, steps, self.rng)
+        if ascent.climbing and ((more := self._affordable(ascent.best)) or ascent.arriving):
+            budget, start = more or steps // 4, ascent.best
+            ascent = ascend(self._tally, start, self.link, budget, self.rng, thorough=bool(more))
+        self._tally.offer(ascent.best)
+        return ascent
+
+    def _restart(self, turn: int, last: Ascent | None) -> list[Reading]:
+        """A fresh start, not the best of many, because the best tend to lie next to a case of
+        equality and lead back to it. Now and then, a random step off such a case."""
+        links = last.best.links if last and turn % 3 == 1 else []
+        is_stuck = self.link < len(links) and is_equality(links[self.link])
+        if last and is_stuck and (kicked := self._tally.read(neighbour(last.best, self._supply))):
+            return [kicked]
+        texture = ("gaussian", "gaussian", "uneven", "gaussian", "mixed")[turn % 5]
+        style = Style(complex=turn % 4 == 3, texture=texture, largest=turn % 2 == 0)
+        found = starts(self._tally, style, 0, self.rng)
+        if found and not found[0].applies and self._affordable(found[0]):
+            found += starts(self._tally, style, 10, self.rng)
+        return found
 
     def roam(self, *, globally: bool) -> list[Ascent]:
-        """Restart again and again, at every size. Each start is a fresh one, not the best of many,
-        because the best tend to lie next to a case of equality and lead back to it."""
+        """Restart again and again, at every size."""
         ascents: list[Ascent] = []
         misses = 0
         for turn in count():
-            if misses == 2 or (ascents and ascents[-1].best.violated):
+            if misses == 2 or not self._goes_on:
                 break
-            style = Style(
-                complex=turn % 4 == 3,
-                texture="uneven" if turn % 3 == 2 else "gaussian",
-                largest=turn % 2 == 0,
-            )
-            found = starts(self.evaluate, style, 0, self.rng)
-            steps, price = self._affordable(found[0]) if found else (0, 0)
+            found = self._restart(turn, ascents[-1] if ascents else None)
+            start = next((reading for reading in found if reading.applies), found and found[0])
+            steps = self._affordable(start) if start else 0
             misses = 0 if steps else misses + 1
-            if not steps:
+            if not start or not steps:
                 continue
-            if not found[0].applies:
-                found += starts(self.evaluate, style, 10, self.rng)
-            start = next((r for r in found if r.applies), found[0])
             size = _dimension(start)
             if globally:
-                ascent = evolve(self.evaluate, start, self.link, min(steps, 400 * size), self.rng)
+                ascent = evolve(self._tally, start, self.link, min(steps, 400 * size), self.rng)
             else:
                 budget = min(steps, 100 * size)
-                ascent = ascend(self.evaluate, start, self.link, budget, self.rng, thorough=True)
-            self._pay(ascent.steps + len(found) + 10, price)
+                ascent = ascend(self._tally, start, self.link, budget, self.rng, thorough=True)
+            self._tally.offer(ascent.best)
+            self._pay(ascent.steps + len(found) + 10, start)
             ascents.append(ascent)
         return ascents
 

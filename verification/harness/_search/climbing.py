@@ -10,7 +10,7 @@ import sys
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
-from math import asinh
+from math import asinh, hypot
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,16 @@ from numpy.typing import NDArray
 from scipy.optimize import differential_evolution, minimize
 
 from verification.harness._scenarios.draw import Draw
-from verification.harness._scenarios.relation import Evaluate, Reading, Relation, attempt
+from verification.harness._scenarios.relation import (
+    SMALL,
+    Evaluate,
+    Reading,
+    Relation,
+    attempt,
+    relative,
+)
 from verification.harness._search.coordinates import Coordinates as Coordinates
+from verification.harness._search.steadiness import ends, is_steady
 
 MOST_COORDINATES = 32  # beyond this, the first climb moves a random subset of them
 ALL_COORDINATES = 256  # beyond this, every climb does
@@ -27,16 +35,21 @@ STAGES = ((0.75, 0.05), (0.5, 1e-7))  # share of the budget, and margin kept to 
 BISECTIONS = 8
 POPULATION = 30
 REACH = 3.0  # of the global method on a free coordinate, to each side of its start
+ENTRIES_A_LINE = 20  # an array of so many entries costs about as much as a line of Python
+PROBE = 1.5e-8  # the step of a difference quotient
 CLIMBING = 0.02
 EQUALITY = 1e-5  # sides this close, relatively, are taken for a case of equality
 
 
-def merit(reading: Reading | None, link: int) -> float:
-    """Ranks readings: admissible ones by their excess, above the others by their shortfall."""
+def merit(reading: Reading | None, link: int, floor: float = 0.0) -> float:
+    """Ranks readings: admissible ones by their excess, above the others by their shortfall.
+
+    Sides below `floor` count for little.
+    """
     if reading is None or link >= len(reading.links):
         return -np.inf
     if reading.applies:
-        return reading.links[link].excess
+        return _excess(reading.links[link], floor)
     return -2 + sum(min(0, hypothesis.slack) for hypothesis in reading.hypotheses.values())
 
 
@@ -51,21 +64,25 @@ class Ascent:
 
 
 def cost(evaluate: Evaluate, reading: Reading) -> int:
-    """The work of one evaluation, in calls of functions. Unlike seconds, it is reproducible."""
-    calls = 0
+    """The work of one evaluation, in lines run and arrays held. Unlike seconds, it repeats."""
+    work = 0.0
 
-    def count(frame: Any, event: str, argument: Any) -> None:
-        nonlocal calls
-        calls += event in ("call", "c_call")
+    def count(frame: Any, event: str, argument: Any) -> Any:
+        nonlocal work
+        work += 1
+        if event == "return":
+            held = (value for value in frame.f_locals.values() if isinstance(value, np.ndarray))
+            work += max((array.size for array in held), default=0) / ENTRIES_A_LINE
+        return count
 
-    values, previous = reading.draw.values, sys.getprofile()
-    attempt(evaluate, Draw(fixed=values))  # fills caches
-    sys.setprofile(count)
+    values, previous = reading.draw.values, sys.gettrace()
+    attempt(evaluate, Draw(fixed=values), forgiving=True)  # fills caches
+    sys.settrace(count)
     try:
-        attempt(evaluate, Draw(fixed=values))
+        attempt(evaluate, Draw(fixed=values), forgiving=True)
     finally:
-        sys.setprofile(previous)
-    return calls
+        sys.settrace(previous)
+    return int(work)
 
 
 def _movable(start: NDArray, rng: np.random.Generator, *, everything: bool) -> NDArray:
@@ -76,6 +93,10 @@ def _movable(start: NDArray, rng: np.random.Generator, *, everything: bool) -> N
     return np.sort(np.concatenate([nonzero, zero[:3]])[:MOST_COORDINATES])
 
 
+def _excess(link: Any, floor: float) -> float:
+    return relative(link.left.low, link.right.high, max(floor, SMALL * link.scale))
+
+
 def _stretched(excess: float) -> float:
     """About log(left / right) for positive sides, so that a slack inequality is not flat."""
     return (asinh(1e4 * (1 + excess)) - asinh(1e4 * (1 - excess))) / 2
@@ -83,12 +104,12 @@ def _stretched(excess: float) -> float:
 
 def _difference(link: Relation) -> float | None:
     """left − right if one of them is zero, for then their ratio says nothing."""
-    left, right = float(link.sides[0].low), float(link.sides[1].high)
+    left, right = ends(link)
     return left - right if 0 in (left, right) and abs(left - right) < np.inf else None
 
 
-def _height(link: Relation) -> float:
-    return _stretched(link.excess) + asinh(1e3 * (_difference(link) or 0)) / 2
+def _height(link: Relation, floor: float) -> float:
+    return _stretched(_excess(link, floor)) + asinh(1e-4 / floor * (_difference(link) or 0)) / 2
 
 
 def is_equality(link: Relation) -> bool:
@@ -116,6 +137,9 @@ class _Landscape:
         self._coordinates = Coordinates(start.draw.inputs)
         self._free = _movable(self._coordinates.start, rng, everything=everything)
         self._seen: dict[bytes, Reading | None] = {}
+        self._probed: tuple[bytes, NDArray] | None = None
+        size = hypot(*ends(start.links[link])) if link < len(start.links) else 0
+        self._floor = max(min(SMALL, 1e-3 * size), 1e-290) if size else SMALL
         # Against zero, shrinking the inputs always gains, and leads only to 0 ≤ 0.
         is_against_zero = link < len(start.links) and _difference(start.links[link]) is not None
         self._keep_norms = everything and is_against_zero and rng.random() < 0.7
@@ -123,11 +147,21 @@ class _Landscape:
         # Each of many coordinates has a small slope, and the optimiser's first step is the slope.
         self._weight = max(1, len(self._free) / 2) if everything else 1
         self.heights = [self._best_height()]  # after each evaluation
-        self._merit, self.budget, self.converged = merit(start, link), 0, True
+        self._merit, self.budget, self.converged = merit(start, link, self._floor), 0, True
 
     def _best_height(self) -> float:
         is_inside = self.best.applies and self._link < len(self.best.links)
-        return _height(self.best.links[self._link]) if is_inside else -np.inf
+        return _height(self.best.links[self._link], self._floor) if is_inside else -np.inf
+
+    def _attempt(self, draw: Draw) -> Reading | None:
+        return attempt(self._evaluate, draw, forgiving=True)
+
+    def _is_gain(self, reading: Reading, rank: float) -> bool:
+        """A violation must be no rounding, and by enough to be worth the test of that."""
+        if not (reading.applies and reading.links[self._link].broken):
+            return True
+        is_larger = rank > self._merit * (1 + 1e-5)
+        return is_larger and is_steady(self._attempt, reading, self._link)
 
     def read(self, point: NDArray) -> Reading | None:
         key, link = point.tobytes(), self._link
@@ -138,37 +172,48 @@ class _Landscape:
             vector = self._coordinates.start.copy()
             vector[self._free] = point
             values = self._coordinates.values(vector, keep_norms=self._keep_norms)
-            reading = attempt(self._evaluate, Draw(fixed=values))
+            reading = self._attempt(Draw(fixed=values))
             if len(self._seen) > 4 * ALL_COORDINATES:
                 del self._seen[next(iter(self._seen))]
-            rank = merit(reading, link)
+            rank = merit(reading, link, self._floor)
             self._seen[key] = reading if rank > -np.inf else None
-            if reading and rank > self._merit:
+            if reading and rank > self._merit and self._is_gain(reading, rank):
                 self.best, self.best_point, self._merit = reading, point.copy(), rank
                 self.heights.append(self._best_height())
             else:
                 self.heights.append(self.heights[-1])
         return self._seen[key]
 
-    def loss(self, point: NDArray) -> float:
-        reading = self.read(point)
-        return self._weight * (-_height(reading.links[self._link]) if reading else 40.0)
+    def levels(self, point: NDArray) -> list[float]:
+        """The loss, and then the slack of each hypothesis."""
+        if (reading := self.read(point)) is None:
+            return [40.0 * self._weight, *[-20.0] * len(self.best.hypotheses)]
+        loss = -self._weight * _height(reading.links[self._link], self._floor)
+        return [loss, *(_stretched(given.slack) for given in reading.hypotheses.values())]
 
-    def slacks(self, point: NDArray, margin: float) -> list[float]:
-        reading = self.read(point)
-        if reading is None:
-            return [-20.0] * len(self.best.hypotheses)
-        return [_stretched(given.slack) - margin for given in reading.hypotheses.values()]
+    def slopes(self, point: NDArray) -> NDArray:
+        """Those of all levels from one set of probes, at a fraction of what scipy's cost."""
+        if self._probed is None or self._probed[0] != point.tobytes():
+            steps = np.where(point + PROBE > self._coordinates.bounds[self._free, 1], -PROBE, PROBE)
+            base = np.array(self.levels(point))
+            probes = np.array([self.levels(probe) for probe in point + np.diag(steps)])
+            self._probed = point.tobytes(), np.ascontiguousarray((probes - base).T / steps)
+        return self._probed[1].copy()
 
     def descend(self, budget: int, margin: float, tolerance: float) -> NDArray:
         """Run the optimiser from the best point so far, and return its last iterate."""
         self.budget, self.converged, iterates = budget, False, [self.best_point]
-        constraint = {"type": "ineq", "fun": self.slacks, "args": (margin,)}
+        constraint = {
+            "type": "ineq",
+            "fun": lambda point: np.subtract(self.levels(point)[1:], margin),
+            "jac": lambda point: self.slopes(point)[1:],
+        }
         with suppress(_Spent), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # it remarks on every step that it clips
             minimize(
-                self.loss,
+                lambda point: self.levels(point)[0],
                 self.best_point,
+                jac=lambda point: self.slopes(point)[0],
                 method="SLSQP",
                 bounds=self._coordinates.bounds[self._free],
                 constraints=[constraint] if self.best.hypotheses else [],
@@ -195,7 +240,7 @@ class _Landscape:
         reach = np.where(high - low < 2e3, high - low, REACH)  # all of a declared range
         with suppress(_Spent):
             differential_evolution(
-                lambda point: -max(merit(self.read(point), self._link), -1e3),
+                lambda point: -max(merit(self.read(point), self._link, self._floor), -1e3),
                 np.clip([start - reach, start + reach], low, high).T,
                 popsize=max(1, POPULATION // len(start)),
                 maxiter=budget,

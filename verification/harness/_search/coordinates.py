@@ -1,5 +1,6 @@
 """The inputs of a draw as a point that an optimiser can move."""
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -18,6 +19,7 @@ class Coordinates:
         self.inputs = inputs
         self.parts = {name: _flatten(e) for name, e in inputs.items() if not e.is_discrete}
         self.start = np.concatenate([[], *self.parts.values()])
+        self._latest: dict[str, tuple[Any, Any]] = {}
         self.bounds = np.array(
             [_bounds(inputs[name]) for name, part in self.parts.items() for _ in part]
         )
@@ -26,11 +28,15 @@ class Coordinates:
         """With `keep_norms`, each array is scaled back to the norm that it had at the start."""
         values, offset = {name: entry.value for name, entry in self.inputs.items()}, 0
         for name, part in self.parts.items():
-            values[name] = _restore(self.inputs[name], vector[offset : offset + len(part)])
-            offset += len(part)
-            if keep_norms and np.size(values[name]) > 1:
-                before, now = norm(_restore(self.inputs[name], part)), norm(values[name])
-                values[name] = values[name] * (before / now if before and now else 1)
+            piece, offset = vector[offset : offset + len(part)], offset + len(part)
+            key, value = self._latest.get(name, (None, None))
+            if key != (new_key := (piece.tobytes(), keep_norms)):  # a probe moves one input only
+                value = _restore(self.inputs[name], piece)
+                if keep_norms and np.size(value) > 1:
+                    before, now = norm(_restore(self.inputs[name], part)), norm(value)
+                    value = value * (before / now if before and now else 1)
+                self._latest[name] = new_key, value
+            values[name] = value
         return values
 
 
@@ -51,12 +57,14 @@ def _flatten(entry: Input) -> NDArray:
 
 
 def _restore(entry: Input, part: NDArray) -> Any:
+    if entry.kind in ("scale", "uniform"):
+        return math.exp(min(part[0], 700)) if entry.kind == "scale" else float(part[0])
     like = np.asarray(entry.value)
-    if entry.kind in ("scale", "positive"):
-        return np.exp(np.clip(part, -50, 50)).reshape(like.shape)
+    if entry.kind == "positive":
+        return np.exp(np.minimum(np.maximum(part, -50), 50)).reshape(like.shape)
     if entry.kind == "hermitian" and np.iscomplexobj(like):  # a draw reads the upper triangle
         square = part.reshape(like.shape)
-        return np.triu(square) + 1j * np.triu(square.T, 1)
+        return square + 1j * square.T
     if entry.kind == "hermitian":
         matrix = np.zeros_like(like)
         matrix[_upper(len(like))] = part
@@ -67,4 +75,4 @@ def _restore(entry: Input, part: NDArray) -> Any:
 def _bounds(entry: Input) -> tuple[float, float]:
     if entry.kind == "scale":
         return np.log(entry.low), np.log(entry.high)
-    return max(entry.low, -1e3), min(entry.high, 1e3)
+    return (entry.low, entry.high) if entry.kind == "uniform" else (-1e3, 1e3)

@@ -27,7 +27,7 @@ def outside_randomness(evaluate: Evaluate, values: Values) -> str:
 
 
 def _evaluate(evaluate: Evaluate, values: Values, seed: int) -> Reading | None:
-    return attempt(evaluate, Draw(np.random.default_rng(seed), fixed=values))
+    return attempt(evaluate, Draw(np.random.default_rng(seed), fixed=values), forgiving=True)
 
 
 def _agree(first: Reading | None, second: Reading | None) -> bool:

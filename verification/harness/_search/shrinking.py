@@ -8,10 +8,13 @@ import numpy as np
 
 from verification.harness._scenarios.draw import Draw, Input, Values, encode
 from verification.harness._scenarios.relation import (
+    Comparison,
     Evaluate,
     Reading,
     attempt,
 )
+from verification.harness._search.steadiness import is_steady
+from verification.harness._search.tally import FAINT
 
 VISIBLE = 0.02  # the shrinker keeps a violation at least this plain, where it started so
 
@@ -26,7 +29,14 @@ def complexity(values: Values) -> tuple[int, int]:
 def shrink(evaluate: Evaluate, reading: Reading, budget: int) -> Reading:
     """Lower sizes, drop imaginary parts and round entries for as long as the violation stays."""
     plain = min(VISIBLE, reading.excess / 2)
-    remaining = budget
+    remaining, read = budget, partial(attempt, evaluate, forgiving=True)
+    gap = max(link.gap for link in reading.links)
+
+    def is_real(other: Reading) -> bool:
+        """Sides that have become tiny may be all rounding."""
+        index, link = max(enumerate(other.links), key=lambda pair: pair[1].gap)
+        is_tiny = isinstance(link, Comparison) and link.gap < FAINT
+        return not is_tiny or (gap < FAINT and is_steady(read, other, index))
 
     def improve(candidates: Callable[[Input], Iterator[Any]], name: str) -> bool:
         nonlocal reading, remaining
@@ -36,8 +46,8 @@ def shrink(evaluate: Evaluate, reading: Reading, budget: int) -> Reading:
             if remaining <= 0:
                 break
             remaining -= 1
-            other = attempt(evaluate, Draw(fixed=reading.draw.values | {name: candidate}))
-            if other and other.violated and other.excess >= plain:
+            other = read(Draw(fixed=reading.draw.values | {name: candidate}))
+            if other and other.violated and other.excess >= plain and is_real(other):
                 reading = other
                 return True
         return False

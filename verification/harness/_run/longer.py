@@ -1,0 +1,47 @@
+"""A search by the clock, in slices that are stored like any other trials."""
+
+import json
+import math
+from dataclasses import replace
+from itertools import count
+
+from verification.harness._checks.inequality import SLICE, Inequality, is_plainly_broken
+from verification.harness._claims.errors import UsageError
+from verification.harness._run.runner import MOST_TRIALS, Progress, Run, silent
+from verification.harness._run.workers import Pool
+
+
+def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = silent) -> None:
+    """Search each inequality until `seconds` of processor time are spent on it, or it is broken.
+
+    Stored slices count towards that time. They count even where no time is given, lest a later run
+    forget a counterexample that a longer one has found.
+    """
+    if not 0 <= seconds <= MOST_TRIALS * SLICE:
+        raise UsageError(f"the search time must be from 0 to {MOST_TRIALS * SLICE:g} seconds")
+    searches = []
+    for claim in run.claims:
+        plans = zip(claim.checks, run.cells[claim.id], strict=False)  # none if planning crashed
+        own = [(check, cells) for check, cells in plans if isinstance(check, Inequality)]
+        for check, cells in own:
+            cell = check.longer(cells[0].study.name)
+            stored = run.finished(replace(cell, count=MOST_TRIALS))
+            cells.append(replace(cell, count=next(n for n in count() if n not in stored)))
+            searches.append((claim, cells, math.ceil(seconds / len(own) / SLICE)))
+    while pool:
+        searches = [
+            (claim, cells, slices)
+            for claim, cells, slices in searches
+            if cells[-1].count < slices
+            and not run.crash(claim)
+            and not any(
+                is_plainly_broken(json.loads(row))
+                for cell in cells
+                for row in run.finished(cell).values()
+            )
+        ]
+        if not searches:
+            break
+        for _, cells, slices in searches:  # in stages, so that it ends soon after a find
+            cells[-1] = replace(cells[-1], count=min(slices, int(1.25 * cells[-1].count) + 4))
+        run.sample(pool, progress)
