@@ -1,0 +1,169 @@
+"""Checks a proof about operators of any dimension. It searches for nothing.
+
+The claim's own code is run on symbols (`tracing`, `symbols`), and the formulas that come out
+(`terms`) are held against the code on samples (`sampling`). Identities follow by `rewriting`.
+Every other step is an instance of one of the `rules`, or follows from earlier steps by
+arithmetic (`argument`, `polynomials`), which z3 confirms. All of these modules are trusted.
+
+For each case a certificate holds `terms`, each an operation on earlier ones, and `steps`:
+
+    {"rule": name, "of": [term, ...]}
+    {"claim": term, "terms": [term, ...], "linear": bool, "from": [[[fact, ...], monomial], ...]}
+
+A fact is cited by its place among all facts so far, as -1 for the negated claim, or as
+[atom, index]. The products in "from" must contradict each other.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from verification.harness._kernel import smt
+from verification.harness._kernel.certificates import Doubt, Reasoning
+from verification.harness._kernel.operators.argument import Argument, sufficient
+from verification.harness._kernel.operators.rules import RULES
+from verification.harness._kernel.operators.sampling import compare
+from verification.harness._kernel.operators.terms import Term, parts, term
+from verification.harness._kernel.operators.tracing import Case, has_promises, negation, trace
+
+METHOD = "rules for operators of any size"
+
+
+def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
+    cases, reader = trace(statement), _Reader()
+    try:
+        for case, part in zip(cases, certificate["cases"], strict=True):
+            reader.read(case, part)
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise Doubt(f"the certificate does not fit the claim ({error!r})") from error
+    scripts = reader.scripts()
+    if any(smt.solve(script).status != "unsat" for script in scripts):
+        raise Doubt("the solver does not confirm the arithmetic of a step")
+    count = compare(statement, cases)
+    return Reasoning(
+        scope=_scope(statement, cases, count),
+        extent="proof",
+        steps=reader.lines,
+        hypotheses=list(dict.fromkeys(text for case in cases for text in _hypotheses(case))),
+        rules=[f"{RULES[name].title} ({RULES[name].reference})" for name in reader.rules],
+        scripts=scripts,
+    )
+
+
+class _Reader:
+    """Follows the steps, and collects their text and what the solver must confirm."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.rules: dict[str, None] = {}
+        self._linear: list[str] = []
+        self._unknowns: set[str] = set()
+        self._nonlinear: list[str] = []
+
+    def scripts(self) -> list[str]:
+        """No step's products can hold together. One script says so of all the linear steps."""
+        linear = smt.script("QF_LRA", sorted(self._unknowns), [smt.some(self._linear)])
+        return [linear] * bool(self._linear) + self._nonlinear
+
+    def read(self, case: Case, certificate: Mapping[str, Any]) -> None:
+        terms = _decoded(certificate["terms"], case)
+        argument, facts = Argument(case), list(case.hypotheses)
+        self._sources: dict[Term, str] = {}  # the rule behind each fact that is not yet printed
+        self._places: dict[Term, int] = {}
+        if case.answers:
+            choices = [
+                f"{k} is option {v + 1}" for k, v in case.answers.items() if isinstance(k, str)
+            ]
+            self.lines.append(f"Case {', '.join([*choices, *map(str, case.branches)])}.")
+        for step in certificate["steps"]:
+            if "rule" in step:
+                found = argument.apply(step["rule"], [terms[index] for index in step["of"]])
+                self._sources |= dict.fromkeys(found, step["rule"])
+                used = set(parts(terms))
+                for each in found:
+                    if not each.is_number and used.issuperset(_unknown_operators(each)):
+                        self._place(each)
+                facts += found
+            else:
+                argument.introduce([terms[index] for index in step["terms"]])
+                self._derive(argument, terms[step["claim"]], step, facts)
+        for goal in case.goals:
+            if argument.is_identity(goal):
+                self.lines.append(f"{goal}, by multiplying out.")
+            elif not set(facts).issuperset(sufficient(goal)):
+                raise Doubt(f"no step reaches {goal}")
+            else:
+                for claim in sufficient(goal):
+                    self._place(claim)
+
+    def _derive(self, argument: Argument, claim: Term, step: Any, facts: list[Term]) -> None:
+        products, places = [], set()
+        citable = [*facts, negation(claim)]
+        for cited, monomial in step["from"]:
+            cited = [citable[each] if isinstance(each, int) else tuple(each) for each in cited]
+            powers = tuple((name, int(power)) for name, power in monomial)
+            products.append(argument.product([argument.fact(each) for each in cited], powers))
+            places |= {self._place(each) for each in cited if each in facts}
+        if step["linear"]:
+            self._linear.append(argument.formula(products, self._unknowns, is_linear=True))
+        else:
+            unknowns: set[str] = set()
+            formula = argument.formula(products, unknowns, is_linear=False)
+            self._nonlinear.append(smt.script("QF_NRA", sorted(unknowns), [formula], str(claim)))
+        reasons = [f"({place})" for place in sorted(places) if place]
+        reasons += ["the hypotheses"] * (0 in places)
+        self.lines.append(f"{claim}, by {', '.join(reasons) or 'multiplying out'}.")
+        self._places[claim] = len(self.lines)
+        facts.append(claim)
+
+    def _place(self, fact: Term) -> int:
+        """The number of its line, which is written when it is first used; 0 for a hypothesis."""
+        if fact not in self._places and (name := self._sources.get(fact)):
+            self.rules |= {name: None} if name in RULES else {}
+            reason = RULES[name].title if name in RULES else f"the hypothesis “{name}”"
+            self.lines.append(f"{fact} ({reason}).")
+            self._places[fact] = len(self.lines)
+        return self._places.get(fact, 0)
+
+
+def _unknown_operators(equation: Term) -> list[Term]:
+    kinds = ("eigenvector", "projector", "frame")
+    return [each for each in parts([equation]) if each.op in kinds]
+
+
+def _decoded(table: Sequence[Sequence[Any]], case: Case) -> list[Term]:
+    terms: list[Term] = []
+    for op, *args in table:
+        args = [each if isinstance(each, str) else terms[each] for each in args]
+        terms.append(case.promise.inputs[args[0]] if op == "input" else term(op, *args))
+    return terms
+
+
+def _hypotheses(case: Case) -> list[str]:
+    general = [
+        f"{name}: {law} for every {' and '.join(map(str, variables))}"
+        for name, (variables, law) in case.promise.general.items()
+    ]
+    defined = [
+        f"{each} is defined"
+        for each in case.defined
+        if any(part.op == "input" for part in parts(each.args[-1:]))
+        and each.args[0].args[1:] != ("unit",)
+    ]
+    plain = map(str, (*case.promise.promised, *case.given))
+    made = [f"the scenario's `{name}` is {each.column}" for name, each in case.made.items()]
+    return [*case.promise.remarks, *plain, *general, *made, *defined]
+
+
+def _scope(statement: Any, cases: Sequence[Case], count: int) -> str:
+    inputs = (each for case in cases for each in case.promise.inputs.values())
+    arrays = dict.fromkeys(_described(each) for each in inputs if not each.is_number)
+    scope = f"With its constants, for all sizes and all {', '.join(arrays)}"
+    scope += " that meet the hypotheses."
+    if has_promises(statement):
+        scope += " That the sampler's inputs meet them is sampled, not proved."
+    return f"{scope} The traced formulas agree with the code on {count} sampled inputs."
+
+
+def _described(array: Term) -> str:
+    sizes = ("·".join(map(str, space)) for space in (array.rows, array.cols) if space)
+    return f"{array} ({'real' if array.real else 'real or complex'}, {' × '.join(sizes)})"

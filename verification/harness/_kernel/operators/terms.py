@@ -1,0 +1,209 @@
+"""Formulas about operators between spaces of unnamed dimension: their shape, value and text.
+
+There is one sort of object. A vector is an operator from ℂ, and a number one from ℂ to ℂ.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from math import prod
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from verification.harness import algebra
+from verification.harness._kernel.certificates import Doubt
+
+Space: TypeAlias = tuple["Term", ...]  # the sizes of its tensor factors; ℂ has none
+RELATIONS = ("≤", "<", "=")
+FLIPS = ("", "ᵀ", "¯", "*")  # in its index, 1 stands for transposing and 2 for conjugating
+_OPERATIONS = {  # by their arguments: T is a term and s a string
+    "": "i",
+    "s": "number",
+    "T": "unit trace real sqrt mat left right inverse projector frame width",
+    "Ts": "flip norm eigenvalue eigenvector",
+    "TT": "+ - * / @ min = ≤ <",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Equal formulas are one object. Make them with `term` and `named`."""
+
+    op: str
+    args: tuple[Any, ...]  # terms and strings
+    rows: Space = ()
+    cols: Space = ()
+    real: bool = True  # whether numpy holds it in real numbers
+
+    @property
+    def is_number(self) -> bool:
+        return not (self.rows or self.cols)
+
+    def __str__(self) -> str:
+        return _text(self, 0)
+
+
+@cache
+def named(name: str, kind: str, rows: Space, cols: Space, real: bool) -> Term:
+    """An input. Its kind is "size", "nonnegative", "hermitian", "unit" or "free"."""
+    return Term("input", (name, kind), rows, cols, real)
+
+
+@cache
+def term(op: str, *args: Any) -> Term:
+    """An operation, if the shapes allow it."""
+    if op == "eye" and all(map(is_size, args)):
+        return Term(op, args, args, args)
+    kinds = "".join("T" if isinstance(each, Term) else "s" for each in args)
+    if op not in _OPERATIONS.get(kinds, "").split():
+        raise Doubt(f"there is no operation `{op}` on {len(args)} such arguments")
+    if op in ("number", "i"):
+        return Term(op, args, real=op == "number")
+    a, b = args[0], args[-1]
+    real = all(each.real for each in args if isinstance(each, Term))
+    is_square = a.rows == a.cols
+    match op:
+        case "+" | "-" if (a.rows, a.cols) == (b.rows, b.cols):
+            return Term(op, args, a.rows, a.cols, real)
+        case "*" if a.is_number:
+            return Term(op, args, b.rows, b.cols, real)
+        case "/" | "unit" if op == "unit" or b.is_number:
+            return Term(op, args, a.rows, a.cols, real)
+        case "@" if a.cols == b.rows:
+            return Term(op, args, a.rows, b.cols, real)
+        case "flip" if a.op == "flip":
+            both = FLIPS[FLIPS.index(b) ^ FLIPS.index(a.args[1])]
+            return term(op, a.args[0], both) if both else a.args[0]
+        case "flip":
+            rows, cols = (a.cols, a.rows) if FLIPS.index(b) & 1 else (a.rows, a.cols)
+            return Term(op, args, rows, cols, real)
+        case "norm" if b in _ORDERS:
+            return Term(op, args) if b == "fro" or (a.rows and a.cols) else term(op, a, "fro")
+        case "trace" if is_square:
+            return a if a.is_number else Term(op, args, real=real)
+        case "real" | "sqrt" if a.is_number and (real or op == "real"):
+            return a if real and op == "real" else Term(op, args)
+        case "mat" if len(a.rows) == 2 and not a.cols:
+            return Term(op, args, a.rows[:1], a.rows[1:], real)
+        case "eigenvalue" if is_square:
+            return Term(op, args)
+        case "eigenvector" | "left" | "right" if is_square or op != "eigenvector":
+            return Term(op, args, a.cols if op == "right" else a.rows, (), real)
+        case "inverse" | "projector" | "frame" if is_square or op != "inverse":
+            narrow = op == "frame" and not is_square
+            return Term(op, args, a.rows, (term("width", a),) if narrow else a.rows, real)
+        case "min" if a.is_number and b.is_number and real:
+            return Term(op, args)
+        case "width":
+            return Term(op, args)
+        case "=" if (a.rows, a.cols) == (b.rows, b.cols):
+            return Term(op, args, a.rows, a.cols)
+        case "≤" | "<" if a.is_number and b.is_number and real:
+            return Term(op, args)
+    raise Doubt(f"symbols cannot follow `{op}` on {' and '.join(map(str, args))}")
+
+
+def is_size(formula: Term) -> bool:
+    """Whether it is sure to be a positive integer."""
+    if formula.op in ("+", "*"):
+        return all(map(is_size, formula.args))
+    if formula.op == "number":
+        return formula.args[0].isdigit() and int(formula.args[0]) > 0
+    return formula.op == "width" or (formula.op, formula.args[-1]) == ("input", "size")
+
+
+def parts(terms: Iterable[Term]) -> list[Term]:
+    """The terms and all that they are made of, each after its own parts."""
+    found: dict[Term, None] = {}
+
+    def visit(each: Any) -> None:
+        if isinstance(each, Term) and each not in found:
+            for part in each.args:
+                visit(part)
+            found[each] = None
+
+    for each in terms:
+        visit(each)
+    return list(found)
+
+
+def substituted(formula: Term, values: Mapping[Term, Term]) -> Term:
+    done = dict(values)
+    for each in parts([formula]):
+        if each.op != "input":
+            done[each] = term(each.op, *(done.get(part, part) for part in each.args))
+    return done.get(formula, formula)
+
+
+def _eigenpair(matrix: Any, which: str) -> tuple[Any, Any]:
+    is_extreme = which in ("lowest", "highest")
+    values, vectors = algebra.eigh(matrix) if is_extreme else algebra.dominant_eig(matrix)
+    index = {"highest": -1, "second": 1}.get(which, 0)
+    return values[index], vectors[:, [index]]
+
+
+_ORDERS: dict[str, Any] = {"fro": "fro", "op": 2, "nuc": "nuc"}
+_MEANINGS: dict[str, Callable[..., Any]] = {
+    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "@": np.matmul},
+    **{"trace": np.trace, "real": np.real, "sqrt": algebra.sqrt, "unit": algebra.unit},
+    **{"inverse": np.linalg.inv, "projector": algebra.projector, "min": np.minimum},
+    "number": lambda text: float(Fraction(text)),
+    "i": lambda: 1j,
+    "eye": lambda *sizes: np.eye(prod(round(size.item()) for size in sizes)),
+    "flip": lambda a, how: {"ᵀ": a.T, "¯": a.conj(), "*": a.conj().T}[how],
+    "norm": lambda a, order: np.linalg.norm(a, _ORDERS[order]),
+    "eigenvalue": lambda a, which: _eigenpair(a, which)[0],
+    "eigenvector": lambda a, which: _eigenpair(a, which)[1],
+    "left": lambda a: algebra.svd(a)[0][:, :1],
+    "right": lambda a: algebra.svd(a)[2][:1].conj().T,
+    "frame": lambda a: np.linalg.qr(a)[0],
+    "width": lambda a: min(a.shape),
+}
+
+
+def value(formula: Term, known: dict[Term, Any]) -> Any:
+    """As a matrix of doubles. `known` holds the inputs, and gains what is computed."""
+    if formula not in known:
+        if formula.op == "input":
+            raise Doubt(f"no sample gives a value to {formula}")
+        args = [value(each, known) if isinstance(each, Term) else each for each in formula.args]
+        if formula.op == "mat":
+            known[formula] = args[0].reshape(round(value(formula.rows[0], known).item()), -1)
+        else:
+            known[formula] = np.atleast_2d(_MEANINGS[formula.op](*args))
+    return known[formula]
+
+
+# A pattern, how tightly it binds, and how tightly each argument must.
+_TEXTS: dict[str, Any] = {
+    **{op: (f"{{}} {op} {{}}", 0, 0, 0) for op in RELATIONS},
+    **{"+": ("{} + {}", 1, 1, 1), "-": ("{} − {}", 1, 1, 2), "/": ("{}/{}", 2, 2, 4)},
+    **{"*": ("{} {}", 2, 2, 2), "@": ("{} {}", 2, 2, 2), "flip": ("{}{}", 4, 4, 0)},
+    **{"sqrt": ("√{}", 3, 4), "inverse": ("{}⁻¹", 4, 4), "real": ("Re({})", 4, 0)},
+    **{"trace": ("tr({})", 4, 0), "left": ("u₁({})", 4, 0), "right": ("v₁({})", 4, 0)},
+    "min": ("min({}, {})", 4, 0, 0),
+    **{"eigenvalue": ("λ_{1}({0})", 4, 0, 0), "eigenvector": ("v_{1}({0})", 4, 0, 0)},
+}
+
+
+def _text(formula: Any, binding: int) -> str:
+    if not isinstance(formula, Term):
+        return str(formula)
+    op, args = formula.op, formula.args
+    pattern, own, *inner = _TEXTS.get(op, (f"{op}({{}})", 4, 0))
+    if op in ("input", "number"):
+        is_plain = not set(args[0]) & set(" /-")
+        pattern, own = "{}", 4 if is_plain else 2 if op == "number" else 1
+    elif op in ("i", "eye"):
+        pattern = "I" if op == "eye" else "i"
+    elif op == "norm":
+        suffix = {"fro": "_F", "op": "", "nuc": "_S1"}[args[1]] * all((args[0].rows, args[0].cols))
+        pattern = "|{}|" if args[0].is_number else f"‖{{}}‖{suffix}"
+    elif op == "*" and args[0] is args[1]:
+        pattern, own, inner = "{}²", 3, [4]
+    elif op == "@" and formula.is_number:  # so that it stands apart from other factors
+        pattern, own = ("({} {})" if binding > 1 else pattern), 4
+    text = pattern.format(*map(_text, args, inner))
+    return f"({text})" if own < binding else text
