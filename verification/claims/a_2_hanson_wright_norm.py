@@ -2,37 +2,30 @@
 
 import numpy as np
 
-from verification.claims.a_1_hanson_wright_square import (
-    FALLING,
-    FORMS,
-    HYPOTHESES,
-    ONE_LEVEL,
-    SPECTRA,
-    FlatSpectrum,
-    far_out,
-    level,
-)
+from verification.claims import a_1_hanson_wright_square as a_1
 from verification.harness import Inequality, Rate, Section
 from verification.harness.algebra import Scalar, sqrt
 
 claims = Section("Appendix A. Toolbox")
 
-NORM = Rate(FORMS, lambda t: t.of_norm, lambda t: 1, FALLING, over=SPECTRA, trials=(256, 1024))
+NORM = Rate(
+    a_1.FORMS, lambda t: t.of_norm, lambda t: 1, a_1.FALLING, over=a_1.SPECTRA, trials=(256, 1024)
+)
 
 lemma = claims.statement(
     "hanson-wright-norm",
     "Hanson–Wright, for the norm",
     r"|\|A g\|_2 - \|A\|_F| \le C \|A\| \sqrt{\log(2/\zeta)}",
     NORM,
-    far_out(NORM, lambda t: np.sqrt(level(t))),
+    a_1.far_out(NORM, lambda t: np.sqrt(a_1.level(t))),
     number="A.2",
     label="lemma:hansonwright",
-    hypotheses=HYPOTHESES,
-    note=ONE_LEVEL,
+    hypotheses=a_1.HYPOTHESES,
+    note=a_1.ONE_LEVEL,
 )
 
 
-def norm_tail(s: FlatSpectrum) -> tuple[Scalar, Scalar]:
+def norm_tail(s: a_1.FlatSpectrum) -> tuple[Scalar, Scalar]:
     width = 2 * sqrt(s.t)
     return s.t, s.exponent(max(sqrt(s.n) - width, 0) ** 2, (sqrt(s.n) + width) ** 2)
 
@@ -41,5 +34,5 @@ lemma.promise(
     "hanson-wright-norm-tail",
     "The far tail of Lemma A.2, with C = 2",
     r"P(|\|A g\|_2 - \sqrt{n}| > 2 \sqrt{t}) \le 2 e^{-t}",
-    Inequality(FlatSpectrum, norm_tail),
+    Inequality(a_1.FlatSpectrum, norm_tail),
 )

@@ -2,17 +2,8 @@
 
 from dataclasses import replace
 
+from verification.claims import a_6_chaos_supremum as a_6
 from verification.claims.a_1_hanson_wright_square import far_out
-from verification.claims.a_6_chaos_supremum import (
-    CHAOS,
-    DEPENDENCE,
-    INDEPENDENT,
-    ISOTROPIC,
-    OTHER_LAWS,
-    READING,
-    chaos_space,
-    tail_terms,
-)
 from verification.harness import Draw, Identity, Rate, Section
 from verification.harness._results.chains import STANDING
 from verification.harness.algebra import inner
@@ -25,12 +16,12 @@ BILINEAR = (
     r" \log(8/\zeta))"
 )
 SUPREMUM = Rate(
-    CHAOS,
+    a_6.CHAOS,
     lambda t: t.bilinear,
     # The order of K̃₁ at the a that makes it least. At a fixed ζ, K̃₂ and K̃₃ are at most K̃₁.
     lambda t: ((t.D * t.M) ** 0.5, (t.D * t.K) ** 0.5, (t.M * t.K) ** 0.5),
-    OTHER_LAWS,
-    over=chaos_space("K", "D", "M"),
+    a_6.OTHER_LAWS,
+    over=a_6.chaos_space("K", "D", "M"),
     trials=(32, 64),
 )
 
@@ -38,12 +29,12 @@ theorem = claims.statement(
     "bilinear-chaos",
     "Supremum of a bilinear chaos process",
     BILINEAR,
-    replace(SUPREMUM, sweeps=(), over=chaos_space("K", tied=True)),
+    replace(SUPREMUM, sweeps=(), over=a_6.chaos_space("K", tied=True)),
     number="A.7",
     label="thm:ip",
-    hypotheses=f"{ISOTROPIC} a > 0.",
+    hypotheses=f"{a_6.ISOTROPIC} a > 0.",
     uses=["chaos-supremum"],
-    note=READING,
+    note=a_6.READING,
 )
 
 theorem.correction(
@@ -51,11 +42,11 @@ theorem.correction(
     "The same, for independent entries",
     BILINEAR,
     SUPREMUM,
-    far_out(SUPREMUM, lambda t: (t.D, t.M, *SUPREMUM.bound(t)[1:], *tail_terms(t))),  # a = 1
-    hypotheses=f"{ISOTROPIC} a > 0. The entries of ξ are independent, with mean zero.",
-    unstated=INDEPENDENT,
-    supplied={INDEPENDENT: STANDING},
-    note=DEPENDENCE,
+    far_out(SUPREMUM, lambda t: (t.D, t.M, *SUPREMUM.bound(t)[1:], *a_6.tail_terms(t))),  # a = 1
+    hypotheses=f"{a_6.ISOTROPIC} a > 0. The entries of ξ are independent, with mean zero.",
+    unstated=a_6.INDEPENDENT,
+    supplied={a_6.INDEPENDENT: STANDING},
+    note=a_6.DEPENDENCE,
 )
 
 

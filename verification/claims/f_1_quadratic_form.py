@@ -11,7 +11,7 @@ from verification.harness._rates.space import Space
 from verification.harness.algebra import adjoint, sqrt
 from verification.theory.model import white
 from verification.theory.norms import operator_norm
-from verification.theory.start_trials import SECONDS
+from verification.theory.start import SECONDS
 
 claims = Section("Appendix F. Proof of Lemma VII.6")
 

@@ -1,8 +1,18 @@
-"""The note to the authors: a summary, the findings by weight, and the arguments that are ours."""
+"""The paper, and our note on it: a summary, the findings by weight, and our own arguments."""
 
 from verification.harness import Section
 
+TITLE = "Fast and guaranteed blind multichannel deconvolution under a bilinear system model"
+
 causes = Section("Findings")
+causes.paper(
+    TITLE,
+    citation=f"K. Lee, N. Tian and J. Romberg, “{TITLE}”, IEEE Transactions on Information Theory, "
+    "2018 (arXiv:1610.06469)",
+    scope="The text checked is the authors' LaTeX source, which may differ from the journal's in "
+    "wording and in the numbers of equations.",
+    reference="../reference/claims.json",
+)
 
 causes.note(
     "Summary",

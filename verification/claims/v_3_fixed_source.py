@@ -4,17 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_1_random_source.proof import FLOOR_NAMES
-from verification.claims.v_1_random_source.statement import (
-    FLOOR,
-    LARGE,
-    LOUD,
-    RANDOM_SOURCE,
-    READING,
-    SIZES,
-    both_algorithms,
-    random_source_terms,
-)
 from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
 from verification.claims.v_4_convergence.statement import convergence_length
@@ -50,8 +41,8 @@ FIXED_SOURCE: Hypotheses = {
     **LONG,
     **NO_LOUD_CHANNEL,
     **NO_WEAK_CHANNEL,
-    **LOUD,
-    **LARGE,
+    **v_1.LOUD,
+    **v_1.LARGE,
     **INCOHERENT,
     "the condition (24) on L": lambda t: at_most(t.C1 * fixed_source_length(t), t.L),
 }
@@ -65,7 +56,11 @@ def fixed_source_terms(t: Sizes) -> Terms:
 
 # The trial is that of Theorem V.1, on a fixed source.
 FIXED_FLOOR = replace(
-    FLOOR, bound=fixed_source_terms, sweeps=convergence.OTHER_SOURCES, over=BAND, given=FIXED_SOURCE
+    v_1.FLOOR,
+    bound=fixed_source_terms,
+    sweeps=convergence.OTHER_SOURCES,
+    over=BAND,
+    given=FIXED_SOURCE,
 )
 
 theorem = claims.statement(
@@ -73,14 +68,14 @@ theorem = claims.statement(
     "Recovery with a fixed source",
     r"\sin\angle(h_t, h) \le 2^{-t} \angle(h_0, h) + \frac{C_2 \log^\alpha(MKL)}{\sqrt{\eta L}}"
     r" \left( \frac{K}{M} + \sqrt{\frac{KD}{D \wedge M}} \right)",
-    *both_algorithms(replace(FIXED_FLOOR, failure=rarely)),
+    *v_1.both_algorithms(replace(FIXED_FLOOR, failure=rarely)),
     number="V.3",
     label="thm:main_detx",
     equation="(25)",
-    hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; η ≥ 1; {SIZES}; "
+    hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; η ≥ 1; {v_1.SIZES}; "
     "L ≥ C₁ log^α(MKL) (K²/M² + KD/(D ∧ M)) / η.",
     uses=["convergence", "convergence-contraction", "cross-correlation"],
-    note=f"{READING} That part is the one of Proposition V.4, whose hypotheses cover "
+    note=f"{v_1.READING} That part is the one of Proposition V.4, whose hypotheses cover "
     "these. The sources are a chirp in half the band, one with a spectral line, and an impulse.",
     headline=True,
     tags=["eq:error_detx"],
@@ -116,7 +111,7 @@ theorem.step(
     where="display after Theorem V.3",
 )
 
-ANY_SOURCE = {**LOUD, **SUBSPACE, "ρ_{x,w} ≤ K σ‖x‖": lambda s: at_most(s.rho, s.K)}
+ANY_SOURCE = {**v_1.LOUD, **SUBSPACE, "ρ_{x,w} ≤ K σ‖x‖": lambda s: at_most(s.rho, s.K)}
 
 theorem.step(
     "fixed-floor-follows",
@@ -167,7 +162,9 @@ theorem.promise(
     "With √K in Lemma V.5, a fixed source has the floor of Theorem V.1",
     r"\text{(18) to (20)}, \text{(23)} \Rightarrow \text{(21)}",
     Derivation(
-        replace(FIXED_FLOOR, bound=random_source_terms, given={**RANDOM_SOURCE, **INCOHERENT}),
+        replace(
+            FIXED_FLOOR, bound=v_1.random_source_terms, given={**v_1.RANDOM_SOURCE, **INCOHERENT}
+        ),
         {"rho": root, "error": convergence.proposition},
         lambda t: t.error,
         facts=MODEL,

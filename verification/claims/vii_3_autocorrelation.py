@@ -27,8 +27,8 @@ from verification.theory.literal import adjoints, circulant
 from verification.theory.model import white
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import LONG, NAMES, SUBSPACE, rarely
+from verification.theory.start import SECONDS, drawn_terms, terms_cost
 from verification.theory.start_matrices import Start, stacked
-from verification.theory.start_trials import SECONDS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix D. Proof of Lemma VII.3")

@@ -23,8 +23,8 @@ from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import SUBSPACE, at, model_space, rarely
+from verification.theory.start import NO_GAINS, drawn_terms, terms_cost
 from verification.theory.start_matrices import Start, stacked
-from verification.theory.start_trials import NO_GAINS, drawn_terms, terms_cost
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix E. Proof of Lemma VII.4")

@@ -10,7 +10,7 @@ from verification.harness._claims.trials import Row
 from verification.theory.correlations import rho_w
 from verification.theory.growth import outgrows
 from verification.theory.spaces import at, model_space, rarely
-from verification.theory.start_trials import NO_GAINS
+from verification.theory.start import NO_GAINS
 from verification.theory.variants import varied_problem
 
 claims = Section("VII. Spectral initialisation")

@@ -15,6 +15,7 @@ from verification.theory.cross_term import Pieces
 from verification.theory.deviation import Deviation
 from verification.theory.growth import outgrows
 from verification.theory.norms import operator_norm, s1_to_s2, s1_to_sinf
+from verification.theory.recovery import written
 from verification.theory.spaces import LONG, SUBSPACE, at, model_space
 from verification.theory.variants import varied_problem
 
@@ -65,17 +66,12 @@ LAWS = [
     Sweep("L", 48, 3072, at(snr=1e-3, law="signs"), quick=(), trials=(32,)),
 ]
 ECHOES = [
-    Sweep("K", 16, 512, lambda K: at(K=K, source="chirp", noise="echo"), quick=(), trials=(16,)),
-    Sweep("M", 8, 128, at(source="chirp", noise="echo"), quick=(), trials=(16,)),
+    written("K", 16, 512, lambda K: at(K=K, source="chirp", noise="echo")),
+    written("M", 8, 128, at(source="chirp", noise="echo")),
 ]
 # The rays start at D < M, and come late to where the term √(D/M) leads.
-FEW_CHANNELS = Sweep(
-    "D",
-    16,
-    96,
-    lambda D: at(round(0.73 * D**0.5), D, source="chirp", gains="equal"),
-    quick=(),
-    trials=(16,),
+FEW_CHANNELS = written(
+    "D", 16, 96, lambda D: at(round(0.73 * D**0.5), D, source="chirp", gains="equal")
 )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from verification.harness.algebra import adjoint, outer
 from verification.theory.model import Problem
 from verification.theory.norms import operator_norm
+from verification.theory.variants import varied_problem
 
 __all__ = ["StartTerms", "operator_norm"]
 
@@ -111,3 +113,18 @@ class StartTerms:
         """The output of Algorithm 3, also where D is too large for `bmcbd.spectral_start`."""
         mean = self.problem.energy * outer(self._peak)
         return np.linalg.eigh(mean + self.signal + self.cross + self.noise)[1][:, -1]
+
+
+SECONDS = (0.003, 0.012)
+
+
+def drawn_terms(rng: np.random.Generator, **point: Any) -> StartTerms:
+    return StartTerms(varied_problem(rng, **point).in_single_precision())
+
+
+def terms_cost(t: Any) -> float:
+    """The seconds of drawing the bases, of their spectra, and of one Gram matrix."""
+    return 2e-8 * t.M * ((t.D + 3) * t.L + 2 * t.D * t.K) + 2e-10 * t.D**2 * (t.L + 4 * t.D)
+
+
+NO_GAINS = {"snr": 1.0, "mu": 1.0, "nu": 1.0}

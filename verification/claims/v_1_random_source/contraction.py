@@ -8,14 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from verification.claims.v_1_random_source.statement import (
-    BOUND,
-    FLOOR,
-    HYPOTHESES,
-    RANDOM_SOURCE,
-    both_algorithms,
-    theorem,
-)
+from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_8_gain_update import statement as updates
 from verification.harness import Rate, Study
 from verification.harness._claims.trials import Row
@@ -60,31 +53,34 @@ def factors(source: str, given: Hypotheses) -> list[Rate]:
     """The contraction factor of each algorithm against √(log M / C₁)."""
     over, sweeps = contraction_space(source), [growing_constant(source)]
     rate = Rate(APPROACH, lambda t: t.alteig, updates.FACTOR.bound, sweeps, over=over, given=given)
-    return both_algorithms(rate, lambda t: t.proved)
+    return v_1.both_algorithms(rate, lambda t: t.proved)
 
 
 def as_proved(floor: Rate) -> list[Rate]:
     """A floor for the power method as proved, and for the shipped algorithms on its draws."""
     roomy = replace(floor, over=space(floor.space.at["source"], ROOMY, quick=3), sweeps=())
-    return [replace(roomy, measured=lambda t: t.proved, note="as proved"), *both_algorithms(roomy)]
+    return [
+        replace(roomy, measured=lambda t: t.proved, note="as proved"),
+        *v_1.both_algorithms(roomy),
+    ]
 
 
-theorem.statement(
+v_1.theorem.statement(
     "main-random-contraction",
     "Both algorithms contract, with a random source",
     CONTRACTS,
-    *factors("white", RANDOM_SOURCE),
+    *factors("white", v_1.RANDOM_SOURCE),
     where="the term in 2⁻ᵗ of (21)",
     paraphrase=True,
-    hypotheses=HYPOTHESES,
+    hypotheses=v_1.HYPOTHESES,
     note=ANY_FACTOR,
 )
 
-theorem.promise(
+v_1.theorem.promise(
     "main-random-as-proved",
     "Theorem V.1 for the power method that the repaired proof covers",
-    BOUND,
-    *as_proved(FLOOR),
+    v_1.BOUND,
+    *as_proved(v_1.FLOOR),
     hypotheses=f"Those of Theorem V.1; {PROVED}.",
     note="The shipped algorithms run beside it on the same draws. The sweeps start at K = 32D, "
     "since this shift needs a larger C₁ than theirs.",

@@ -8,15 +8,7 @@ from typing import Any
 import numpy as np
 
 from bmcbd import sin_angle
-from verification.claims.v_1_random_source.statement import (
-    BOUND,
-    FLOOR,
-    FLOORS,
-    HYPOTHESES,
-    LOUD,
-    random_source_terms,
-    theorem,
-)
+from verification.claims.v_1_random_source import statement as v_1
 from verification.harness import Rate, Study, Sweep
 from verification.harness._claims.trials import Point, Row
 from verification.theory.bounds import bound_inputs
@@ -36,17 +28,17 @@ def along_length(noise: str) -> Rate:
     sweep = Sweep(
         "L", 256, 32768, partial(logarithmic_sizes, noise), quick=(256, 8192), trials=(24,)
     )
-    return replace(FLOOR, sweeps=[sweep], over=None, given={**LONG, **LOUD, **SUBSPACE})
+    return replace(v_1.FLOOR, sweeps=[sweep], over=None, given={**LONG, **v_1.LOUD, **SUBSPACE})
 
 
-to_the_letter = theorem.statement(
+to_the_letter = v_1.theorem.statement(
     "main-random-dependent-noise",
     "Recovery with a random source, for noise whose entries may be dependent",
-    BOUND,
+    v_1.BOUND,
     along_length("switched"),
     label="eq:error_randx",
     equation="(21)",
-    hypotheses=f"{HYPOTHESES} (A2) is taken to the letter: the w_m are independent "
+    hypotheses=f"{v_1.HYPOTHESES} (A2) is taken to the letter: the w_m are independent "
     "subgaussian vectors with mean 0 and covariance σ²I.",
     note="The paper does not define a subgaussian vector. Here the term has its usual meaning, "
     "that every one-dimensional marginal is subgaussian.",
@@ -55,11 +47,11 @@ to_the_letter = theorem.statement(
 to_the_letter.correction(
     "main-random-independent-noise",
     "(A2) must ask for independent entries",
-    BOUND,
-    *FLOORS,
+    v_1.BOUND,
+    *v_1.FLOORS,
     along_length("steady"),
     unstated="the noise has independent entries",
-    hypotheses=f"{HYPOTHESES} The entries of each w_m are independent.",
+    hypotheses=f"{v_1.HYPOTHESES} The entries of each w_m are independent.",
     note="Let w_m = s_m g_m with g_m white Gaussian noise and s_m² equal to 0 or 2 by the toss "
     "of a coin. This meets (A2) as worded, but ‖w_m‖²/L does not tend to σ², so subtracting "
     "σ²(M − 1)L I leaves a bias of order 1/(ηM) in the gains however large L is. The bound falls "
@@ -79,11 +71,11 @@ def leaking_source(rng: np.random.Generator, **point: Any) -> Row:
 LEAKING = Study("leaking-source", leaking_source)
 LONGER = Sweep("L", 256, 16384, partial(logarithmic_sizes, "steady"), quick=(256, 8192))
 
-theorem.promise(
+v_1.theorem.promise(
     "main-random-dependent-source",
     "Theorem V.1 and Lemma V.6 need a source that is independent of the noise",
     r"w_1 = \sigma_w x / \sigma_x \Rightarrow \text{left side} \gg \text{bound}",
-    outgrows(LEAKING, lambda t: t.error / sum(random_source_terms(t)), LONGER),
+    outgrows(LEAKING, lambda t: t.error / sum(v_1.random_source_terms(t)), LONGER),
     outgrows(LEAKING, lambda t: t.rho / np.sqrt(t.K), LONGER),
     unstated="the source is independent of the noise",
     note="(A2) makes the noise independent of the bases, but not of x. With w₁ a multiple of x, "

@@ -8,11 +8,7 @@ import numpy as np
 import scipy.linalg
 
 from verification.claims.v_1_random_source.contraction import PROVED, as_proved
-from verification.claims.v_4_convergence.statement import (
-    CONVERGENCE,
-    KAPPA_FLOOR,
-    proposition,
-)
+from verification.claims.v_4_convergence.statement import CONVERGENCE, KAPPA_FLOOR, proposition
 from verification.claims.v_8_gain_update.statement import FACTOR
 from verification.harness import (
     Draw,

@@ -4,14 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_1_random_source.contraction import ANY_FACTOR, CONTRACTS, factors
-from verification.claims.v_1_random_source.statement import (
-    FLOOR,
-    LARGE,
-    READING,
-    SIZES,
-    both_algorithms,
-)
 from verification.claims.v_8_gain_update import statement as updates
 from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.harness import Section, at_most
@@ -38,7 +32,7 @@ def convergence_length(t: Sizes) -> Scalar:
 
 
 CONVERGENCE_SIZES: Hypotheses = {
-    **LARGE,  # (26) and (27)
+    **v_1.LARGE,  # (26) and (27)
     "the condition (28) on L": lambda t: at_most(t.C1 * convergence_length(t), t.L),
 }
 CONVERGENCE = {**LONG, **NO_LOUD_CHANNEL, **NO_WEAK_CHANNEL, **INCOHERENT, **CONVERGENCE_SIZES}
@@ -52,19 +46,21 @@ OTHER_SOURCES = [
 
 
 # The floor is κ of (38), and the trial is that of Theorem V.1, on a fixed source.
-KAPPA_FLOOR = replace(FLOOR, bound=kappa_terms, sweeps=OTHER_SOURCES, over=BAND, given=CONVERGENCE)
+KAPPA_FLOOR = replace(
+    v_1.FLOOR, bound=kappa_terms, sweeps=OTHER_SOURCES, over=BAND, given=CONVERGENCE
+)
 
 proposition = claims.statement(
     "convergence",
     "Convergence of both algorithms",
     r"\sin\angle(h_t, h) \le 2^{-t} \sin\angle(h_0, h) + \kappa, \quad " + updates.KAPPA,
-    *both_algorithms(replace(KAPPA_FLOOR, failure=rarely)),
+    *v_1.both_algorithms(replace(KAPPA_FLOOR, failure=rarely)),
     number="V.4",
     label="prop:conv_both",
     equation="(29)",
-    hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; {SIZES}; the condition (28) on L.",
+    hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; {v_1.SIZES}; the condition (28) on L.",
     uses=["initialisation", "update-gains", "update-coefficients", "power-convergence"],
-    note=f"{READING} ρ_{{x,w}} is given its order σ√(Kρ_x).",
+    note=f"{v_1.READING} ρ_{{x,w}} is given its order σ√(Kρ_x).",
     headline=True,
     tags=["eq:conv_prop_both"],
 )

@@ -15,7 +15,7 @@ from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import INCOHERENT, LONG, SUBSPACE, at, model_space, rarely
-from verification.theory.start_trials import drawn_terms, terms_cost
+from verification.theory.start import drawn_terms, terms_cost
 
 claims = Section("V. Main results")
 

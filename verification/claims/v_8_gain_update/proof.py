@@ -7,11 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.claims.v_8_gain_update.statement import (
-    UPDATE_SIZES,
-    proposition,
-    update_length,
-)
+from verification.claims.v_8_gain_update.statement import UPDATE_SIZES, proposition, update_length
 from verification.claims.viii_1_deviation import GAP
 from verification.claims.viii_1_deviation.statement import deviation_terms
 from verification.claims.viii_1_deviation.statement import lemma as deviation

@@ -5,17 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims import viii_2_signal_part as viii_2
 from verification.claims.viii_1_deviation import CROSS, GAP, LOG, NORM, SIGNAL
-from verification.claims.viii_2_signal_part import (
-    ASSUMED,
-    BLOCKS,
-    IN_FORCE,
-    SIGNAL_RATE,
-    for_any_source,
-    restrict,
-    signal_bound,
-    signal_terms,
-)
 from verification.claims.viii_3_noise_part import INDEPENDENT, NOISE_RATE
 from verification.claims.viii_4_cross_term.statement import CROSS_RATE, cross_terms
 from verification.harness import Section, Sweep
@@ -30,7 +21,7 @@ claims = Section("VIII. Alternating eigenvectors")
 
 def deviation_terms(t: Sizes) -> Terms:
     """The bound (63)."""
-    return *signal_terms(t), *cross_terms(t), sqrt(t.D / t.L) / t.snr
+    return *viii_2.signal_terms(t), *cross_terms(t), sqrt(t.D / t.L) / t.snr
 
 
 def total_norm(rng: np.random.Generator, **setting: Any) -> Row:
@@ -44,7 +35,10 @@ WIDE = Sweep("D", 4, 64, at(M=2, K=2, source="chirp", gains="equal"))
 
 
 TOTAL = total_rate(
-    lambda t: t.total, lambda t: (*signal_bound(t), *deviation_terms(t)[2:]), LAWS, given=ASSUMED
+    lambda t: t.total,
+    lambda t: (*viii_2.signal_bound(t), *deviation_terms(t)[2:]),
+    LAWS,
+    given=viii_2.ASSUMED,
 )
 
 lemma = claims.statement(
@@ -56,9 +50,9 @@ lemma = claims.statement(
     number="VIII.1",
     label="lemma:bnd_S1S8norm_E",
     equation="(63)",
-    hypotheses=f"E = A − E[A]. {IN_FORCE}",
+    hypotheses=f"E = A − E[A]. {viii_2.IN_FORCE}",
     uses=["deviation-signal", "deviation-noise", "deviation-cross", "norm-spectral"],
-    note=f"{BLOCKS} It stands on the two signal terms only. {INDEPENDENT}",
+    note=f"{viii_2.BLOCKS} It stands on the two signal terms only. {INDEPENDENT}",
     tags=["eq:bnd_S1S8normE"],
 )
 
@@ -66,12 +60,12 @@ alone = lemma.statement(
     "deviation-alone",
     "Deviation of A from its mean, for any source",
     lemma.claim.formula,
-    for_any_source(TOTAL),
+    viii_2.for_any_source(TOTAL),
     equation="(63)",
     hypotheses="(A1) and (A2), with any source, and D ≤ K as in Section II.",
 )
 
-restrict(
+viii_2.restrict(
     lemma,
     alone,
     "For a constant source a diagonal block of E is of order D times K²‖x‖²‖u‖², however small the "
@@ -82,7 +76,7 @@ lemma.promise(
     "deviation-wide",
     "Lemmas VIII.2 to VIII.4 need D ≤ K",
     r"D \gg K \Rightarrow \text{left side} \gg \text{printed bound}",
-    *(exceeded(rate, WIDE) for rate in (SIGNAL_RATE, NOISE_RATE, CROSS_RATE)),
+    *(exceeded(rate, WIDE) for rate in (viii_2.SIGNAL_RATE, NOISE_RATE, CROSS_RATE)),
     unstated="D ≤ K",
     note="Each part has a diagonal block Φ_m* T Φ_m with T of size K. For fixed M and K that grows "
     "like D, and the bounds like √D. Section II implies D ≤ K. The three figures follow the order "

@@ -9,12 +9,7 @@ import numpy as np
 from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_mean
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
-from verification.claims.viii_4_cross_term.statement import (
-    CONDITIONAL,
-    CROSS_RATE,
-    LEFT,
-    lemma,
-)
+from verification.claims.viii_4_cross_term.statement import CONDITIONAL, CROSS_RATE, LEFT, lemma
 from verification.harness import (
     Bracket,
     Derivation,
