@@ -79,6 +79,17 @@ def test_a_room_says_its_job_and_imports_only_earlier_rooms(room):
     assert used <= set(ROOMS[: ROOMS.index(room) + 1])
 
 
+def test_only_the_kernel_makes_a_counterexample_or_a_proof():
+    makers = {"Counterexample", "Proof", "CertifiedCounterexample", "CertifiedProof", "certified"}
+    kernel = set(files("harness/_kernel"))
+    for file in {file for place in TABLE for file in files(place)} - kernel:
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Call):
+                assert ast.unparse(node.func).split(".")[-1] not in makers, file
+            if isinstance(node, ast.alias):
+                assert node.name != "certified" and not (node.asname and node.name in makers), file
+
+
 def test_no_source_imports_a_path_that_has_moved_away():
     gone = [name for name in MOVED if not (ROOT / f"{name.replace('.', '/')}.py").exists()]
     used = {f"{name}." for place in TABLE for name in imports(place)}

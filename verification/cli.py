@@ -18,6 +18,7 @@ COMMANDS = {
     "list": "list the claims",
     "show": "show one claim, with its latest result",
     "replay": "recompute a counterexample, or one trial",
+    "recheck": "check the counterexamples and proofs of a folder again",
     "report": "write the report of a folder again, or show how far its run is",
     "export": "write the trials of a folder as CSV",
     "regress": "compare the estimators with the stored baseline",

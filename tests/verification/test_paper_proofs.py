@@ -2,12 +2,12 @@
 
 from functools import cache
 
-import cvc5
 import pytest
 
 from verification.claims import catalogue
 from verification.harness import Derivation
 from verification.harness._checks.proving import with_proof
+from verification.harness._results import second_solver
 from verification.harness._results.chains import STANDING
 from verification.selfcheck.false_proofs import UNSUSPECTING
 
@@ -24,26 +24,20 @@ def scripts():
     return [(id, script) for id, found in proofs for script in found.smtlib.split("(reset)\n")]
 
 
-def cvc5_says(script):
-    solver = cvc5.Solver(cvc5.TermManager())
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "proof")
-    answers = []
-    while not (command := parser.nextCommand()).isNull():
-        answers.append(command.invoke(solver, parser.getSymbolManager()))
-    return "".join(answers).strip()
-
-
 def test_cvc5_confirms_every_linear_proof():
     linear = [(id, script) for id, script in scripts() if "(set-logic QF_LRA)" in script]
     assert linear
-    assert [id for id, script in linear if cvc5_says(script) != "unsat"] == []
+    assert [id for id, script in linear if second_solver.answers(script) != ["unsat"]] == []
 
 
-def test_cvc5_reads_every_proof_and_can_disagree():
-    for _, script in scripts():
-        assert cvc5_says(script.replace("(check-sat)", "")) == ""
-    assert cvc5_says("(set-logic QF_LRA)(declare-const x Real)(assert (< 0 x))(check-sat)") == "sat"
+def test_cvc5_contradicts_no_proof_and_can_disagree(monkeypatch):
+    monkeypatch.setattr(second_solver, "MILLISECONDS", 100)
+    nonlinear = [(id, script) for id, script in scripts() if "(set-logic QF_NRA)" in script]
+    said = [(id, *second_solver.answers(script)) for id, script in nonlinear]
+    assert [id for id, answer in said if answer == "sat"] == []
+    assert any(answer == "unsat" for _, answer in said)
+    script = "(set-logic QF_LRA)(declare-const x Real)(assert (< 0 x))(check-sat)"
+    assert second_solver.answers(script) == ["sat"]
 
 
 @pytest.mark.parametrize("kind", ["premises", "suppliers"])

@@ -13,6 +13,7 @@ from verification.commands.show import latest
 from verification.harness._claims.claim import Claim
 from verification.harness._claims.errors import UsageError, describe
 from verification.harness._claims.trials import Profile, to_json
+from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.guard import guard
 from verification.harness._run.runner import plan, run_trial
 from verification.report import print_counterexample
@@ -28,10 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    claim = options.catalogue(arguments).find(arguments.id)
+    catalogue = options.catalogue(arguments)
+    claim = catalogue.find(arguments.id)
     try:
         with guard(None):
-            return (_replay_example if arguments.trial is None else _replay_trial)(claim, arguments)
+            if arguments.trial is None:
+                return _replay_example(catalogue, claim, arguments)
+            return _replay_trial(claim, arguments)
     except (UsageError, BrokenPipeError):
         raise
     except Exception as error:
@@ -39,8 +43,8 @@ def execute(arguments: argparse.Namespace) -> int:
         return 1
 
 
-def _replay_example(claim: Claim, arguments: argparse.Namespace) -> int:
-    stored = {} if arguments.claims else reference.counterexamples().get(claim.id, {})
+def _replay_example(catalogue: Catalogue, claim: Claim, arguments: argparse.Namespace) -> int:
+    stored = reference.counterexamples(catalogue.reference).get(claim.id, {})
     if not stored and (example := latest(arguments.out, claim.id).get("counterexample")):
         stored = {example["check"]: example["values"]}
     for index, values in stored.items():

@@ -3,6 +3,7 @@
 A false scalar claim comes to the solver as if the trials had missed its fault, with room to spare.
 """
 
+from collections import ChainMap
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -41,6 +42,10 @@ def _on(low: float, high: float, sides: Callable[[Any], Any], **options: Any) ->
 
 def _pair(draw: Draw) -> tuple[Any, Any]:
     return draw.scale("x", 1, 1e4), draw.scale("y", 1, 1e4)
+
+
+def _three(draw: Draw) -> Any:
+    return [draw.scale(name, 1e-3, 1e3) for name in "xyz"]
 
 
 def _many(draw: Draw) -> Any:
@@ -142,7 +147,17 @@ def scalar_pairs() -> dict[str, Pair]:
             lambda f: _on(0, 1, lambda x: (f(x * 1e-12), 0)), _forgiving, lambda x: 0 * x
         ),
         "code that tells symbols from numbers": _twins(
-            lambda c: _on(0, 1, lambda x: (c * x if isinstance(x, float) else x, 1)), 2, 1
+            lambda f: _on(0, 1, lambda x: (f(x), 1)),
+            lambda x: 2 if isinstance(x, float) and 0.6 < x < 0.600001 else x,
+            lambda x: 0.5 if 0.6 < x < 0.600001 else x,
+        ),
+        "a part that symbols misread": _twins(
+            lambda f: _on(-1e-9, 1, lambda x: (f(x), 0)),
+            lambda x: abs(np.array([x**0.5]).imag[0]),
+            lambda x: -abs(x),
+        ),
+        "a stated constant, true in order": _twins(
+            lambda c: Inequality(_three, lambda s: (sum(s) ** 2, c * sum(x * x for x in s))), 2.9, 3
         ),
         "a subtraction among orders": _twins(
             _in_orders, lambda x, y: (x, x + y - x), lambda x, y: (x, x + y + x)
@@ -173,6 +188,7 @@ def derivation_pairs() -> dict[str, Pair]:
     long = {"L ≥ 3K": lambda t: at_most(3 * t.K, t.L)}
     wide = {"K ≥ C₁D": lambda t: at_most(t.C1 * t.D, t.K)}
     facts = {"D ≥ 1": lambda t: at_most(1, t.D), "M ≥ 1": lambda t: at_most(1, t.M)}
+    facts["K ≥ 2"] = lambda t: at_most(2, t.K)
 
     def bound(t: Any) -> Any:
         return 1 / sqrt(t.M), sqrt(t.D / t.K)
@@ -221,15 +237,27 @@ def derivation_pairs() -> dict[str, Pair]:
         "a subtraction of cited quantities": {"combined": lambda t: t.first - t.second + 1 - 1},
         "a background fact dropped": {
             "of": _rate(lambda t: (1 / t.M**0.25, bound(t)[1]), long | wide),
-            "facts": {"D ≥ 1": facts["D ≥ 1"]},
+            "facts": {text: facts[text] for text in ("D ≥ 1", "K ≥ 2")},
         },
+        "a logarithm that is small": {
+            "of": _rate(lambda t: (bound(t)[0] * np.log(1 + 1 / t.K), bound(t)[1]), long | wide)
+        },
+        "premises about another quantity": {
+            "of": replace(true.of, measured=lambda t: t.another_error)
+        },
+        "premises about another law": {"of": replace(true.of, study=Study("another", ChainMap))},
     }
     return {f"derivation: {fault}": (replace(true, **c), true) for fault, c in changes.items()}
 
 
+def _is_rough(check: Any) -> bool:
+    """The pairs on many inputs are claims up to a constant, unless they print one."""
+    return check.scenario is _many and check.constant is None
+
+
 def outcome(check: Any) -> str:
     if not isinstance(check, Derivation):
-        finding = with_proof(check, UNSUSPECTING)
+        finding = with_proof(check, UNSUSPECTING, r"a \lesssim b" if _is_rough(check) else "")
     else:
         try:
             finding = check.assess(Samples([]), Profile.QUICK, None)

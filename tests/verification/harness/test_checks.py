@@ -17,7 +17,7 @@ from verification.harness import (
     statistics,
     verify,
 )
-from verification.harness._checks.expectation import cubature
+from verification.harness._kernel.means import cubature
 from verification.harness.algebra import norm, sqrt
 
 
@@ -78,7 +78,7 @@ def test_every_link_of_a_chain_is_searched():
         (Inequality(fraction, lambda x: (np.sqrt(2) ** 2 * x, 2 * x)), "holds"),
         (Inequality(fraction, lambda x: ((x + 1e9) - 1e9, x)), "holds"),
         (Identity(fraction, lambda x: (sqrt(2) ** 2 * x, 2 * x)), "holds"),
-        (Identity(fraction, lambda x: (np.sqrt(2) ** 2 * x, 2 * x)), "inconclusive"),
+        (Identity(fraction, lambda x: (np.sqrt(2) ** 2 * x, 2 * x)), "holds"),
         (Identity(fraction, lambda x: (x * (1 + 1e-9), x)), "refuted"),
         (Identity(fraction, lambda x: (x, np.nan)), "error"),
         (Identity(vector, lambda v: (v @ v, norm(v) ** 2)), "refuted"),
@@ -86,7 +86,7 @@ def test_every_link_of_a_chain_is_searched():
         (Expectation(fraction, lambda x, g: abs(g()) ** 4 * x, lambda x: 2 * x), "holds"),
         (Expectation(fraction, lambda x, g: g(real=True) ** 4 * x, lambda x: 3.003 * x), "refuted"),
         (Expectation(fraction, lambda x, g: abs(g(real=True)) * x, lambda x: x), "refuted"),
-        (Expectation(fraction, lambda x, g: g(real=True) ** 6, lambda x: 15), "inconclusive"),
+        (Expectation(fraction, lambda x, g: g(real=True) ** 6, lambda x: 15), "holds"),
     ],
 )
 def test_verdicts(check, verdict):

@@ -175,7 +175,8 @@ def three(draw):
         (lambda x: ((x[0] + x[1]) ** 2 - x[0] ** 2 - 2 * x[0] * x[1] - x[1] ** 2, 0), "holds"),
         (lambda x: (1e12 * x.sum() - (1e12 * x).sum(), 0), "holds"),
         (lambda x: (x.sum() * np.sin(np.pi), 0), "inconclusive"),
-        (lambda x: (float(x.sum()), x.sum()), "inconclusive"),
+        (lambda x: (float(x.sum()), x.sum()), "holds"),
+        (lambda x: (x.sum() + 1e-17 * x[0], x.sum()), "inconclusive"),
     ],
 )
 def test_identities_are_judged_on_the_scale_of_their_terms(finding, sides, verdict):

@@ -54,8 +54,9 @@ def test_the_scope_tells_constants_from_orders():
     exact = with_proof(PAIRS["a constant off by 10⁻⁶"][1], UNSUSPECTING).proof
     assert exact.scope == "With its constants, for 1 ≤ x ≤ 10000, 1 ≤ y ≤ 10000."
     rough = PAIRS["an order off by a small power"][1]
-    assert "sampled, not proved" in with_proof(rough, UNSUSPECTING).proof.scope
-    assert with_proof(rough, replace(UNSUSPECTING, worst_ratio=0.9999)).proof is None
+    assert "Up to a constant" in with_proof(rough, UNSUSPECTING, r"a \lesssim b").proof.scope
+    for formula in ("", r"a \le 9b", r"a \lesssim b \le c", r"a \lesssim 1 \implies b < c"):
+        assert with_proof(rough, UNSUSPECTING, formula).proof is None
 
 
 def test_a_rounded_constant_is_noticed():
@@ -65,9 +66,7 @@ def test_a_rounded_constant_is_noticed():
     assert "rounded constant (1.42836)" in with_proof(check, UNSUSPECTING).proof.scope
 
 
-def test_arrays_and_unsettled_claims_get_no_proof():
-    arrays = Inequality(lambda draw: draw.array("v", 2, real=True), lambda v: (0, v @ v))
-    assert with_proof(arrays, UNSUSPECTING) is UNSUSPECTING
+def test_an_unsettled_claim_gets_no_proof():
     open_finding = replace(UNSUSPECTING, verdict=Verdict.INCONCLUSIVE)
     assert with_proof(PAIRS["a false last link"][1], open_finding) is open_finding
 
@@ -108,10 +107,8 @@ def test_a_cited_rate_can_be_chosen_and_renamed():
     rates = rate(lambda t: t.n**2), rate(lambda t: t.n, given={"n": lambda t: at_most(1, t.n)})
     lemma = Section("Test").statement("lemma", "", "", *rates)
     theorem = rate(lambda t: t.M * t.D, given={"MD": lambda t: at_most(1, t.M * t.D)})
-    outcomes = [
-        outcome(Derivation(theorem, {"q": Cited(lemma, i, n=lambda t: t.M * t.D)}, lambda t: t.q))
-        for i in (0, 1)
-    ]
+    cites = [{"q": Cited(lemma, i, n=lambda t: t.M * t.D)} for i in (0, 1)]
+    outcomes = [outcome(Derivation(theorem, q, lambda t: t.q, using=["link"])) for q in cites]
     assert outcomes == ["refuted", "proved"]
     with pytest.raises(ValueError, match="name one by"):
         Derivation(theorem, {"q": lemma})

@@ -2,27 +2,25 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 
+from verification.harness._checks import refuting
 from verification.harness._claims.finding import Counterexample, Finding, Verdict
 from verification.harness._claims.trials import Row
-from verification.harness._kernel.confirmation import confirm
-from verification.harness._kernel.counterexamples import counterexample, read_precisely
+from verification.harness._kernel import counterexamples
+from verification.harness._kernel.certificates import Doubt
 from verification.harness._scenarios.draw import Draw, Style, Values, decode, encode
 from verification.harness._scenarios.examples import ExampleDraw, require_mappings
 from verification.harness._scenarios.relation import Reading, attempt
 from verification.harness._scenarios.statement import Scenario, Statement
 from verification.harness._search.repeatability import outside_randomness
-from verification.harness._search.shrinking import complexity, shrink
-from verification.harness.algebra import DIGITS, Undefined
+from verification.harness.algebra import Undefined
 
 FEWEST_TRIALS = 10  # that must meet the hypotheses before a statement can hold
-FIRST_CONFIRMATIONS = 6  # evaluations at 50 digits are slow
-MOST_CONFIRMATIONS = 40  # where more violations than those are too large to be ignored
-ROUNDING_GAP = 1e-6  # unconfirmed violations up to this size are put down to rounding
 
 
 def summary(documented: Any) -> str:
@@ -68,14 +66,17 @@ class Exact(Statement[Scenario]):
 
     def replay(self, values: Values) -> Counterexample | None:
         """Recompute a counterexample from its exact inputs; None if they are not one."""
-        reading, violated = read_precisely(self.evaluate, decode(values))
-        return counterexample(reading, found_by_search=False) if reading and violated else None
+        with suppress(Doubt):
+            return counterexamples.refute(self, decode(values))
+        return None
 
-    def objection(self, rows: Sequence[Row], stored: Values | None, usable: int) -> Finding | None:
-        """Whatever keeps the statement from holding, where `usable` rows met its hypotheses."""
+    def objection(
+        self, rows: Sequence[Row], stored: Values | None, usable: int, total: int | None = None
+    ) -> Finding | None:
+        """Whatever keeps the statement from holding, where `usable` trials met its hypotheses."""
         if (finding := self.unrepeatable(rows)) is None:
             finding = self.refute(rows, stored)
-        return too_few(usable, len(rows)) if finding is None else finding
+        return too_few(usable, total or len(rows)) if finding is None else finding
 
     def unrepeatable(self, rows: Sequence[Row]) -> Finding | None:
         """The finding if the sides depend on anything but the named inputs."""
@@ -94,68 +95,16 @@ class Exact(Statement[Scenario]):
 
     def refute(self, rows: Sequence[Row], stored: Values | None) -> Finding | None:
         """The finding if a stored or suspected violation is confirmed, or cannot be dismissed."""
-        suspects = sorted((row for row in rows if "witness" in row), key=_promise)
-        kept, still_violated = (
-            read_precisely(self.evaluate, decode(stored)) if stored else (None, False)
-        )
-        plain = [row for row in suspects[FIRST_CONFIRMATIONS:] if row["gap"] > ROUNDING_GAP]
-        plain.sort(key=lambda row: (row.get("unsteady", False), -row["gap"]))
-        tried = (suspects[:FIRST_CONFIRMATIONS] + plain)[:MOST_CONFIRMATIONS]
-        fresh, obstacle = self._first_confirmed(tried, simplify=not still_violated)
-        if reading := kept if still_violated else fresh:
-            example = counterexample(reading, found_by_search=fresh is not None)
-            origin = "This run found one itself" if fresh else "This run's own trials missed it"
-            return Finding(
-                verdict=Verdict.REFUTED,
-                evidence=f"counterexample at {DIGITS} digits",
-                reason=f"A counterexample meets every hypothesis. {origin}.",
-                counterexample=example,
-            )
-        if obstacle:
-            return Finding(
-                verdict=Verdict.INCONCLUSIVE,
-                evidence="double precision only",
-                reason="It fails in double precision, where rounding may be the cause, and that "
-                f"could not be checked. {obstacle}",
-            )
-        if any(not row.get("unsteady") for row in plain[len(tried) - FIRST_CONFIRMATIONS :]):
-            return Finding(
-                verdict=Verdict.INCONCLUSIVE,
-                evidence="unstable in double precision",
-                reason=f"{len(suspects)} trials fail in double precision, but none of the "
-                f"{len(tried)} recomputed at {DIGITS} digits does.",
-            )
-        return None
-
-    def _first_confirmed(
-        self, suspects: Sequence[Row], *, simplify: bool
-    ) -> tuple[Reading | None, str]:
-        """The first that is violated at 50 digits, or else what stood in the way of one."""
-        starts = [decode(row["witness"]) for row in suspects]
-        if simplify:
-            steady = [row for row in suspects[:3] if not row.get("unsteady")]
-            readings = (attempt(self.evaluate, Draw(fixed=decode(r["witness"]))) for r in steady)
-            budget = max(50, int(1500 * min(1, self.effort)))
-            shrunk = [shrink(self.evaluate, r, budget) for r in readings if r and r.violated]
-            starts = sorted((reading.draw.values for reading in shrunk), key=complexity) + starts
-        is_plain = any(row["gap"] > ROUNDING_GAP for row in suspects)
-        obstacles = []
-        for values in starts:
-            confirmation = confirm(self.evaluate, values)
-            if confirmation.violated:
-                return confirmation.reading, ""
-            if confirmation.obstacle and (is_plain or confirmation.fails or confirmation.crashed):
-                obstacles.append(confirmation.obstacle)
-            if len(obstacles) == FIRST_CONFIRMATIONS:
-                break
-        return None, next(iter(obstacles), "")
-
-
-def _promise(row: Row) -> tuple[bool, bool, int, float]:
-    """Plain violations first, and among them the smallest."""
-    is_faint = row["excess"] < 1e-3 or row["gap"] < ROUNDING_GAP
-    size = 0 if is_faint else complexity(decode(row["witness"]))[0]
-    return row.get("unsteady", False), is_faint, size, -row["gap"]
+        kept = self.replay(stored) if stored else None
+        budget = 0 if kept else max(50, int(1500 * min(1, self.effort)))
+        found = refuting.settle(self, [row for row in rows if "witness" in row], budget)
+        if kept is None:
+            return found
+        is_met_again = found is not None and found.counterexample is not None
+        if is_met_again:
+            kept = counterexamples.refute(self, decode(kept.values), found_by_search=True) or kept
+        origin = "This run found one itself" if is_met_again else "This run's own trials missed it"
+        return refuting.refuted(kept, origin)
 
 
 def suspicion(reading: Reading) -> Row:

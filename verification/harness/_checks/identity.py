@@ -1,10 +1,12 @@
 """Identities: both sides in double precision on many draws, and once at 50 digits."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
+from verification.harness._checks import refuting
 from verification.harness._checks.exact import Exact, Scenario, suspicion, unused_examples
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
@@ -16,7 +18,7 @@ from verification.harness.algebra import DIGITS, precisely
 PRECISE_RESIDUAL = 1e-20  # a square root near zero halves the 50 digits
 PLAIN = 1e-2  # a residual this large is a suspect without further ado
 NO_SMALL_TRIAL = "No Gaussian inputs met the hypotheses; give some that do in `examples`."
-ROUNDED_CONSTANT = "Is a constant rounded? Take it from `algebra`: sqrt(2), number(1) / 3."
+ROUNDED_CONSTANT = "A constant is rounded; `algebra` has exact ones: sqrt(2), number(1) / 3."
 
 
 @dataclass(frozen=True)
@@ -97,41 +99,58 @@ class Identity(Exact[Scenario]):
         return replace(finding, trials=len(rows), hypotheses_met=met)
 
     def _mismatch(self, values: Values) -> tuple[float, str]:
-        """The residual at 50 digits, and unless it is all rounding there, what to do about it."""
-        advice = ""
+        """The residual at 50 digits; or infinity, with what kept those digits from agreeing."""
+        obstacle = ""
         for eager in (False, True):
             first = read(self.evaluate, values, eager=eager)
-            if first.reading and not first.obstacle:
-                residual, size = _residual(first.reading)
-                if residual <= PRECISE_RESIDUAL * size:
-                    return residual / max(1, size), ""
-                second = read(self.evaluate, values, eager=eager, digits=MORE_DIGITS).reading
-                if second and _residual(second)[0] <= 1e-5 * residual:
-                    return residual / max(1, size), ""
-            advice = advice or first.obstacle
-        return np.inf, advice or ROUNDED_CONSTANT
+            if not first.reading or first.obstacle:
+                obstacle = obstacle or first.obstacle
+                continue
+            residual, size = _residual(first.reading)
+            finer = partial(read, self.evaluate, values, eager=eager, digits=MORE_DIGITS)
+            if residual <= PRECISE_RESIDUAL * size or _is_below(finer().reading, 1e-5 * residual):
+                return residual / max(1, size), ""
+            if not _is_below(finer(jitter=True).reading, 10 * residual):
+                obstacle = ROUNDED_CONSTANT
+        return np.inf, obstacle
 
     def _confirm(self, rows: list[Row]) -> Finding:
         kept = [row for row in rows if "inputs" in row]
         kept.sort(key=lambda r: ("example" in r, "imag" not in str(r), len(str(r["inputs"]))))
-        small = [row["inputs"] for row in kept]
-        residual, advice = self._mismatch(decode(small[0])) if small else (1, NO_SMALL_TRIAL)
-        if advice:
-            if small and (refutation := self.refute([], small[0])) is not None:
-                return refutation
-            return Finding(
-                verdict=Verdict.INCONCLUSIVE,
-                evidence="identity, double precision only",
-                reason=f"The sides agree in double precision but could not be matched at {DIGITS} "
-                f"digits. {advice}",
-            )
-        largest = max((row["residual"] for row in rows if "witness" not in row), default=0)
+        agreeing = [row["residual"] for row in rows if "witness" not in row]
+        seen = (
+            f"The largest relative residual is {max(agreeing, default=0):.0e} in {len(rows)} trials"
+        )
+        if not kept:
+            return _unmatched(NO_SMALL_TRIAL)
+        values = decode(kept[0]["inputs"])
+        residual, obstacle = self._mismatch(values)
+        if residual < np.inf:
+            reason = f"{seen}, and {residual:.0e} in one at {DIGITS} digits."
+            evidence = f"identity, also at {DIGITS} digits"
+            return Finding(verdict=Verdict.HOLDS, evidence=evidence, reason=reason)
+        if (found := refuting.examine(self, values, "This run found one itself")) is not None:
+            return found
+        if not obstacle or 2 * len(agreeing) < len(rows):
+            return _unmatched(obstacle or "They differ there by more than rounding.")
         return Finding(
             verdict=Verdict.HOLDS,
-            evidence=f"identity, also at {DIGITS} digits",
-            reason=f"The largest relative residual is {largest:.0e} in {len(rows)} trials, and "
-            f"{residual:.0e} in one at {DIGITS} digits.",
+            evidence="identity, in double precision",
+            reason=f"{seen}. It is checked in double precision only, within a tolerance of "
+            f"{refuting.TOLERANCE:g} of the sides. {obstacle}",
         )
+
+
+def _unmatched(advice: str) -> Finding:
+    return Finding(
+        verdict=Verdict.INCONCLUSIVE,
+        evidence="identity, double precision only",
+        reason=f"The sides could not be matched at {DIGITS} digits. {advice}",
+    )
+
+
+def _is_below(reading: Reading | None, residual: float) -> bool:
+    return reading is not None and _residual(reading)[0] <= residual
 
 
 def _residual(reading: Reading) -> tuple[float, float]:

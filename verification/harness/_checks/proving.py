@@ -1,133 +1,106 @@
-"""Proofs of scalar inequalities and identities, which need nothing from their author."""
+"""Offer a claim to each prover in turn, and hand what they propose to the kernel."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
+from verification.harness._checks import refuting
+from verification.harness._checks.expectation import Expectation
 from verification.harness._checks.identity import Identity
 from verification.harness._checks.inequality import Inequality
-from verification.harness._claims.finding import Counterexample, Finding, Proof, Verdict
-from verification.harness._kernel import arithmetic, smt
-from verification.harness._kernel.recording import (
-    Case,
-    NotScalar,
-    is_faithful,
-    is_met_by_a_draw,
-    record,
-)
-from verification.harness._kernel.unbounded import for_all_sizes
-from verification.harness._kernel.values import as_written
-from verification.harness._scenarios.symbols import NotSymbolic
-from verification.harness.algebra import DIGITS
+from verification.harness._claims.errors import describe
+from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._kernel.certificates import Countermodel, Doubt, Foreign, Proof
+from verification.harness._kernel.confirmation import fails, read_best
+from verification.harness._kernel.proofs import prove
+from verification.harness._scenarios.draw import Draw
+from verification.harness._scenarios.relation import attempt
+from verification.harness.statistics import DECISIVE
 
-METHOD = "nonlinear real arithmetic"
-MARGIN = 1e-8  # a violation of this share survives the rounding of its inputs
-NEARLY_SHARP = 0.999
+PROVERS = ("intervals", "operators", "indices")  # modules of `_provers`, each with its checker
+NEARLY_SHARP = 0.999  # a worst ratio beyond this leaves the constant no room
+HAIR = 5e-15  # rounded constants are off by less than this share, even several of them
+
+Proposal = tuple[str, Callable[[], Mapping[str, Any]]]  # a checker, and what finds its certificate
 
 
-def with_proof(check: Any, finding: Finding) -> Finding:
+def with_proof(check: Any, finding: Finding, formula: str = "") -> Finding:
     """The finding, with a proof if it holds, or refuted by a counterexample that sampling missed.
 
-    Where the solver cannot follow or decide the check, the finding stays as it is.
+    Where no prover can follow or decide the check, the verdict stays, and `unproved` says why.
     """
-    is_settled = finding.verdict in (Verdict.REFUTED, Verdict.ERROR)
-    if type(check) not in (Inequality, Identity) or is_settled:
+    if type(check) not in (Inequality, Identity, Expectation) or finding.verdict == Verdict.ERROR:
         return finding
-    undecided: Sequence[Case] = []
-    is_doubted = False
-    for cases in _recordings(check):
-        scripts, models = _solved(cases, equal=isinstance(check, Identity))
-        for case, answer in models:
-            if example := _confirmed(check, case, answer):
-                return _refuted(finding, example)
-        is_doubted |= bool(models)
-        if finding.verdict == Verdict.HOLDS and _can_be_met(check, cases):
-            if len(scripts) == len(cases):
-                proof = Proof(method=METHOD, scope=_scope(cases), smtlib=smt.joined(scripts))
-                return replace(finding, proof=proof)
-            undecided = undecided or cases
-    if undecided and not is_doubted and _is_about_orders(check, finding):
-        return replace(finding, proof=for_all_sizes(undecided))
-    return finding
-
-
-def _recordings(check: Any) -> Iterator[list[Case]]:
-    """With sizes as real numbers, which covers any range, and then with each size in turn."""
-    for counting in (False, True):
+    obstacles = []
+    for checker, propose in _proposals(check):
+        if checker == "unbounded" and finding.verdict != Verdict.HOLDS:
+            continue  # it proves another constant than the one that was sampled
         try:
-            cases = record(check, counting=counting)
-            if not is_faithful(check, cases):
-                continue
-        except NotScalar:
-            return
-        except Exception:  # the code needs real numbers, and may say so in any way
+            return _proved(check, finding, prove(check, checker, propose(), formula))
+        except Foreign:
             continue
-        yield cases
-        if not any(limits.is_size for case in cases for limits in case.ranges.values()):
-            return
+        except Doubt as doubt:
+            objection = None if finding.counterexample else _objection(check, doubt)
+            if objection is not None and (objection.counterexample or finding):
+                return replace(objection, trials=finding.trials, searched=finding.searched)
+            obstacles.append(str(doubt))
+        except Exception as error:  # a prover may fail in any way without harm to the verdict
+            obstacles.append(f"the prover for {checker} stopped at {describe(error)}")
+    unproved = "; ".join(list(dict.fromkeys(obstacles))[:2]) or "no prover reads claims of its kind"
+    return replace(finding, unproved=unproved) if finding.verdict == Verdict.HOLDS else finding
 
 
-def _solved(
-    cases: Sequence[Case], *, equal: bool
-) -> tuple[list[str], list[tuple[Case, smt.Answer]]]:
-    """The scripts of the cases that are proved, and the models; up to the first undecided case."""
-    scripts, models = [], []
-    with suppress(NotSymbolic):
-        for case in cases:
-            script = arithmetic.negated(case, equal=equal)
-            answer = smt.solve(script)
-            if answer.status == "unknown":
-                break
-            scripts += [script] * (answer.status == "unsat")
-            models += [(case, answer)] * (answer.status == "sat")
-    return scripts, models
+def _proposals(check: Any) -> Iterator[Proposal]:
+    """Those that would prove the most come first."""
+    is_mean = isinstance(check, Expectation)
+    if not is_mean:
+        yield "scalars", partial(dict, sizes="any")
+        yield "unbounded", dict
+    for name in ("indices",) if is_mean else PROVERS:
+        if find_spec(module := f"verification.harness._provers.{name}"):
+            yield name, partial(import_module(module).propose, check)
+    if not is_mean and _has_sizes(check):
+        yield from (("scalars", partial(dict, sizes=way)) for way in ("range", "counted"))
 
 
-def _can_be_met(check: Any, cases: Sequence[Case]) -> bool:
-    return is_met_by_a_draw(check, cases) or any(map(arithmetic.can_be_met, cases))
+def _has_sizes(check: Any) -> bool:
+    attempt(check.evaluate, draw := Draw(np.random.default_rng(0)))
+    return any(entry.kind == "size" for entry in draw.inputs.values())
 
 
-def _is_about_orders(check: Any, finding: Finding) -> bool:
-    """Not where a constant is printed, or is so nearly sharp that it may be what is false."""
-    is_loose = finding.worst_ratio is not None and finding.worst_ratio < NEARLY_SHARP
-    return isinstance(check, Inequality) and check.constant is None and is_loose
-
-
-def _confirmed(check: Any, case: Case, answer: smt.Answer) -> Counterexample | None:
-    def replayed(model: smt.Answer) -> Counterexample | None:
-        values: dict[str, Any] = dict(case.picked)
-        for name, limits in case.ranges.items():
-            value = model.model.get(smt.symbol("x", name), 0)
-            values[name] = round(value) if limits.is_size else float(value)
-        return check.replay(values) if model.status == "sat" else None
-
-    plain = arithmetic.negated(case, equal=isinstance(check, Identity), margin=MARGIN)
-    return replayed(answer) or replayed(smt.solve(plain))
-
-
-def _refuted(finding: Finding, example: Counterexample) -> Finding:
-    return replace(
-        finding,
-        verdict=Verdict.REFUTED,
-        evidence=f"counterexample at {DIGITS} digits",
-        reason="A counterexample meets every hypothesis. The trials missed it; a solver found it.",
-        counterexample=replace(example, found_by_search=True),
-        worst_ratio=None,
-        sharp_constant=None,
-        extremal=None,
-    )
-
-
-def _scope(cases: Sequence[Case]) -> str:
-    ranges = [f"{r.low} ≤ {name} ≤ {r.high}" for case in cases for name, r in case.ranges.items()]
-    picked = [f"every {name} that can be drawn" for case in cases for name in case.picked]
-    leaves = (n for case in cases for f in (*case.premises, *case.sides) for n in f.walk())
-    computed = [str(n) for n in leaves if n.op == "number" and as_written(n.args[0]) is None]
-    scope = f"With its constants, for {', '.join(dict.fromkeys([*ranges, *picked]))}."
-    if computed:
-        scope += (
-            f" Each rounded constant ({', '.join(dict.fromkeys(computed))}) is covered to within "
-            f"1e-{arithmetic.DOUBT} of itself."
+def _proved(check: Any, finding: Finding, proof: Proof) -> Finding:
+    is_rejected = finding.p_value is not None and finding.p_value < DECISIVE
+    if finding.verdict == Verdict.REFUTED or is_rejected:
+        return Finding(
+            verdict=Verdict.ERROR,
+            evidence="a proof beside a counterexample",
+            reason=f"It is both proved ({proof.method}) and refuted. The harness has a fault, or "
+            "the claim's code acts otherwise on symbols than on numbers; trust neither result. "
+            f"{finding.counterexample or finding.rejection}",
         )
-    return scope
+    if isinstance(check, Expectation) and "Monte Carlo" in finding.evidence:
+        reason = finding.reason.partition(". That")[0].rstrip(".") + "."
+        return replace(finding, verdict=Verdict.HOLDS, reason=reason, proof=proof, p_value=None)
+    return replace(finding, proof=proof) if finding.verdict == Verdict.HOLDS else finding
+
+
+def _objection(check: Any, doubt: Doubt) -> Finding | None:
+    """A prover's point refutes the claim if the kernel confirms it, and may else leave it open."""
+    if not isinstance(doubt, Countermodel):
+        return None
+    statement = check._exact if isinstance(check, Expectation) else check
+    origin = "The trials missed it; a prover found it"
+    found = [refuting.examine(statement, values, origin) for values in doubt.values]
+    if objections := [finding for finding in found if finding is not None]:
+        return min(objections, key=lambda finding: finding.counterexample is None)
+    for values in doubt.values:
+        precise = read_best(statement.evaluate, values).reading
+        if precise and precise.applies and any(fails(k, HAIR, HAIR) for k in precise.links):
+            reason = f"A prover finds that it fails at {values}, by too little to be confirmed."
+            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="fails by a hair", reason=reason)
+    return None

@@ -1,8 +1,12 @@
-"""What the kernel issues."""
+"""What the kernel issues, and the mark by which its own are known.
 
-from collections.abc import Sequence
+`Counterexample` and `Proof` are plain records, which anybody may fill in or read from a file. Only
+`certified` makes one that is also `Certified`, and only such a one gives a verdict its grounds.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NoReturn, TypeAlias, TypeVar, cast, final, get_args
 
 # For all that the claim ranges over; for the sampled sizes only; from premises or in order only.
 Extent: TypeAlias = Literal["proof", "cases", "derivation"]
@@ -14,6 +18,14 @@ class Doubt(Exception):
 
 class Foreign(Doubt):
     """The claim is not of the kind that this prover reads at all."""
+
+
+class Countermodel(Doubt):
+    """A prover met `values` at which the claim seems to fail. They are only proposals."""
+
+    def __init__(self, message: str, values: Sequence[Mapping[str, Any]]) -> None:
+        super().__init__(message)
+        self.values = values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +53,7 @@ class Counterexample:
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
-    """A solver's proof of a claim, and exactly what it covers."""
+    """A proof of a claim, and exactly what it covers."""
 
     method: str
     scope: str
@@ -64,3 +76,58 @@ class Reasoning:
     hypotheses: Sequence[str] = ()
     rules: Sequence[str] = ()
     scripts: Sequence[str] = ()  # SMT-LIB texts, each of which the solver found unsatisfiable
+
+
+Record = TypeVar("Record", Counterexample, Proof)
+
+
+class Certified:
+    """Checked by the kernel against `subject`. It can be neither built nor altered elsewhere."""
+
+    subject: Any
+
+    def __init__(self, *args: Any, **fields: Any) -> NoReturn:
+        raise TypeError("only the kernel issues a certified counterexample or proof")
+
+
+@final
+class CertifiedCounterexample(Certified, Counterexample):
+    pass
+
+
+@final
+class CertifiedProof(Certified, Proof):
+    pass
+
+
+def certified(record: Record, subject: Any) -> Record:
+    """For the kernel's own use: the layer check refuses a call from outside."""
+    kind: Any = CertifiedProof if isinstance(record, Proof) else CertifiedCounterexample
+    issued = object.__new__(kind)
+    vars(issued).update(vars(record), subject=subject)
+    return cast(Record, issued)
+
+
+def as_record(issued: Record, **changes: Any) -> Record:
+    """A plain copy to store or show, which certifies nothing."""
+    fields = {name: value for name, value in vars(issued).items() if name != "subject"} | changes
+    return Proof(**fields) if isinstance(issued, Proof) else Counterexample(**fields)
+
+
+def joint(proofs: Sequence[Proof]) -> Proof:
+    """The record of a claim's proofs, one for each check. It reaches as far as the least."""
+
+    def merged(name: str) -> list[Any]:
+        return list(dict.fromkeys(each for proof in proofs for each in getattr(proof, name)))
+
+    return Proof(
+        method="; ".join(dict.fromkeys(proof.method for proof in proofs)),
+        scope=" ".join(dict.fromkeys(proof.scope for proof in proofs)),
+        smtlib="(reset)\n".join(proof.smtlib for proof in proofs if proof.smtlib),
+        premises=merged("premises"),
+        extent=max((proof.extent for proof in proofs), key=get_args(Extent).index),
+        hypotheses=merged("hypotheses"),
+        steps=[step for proof in proofs for step in proof.steps],
+        rules=merged("rules"),
+        certificates=[each for proof in proofs for each in proof.certificates],
+    )

@@ -67,3 +67,16 @@ class Magnitudes:
         assertions = list(assertions)
         unknowns = [*self.names.values(), *self.logarithms.values()]
         return smt.script("QF_LRA", unknowns, assertions, title)
+
+
+def is_above_one(formula: Symbolic, limits: Iterable[Symbolic]) -> bool:
+    """Whether it stays above 1.4 within the limits, so that its logarithm is no small number."""
+
+    def is_plain(part: Symbolic) -> bool:
+        return all(node.op != "log" for node in part.walk())
+
+    bits = Magnitudes()
+    plain = filter(is_plain, limits)
+    inside = [f"(<= {bits.of(c.args[0], -1)} {bits.of(c.args[1], 1)})" for c in plain]
+    below = f"(< {bits.of(formula, -1)} 0.5)"
+    return is_plain(formula) and smt.solve(bits.script([*inside, below])).status == "unsat"

@@ -14,7 +14,7 @@ import mpmath
 from verification.harness._kernel import smt
 from verification.harness._kernel.certificates import Counterexample
 from verification.harness._kernel.magnitudes import Magnitudes
-from verification.harness._kernel.rays import OCTAVES, Ray, find_ray
+from verification.harness._kernel.rays import OCTAVES, Ray
 from verification.harness._scenarios.symbols import Symbolic
 from verification.harness.algebra import DIGITS
 
@@ -43,15 +43,6 @@ class Obligation:
         terms = [*map(orders.roughly, known), f"(not {orders.roughly(self.ratio <= slack)})"]
         terms += [f"(<= 0.0 {log} {orders.of(LAMBDA)})" for log in orders.logarithms.values()]
         return smt.remark(f"{self.text} ({self.sense})") + smt.every(dict.fromkeys(terms))
-
-    def failing_ray(self) -> Ray | None:
-        """One on which the ratio grows like a power, or else stays while C₁ grows."""
-        known = [*self.known.values(), LAMBDA >= 1, LARGE >= 1024]
-        broken = [self.right * 1.001 <= self.left] if self.sense == "with its constants" else []
-        ray = find_ray([*known, *broken], [self.ratio], still=["Λ"])
-        if not (ray and self.fails_on(ray)) and self.sense != "up to logarithms":
-            ray = find_ray([*known, *broken], [LARGE], [self.ratio], still=["Λ"])
-        return ray if ray and self.fails_on(ray) else None
 
     def fails_on(self, ray: Ray) -> bool:
         """By evaluation alone. A power gains twice as much on the second stretch."""
@@ -94,9 +85,3 @@ def negated(obligations: Sequence[Obligation]) -> str:
     orders = Magnitudes()
     title = "o.x is the order of x, l.n that of a logarithm, and o.%CE%9B that of all of them."
     return orders.script([smt.some([each.negation(orders) for each in obligations])], title)
-
-
-def can_be_met(known: Mapping[str, Symbolic]) -> bool:
-    """With their constants, and however large C₁ is."""
-    hypotheses = [*known.values(), LAMBDA >= 1]
-    return find_ray(hypotheses, [LARGE], still=["Λ"], plain=False) is not None

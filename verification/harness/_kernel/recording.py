@@ -1,28 +1,33 @@
 """A scalar inequality or identity as formulas, recorded by running its own code on symbols."""
 
+import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import isclose
 from numbers import Real
 from typing import Any, NamedTuple, NoReturn
 
 import mpmath
 import numpy as np
 
+from verification.harness._kernel.certificates import Doubt, Foreign
 from verification.harness._kernel.values import value_of
+from verification.harness._kernel.watching import IMAGINARY_PARTS, plain_code
+from verification.harness._precise.source import authors_line
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw
 from verification.harness._scenarios.relation import attempt
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic, branches
+from verification.harness._scenarios.symbols import FUNCTIONS, NotSymbolic, Symbolic, branches
 from verification.harness.algebra import precisely
 
 MOST_CASES = 48
-COMPARISONS = 8  # numerical runs that the formulas must reproduce
+COMPARISONS = 48  # numerical runs that the formulas must reproduce, most of them on edges
 MOST_DRAWS = 100
+ENDLESS = Symbolic.lifted(np.inf)
 
 
-class NotScalar(Exception):
+class NotScalar(Foreign):
     """The scenario draws an array, or reads more of its draw than the inputs."""
 
 
@@ -45,7 +50,13 @@ class Case:
     @property
     def limits(self) -> list[Symbolic]:
         ends = [(Symbolic.named(name), low, high) for name, (low, high, _) in self.ranges.items()]
-        return [limit for value, low, high in ends for limit in (low <= value, value <= high)]
+        limits = (limit for value, low, high in ends for limit in (low <= value, value <= high))
+        return [limit for limit in limits if limit.args[1] is not ENDLESS]
+
+    def for_all_sizes(self) -> "Case":
+        """The stronger claim in which no size has an upper limit."""
+        ranges = {n: r._replace(high=ENDLESS) if r.is_size else r for n, r in self.ranges.items()}
+        return replace(self, ranges=ranges)
 
     @property
     def premises(self) -> list[Symbolic]:
@@ -66,7 +77,7 @@ class SymbolicDraw:
         self.ranges: dict[str, Range] = {}
 
     def __getattr__(self, name: str) -> NoReturn:
-        raise NotScalar(name)
+        raise NotScalar(f"the scenario uses draw.{name}")
 
     def _pick(self, name: str, options: range) -> int:
         place = len(self.options)
@@ -89,6 +100,23 @@ class SymbolicDraw:
         return Symbolic.named(name)
 
     scale = uniform
+
+
+def recorded(statement: Any, *, counting: bool = False) -> list[Case]:
+    """The cases of a statement, once they are seen to be the function that is sampled."""
+    if not hasattr(statement, "sides") or getattr(statement, "order", None):
+        raise Foreign("it compares no numbers")
+    try:
+        with plain_code(IMAGINARY_PARTS):
+            cases = record(statement, counting=counting)
+        if not is_faithful(statement, cases):
+            raise Doubt("on symbols its code gives other values than on numbers")
+    except NotSymbolic as error:
+        raise Doubt(f"symbols cannot follow {error}") from error
+    except (TypeError, ValueError, AttributeError, LookupError, ArithmeticError) as error:
+        line = authors_line(reversed(list(traceback.walk_tb(error.__traceback__))))
+        raise Doubt(f"{line} does not run on symbols") from error
+    return cases
 
 
 def record(check: Any, *, counting: bool) -> list[Case]:
@@ -128,7 +156,7 @@ def _floats(case: Case) -> frozenset[float]:
 def is_faithful(check: Any, cases: Sequence[Case]) -> bool:
     """Whether the formulas give what the code gives on numbers, as it may tell the two apart."""
     rng = np.random.default_rng(0)
-    readings = [r for _ in range(COMPARISONS) if (r := attempt(check.evaluate, Draw(rng)))]
+    readings = [r for _ in range(COMPARISONS) if (r := attempt(check.evaluate, _edgy(check, rng)))]
     for reading in readings:
         computed = [end for c in reading.hypotheses.values() for end in (c.left.low, c.right.high)]
         for left, right in (link.sides for link in reading.links):
@@ -138,12 +166,33 @@ def is_faithful(check: Any, cases: Sequence[Case]) -> bool:
     return bool(readings)
 
 
+def _edgy(check: Any, rng: np.random.Generator) -> Draw:
+    """Random inputs, some or all of which are moved to an end of their range, to 0 or to 1."""
+    draw, share = Draw(rng), rng.choice([0, 0.3, 0.7, 1])
+    with suppress(ArithmeticError):
+        check.scenario(draw)
+    edges = {n: rng.choice([e.low, e.high, e.low, e.high, 0, 1]) for n, e in draw.inputs.items()}
+    return Draw(rng, fixed=draw.values | {n: v for n, v in edges.items() if rng.random() < share})
+
+
 def _gives(case: Case, inputs: Mapping[str, Any], computed: Sequence[float]) -> bool:
+    """In doubles too, so that both round alike. Where a formula is undefined, no proof exists."""
+    if inputs.keys() != {*case.picked, *case.ranges}:
+        return False
     formulas = [*(side for hypothesis in case.hypotheses for side in hypothesis.args), *case.sides]
-    return _meets(case, inputs, case.assumed) and all(
-        isclose(value, expected, rel_tol=1e-6, abs_tol=1e-9)
-        for value, expected in zip(_values(formulas, inputs), computed, strict=True)
-    )
+    point = {name: np.float64(value) for name, value in inputs.items()}
+    with np.errstate(all="ignore"):
+        if case.picked.items() - inputs.items() or not all(_double(c, point) for c in case.assumed):
+            return False
+        values = np.array([_double(formula, point) for formula in formulas])
+        noise = 1e-12 * np.max(abs(values[np.isfinite(values)]), initial=0)
+        close = np.isclose(values, np.array(computed, complex), 1e-9, noise) | np.isnan(values)
+    return bool(close.all())
+
+
+def _double(formula: Symbolic, point: Mapping[str, Any]) -> Any:
+    functions = {name: getattr(np, name) for name in FUNCTIONS}
+    return value_of(formula, point, number=np.float64, **functions)
 
 
 def is_met_by_a_draw(check: Any, cases: Sequence[Case]) -> bool:

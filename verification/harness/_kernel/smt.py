@@ -1,11 +1,12 @@
 """SMT-LIB scripts and their solver. The text that is exported is the text that was solved."""
 
+import signal
+import threading
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
-
-import z3
 
 # Limits are in the solver's own count of its work, which no machine changes.
 LINEAR_STEPS = 5_000_000
@@ -70,7 +71,31 @@ def joined(scripts: Iterable[str]) -> str:
 
 def solve(text: str) -> Answer:
     """Each try gets a fresh solver with fixed seeds, so no answer depends on an earlier one."""
+    with interrupts_deferred():
+        return _solve(text)
+
+
+@contextmanager
+def interrupts_deferred() -> Iterator[None]:
+    """Inside z3, Ctrl-C would become an answer of "unknown", or an error that is caught."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pending: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: pending.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL if handler is None else handler)
+        if pending:
+            signal.raise_signal(signal.SIGINT)
+
+
+def _solve(text: str) -> Answer:
+    import z3
+
     for solver in _solvers(text):
+        solver.set(ctrl_c=False)
         solver.from_string(text)
         status = solver.check()
         if status == z3.unsat:
@@ -83,6 +108,8 @@ def solve(text: str) -> Answer:
 
 
 def _solvers(text: str) -> Iterator[Any]:
+    import z3
+
     if "(set-logic QF_LRA)" in text.splitlines():
         solver = z3.SimpleSolver(ctx=z3.Context())
         solver.set(rlimit=LINEAR_STEPS)
@@ -96,4 +123,4 @@ def _solvers(text: str) -> Iterator[Any]:
 
 
 def _fraction(value: Any) -> Fraction:
-    return (value.approx(30) if z3.is_algebraic_value(value) else value).as_fraction()
+    return (value.approx(30) if hasattr(value, "approx") else value).as_fraction()

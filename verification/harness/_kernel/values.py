@@ -46,6 +46,6 @@ def value_of(node: Symbolic, point: Mapping[str, Scalar], **operations: Any) -> 
     if node.op == "name":
         return point[node.args[0]]
     if node.op == "number":
-        return mpmath.mpmathify(node.args[0])
+        return operations.get("number", mpmath.mpmathify)(node.args[0])
     operation = operations.get(node.op) or _OPERATIONS[node.op]
     return operation(*(value_of(part, point, **operations) for part in node.args))

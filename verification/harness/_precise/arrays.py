@@ -142,6 +142,11 @@ def _fourier(a: Any, n: int | None = None, axis: int = -1, *, sign: int = -1) ->
     return np.moveaxis(result / n if sign > 0 else result, -1, axis)
 
 
+def _correlate(a: Any, v: Any, mode: str = "valid") -> Any:
+    """On objects, numpy's own leaves out the conjugate."""
+    return np.convolve(asarray(a), asarray(v)[::-1].conj(), mode)  # type: ignore[call-overload]
+
+
 REPLACED: dict[Any, Callable[..., Any]] = {
     **{getattr(np.linalg, name): function for name, function in linalg.FUNCTIONS.items()},
     np.real: lambda values: _part(values, "real"),
@@ -149,6 +154,7 @@ REPLACED: dict[Any, Callable[..., Any]] = {
     np.angle: lambda values: frompyfunc(mpmath.arg, 1, 1)(asarray(values)),
     np.fft.fft: _fourier,
     np.fft.ifft: partial(_fourier, sign=1),
+    np.correlate: _correlate,
     np.isclose: _isclose,
     np.allclose: lambda *args, **options: bool(np.all(_isclose(*args, **options))),
     np.iscomplexobj: is_complex,

@@ -109,7 +109,9 @@ def _patches(eager: bool, jitter: bool) -> list[Patch]:
         return [(owner, n, wrapper(getattr(owner, n))) for n in names if hasattr(owner, n)]
 
     patches = wrap(
-        np, [*_BUILDERS.split(), "real", "imag", "angle", "isclose", "allclose"], _keeping
+        np,
+        [*_BUILDERS.split(), "real", "imag", "angle", "isclose", "allclose", "correlate"],
+        _keeping,
     )
     patches += wrap(np.fft, ("fft", "ifft"), _keeping)
     patches += wrap(np.linalg, linalg.FUNCTIONS, _keeping)

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 from numpy import array, asarray, eye
 
-from verification.harness._precise.numbers import is_complex, lift
+from verification.harness._precise.numbers import is_complex, lift, mode
 
 Eigen = namedtuple("Eigen", "eigenvalues eigenvectors")
 Singular = namedtuple("Singular", "U S Vh")
@@ -159,15 +159,24 @@ def qr(a: Any, mode: str = "reduced") -> Any:
     return r if mode == "r" else Factors(q[:, :kept], r)
 
 
+def _cutoff(values: Any) -> float:
+    """The share of the largest singular value below which one is zero, if doubles agree on it."""
+    present = mode.get()
+    if present and any(1e-30 * values[0] < value < 1e-14 * values[0] for value in values):
+        present.losses.append("A rank, which numpy decides with a tolerance,")
+    return 1e-30
+
+
 @_stacked
 def matrix_rank(a: Any, tol: Any = None) -> int:
     values = svdvals(a)
-    return int(sum(values > (1e-30 * values[0] if tol is None else tol)))
+    return int(sum(values > (_cutoff(values) * values[0] if tol is None else tol)))
 
 
 @_stacked
-def pinv(a: Any, rcond: Any = 1e-30, hermitian: bool = False) -> Any:
+def pinv(a: Any, rcond: Any = None, hermitian: bool = False) -> Any:
     left, values, right = svd(a, full_matrices=False)
+    rcond = _cutoff(values) if rcond is None else rcond
     inverses = array([1 / value if value > rcond * values[0] else 0 * value for value in values])
     return right.conj().T * inverses @ left.conj().T
 

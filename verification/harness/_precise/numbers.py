@@ -10,7 +10,7 @@ from math import copysign
 from typing import Any
 
 import mpmath
-from numpy import asarray, frompyfunc, inexact, inf, ndarray
+from numpy import asarray, bool_, frompyfunc, inexact, inf, ndarray
 
 DIGITS = 50
 JITTER = 1e-12  # far above the rounding of a double, and far below any violation that counts
@@ -93,6 +93,7 @@ def jittered(value: Any) -> Any:
 
 def _lift(value: Any) -> Any:
     present = mode.get()
+    value = int(value) if isinstance(value, bool_) else value
     return mpmath.mpmathify(jittered(value) if present and present.jitter else value)
 
 

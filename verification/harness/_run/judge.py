@@ -9,14 +9,18 @@ from typing import Any
 
 from verification.harness._checks import stronger
 from verification.harness._checks.exact import Exact
+from verification.harness._checks.grounds import grounded, joint_grounds
 from verification.harness._checks.proving import with_proof
 from verification.harness._claims.claim import Claim, Section
 from verification.harness._claims.errors import describe
-from verification.harness._claims.finding import Finding, Proof, Verdict
+from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.findings import Findings
-from verification.harness._claims.trials import Profile, Samples
+from verification.harness._claims.trials import Cell, Profile, Samples
+from verification.harness._kernel.certificates import joint
+from verification.harness._run import independence, premises
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.guard import guard
+from verification.harness._run.premises import Parts
 from verification.harness._run.runner import Progress, Run, plan, silent
 from verification.harness._run.store import open_store
 from verification.harness._run.workers import Pool, local_pool
@@ -24,7 +28,6 @@ from verification.harness._scenarios.draw import Values
 from verification.harness.statistics import DECISIVE, FALSE_ALARM_BUDGET, p_text, rejected
 
 Stored = Mapping[str, Mapping[int, Values]]  # counterexamples, by claim and index of its check
-Parts = dict[str, list[Finding]]  # by claim, a finding for each check
 
 MOST_ROUNDS = 16
 
@@ -72,27 +75,43 @@ def judge(
     sampler = pool if more is True else more or None
     pool, family = run.pinned(pool), family or run.claims
     parts = _settled(run, pool, sampler, stored or {}, progress)
+    by_id = {claim.id: claim for claim in family}
+    while needed_claims := premises.missing(parts, by_id):
+        parts |= _settled_beside(run, needed_claims, pool, sampler, stored or {}, progress)
     _spend_budget(parts, sum(not isinstance(c, Exact) for claim in family for c in claim.checks))
-    findings = {id: _combined(found) for id, found in parts.items()}
+    premises.withdraw_unfounded(parts, by_id)
+    findings = {claim.id: _combined(parts[claim.id]) for claim in run.claims}
     if not needs or run.profile == Profile.QUICK:
         return findings
-    by_id = {claim.id: claim for claim in family}
     forms = {
         claim.id: stronger.as_claims(claim, parts[claim.id])
         for claim in run.claims
         if findings[claim.id].verdict == Verdict.HOLDS and claim.is_result(by_id)
     }
-    trial = replace(run, claims=[form for listed in forms.values() for form in listed])
-    trial.seconds = run.seconds
-    if sampler:
-        trial.sample(sampler, progress)
-    fates = _settled(trial, pool, sampler, {}, progress)
+    all_forms = [form for listed in forms.values() for form in listed]
+    fates = _settled_beside(run, all_forms, pool, sampler, {}, progress)
     # The forms have a budget of their own, at a level that no selection of claims changes.
     _spend_budget(fates, max(len(fates), round(FALSE_ALARM_BUDGET / DECISIVE)))
     for id, listed in forms.items():
         needed = [stronger.need(form, _combined(fates[form.id])) for form in listed]
         findings[id] = replace(findings[id], needs=needed)
     return findings
+
+
+def _settled_beside(
+    run: Run,
+    claims: Sequence[Claim],
+    pool: Pool,
+    more: Pool | None,
+    stored: Stored,
+    progress: Progress,
+) -> Parts:
+    """Claims that the run needs for its own, but does not report."""
+    beside = replace(run, claims=claims)
+    beside.seconds = run.seconds
+    if more:
+        beside.sample(more, progress)
+    return _settled(beside, pool, more, stored, progress)
 
 
 def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: Progress) -> Parts:
@@ -108,7 +127,8 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
             else:
                 ready.append(claim)
                 known = stored.get(claim.id, {}), parts[claim.id]
-                tasks.append(partial(_assess, claim, samples, run.profile, run.time_limit, *known))
+                trials = run.cells[claim.id], samples, run.seed
+                tasks.append(partial(_assess, claim, *trials, run.profile, run.time_limit, *known))
         pending = []
         progress("verdicts", 0, len(tasks))
         for done, (index, (found, looks, seconds)) in enumerate(pool(tasks), start=1):
@@ -144,7 +164,9 @@ def _obstacle(run: Run, claim: Claim, samples: Sequence[Samples]) -> list[Findin
 
 def _assess(
     claim: Claim,
+    cells: Sequence[Sequence[Cell]],
     samples: Sequence[Samples],
+    seed: int,
     profile: Profile,
     time_limit: float | None,
     stored: Mapping[int, Values],
@@ -153,20 +175,22 @@ def _assess(
     """The findings, the next look of each check that wants one, and the processor time."""
     findings, looks, started = [], {}, time.process_time()
     for index, check in enumerate(claim.checks):
+        if earlier and not hasattr(check, "review"):
+            findings.append(earlier[index])
+            continue
         try:
             with guard(time_limit):
                 if hasattr(check, "review"):
                     finding, looks[index] = check.review(samples[index], profile)
-                elif earlier:
-                    finding = earlier[index]
                 else:
                     finding = check.assess(samples[index], profile, stored.get(index))
-                    finding = with_proof(check, finding)
+                    finding = with_proof(check, finding, claim.formula)
+                if not isinstance(check, Exact):
+                    tested = independence.checked(finding, cells[index], [*samples[index]], seed)
+                    finding, looks[index] = tested, looks.get(index) if tested is finding else None
         except Exception as error:
             finding = Finding(verdict=Verdict.ERROR, evidence="crash", reason=describe(error))
-        if finding.counterexample:
-            finding = replace(finding, counterexample=replace(finding.counterexample, check=index))
-        findings.append(finding)
+        findings.append(grounded(check, finding, index))
     is_refuted = any(
         f.counterexample or (f.p_value is not None and f.p_value < DECISIVE) for f in findings
     )
@@ -190,6 +214,9 @@ def _spend_budget(findings: Parts, size: int) -> None:
                 parts[index],
                 verdict=Verdict.REFUTED,
                 evidence="statistical rejection",
+                grounds="statistics",
+                proof=None,
+                unproved="",
                 reason=f"{parts[index].rejection} Rejected by Holm's rule, with {p_text(p_value)}.",
             )
 
@@ -204,6 +231,7 @@ def _combined(parts: Sequence[Finding]) -> Finding:
     }
     for name in ("terms_used", "hypotheses_used"):
         exhibits[name] = list(dict.fromkeys(text for part in parts for text in getattr(part, name)))
+    proofs = [part.proof for part in parts if part.proof]
     searched = [part for part in alike if part.worst_ratio is not None]
     tightest = max(searched, key=lambda part: part.worst_ratio or 0, default=gravest)
     return replace(
@@ -211,24 +239,14 @@ def _combined(parts: Sequence[Finding]) -> Finding:
         evidence="; ".join(dict.fromkeys(part.evidence for part in alike)),
         reason=" ".join(dict.fromkeys(part.reason for part in alike)),
         trials=sum(part.trials for part in parts),
-        proof=_joint([part.proof for part in parts]) if gravest.verdict == Verdict.HOLDS else None,
+        grounds=joint_grounds(gravest.verdict, parts),
+        suspect=next((part.suspect for part in alike if part.suspect), None),
+        proof=joint(proofs) if gravest and len(proofs) == len(parts) else None,
+        unproved=next((part.unproved for part in alike if part.unproved), ""),
         worst_ratio=tightest.worst_ratio,
         extremal=tightest.extremal,
         search=tightest.search,
         printed_constant=tightest.printed_constant,
         sharp_constant=tightest.sharp_constant,
         **exhibits,
-    )
-
-
-def _joint(proofs: Sequence[Proof | None]) -> Proof | None:
-    """A claim is proved when all of its checks are."""
-    found = [proof for proof in proofs if proof]
-    if len(found) < len(proofs):
-        return None
-    return Proof(
-        method="; ".join(dict.fromkeys(proof.method for proof in found)),
-        scope=" ".join(dict.fromkeys(proof.scope for proof in found)),
-        smtlib="(reset)\n".join(proof.smtlib for proof in found),
-        premises=list(dict.fromkeys(id for proof in found for id in proof.premises)),
     )

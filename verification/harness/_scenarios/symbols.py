@@ -65,18 +65,7 @@ _REWRITTEN: dict[str, Callable[..., Any]] = {
     "hypot": lambda x, y: np.sqrt(x**2 + y**2),
 }
 # Other functions of numpy take a symbol for an opaque object, and some then answer wrongly.
-_FOLLOWED = (
-    np.ndim,
-    np.shape,
-    np.size,
-    np.sum,
-    np.prod,
-    np.max,
-    np.min,
-    np.where,
-    np.clip,
-    np.real,
-)
+_FOLLOWED = (np.ndim, np.shape, np.size, np.sum, np.prod, np.max, np.min, np.where, np.clip)
 _ON_INTEGERS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _ON_NUMBERS = {"<": operator.lt, "≤": operator.le}
 
@@ -173,6 +162,8 @@ class Symbolic:
         return apply(*inputs)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if function is np.real:
+            return self
         if function not in _FOLLOWED:
             raise NotSymbolic(f"numpy's {function.__name__}")
         return function._implementation(*args, **options)

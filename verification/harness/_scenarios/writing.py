@@ -56,7 +56,7 @@ def written(
     '[[1, 0.5], [0, 2i]]'
     """
     if isinstance(value, Bracket):
-        low, high = written(value.low, digits), written(value.high, digits)
+        low, high = (written(end, digits, most, zero) for end in (value.low, value.high))
         return low if low == high else f"{low} … {high}"
     if np.size(value) > most:
         size = "×".join(map(str, np.shape(value)))
