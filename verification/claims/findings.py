@@ -23,7 +23,7 @@ causes.note(
     a random source. We tested the tail bounds beneath the theorems, and did not prove them again.
 
     Two numbered statements are wrong as printed: Lemma V.6, and the constant of Proposition V.10.
-    Against each we have an argument and a statistical test, not a single counterexample. Several
+    Against each we have an argument and a statistical test, but no finite counterexample. Several
     proofs have false steps, above all that of Theorem IX.1, and each can be repaired.
     One result improves: a fixed source can have the error floor of a random one.
 
@@ -206,13 +206,16 @@ causes.note(
     $(B - \underline{B}) u$, while $\kappa$ bounds $E u$. With (83) alone, a floor of $\mu^2 / M$
     would remain without noise. But $\Upsilon \succeq 0$ vanishes on $q \otimes b$ for every $q$,
     and $\mathbb{E}[A] \succeq 0$. So by (82) the left side of (83) is 0, and by (81) the two
-    vectors agree up to sign, as displayed below.
+    vectors agree up to sign, as the first two displays say.
 
     Propositions V.8 and V.9 are applied at iterates that depend on the data, and at every step.
     That is allowed. Their proofs use the data only through $\|E\|_{S_1 \to S_\infty}$ and
-    $\|E u\|_{S_\infty}$, so one event serves for all previous estimates.""",
+    $\|E u\|_{S_\infty}$, as the last two displays show, so one event serves for all previous
+    estimates. There $\theta$ and $\breve\theta$ are the errors of these estimates.""",
     "power-shift-exact",
     "power-floor-link",
+    "update-gains-recursion",
+    "update-coefficients-recursion",
     closing=True,
 )
 

@@ -208,7 +208,10 @@ def _cited(view: View) -> dict[str, list[Entry]]:
     parts: dict[str, list[Entry]] = {}
     for finding in view.findings:
         claims = errata.members(view, finding)
-        parts[errata.link(finding).text] = [*claims, *errata.corrections(view, claims)]
+        fixes = errata.corrections(view, claims)
+        used = {id for fix in fixes for id in fix["uses"]}
+        aids = [c for c in view.claims if c["id"] in used and is_ours(c) and c not in fixes]
+        parts[errata.link(finding).text] = [*claims, *fixes, *aids]
     for passage in errata.passages(view):
         claims = [view.by_id[id] for id in passage["claims"]]
         parts[passage["heading"]] = [c for each in claims for c in (each, *_steps(view, each))]
