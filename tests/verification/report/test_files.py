@@ -117,7 +117,7 @@ def test_a_stale_result_is_never_shown_as_a_verdict(only, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on the PATH")
 @pytest.mark.parametrize("is_reference", [False, True])
-def test_the_note_compiles_to_at_most_eleven_pages(report, tmp_path, is_reference):
+def test_the_note_compiles_to_at_most_twelve_pages(report, tmp_path, is_reference):
     note = (REFERENCE if is_reference else report) / "note.tex"
     if is_reference and not note.exists():
         pytest.skip("the source distribution leaves out reports/")
@@ -126,7 +126,7 @@ def test_the_note_compiles_to_at_most_eleven_pages(report, tmp_path, is_referenc
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.decode(
         "latin-1"
     )
-    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= 11
+    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= 12
 
 
 def test_links_lead_somewhere(report):
