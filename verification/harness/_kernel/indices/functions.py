@@ -303,6 +303,7 @@ FUNCTIONS["algebra.unit"] = lambda vector: vector / _norm(vector)
 FUNCTIONS["algebra.kron"] = lambda *factors: reduce(_kron, factors)
 FUNCTIONS["algebra.inner"] = FUNCTIONS["vdot"]
 FUNCTIONS["algebra.outer"] = _outer
+FUNCTIONS["algebra.projector"] = lambda span: _outer(span / _norm(span))
 FUNCTIONS["algebra.complement"] = lambda span: _eye(*span.shape) - _outer(span / _norm(span))
 _BUILDERS: dict[str, Callable[..., Any]] = {
     "eye": _eye,

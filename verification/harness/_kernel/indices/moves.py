@@ -33,6 +33,8 @@ from verification.harness._kernel.indices.sums import (
     times,
 )
 
+MOST_WORK = 200_000  # factors handled for one normal form, which takes about a second
+MOST_GAUSSIANS = 10  # in one term
 MOST_ORDERS = 48  # of the like factors of a term, among which the least is its normal form
 
 
@@ -47,12 +49,11 @@ def _is_cyclic(term: Term, index: Index) -> bool:
     return not any(_modulo(slope * index.length, n) for slope, n in steps)
 
 
-def _solved(subscript: Poly) -> Iterator[tuple[Index, Poly, Poly]]:
+@lru_cache(maxsize=4096)
+def _solved(subscript: Poly) -> list[tuple[Index, Poly, Poly]]:
     """Each index of slope ±1, with that slope and with its value where the subscript is 0."""
-    for index in subscript.indices:
-        slope, rest = subscript.around(index)
-        if slope.constant in (1, -1):
-            yield index, slope, -rest * slope
+    forms = ((index, *subscript.around(index)) for index in subscript.indices)
+    return [(i, slope, -rest * slope) for i, slope, rest in forms if slope.constant in (1, -1)]
 
 
 def _use_delta(rest: Term, subscript: Poly, n: Poly) -> Sum | None:
@@ -118,16 +119,6 @@ def _attempts(term: Term) -> Iterator[Sum | None]:
     yield from (_join(term, subscript) for f in term.factors for subscript in f.subscripts)
 
 
-def _reduced(terms: Iterable[Term]) -> Iterator[Term]:
-    pending = list(terms)
-    while pending:
-        term = pending.pop()
-        simpler = next((found for found in _attempts(term) if found is not None), None)
-        if simpler is None:
-            yield term
-        pending += simpler or []
-
-
 @lru_cache(maxsize=4096)
 def _standard(place: int, length: Poly) -> Index:
     return Index(length)
@@ -189,8 +180,18 @@ def _exponents(term: Term) -> Counter[Root]:
 def normal(terms: Iterable[Term]) -> Sum:
     """The normal form of a sum in which every index is summed over."""
     weights: dict[Term, Poly] = {}
-    for term in _reduced(terms):
-        term = min(map(_standardised, _orders(term)), key=lambda t: t.factors)
+    pending, work = list(terms), 0
+    while pending:
+        term = pending.pop()
+        if (work := work + len(term.factors) + 10) > MOST_WORK:
+            raise Doubt("the sums over indices grow too long")
+        simpler = next((found for found in _attempts(term) if found is not None), None)
+        if simpler is not None:
+            pending += simpler
+            continue
+        forms = [*map(_standardised, _orders(term))]
+        work += len(forms) * len(term.factors) * 4
+        term = min(forms, key=lambda form: form.factors)
         roots = tuple(sorted(pair for pair in _exponents(term).items() if pair[1]))
         key = Term(ONE, term.over, term.factors, roots)
         weights[key] = weights.get(key, ZERO) + term.weight
@@ -230,6 +231,8 @@ def pairings(term: Term) -> Iterator[Term]:
     if any(is_random(root.square) for root, _ in term.roots):
         raise Doubt("a Gaussian stands under a root or in a divisor, where pairings do not apply")
     gaussians = [f for f in term.factors if f.letter.is_random]
+    if len(gaussians) > MOST_GAUSSIANS:
+        raise Doubt("the sums over pairings grow too long")
     if not gaussians:
         yield term
     for partner in gaussians[1:]:

@@ -137,6 +137,7 @@ def is_natural(p: Poly, below: float = inf) -> bool:
     return all(coefficient > 0 for _, coefficient in p)
 
 
+@lru_cache(maxsize=4096)
 def is_between(low: Poly, p: Poly, high: Poly) -> bool:
     """True only if low ≤ p < high throughout."""
     return is_natural(p - low) and is_natural(high - p - 1)

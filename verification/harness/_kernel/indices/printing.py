@@ -62,12 +62,12 @@ class Printer:
         letters = chain("ijklmnpqrstuv", (f"i{number}" for number in count(1)))
         names = dict(zip(term.over, (k for k in letters if k not in self.taken), strict=False))
         weight = self.poly(term.weight)
-        weight = f"({weight})" if " + " in weight or " − " in weight else weight
         parts = [self.root(root, exponent) for root, exponent in term.roots]
         if term.over:
             parts += [f"Σ({', '.join(f'{k} < {self.poly(i.length)}' for i, k in names.items())})"]
         texts = groupby(self._factor(f, names) for f in term.factors)
         parts += [_power(text, len(list(group))) for text, group in texts]
+        weight = f"({weight})" if parts and (" + " in weight or " − " in weight) else weight
         return {"1": "", "−1": "−"}.get(weight, f"{weight} ") + " ".join(parts) if parts else weight
 
     def sum(self, terms: Sequence[Term]) -> str:

@@ -1,6 +1,6 @@
 """A claim's own code, run on arrays of symbols, and held against the same code on numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from math import prod
@@ -21,8 +21,17 @@ from verification.harness._kernel.indices.arrays import (
 )
 from verification.harness._kernel.indices.functions import building
 from verification.harness._kernel.indices.moves import normal
-from verification.harness._kernel.indices.polynomials import Poly, Size, Values
-from verification.harness._kernel.indices.sums import DELTA, Letter, Sum, Term, entry, summed, times
+from verification.harness._kernel.indices.polynomials import Index, Poly, Size, Values
+from verification.harness._kernel.indices.sums import (
+    DELTA,
+    Factor,
+    Letter,
+    Sum,
+    Term,
+    entry,
+    summed,
+    times,
+)
 from verification.harness._scenarios.draw import Draw, Style
 
 STYLES = (  # the least sizes, real entries with ties and zeros, and larger sizes that differ
@@ -31,7 +40,8 @@ STYLES = (  # the least sizes, real entries with ties and zeros, and larger size
     Style(growth=3),
 )
 MOST_DRAWS = 10  # of one style, for one at which the code is defined
-TEST = Letter("T", "complex", itemgetter(0))
+MOST_ENTRIES = 10**6  # of an array in that comparison
+TEST: Letter = Letter("T", "complex", lambda values: values[TEST])
 
 
 class IndexDraw:
@@ -134,46 +144,51 @@ def _require_arrays(statement: Any, draw: IndexDraw) -> None:
         raise Foreign("it draws no size and no array that sums over indices can follow")
 
 
-def _values_of(terms: Sequence[Term], values: Values) -> list[complex]:
+def _table(f: Factor, known: Callable[[Any], Any]) -> tuple[Any, list[Index]]:
+    """The values of a factor, with an axis for each index that it has."""
+    indices = list({index for s in f.subscripts for index in s.indices})
+    ranges = [range(index.length.at(known)) for index in indices]
+    if prod(map(len, ranges)) > MOST_ENTRIES:
+        raise ValueError("the least sizes are too large")
+    grid = dict(zip(indices, np.ix_(*ranges), strict=True))
+    slots = zip(f.subscripts, f.lengths, strict=True)
+    at = tuple(s.at(lambda k: grid[k] if k in grid else known(k)) % n.at(known) for s, n in slots)
+    table = (at[0] == 0) * 1.0 if f.letter is DELTA else np.asarray(known(f.letter))[at]
+    return np.conj(table) if f.is_conjugate else table, indices
+
+
+def _values_of(terms: Sequence[Term], values: Values) -> Iterator[complex]:
     known = cache(lambda symbol: symbol.value(values))
     root = cache(lambda root: np.sqrt(sum(_values_of(root.square, values), 0j)))
-
-    def value_of(term: Term) -> complex:
-        operands: list[Any] = [1.0, []]
-        for f in term.factors:
-            indices = list({index for s in f.subscripts for index in s.indices})
-            axes = np.ix_(*(range(index.length.at(known)) for index in indices))
-            grid = dict(zip(indices, axes, strict=True))
-            at = tuple(
-                s.at(lambda symbol: grid[symbol] if symbol in grid else known(symbol)) % n.at(known)  # noqa: B023
-                for s, n in zip(f.subscripts, f.lengths, strict=True)
-            )
-            table = (at[0] == 0) * 1.0 if f.letter is DELTA else np.asarray(known(f.letter))[at]
-            operands += [
-                np.conj(table) if f.is_conjugate else table,
-                [*map(term.over.index, indices)],
-            ]
-        points = prod(index.length.at(known) for index in term.over)
-        total = np.einsum(*operands, [], optimize=points > 20_000 and ("greedy", 1e6))
-        return total * float(term.weight.at(known)) * prod(root(r) ** n for r, n in term.roots)
-
-    return [value_of(term) for term in terms]
+    for term in terms:
+        operands: list[Any] = [float(term.weight.at(known)), []]
+        for table, indices in (_table(f, known) for f in term.factors):
+            operands += [table, [*map(term.over.index, indices)]]
+        is_long = prod(index.length.at(known) for index in term.over) > 20_000
+        total = np.einsum(*operands, [], optimize=is_long and ("greedy", MOST_ENTRIES))
+        yield total * prod(root(each) ** exponent for each, exponent in term.roots)
 
 
-def _sample(statement: Any, rng: np.random.Generator, style: Style) -> tuple[Values, Sequence[Any]]:
-    """The inputs and the sides, as the sampler computes them."""
-    draw, drawn = Draw(rng, style), dict[str, Any]()
+def _agrees(statement: Any, trace: Trace, draw: Draw) -> bool:
+    drawn: dict[Any, Any] = {}
 
     def gaussians(*shape: int, real: bool = False) -> Any:
-        entries = rng.standard_normal(shape) + (0 if real else 1j * rng.standard_normal(shape))
-        return drawn.setdefault(f"γ{len(drawn) + 1}", entries).copy()
+        parts = draw.rng.standard_normal((2, *shape))
+        drawn[f"γ{len(drawn) + 1}"] = entries = parts[0] if real else parts[0] + 1j * parts[1]
+        return entries.copy()
 
-    with np.errstate(all="raise", under="ignore"):
-        scenario = statement.scenario(draw)
-        for hypothesis in getattr(statement, "given", {}).values():
-            hypothesis(scenario)
-        sides = _sides(statement, scenario, gaussians)
-    return draw.values | drawn, sides
+    scenario = statement.scenario(draw)
+    for hypothesis in getattr(statement, "given", {}).values():
+        hypothesis(scenario)
+    sides, values = _sides(statement, scenario, gaussians), draw.values | drawn
+    shape = tuple(n.at(lambda size: size.value(values)) for n in trace.shape)
+    test = draw.rng.standard_normal(shape) if shape else 1.0
+    formulas = [[*_values_of(side, values | {TEST: test})] for side in trace.sides]
+    return all(
+        np.shape(side) in (shape, ())
+        and abs(sum(terms) - np.sum(test * side)) <= 1e-8 * (1 + sum(map(abs, terms)))
+        for terms, side in zip(formulas, sides, strict=True)
+    )
 
 
 def compare(statement: Any, trace: Trace) -> None:
@@ -182,23 +197,13 @@ def compare(statement: Any, trace: Trace) -> None:
     for style in STYLES:
         for _ in range(MOST_DRAWS):
             try:
-                values, sides = _sample(statement, rng, style)
-                shape = tuple(n.at(lambda size: size.value(values)) for n in trace.shape)  # noqa: B023
-                test = rng.standard_normal(shape) if shape else 1.0
                 with np.errstate(all="raise", under="ignore"):
-                    formulas = [_values_of(side, {**values, 0: test}) for side in trace.sides]
-                for terms, side in zip(formulas, sides, strict=True):
-                    miss = abs(sum(terms) - np.sum(test * side))
-                    if np.shape(side) not in (shape, ()) or not miss <= 1e-8 * (
-                        1 + sum(map(abs, terms))
-                    ):
-                        raise Doubt("the code gives other values on numbers than on symbols")
-                break
+                    if _agrees(statement, trace, Draw(rng, style)):
+                        break
+                raise Doubt("the code gives other values on numbers than on symbols")
             except ArithmeticError:
                 continue
             except (LookupError, TypeError, ValueError) as error:
-                raise Doubt(
-                    f"the formula could not be compared with the code ({error!r})"
-                ) from error
+                raise Doubt(f"its formula cannot be compared with its code: {error}") from error
         else:
             raise Doubt("the code is undefined on the inputs at which its formula is compared")
