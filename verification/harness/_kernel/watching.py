@@ -42,6 +42,17 @@ def watching(notice: Callable[[FrameType], None]) -> Iterator[None]:
 
 
 @contextmanager
+def unwatched() -> Iterator[None]:
+    """For long work that calls none of an author's code. Watching would double its time."""
+    outer = sys.gettrace()
+    sys.settrace(None)
+    try:
+        yield
+    finally:
+        sys.settrace(outer)
+
+
+@contextmanager
 def plain_code(refused: Collection[str] = TYPE_TESTS) -> Iterator[None]:
     """Raises `Doubt` at the end if code that ran has one of these names, or catches exceptions."""
     faults: dict[CodeType, str] = {}

@@ -1,0 +1,231 @@
+"""Scalar inequalities on a box, checked in the interval arithmetic of `mpmath.iv`.
+
+The goal is that a formula, right side less left, is defined and at least zero. A certificate
+holds a tree for each link of each case, and a node settles the goal on its box in one of four ways:
+
+    ["enclosed"]                      the enclosure of the formula has no negative part
+    ["excluded", k]                   premise k is false on the whole box
+    ["split", x, point, below, above]
+    ["monotone", x, sign, slope, face]   sign · ∂/∂x is at least zero, and so is the lowest face
+"""
+
+import operator
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from mpmath.ctx_iv import MPIntervalContext
+
+from verification.harness._kernel.arithmetic import DOUBT
+from verification.harness._kernel.certificates import Doubt, Foreign, Reasoning
+from verification.harness._kernel.recording import Case, is_met_by_a_draw, recorded
+from verification.harness._kernel.values import as_written
+from verification.harness._scenarios.symbols import NotSymbolic, Symbolic
+
+METHOD = "interval arithmetic"
+RULES = (
+    "An interval extension encloses the range (Moore, Kearfott and Cloud, Introduction to "
+    "Interval Analysis, chapter 5).",
+    "A function whose derivative keeps its sign is least at an end (the mean value theorem).",
+)
+
+LARGEST = 1e300  # argument of a function: doubles end there, and more could exhaust the memory
+
+Interval: TypeAlias = Any
+Box: TypeAlias = Mapping[str, Interval]
+
+iv = MPIntervalContext()  # our own, so that no other code changes its precision
+iv.prec = 100
+
+
+class Undefined(ArithmeticError):
+    """A formula may leave its domain on this box."""
+
+
+def _within(value: Interval, is_inside: bool) -> Interval:
+    if not is_inside:
+        raise Undefined
+    return value
+
+
+def _power(base: Interval, exponent: Interval) -> Interval:
+    if exponent.delta == 0 and exponent.a == (whole := int(exponent.a)):
+        return _within(base, whole >= 0 or 0 not in base) ** whole
+    if base.a == 0 and exponent.a > 0:
+        return iv.mpf([0, _power(base.b, exponent).b]) if base.b > 0 else base
+    return iv.exp(_OPERATIONS["log"](base) * exponent)
+
+
+def _cosine_of(sine: Interval) -> Interval:
+    return _OPERATIONS["sqrt"](1 - sine**2)
+
+
+_OPERATIONS: dict[str, Callable[..., Interval]] = {
+    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "^": _power, "abs": abs},
+    **{"exp": iv.exp, "sin": iv.sin, "cos": iv.cos},
+    "/": lambda a, b: a / _within(b, 0 not in b),
+    "min": lambda a, b: iv.mpf([min(a.a, b.a), min(a.b, b.b)]),
+    "max": lambda a, b: iv.mpf([max(a.a, b.a), max(a.b, b.b)]),
+    "sqrt": lambda a: iv.sqrt(_within(a, a.a >= 0)),
+    "log": lambda a: iv.log(_within(a, a.a > 0)),
+    "tan": lambda a: _OPERATIONS["/"](iv.sin(a), iv.cos(a)),
+    "arctan": lambda a: iv.atan2(a, 1),
+    "arcsin": lambda a: 2 * iv.atan2(a, 1 + _cosine_of(a)),
+    "arccos": lambda a: iv.pi / 2 - _OPERATIONS["arcsin"](a),
+    "sinh": lambda a: (iv.exp(a) - iv.exp(-a)) / 2,
+    "cosh": lambda a: iv.sqrt(1 + _OPERATIONS["sinh"](a) ** 2),
+    "tanh": lambda a: 1 - 2 / (iv.exp(2 * a) + 1),
+}
+_DERIVATIVES: dict[str, Callable[[Symbolic], Any]] = {
+    "abs": lambda a: a / abs(a),
+    "sqrt": lambda a: 0.5 / Symbolic.of("sqrt", a),
+    "log": lambda a: 1 / a,
+    "exp": lambda a: Symbolic.of("exp", a),
+    "sin": lambda a: Symbolic.of("cos", a),
+    "cos": lambda a: -Symbolic.of("sin", a),
+    "tan": lambda a: 1 + Symbolic.of("tan", a) ** 2,
+    "arctan": lambda a: 1 / (1 + a**2),
+    "arcsin": lambda a: 1 / Symbolic.of("sqrt", 1 - a**2),
+    "arccos": lambda a: -1 / Symbolic.of("sqrt", 1 - a**2),
+    "sinh": lambda a: Symbolic.of("cosh", a),
+    "cosh": lambda a: Symbolic.of("sinh", a),
+    "tanh": lambda a: 1 - Symbolic.of("tanh", a) ** 2,
+}
+
+
+def enclosure(formula: Symbolic, box: Box) -> Interval:
+    """An interval that holds every value of the formula on the box. Raises `Undefined`."""
+    op, args = formula.op, formula.args
+    if op == "name":
+        return box[args[0]]
+    if op == "number":
+        exact = as_written(args[0])
+        if exact is None:
+            return float(args[0]) * (1 + iv.mpf([-1, 1]) / 10**DOUBT)
+        return iv.mpf(int(exact.numerator)) / int(exact.denominator)
+    if op not in _OPERATIONS:
+        raise Doubt(f"intervals do not follow the operation {op}")
+    parts = [enclosure(part, box) for part in args]
+    if op not in "+-*/" and abs(parts[-1]).b > LARGEST:
+        raise Undefined
+    return _OPERATIONS[op](*parts)
+
+
+def slope(formula: Symbolic, name: str) -> Symbolic:
+    """The partial derivative. Where both it and the formula are defined, it is that."""
+    op, (a, *rest) = formula.op, formula.args
+    if not any(part.op == "name" and part.args[0] == name for part in formula.walk()):
+        return Symbolic.lifted(0)
+    if op == "name":
+        return Symbolic.lifted(1)
+    if not rest:
+        return _DERIVATIVES[op](a) * slope(a, name)
+    (b,) = rest
+    if op in ("min", "max"):
+        return slope(Symbolic.of("+" if op == "max" else "-", a + b, abs(a - b)) / 2, name)
+    da, db = slope(a, name), slope(b, name)
+    if op == "^" and db.op == "number" and db.args[0] == 0:
+        return b * a ** (b - 1) * da
+    if op == "^":
+        return formula * (db * Symbolic.of("log", a) + b * da / a)
+    if op in ("+", "-"):
+        return Symbolic.of(op, da, db)
+    return da * b + a * db if op == "*" else (da - formula * db) / b
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Wherever in the box no premise is false, all is defined and the formula is at least zero."""
+
+    formula: Symbolic
+    box: Box
+    premises: Sequence[Symbolic] = ()
+
+    def values(self) -> Interval:
+        for premise in self.premises:
+            enclosure(operator.sub(*premise.args), self.box)
+        return enclosure(self.formula, self.box)
+
+    def is_excluded_by(self, premise: Symbolic) -> bool:
+        excess = enclosure(operator.sub(*premise.args), self.box).a
+        return bool(excess >= 0 if premise.op == "<" else excess > 0)
+
+    def split(self, name: str, point: float) -> list["Goal"]:
+        side = _within(self.box[name], point in self.box[name])
+        halves = iv.mpf([side.a, point]), iv.mpf([point, side.b])
+        return [replace(self, box={**self.box, name: half}) for half in halves]
+
+    def monotone(self, name: str, sign: int) -> list["Goal"]:
+        """The premises are dropped, as the way to the face may leave the set where they hold."""
+        self.values()
+        end = {1: self.box[name].a, -1: self.box[name].b}[sign]
+        rising = Goal(sign * slope(self.formula, name), self.box)
+        return [rising, Goal(self.formula, {**self.box, name: end})]
+
+
+def goals(case: Case) -> Iterator[Goal]:
+    box: dict[str, Interval] = {}
+    for name, (low, high, _) in case.ranges.items():
+        ends = enclosure(low, box), enclosure(high, box)
+        box[name] = iv.mpf([min(end.a for end in ends), max(end.b for end in ends)])
+    linked = [p for p in case.limits if sum(part.op == "name" for part in p.walk()) > 1]
+    premises = [*linked, *case.assumed, *case.hypotheses]  # the box says the other limits
+    return (Goal(right - left, box, premises) for left, right in case.links)
+
+
+def cases_of(statement: Any, counting: bool) -> list[Case]:
+    if getattr(statement, "is_identity", True):
+        raise Foreign("intervals prove inequalities only")
+    return recorded(statement, counting=counting)
+
+
+def _settle(goal: Goal, tree: Sequence[Any]) -> Counter[str]:
+    """Raises unless the tree settles the goal. Counts the nodes of each kind."""
+    below: Counter[str] = Counter()
+    match tree:
+        case ["enclosed"] if goal.values().a >= 0:
+            pass
+        case ["excluded", int(index)] if goal.is_excluded_by(goal.premises[index]):
+            pass
+        case ["split" | "monotone" as move, str(name), int(how) | float(how), first, second]:
+            one, other = getattr(goal, move)(name, how)
+            below = _settle(one, first) + _settle(other, second)
+        case _:
+            raise Doubt(f"the certificate does not settle the box {described(goal.box)}")
+    return below + Counter(tree[:1])
+
+
+def described(box: Box) -> str:
+    return ", ".join(f"{float(x.a):.6g} ≤ {name} ≤ {float(x.b):.6g}" for name, x in box.items())
+
+
+def _step(goal: Goal, nodes: Counter[str]) -> str:
+    ways = {
+        "split": "cuts of a box in two",
+        "monotone": "passages to a face, where a derivative keeps its sign",
+        "excluded": "boxes on which a hypothesis is false",
+        "enclosed": "boxes on which the enclosure is at least 0",
+    }
+    counts = "; ".join(f"{text}: {nodes[way]}" for way, text in ways.items() if nodes[way])
+    return f"For {described(goal.box)}, {goal.formula} is defined and at least 0 ({counts})."
+
+
+def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
+    try:
+        cases = cases_of(statement, bool(certificate["counting"]))
+        pairs = zip((g for case in cases for g in goals(case)), certificate["trees"], strict=True)
+        settled = [(goal, _settle(goal, tree)) for goal, tree in pairs]
+    except (Undefined, NotSymbolic, LookupError, ValueError, RecursionError) as error:
+        raise Doubt(f"the certificate does not fit the claim ({error!r})") from error
+    if not is_met_by_a_draw(statement, cases):
+        raise Doubt("no inputs were found that meet all its hypotheses")
+    has_sizes = certificate["counting"] or any(r.is_size for c in cases for r in c.ranges.values())
+    return Reasoning(
+        scope="For all inputs in the ranges that are sampled"
+        + (", and so for no larger sizes." if has_sizes else "."),
+        extent="cases" if has_sizes else "proof",
+        steps=[_step(*each) for each in settled],
+        hypotheses=[*dict.fromkeys(str(p) for c in cases for p in c.limits), *statement.given],
+        rules=RULES[: 1 + any(nodes["monotone"] for _, nodes in settled)],
+    )

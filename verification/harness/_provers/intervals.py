@@ -1,0 +1,112 @@
+"""The search for a tree of boxes that the kernel's interval arithmetic accepts."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+from math import sqrt
+from typing import Any
+
+from verification.harness._kernel.certificates import Countermodel, Doubt, Foreign
+from verification.harness._kernel.intervals import (
+    Box,
+    Goal,
+    Undefined,
+    cases_of,
+    described,
+    enclosure,
+    goals,
+    iv,
+)
+from verification.harness._scenarios.symbols import NotSymbolic
+
+MOST_WORK = 40_000  # operations on intervals, which is about half a second
+MOST_CUTS = 45  # in a row
+HIGHEST_DERIVATIVE = 4
+LONGEST_DERIVED = 250  # operations in a formula
+ALGEBRAIC = {"name", "number", *"+-*/^", "sqrt", "abs", "min", "max"}
+
+Tree = list[Any]
+
+
+class _Search:
+    def __init__(self) -> None:
+        self.work = 0
+
+    def settle(self, goal: Goal, cuts: int = 0) -> Tree:
+        if tree := self._at_once(goal, 0):
+            return tree
+        middle = {name: _cut(side) for name, side in goal.box.items()}
+        point = {name: iv.mpf(value) for name, value in middle.items()}
+        with suppress(Undefined):
+            if enclosure(goal.formula, point).b < 0 and _meets_premises(goal, point):
+                raise Countermodel(f"intervals find a failure at {described(point)}", [middle])
+        names = [n for n, side in goal.box.items() if side.a < middle[n] < side.b]
+        if self.work > MOST_WORK or cuts > MOST_CUTS * len(goal.box) or not names:
+            raise Doubt(f"intervals do not settle it for {described(goal.box)}")
+        with suppress(Undefined):
+            if _meets_premises(goal, goal.box):  # so nothing is lost on the way to a face
+                for *start, face in self._monotone(goal, HIGHEST_DERIVATIVE):
+                    return [*start, self.settle(face, cuts)]
+        name = names[cuts % len(names)]
+        halves = goal.split(name, middle[name])
+        return ["split", name, middle[name], *(self.settle(half, cuts + 1) for half in halves)]
+
+    def _at_once(self, goal: Goal, derivatives: int) -> Tree | None:
+        """A tree without cuts, if there is one."""
+        self.work += goal.formula.nodes + 2 * sum(premise.nodes for premise in goal.premises)
+        for index, premise in enumerate(goal.premises):
+            with suppress(Undefined):
+                if goal.is_excluded_by(premise):
+                    return ["excluded", index]
+        with suppress(Undefined):
+            if goal.values().a >= 0:
+                return ["enclosed"]
+            for *start, face in self._monotone(goal, derivatives):
+                lowest = self._at_once(face, derivatives)
+                return lowest and [*start, lowest]
+        return None
+
+    def _monotone(self, goal: Goal, derivatives: int) -> Iterator[Tree]:
+        """The ways to pass to a face. Each ends in the goal on that face."""
+        names = [name for name, side in goal.box.items() if side.delta > 0 and derivatives]
+        for name, sign in product(names, (1, -1)):
+            if self.work <= MOST_WORK and goal.formula.nodes <= LONGEST_DERIVED:
+                rising, face = goal.monotone(name, sign)
+                self.work += 2 * goal.formula.nodes
+                is_tight = face.values().a == 0  # only then are higher derivatives worth their cost
+                if slope := self._at_once(rising, derivatives - 1 if is_tight else 0):
+                    yield ["monotone", name, sign, slope, face]
+
+
+def _cut(side: Any) -> float:
+    """Cases of equality tend to lie at 0 or 1, and wide ranges are logarithmic."""
+    low, high = float(side.a), float(side.b)
+    middle = sqrt(low * high) if 0 < 8 * low < high else (low + high) / 2
+    return next((point for point in (0.0, 1.0) if low + 1e-9 < point < high - 1e-9), middle)
+
+
+def _meets_premises(goal: Goal, box: Box) -> bool:
+    return all(enclosure(p.args[1] - p.args[0], box).a >= 0 for p in goal.premises)
+
+
+def propose(statement: Any) -> dict[str, Any]:
+    """Sizes stand for real numbers, or are counted through where the code needs that."""
+    try:
+        counting, cases = False, cases_of(statement, counting=False)
+    except Foreign:
+        raise
+    except Doubt:
+        counting, cases = True, cases_of(statement, counting=True)
+    search, trees = _Search(), []
+    for case in cases:
+        operations = {part.op for side in case.sides for part in side.walk()}
+        if len(case.ranges) > 2 and operations <= ALGEBRAIC:
+            raise Foreign("an algebraic claim in many inputs is for the solver")
+        try:
+            trees += [search.settle(goal) for goal in goals(case)]
+        except (Undefined, NotSymbolic) as error:
+            raise Doubt("a formula is too long for intervals, or a limit not finite") from error
+        except Countermodel as failure:
+            failure.values = [{**case.picked, **point} for point in failure.values]
+            raise
+    return {"counting": counting, "trees": trees}
