@@ -15,7 +15,7 @@ from bmcbd._linalg import unit
 from bmcbd._projection import Implicit, Projection
 from bmcbd._relation import CrossRelation
 from bmcbd._result import Estimate, Iterate, Options
-from bmcbd._solve import Solution, refined, repaired, solve
+from bmcbd._solve import Solution, repaired, solve
 
 METHODS = ("auto", "alteig", "rtpm", "sccc", "ml", "cc")
 NO_BASIS = "there is no basis; pass one (see learn_basis), or taps=K with method 'cc' or 'auto'"
@@ -112,7 +112,7 @@ class Deconvolution:
         error, doubt = diagnosis(solution) if diagnose else (np.nan, None)
         if noise_variance is None:
             noise_variance = solution.noise_variance * data.scale * data.scale
-        return _presented(refined(solution), float(noise_variance), error, doubt)
+        return _presented(solution.refined, float(noise_variance), error, doubt)
 
     def _projection(self, options: Options) -> Projection | None:
         y, (M, K), method = self._relation.recording, self._relation.shape, options.method

@@ -9,6 +9,8 @@ on the directions orthogonal to it that the model allows, and their *gaps* are r
   residuals. A gap of a few fluctuations means that noise made the choice.
 - The error of a basis does harm unseen when the basis nearly holds the channels passed through a
   common filter: then the Fisher information for a white source has a tiny eigenvalue.
+- If the model does not fit, the cross relations and the likelihood can lead far apart, and nothing
+  says which of the two is nearer the truth.
 - The paper's start can lead to a local minimum. A better point elsewhere proves that it has.
 """
 
@@ -42,7 +44,8 @@ NOISY = "the recording is too short or noisy for this model. Use a smaller basis
 MISFIT = (
     "the model does not fit, least of all in track {} (counted from 0) at a lag of {:.0f}. Likely "
     "causes are tracks in the wrong order, a late track, another sample rate, too few taps (see "
-    "choose_taps), a basis that misses, or noise that is not white, which only 'auto' repairs"
+    "choose_taps), a basis that misses (learn it from a smaller region), or noise that is not "
+    "white, which only 'auto' repairs"
 )
 
 
@@ -79,9 +82,12 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
         brief = solution.options.method != "auto" and hidden * floor < 0.03 * gap  # no doubt ahead
         residual = Residual(relation.recording, h, 2**13) if brief else solution.residual
         shares, lags = residual.misfit
-        seen = shares @ squares * floor / max(relation.level - floor, gap)
+        seen = shares @ squares * residual.unevenness * floor / max(relation.level - floor, gap)
         turned = shares.sum() * floor / gap * stretch[:1].sum()
-        misfit = max(seen * hidden, turned * min(len(h) - 1, 3) / 3)  # factors found by trial
+        misfit = max(seen * hidden, turned * min(len(h), 4) / 4)  # factors found by trial
+        if shares.any():
+            moved = unit_sine(unit(solution.channels), unit(solution.refined.channels))
+            misfit = max(misfit, moved**2)
     error = float(np.sqrt((noise + misfit) / (1 + noise + misfit)))
     if information < LEAST_INFORMATION and (misfit > 0.03 or not decisive):
         return max(error, 0.5), COMMON_FILTER

@@ -24,6 +24,7 @@ from bmcbd._tangent import Information, Tangent
 
 NEGLIGIBLE_GAIN = 1e-3  # in units of σ²: what is left to gain at 0.03 standard errors from the end
 STALE = 0.01  # the angle after which the curvature is worked out afresh
+FEW_TAPS = 256
 
 
 class Fit(NamedTuple):
@@ -32,6 +33,11 @@ class Fit(NamedTuple):
     source_power: np.ndarray
     grid: Grid
     ridge: float
+
+
+def is_cheap(y: Recording, taps: int) -> bool:
+    """Whether `fit` costs little more than the cross relations. A window takes LK² operations."""
+    return taps <= FEW_TAPS or not y.linear
 
 
 def fit(y: Recording, h: np.ndarray, noise_to_signal: float) -> Fit:

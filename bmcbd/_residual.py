@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
+from scipy.special import chdtri
 
 from bmcbd._fourier import Grid
 from bmcbd._inputs import Recording
 
 ENTRIES = 2**18  # of the recording are examined, or 6K samples if that is more
-DEVIATIONS = 5  # a correlation with the source counts from this many standard deviations on
+FALSE_ALARMS = 1e-5  # the nominal chance, at each width, that noise passes for a misfit
+NARROWEST = 8  # lags
 LONGEST_FILTER = 256
 
 
@@ -40,36 +42,60 @@ class Residual:
         response += 1e-7 * response.max() + (not h.any())  # a stop band is residual as it stands
         self.Z, gain, self.length = response * self.Y - self.H * self.X, response**2, L - 2 * edge
         self.usable = self.length >= 32 and len(self.Y) > 1 and self.Z.any()
+        self.taper = np.ones(grid.size)
         if y.linear and self.usable:
             inside = np.minimum(t := np.arange(grid.size) - edge + 0.5, self.length - t)
-            taper = np.sin(np.pi / 2 * np.clip(10 * inside / self.length, 0, 1)) ** 2
-            self.Z = grid.forward(grid.inverse(self.Z) * taper)
-            overlap = grid.inverse(abs(grid.forward(taper)) ** 2)
+            self.taper = np.sin(np.pi / 2 * np.clip(10 * inside / self.length, 0, 1)) ** 2
+            self.Z = grid.forward(grid.inverse(self.Z) * self.taper)
+            overlap = grid.inverse(abs(grid.forward(self.taper)) ** 2)
             gain = grid.forward(grid.inverse(gain) * overlap).real  # of white noise, tapered
         self.Z *= 1 / np.sqrt(abs(gain) + 1e-300)
+
+    @property
+    def power(self) -> float:
+        """The misfit that the likelihood measures, but for the ends of a window and a factor."""
+        return float((abs(self.Z) ** 2).sum(axis=0) @ self.grid.weights)
 
     @cached_property
     def misfit(self) -> tuple[np.ndarray, np.ndarray]:
         """For each track, the share of the whole residual that is filtered source, and its lag.
 
-        Chance spreads a track's correlation with the source evenly over the lags, and a misfit
-        piles it up within 2K of them. Only the source's phase is used, which keeps π/4 of a misfit.
+        Chance spreads a track's correlation with the source over all lags at which the source is
+        active, and a misfit piles it up. The pile is as wide as the responses last, which can be 2K
+        lags or a few, so each width is tried. Only the source's phase is used, which keeps π/4 of a
+        misfit.
         """
         shares, lags = np.zeros((2, self.live.size))
         if self.usable:
             grid, Z = self.grid, self._weighted(np.ones(len(self.Z)))[0]
-            width, power = min(max(2 * self.taps, 32), self.length // 3), abs(Z) ** 2 + 1e-300
-            squares = abs(grid.inverse(Z * np.sign(self.X).conj())) ** 2
-            running = np.hstack([squares, squares[:, :width]]).cumsum(axis=1)
-            sums, totals = running[:, width:] - running[:, :-width], power @ grid.weights
+            widest, power = min(max(2 * self.taps, 32), self.length // 2), abs(Z) ** 2 + 1e-300
+            phase, totals = np.sign(self.X), power @ grid.weights
+            squares = abs(grid.inverse(Z * phase.conj())) ** 2 / totals[:, None]
+            activity = grid.forward(abs(grid.inverse(phase)) ** 2)
+            spread = grid.inverse(grid.forward(self.taper**2) * activity.conj()).real
+            rows = np.vstack([squares, spread / (spread.sum() + 1e-300)])
+            running, excess = np.hstack([rows, rows[:, :widest]]).cumsum(axis=1), np.zeros(len(Z))
             peakiness = (power / totals[:, None]) ** 2 @ grid.weights
-            chance = 1.15 * width / self.length  # the taper shortens the window
-            limit = chance * (1 + DEVIATIONS * np.sqrt(peakiness / width))
-            excess = sums.max(axis=1) - chance * totals
-            found = sums.max(axis=1) > np.minimum(limit, 0.9) * totals
-            shares[self.live] = found * excess / (1 - chance) / totals.sum() * 4 / np.pi
+            for width in widest >> np.arange((widest // NARROWEST).bit_length()):
+                piles = (running[:, width:] - running[:, :-width]).max(axis=1)
+                pile, chance = piles[:-1], piles[-1]
+                freedom = np.maximum(2 * width / peakiness, 1)  # of the χ² that chance follows
+                limit = chance * chdtri(freedom, FALSE_ALARMS * chance / len(Z)) / freedom
+                found = pile > np.minimum(limit, 0.9)
+                excess = np.maximum(excess, found * (pile - chance) / (1 - chance))
+            shares[self.live] = excess * totals / totals.sum() * 4 / np.pi
             lags[self.live] = (squares.argmax(axis=1) + grid.size // 2) % grid.size - grid.size // 2
         return shares, lags
+
+    @property
+    def unevenness(self) -> float:
+        """The signal's mean power over its squared mean amplitude, with 1 for a white spectrum.
+
+        `misfit` goes by the amplitude at each frequency, so it understates a misfit by this factor.
+        """
+        amplitude = abs(self.X) / (np.linalg.norm(self.H, axis=0) + 1e-150)
+        mean, power = amplitude @ self.grid.weights, amplitude**2 @ self.grid.weights
+        return max(1.0, float(np.pi / 4 * power / (mean**2 + 1e-300)))
 
     def fitted(self) -> NoiseFit:
         """The better of equal and unequal levels. A long filter can mimic levels, so it is last."""

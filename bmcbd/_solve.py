@@ -8,7 +8,7 @@ import numpy as np
 from bmcbd._cc import cross_convolution, subspace_cross_convolution
 from bmcbd._iterations import alternate, power_iterates
 from bmcbd._linalg import unit, unit_sine
-from bmcbd._ml import likelihood_iterates
+from bmcbd._ml import is_cheap, likelihood_iterates
 from bmcbd._projection import Projection
 from bmcbd._relation import CrossRelation
 from bmcbd._residual import ENTRIES, NoiseFit, Residual
@@ -18,6 +18,7 @@ from bmcbd._start import robust_start, spectral_factors
 NOISE_FREE = 1e-13  # a noise-to-signal ratio below which the likelihood has nothing to add
 MOST_ENTRIES_REFINED = 2**22  # beyond these two, "auto" saves the time and memory of refinement
 MOST_TAPS_REFINED = 1024  # for linear convolution
+POOR_FIT = 0.01  # a misfit, as a share of the power, beyond which costly steps are not worth taking
 ROUNDS, SETTLED = 4, 0.02  # of fitting the noise, which ends once h turns by less than this
 
 
@@ -48,14 +49,29 @@ class Solution:
     @property
     def refines(self) -> bool:
         """Whether likelihood steps follow."""
-        y, K = self.relation.recording, self.h.shape[1]
-        small = y.samples.size <= MOST_ENTRIES_REFINED and (K <= MOST_TAPS_REFINED or not y.linear)
-        wanted = self.options.method == "ml" or (self.options.method == "auto" and small)
-        return wanted and self.projection is not None and self.noise_to_signal > NOISE_FREE
+        y, K, method = self.relation.recording, self.h.shape[1], self.options.method
+        if self.projection is None or self.noise_to_signal <= NOISE_FREE:
+            return False
+        if method != "auto":
+            return method == "ml"
+        if y.samples.size > MOST_ENTRIES_REFINED or (y.linear and K > MOST_TAPS_REFINED):
+            return False
+        return is_cheap(y, K) or self.residual.misfit[0].sum() * self.noise_to_signal < POOR_FIT
 
     @cached_property
     def residual(self) -> Residual:
         return Residual(self.relation.recording, self.h)
+
+    @cached_property
+    def refined(self) -> "Solution":
+        """After the likelihood steps, if any. The new path begins with the end of the old."""
+        if not (self.refines and self.projection):
+            return replace(self)  # a copy, since a cycle would keep the matrices in memory
+        subspace, start, options = self.projection.subspace, self.path.end, self.options
+        steps = likelihood_iterates(self.relation.recording, subspace, start, self.noise_to_signal)
+        rest = options._replace(limit=options.limit - 1).follow(start, steps)
+        path = Path(self.path.history[-1:] + rest.history, rest.converged)
+        return replace(self, h=subspace.channels(*path.end), coefficients=path.end[1], path=path)
 
 
 def solve(relation: CrossRelation, projection: Projection | None, options: Options) -> Solution:
@@ -89,18 +105,6 @@ def _bilinear(projection: Projection, options: Options) -> Solution:
         )
     floor, unknowns = np.array([projection.quotient(a, b)]), a.size + b.size - 2
     return Solution(options, projection.relation, projection, h, b, path, floor, unknowns)
-
-
-def refined(solution: Solution) -> Solution:
-    """After the likelihood steps, if any. The new path begins with the end of the old."""
-    if not (solution.refines and solution.projection):
-        return solution
-    subspace, start, options = solution.projection.subspace, solution.path.end, solution.options
-    y, ratio = solution.relation.recording, solution.noise_to_signal
-    steps = likelihood_iterates(y, subspace, start, ratio)
-    rest = options._replace(limit=options.limit - 1).follow(start, steps)
-    path = Path(solution.path.history[-1:] + rest.history, rest.converged)
-    return replace(solution, h=subspace.channels(*path.end), coefficients=path.end[1], path=path)
 
 
 def repaired(plain: Solution) -> Solution:

@@ -15,8 +15,9 @@ import numpy as np
 from bmcbd._cc import subspace_cross_convolution
 from bmcbd._iterations import alternate
 from bmcbd._linalg import lowest_eigenvector, rank_one_factors, unit, unit_sine
-from bmcbd._ml import fit
+from bmcbd._ml import fit, is_cheap
 from bmcbd._projection import Projection
+from bmcbd._residual import Residual
 from bmcbd._result import Factors, Options
 
 BRIEFLY = Options(tolerance=3e-3, limit=40)
@@ -48,5 +49,7 @@ def robust_start(projection: Projection) -> Factors:
     if len(places) == 1:
         return places[0][0]
     excerpt = projection.relation.recording.middle(max(EXCERPT // M, 4 * K))
+    if not is_cheap(excerpt, K) and excerpt.shape[1] >= 3 * K:  # leave out the ends of the window
+        return min(places, key=lambda place: Residual(excerpt, place[1]).power)[0]
     ratio = min(projection.quotient(*end) for end, _ in places) / projection.relation.level
     return min(places, key=lambda place: fit(excerpt, place[1], ratio).misfit)[0]
