@@ -9,7 +9,7 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from verification.commands import options
-from verification.experiments import measured
+from verification.experiments import flaws, measured
 from verification.experiments.array_files import read_responses, read_sound
 from verification.harness._claims.errors import UsageError
 
@@ -22,8 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     count = options.integer_from(1)
     purpose = "a .npy, .npz, .mat or .sofa file of shape (source positions, channels, taps)"
     parser.add_argument("responses", type=Path, metavar="RESPONSES", help=purpose)
-    purpose = "the array to read, if the file holds several of three dimensions"
+    purpose = "the array to read if the file holds several, or one for each channel: left,right"
     parser.add_argument("--variable", metavar="NAME", help=purpose)
+    purpose = "the axes of that array in order, if they are not evident: taps,channels,positions"
+    parser.add_argument("--axes", metavar="NAMES", help=purpose)
     purpose = "a sound at the responses' sampling rate (default: white noise)"
     parser.add_argument("--source", type=Path, metavar="FILE.wav", help=purpose)
     purpose = "of the learnt basis (default: %(default)s)"
@@ -34,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    responses, rate = read_responses(arguments.responses, arguments.variable)
+    responses, rate = read_responses(arguments.responses, arguments.variable, arguments.axes)
     (N, M, K), D = responses.shape, arguments.dimension
     largest = min(measured.training_size(N), M * K)
     if largest < D:
@@ -62,6 +64,15 @@ def execute(arguments: argparse.Namespace) -> int:
         "Errors are sines of angles.\n"
     )
     print(_table(rows, methods, D))
+    print(
+        f"\nMissed: errors above {flaws.WRONG} with no warning. "
+        f"False alarms: errors below {flaws.GOOD} with one."
+    )
+    if (missed := np.median([row[f"basis {D}"] for row in rows])) > flaws.GOOD:
+        print(
+            f"\nThe basis itself misses these responses by {missed:.2f}, which limits every method "
+            "that uses it.\nKeep only the positions of a smaller region."
+        )
     if sound is not None and rate is None:
         print(f"\n{arguments.responses.name} states no sample rate; that of the sound is assumed.")
     if "cc" not in methods:
@@ -73,11 +84,14 @@ def _table(rows: list[dict[str, Any]], methods: list[str], D: int) -> str:
     floor = np.median([row[f"basis {D}"] for row in rows])
     lines = []
     for name in ("basis", *methods):
-        median, high = np.quantile([row[f"{name} {D}"] for row in rows], [0.5, 0.9])
-        line = [name, median, high, median / floor if floor > 1e-6 else None, None, None]
+        errors = np.array([row[f"{name} {D}"] for row in rows])
+        median, high = np.quantile(errors, [0.5, 0.9])
+        line = [name, median, high, median / floor if floor > 1e-6 else None]
         if name != "basis":
-            line[-2] = sum(row[f"{name} {D} doubted"] for row in rows)
-            line[-1] = np.median([row[f"{name} {D} estimate"] for row in rows])
+            doubted = np.array([row[f"{name} {D} doubted"] for row in rows])
+            line += [int(doubted.sum()), np.median([row[f"{name} {D} estimate"] for row in rows])]
+            mistakes = ~doubted[errors > flaws.WRONG], doubted[errors < flaws.GOOD]
+            line += [f"{among.sum()} of {among.size}" for among in mistakes]
         lines.append(line)
     headers = [
         "method",
@@ -86,5 +100,7 @@ def _table(rows: list[dict[str, Any]], methods: list[str], D: int) -> str:
         "median / basis",
         "doubted",
         "own estimate",
+        "missed",
+        "false alarms",
     ]
     return tabulate(lines, headers, "github", floatfmt=("", ".4f", ".4f", ".2f", "", ".4f"))

@@ -120,3 +120,18 @@ def test_an_archive_with_another_sample_rate_than_the_sound(run, capsys):
     wavfile.write("sound.wav", 8000, SOUND)
     assert cli.main(["measured", "set.npz", "--variable", "far", "--source", "sound.wav"]) == 2
     assert "sample rates differ" in capsys.readouterr().err
+
+
+def test_the_axes_can_be_named(run):
+    usual = run()
+    np.save("responses.npy", RESPONSES.T)
+    assert "--axes" in run()[2]
+    assert run("--axes", "taps,channels,positions")[:2] == usual[:2]
+
+
+def test_a_basis_that_misses_is_named_and_the_warnings_are_counted(run):
+    np.save("responses.npy", np.random.default_rng(0).standard_normal((30, 3, 16)))
+    out = run()[1]
+    auto = next(line for line in out.splitlines() if line.startswith("| auto"))
+    assert [cell.strip() for cell in auto.split("|")[-3:-1]] == ["0 of 3", "0 of 0"]
+    assert "The basis itself misses these responses by 0.9" in out

@@ -1,5 +1,6 @@
 """Responses and sounds, in each format that `measured` reads."""
 
+import itertools
 import sys
 
 import h5py
@@ -127,3 +128,111 @@ def test_sample_rates_that_differ_are_named(path):
     assert len(read_sound(path, 1, 48_000.0)) == ARRAY.size
     with pytest.raises(UsageError, match="at 48000 Hz and the responses are at 44100 Hz"):
         read_sound(path, 1, 44_100.0)
+
+
+EARS = np.random.default_rng(1).normal(size=(12, 2, 20)) * np.exp(-abs(np.arange(20) - 4) / 2)
+EARS /= abs(EARS).max()
+SPEAKERS = EARS.reshape(4, 3, 2, 20)  # measurements, emitters, receivers, taps
+
+
+def sofa_with_emitters(
+    path, letters, kind, delays=((0,), (0,)), emitters="cartesian", scales=False
+):
+    with h5py.File(path, "w") as file:
+        file.attrs.update(SOFAConventions="any", DataType=np.bytes_(kind))
+        file["Data.IR"] = np.einsum(f"MERN->{letters}", SPEAKERS)
+        file["Data.Delay"], file["EmitterPosition"] = [delays], np.ones((3, 3))
+        file["EmitterPosition"].attrs["Type"] = emitters
+        for axis, letter in enumerate(letters * scales):
+            file[letter] = np.zeros(file["Data.IR"].shape[axis])
+            file[letter].make_scale()
+            file["Data.IR"].dims[axis].attach_scale(file[letter])
+
+
+@pytest.mark.parametrize(("letters", "kind"), [("MREN", "FIRE"), ("MRNE", "FIR-E")])
+def test_each_emitter_is_a_source_position_with_delays_of_its_own(path, letters, kind):
+    sofa_with_emitters(path, letters, kind)
+    assert np.array_equal(read_responses(path).array, EARS)
+    sofa_with_emitters(path, letters, kind, delays=[[5, 7, 9], [5, 10, 9]])
+    expected = np.pad(EARS, ((0, 0), (0, 0), (0, 3)))
+    expected[1::3, 1] = np.roll(expected[1::3, 1], 3, axis=1)
+    assert np.allclose(read_responses(path).array, expected)
+
+
+def test_the_dimensions_of_a_sofa_file_come_before_its_data_type(path):
+    sofa_with_emitters(path, "MREN", "FIR-E", scales=True)
+    assert np.array_equal(read_responses(path).array, EARS)
+
+
+def test_an_unknown_data_type_needs_the_axes(path):
+    sofa_with_emitters(path, "MREN", "other")
+    with pytest.raises(UsageError, match="--axes"):
+        read_responses(path)
+    assert np.array_equal(read_responses(path, axes="positions,channels,positions,taps")[0], EARS)
+
+
+def test_spherical_harmonics_are_not_taken_for_positions(path):
+    sofa_with_emitters(path, "MRNE", "FIR-E", emitters="spherical harmonics")
+    with pytest.raises(UsageError, match="spherical harmonics"):
+        read_responses(path)
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+@pytest.mark.parametrize("write", [matlab_7_3, lambda path, h: saved(savemat, h=h)(path)])
+def test_two_ears_are_read_in_any_order(path, write, order):
+    write(path, EARS.transpose(order))
+    assert np.array_equal(read_responses(path).array, EARS)
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3)))[1:])
+def test_more_channels_in_another_order_need_the_axes(path, order):
+    array = np.hstack([EARS, -EARS])
+    saved(savemat, h=array.transpose(order))(path)
+    with pytest.raises(UsageError, match="--axes"):
+        read_responses(path)
+    axes = ",".join(np.array(["positions", "channels", "taps"])[list(order)])
+    assert np.array_equal(read_responses(path, axes=axes).array, array)
+
+
+def test_more_channels_than_taps_pass_only_if_the_last_axis_decays(path):
+    saved(np.save, arr=np.tile(EARS, (1, 15, 1)))(path)
+    assert read_responses(path).array.shape == (12, 30, 20)
+    saved(np.save, arr=ARRAY.swapaxes(1, 2))(path)
+    with pytest.raises(UsageError, match="--axes"):
+        read_responses(path)
+
+
+@pytest.mark.parametrize("names", [("left", "right"), ("hrir_L", "hrir_R"), ("l_ir", "r_ir")])
+@pytest.mark.parametrize("turn", [np.asarray, np.transpose])
+def test_a_variable_for_each_ear(path, names, turn):
+    ears = {names[1]: turn(EARS[:, 1]), names[0]: turn(EARS[:, 0])}
+    saved(savemat, **ears, directions=np.ones((12, 2)), fs=8000)(path)
+    array, rate = read_responses(path)
+    assert np.array_equal(array, EARS)
+    assert rate == 8000
+
+
+def test_variables_without_a_decay_need_the_axes(path):
+    saved(savemat, a=ARRAY[:, 0].T, b=ARRAY[:, 1].T, c=ARRAY[:, 2].T)(path)
+    with pytest.raises(UsageError, match="--variable"):
+        read_responses(path)
+    with pytest.raises(UsageError, match="--axes"):
+        read_responses(path, "a,b,c")
+    assert np.array_equal(read_responses(path, "a,b,c", "taps,positions").array, ARRAY)
+
+
+def test_ears_on_a_grid_of_directions(path):
+    angles = np.ones((4, 3))
+    saved(savemat, OnL=angles, OnR=angles, ir_l=SPEAKERS[:, :, 0], ir_r=SPEAKERS[:, :, 1])(path)
+    with pytest.raises(UsageError, match="--variable ir_l,ir_r"):
+        read_responses(path)
+    assert np.array_equal(read_responses(path, "ir_l,ir_r").array, EARS)
+    with pytest.raises(UsageError, match="different shapes"):
+        read_responses(path, "ir_l,OnR")
+
+
+@pytest.mark.parametrize("axes", ["", "taps,channels", "taps,taps,channels", "time,ears,positions"])
+def test_unfit_axes(path, axes):
+    saved(savemat, h=ARRAY)(path)
+    with pytest.raises(UsageError, match=r"does not fit an array of shape \(5, 3, 8\)"):
+        read_responses(path, axes=axes)
