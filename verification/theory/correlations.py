@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 
 DENSE_UP_TO = 24
 LANCZOS_STEPS = 30
+STEPS_IN_NOISE = 12  # enough where a random spectrum sets the largest value well apart
 
 
-def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
+def toeplitz_norms(spectra: NDArray, size: int, steps: int = LANCZOS_STEPS) -> NDArray:
     """The spectral norm of the leading `size` × `size` block of circulants with these spectra.
 
     Large blocks take a Lanczos iteration, run on all of them at once, which is accurate to about
@@ -42,8 +43,8 @@ def toeplitz_norms(spectra: NDArray, size: int) -> NDArray:
     start = np.random.default_rng(0).standard_normal(size)
     vector = np.tile(start / np.linalg.norm(start), (len(columns), 1)).astype(np.complex64)
     previous, beta = np.zeros_like(vector), np.zeros((len(columns), 1), np.float32)
-    tridiagonal = np.zeros((len(columns), LANCZOS_STEPS + 1, LANCZOS_STEPS))
-    for step in range(LANCZOS_STEPS):
+    tridiagonal = np.zeros((len(columns), steps + 1, steps))
+    for step in range(steps):
         image = apply_gram(vector) - beta * previous
         alpha = np.vecdot(vector, image).real[:, None]
         image -= alpha * vector
@@ -60,7 +61,8 @@ def rho_x(x: NDArray, K: int) -> float:
 
 def rho_xw(x: NDArray, w: NDArray, K: int) -> float:
     """The largest ‖S̃ C_x* C_{w_m} S̃*‖."""
-    return float(toeplitz_norms(scipy.fft.fft(x).conj() * scipy.fft.fft(w), 3 * K - 2).max())
+    spectra = scipy.fft.fft(x).conj() * scipy.fft.fft(w)
+    return float(toeplitz_norms(spectra, 3 * K - 2, STEPS_IN_NOISE).max())
 
 
 def rho_w(w: NDArray, K: int, noise_variance: float) -> float:

@@ -10,7 +10,7 @@ from verification.harness import Sweep
 from verification.harness._claims.trials import Point
 from verification.harness._rates.space import Formula, Space
 from verification.theory.bounds import Sizes
-from verification.theory.spaces import at, model_space
+from verification.theory.spaces import SUBSPACE, at, model_space
 
 RESOLUTION = 1e-5  # distances to the limit of an iteration are trusted down to this
 PAPER_DEFAULT = at(8, 256, 32, 5120, 100.0)
@@ -38,7 +38,10 @@ def steps_cost(t: Sizes) -> float:
 
 
 def space(source: str, start: Point, cost: Formula = recovery_cost, **options: Any) -> Space:
-    return model_space(cost, source=source, start=start, **{"seconds": (0.015, 0.03), **options})
+    """The algorithms take no basis with more columns than rows."""
+    options = {"seconds": (0.015, 0.03), **options}
+    limits = {**SUBSPACE, **options.pop("limits", {})}
+    return model_space(cost, source=source, start=start, limits=limits, **options)
 
 
 # The SNR starts where the terms of κ cross.

@@ -19,7 +19,7 @@ NO_LOUD_CHANNEL: Hypotheses = {"μ = O(1)": lambda t: at_most(t.mu, 2)}
 NO_WEAK_CHANNEL: Hypotheses = {"ν = Ω(1)": lambda t: at_most(0.25, t.nu)}
 
 _LIMITS: dict[str, Hypotheses] = {
-    "L": {"the window of ρ_x fits": lambda t: at_most(3 * t.K, t.L)},
+    "L": {"L ≥ 2K": lambda t: at_most(2 * t.K, t.L)},
     "mu": {"such gains exist": lambda t: at_most(t.mu**2, 0.6 * t.M)},
     "coherence": {"such a source exists": lambda t: at_most(t.coherence, t.K)},
 }

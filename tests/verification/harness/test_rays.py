@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -115,7 +116,7 @@ def test_a_ray_that_is_too_dear_leaves_the_standard_profile_undecided():
     dear = replace(TRUE, over=replace(TRUE.over, cost=lambda t: 2e-4 * t.m**3))
     found = finding(dear, profile="standard")
     assert found.verdict == "inconclusive"
-    assert "Rays beyond the budget: 1, such as n ∝ t, m ∝ t" in found.reason
+    assert "Rays beyond the budget: 2, such as n ∝ t, m ∝ t" in found.reason
 
 
 def test_deriving_the_rays_does_not_change_the_digest_of_a_rate():
@@ -142,7 +143,7 @@ def test_a_written_sweep_that_leaves_the_hypotheses_is_not_run():
     [
         ({"over": None}, "needs `sweeps`"),
         ({"bound": lambda t: t.q}, "'q' is neither an axis"),
-        ({"bound": lambda t: 2.0**t.n}, "cannot be derived"),
+        ({"bound": lambda t: math.exp(t.n)}, "cannot be derived"),
         ({"given": {"never": lambda t: at_most(t.n + 1, 1)}}, "no point"),
     ],
 )
@@ -202,7 +203,7 @@ def test_only_what_is_undecided_gets_further_trials():
         for shape in (1000, 2)
     )
     assert steady.verdict == noisy.verdict == "holds"
-    assert steady.trials == 80 < noisy.trials
+    assert steady.trials == 40 < noisy.trials
 
 
 def test_the_regression_is_that_of_statsmodels():

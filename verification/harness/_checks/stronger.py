@@ -16,7 +16,7 @@ from verification.harness._scenarios.draw import decode
 from verification.harness._scenarios.symbols import branches
 
 MOST_NEW_RAYS = 3  # of a form, beyond those whose trials it shares with its claim
-PATIENCE = 300
+PATIENCE = 600
 CUT = 0.9  # of the best constant reached
 
 
@@ -30,7 +30,8 @@ def forms(claim: Claim, found: Sequence[Finding] = ()) -> dict[str, list[Check]]
         variants: dict[str, Any] = {}
         if isinstance(check, Rate):
             changes = [*_without_hypotheses(check.given), *_smaller_bounds(check)]
-            variants = {text: replace(check, beyond=check, look={}, **c) for text, c in changes}
+            form = partial(replace, check, beyond=check, look={}, failure=None)
+            variants = {text: form(**change) for text, change in changes}
         elif isinstance(check, Inequality):
             changes = [*_without_hypotheses(check.given)]
             changes += _smaller_constant(check, found[index]) if found else []
@@ -48,10 +49,23 @@ def as_claims(claim: Claim, found: Sequence[Finding]) -> list[Claim]:
             return replace(check, most_new=MOST_NEW_RAYS, patience=min(check.patience, PATIENCE))
         return replace(check, effort=check.effort / 3)
 
+    def telling(checks: Sequence[Check]) -> list[Check]:
+        small = [*map(frugal, checks)]
+        return [c for c in small if not isinstance(c, Rate) or _says_more(c)] or small
+
     return [
-        replace(claim, id=f"{claim.id}/{change}", title=change, checks=[*map(frugal, checks)])
+        replace(claim, id=f"{claim.id}/{change}", title=change, checks=telling(checks))
         for change, checks in forms(claim, found).items()
     ]
+
+
+def _drops_hypothesis(form: Rate) -> bool:
+    return form.beyond is not None and form.given != form.beyond.given
+
+
+def _says_more(form: Rate) -> bool:
+    """Whether it has a sweep on which it could fail while its claim holds."""
+    return bool(form.rays or form.edges or (form.written and not _drops_hypothesis(form)))
 
 
 def need(form: Claim, finding: Finding) -> Need:
@@ -63,19 +77,23 @@ def need(form: Claim, finding: Finding) -> Need:
     if finding.verdict == Verdict.REFUTED:
         return answer("needed", finding.reason)
     rates = [check for check in form.checks if isinstance(check, Rate)]
-    if rates and not any(rate.rays or rate.written for rate in rates):
+    if rates and not any(map(_says_more, rates)):
         if any(_is_kept_by_sampler(rate) for rate in rates):
             return answer("untested", "The sampler cannot do without it.")
-        if any(rate.beyond and rate.given != rate.beyond.given for rate in rates):
+        if any(rate.over is None for rate in rates):
+            return answer(
+                "untested", "Its sweeps are written by hand, and all meet the hypothesis."
+            )
+        if any(map(_drops_hypothesis, rates)):
             return answer("untested", "It excludes no ray that the other hypotheses allow.")
         return answer("not seen to be needed", "In order of magnitude, the rest implies it.")
     if finding.verdict != Verdict.HOLDS:
         return answer("untested", finding.reason)
-    if any(rate.over is None and rate.beyond and rate.given != rate.beyond.given for rate in rates):
-        return answer("untested", "Its sweeps are written by hand, and all meet the hypothesis.")
     if any(rate.over is None for rate in rates):
         return answer("untested", f"It has no rays of its own. {finding.reason}")
-    return answer("not seen to be needed", finding.reason)
+    edges = dict.fromkeys(edge.text for rate in rates if not rate.rays for _, edge in rate.edges)
+    scope = f" It sets only a constant, and was tried at {' and '.join(edges)}." if edges else ""
+    return answer("not seen to be needed", finding.reason + scope)
 
 
 def _is_kept_by_sampler(form: Rate) -> bool:

@@ -9,16 +9,16 @@ sweep can still save a bound from rejection, but it is no yardstick by which the
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import log, prod
+from math import ceil, floor, log, prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verification.harness._claims.finding import Exponent, Plot, Series, Tightness
+from verification.harness._claims.finding import Exponent, Figure, Plot, Series, Tightness
 from verification.harness._claims.trials import Point
 from verification.harness._scenarios.bracket import Bracket
-from verification.harness.statistics import Interval, regress
+from verification.harness.statistics import Interval, exponential, regress
 
 GROUP = 8
 LEVEL = 0.9
@@ -34,6 +34,7 @@ class Observed:
     low: NDArray
     high: NDArray
     terms: NDArray
+    group: int = GROUP  # 1 where each trial is already a quantile
 
     @staticmethod
     def of(point: Point, count: int, measured: Any, terms: Sequence[Any]) -> "Observed":
@@ -41,12 +42,16 @@ class Observed:
         rows = np.array([np.broadcast_to(v, count) for v in (ends.low, ends.high, *terms)], float)
         return Observed(point, rows[0], rows[1], rows[2:])
 
+    @cached_property
+    def medians(self) -> NDArray:
+        return np.median(self.terms, axis=1)
 
-def _high_quantiles(values: NDArray) -> NDArray:
+
+def _high_quantiles(values: NDArray, group: int) -> NDArray:
     """The logarithm of the high quantile of each group of trials."""
-    groups = np.sort(values[: len(values) // GROUP * GROUP].reshape(-1, GROUP))
-    below, part = divmod(LEVEL * (GROUP - 1), 1)
-    quantiles = (1 - part) * groups[:, int(below)] + part * groups[:, int(below) + 1]
+    groups = np.sort(values[: len(values) // group * group].reshape(-1, group))
+    place = LEVEL * (group - 1)
+    quantiles = (1 - place % 1) * groups[:, floor(place)] + place % 1 * groups[:, ceil(place)]
     if not np.all((quantiles > 0) & np.isfinite(quantiles)):
         raise FloatingPointError("a rate needs positive, finite measurements and bounds")
     return np.log(quantiles)
@@ -95,11 +100,13 @@ class Fit:
         # Positions rise towards the limit, and are centred on the middle of the sweep.
         self.positions = self.direction * (np.log(self.values) - np.log(self.values).mean())
 
-        medians = np.array([np.median(at.terms, axis=1) for at in data])
-        if not np.all(np.isfinite(medians) & (medians > 0)):
+        medians = np.array([at.medians for at in data])
+        if not np.all(np.isfinite(medians) & (medians >= 0)) or not medians.sum(axis=1).all():
             raise FloatingPointError("a rate needs positive, finite measurements and bounds")
         self.bound = medians.sum(axis=1)
-        slopes = self._slope(np.log(medians))
+        # A term that vanishes, or underflows, is slower than any other.
+        is_positive = medians.all(axis=0)
+        slopes = np.where(is_positive, self._slope(np.log(medians + ~is_positive)), -np.inf)
         shares = (medians / self.bound[:, None]).max(axis=0)
         fastest = int(np.argmax(slopes))
         is_felt = shares >= min(NEGLIGIBLE, shares.max())
@@ -123,7 +130,7 @@ class Fit:
         return self.positions @ logs / (self.positions @ self.positions)
 
     def _quantiles(self, columns: Sequence[NDArray]) -> Trend:
-        return Trend(self.positions, [_high_quantiles(column) for column in columns])
+        return Trend(self.positions, [_high_quantiles(c, self.data[0].group) for c in columns])
 
     @property
     def excess(self) -> Interval:
@@ -181,6 +188,11 @@ class Fit:
         return ""
 
     @property
+    def is_clear(self) -> bool:
+        """Whether its second half alone supports the bound too, so that no bend can hide."""
+        return not self.doubt and self.typical.late.high < self.limit
+
+    @property
     def setting(self) -> str:
         first, last = self.data[0].point, self.data[-1].point
         parts = [
@@ -223,19 +235,46 @@ class Fit:
             subject=subject,
         )
 
+    @cached_property
+    def is_geometric(self) -> bool:
+        """Whether the bound moves far, and more like ρ^axis than like a power of the axis."""
+        logs = np.log(self.bound)
+        misfits = [
+            np.polyfit(x, logs, 1, full=True)[1].sum() for x in (self.values, self.positions)
+        ]
+        return bool(np.ptp(logs) > 3 and misfits[0] < misfits[1] / 10)
+
+    @cached_property
+    def _per_step(self) -> Trend:
+        return Trend(self.values, [_high_quantiles(at.low, at.group) for at in self.data])
+
+    def factor(self) -> Figure:
+        """Of a geometric sweep: by how much the left side is multiplied at each step."""
+        factor = exponential(self._per_step.slope)
+        claimed = np.exp(np.polyfit(self.values, np.log(self.bound), 1)[0])
+        name = f"factor per unit of {self.axis}, where the bound has {claimed:.4g} ({self.setting})"
+        return Figure(name=name, value=factor.value, low=factor.low, high=factor.high)
+
     def plot(self) -> Plot:
-        trend, slope = self._measured, self._measured.slope.value
-        fit = np.exp(trend.y.mean() + slope * (self.positions - trend.x.mean()))
-        quantiles = [np.exp(_high_quantiles(at.low).mean()) for at in self.data]
+        trend = self._per_step if self.is_geometric else self._measured
+        slope = trend.slope.value
+        places = self.values if self.is_geometric else self.positions
+        fit = np.exp(trend.y.mean() + slope * (places - trend.x.mean()))
+        label = (
+            f"factor {np.exp(slope):.4g}"
+            if self.is_geometric
+            else f"slope {self.direction * slope:+.2f}"
+        )
+        quantiles = [np.exp(_high_quantiles(at.low, at.group).mean()) for at in self.data]
         ratios = quantiles / self.bound  # the line lies above every point, unless they outgrow it
         constant = ratios[0] if self.tightness == "exceeded" else ratios.max()
         x = self.values.tolist()
         series = [
             Series("measured, high quantile", x, quantiles, style="points"),
-            Series(f"fit, slope {self.direction * slope:+.2f}", x, fit.tolist(), style="line"),
+            Series(f"fit, {label}", x, fit.tolist(), style="line"),
             Series("bound, scaled", x, (self.bound * constant).tolist(), style="dashed"),
         ]
-        return Plot(self.setting, self.axis, "left side", series)
+        return Plot(self.setting, self.axis, "left side", series, log_x=not self.is_geometric)
 
 
 def _short(value: Any) -> str:

@@ -8,17 +8,20 @@ extreme rays of the region above that bound.
 Nothing here is a proof: it only chooses where to sample.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic
+from verification.harness._scenarios.symbols import FUNCTIONS, NotSymbolic, Symbolic
 
 TOLERANCE = 1e-7
+_NUMPY = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "^": "power"}
+_NUMPY |= {"min": "minimum", "max": "maximum"}
 
 
 def _distinct(rows: NDArray) -> NDArray:
@@ -59,19 +62,43 @@ class Order:
             yield leader - self.below, self.above - leader
 
 
-def order_of(formula: Symbolic, known: Mapping[str, Order]) -> Order:
-    """Constants and logarithms have order zero, and a difference that of its first part."""
+def value_of(formula: Symbolic, values: Mapping[str, Any]) -> float:
+    op, args = formula.op, formula.args
+    if op in ("name", "number"):
+        return float(values[args[0]] if op == "name" else args[0])
+    with np.errstate(all="ignore"):
+        return float(getattr(np, _NUMPY.get(op, op))(*(value_of(part, values) for part in args)))
+
+
+def exponent_of(formula: Symbolic) -> Symbolic | None:
+    """g, if the formula is e^g or a power with a varying exponent."""
+    if formula.op == "^" and any(part.op == "name" for part in formula.args[1].walk()):
+        return Symbolic.of("log", formula.args[0]) * formula.args[1]
+    return formula.args[0] if formula.op == "exp" else None
+
+
+def order_of(
+    formula: Symbolic,
+    known: Mapping[str, Order],
+    measure: Callable[[Symbolic], Order] | None = None,
+) -> Order:
+    """Constants and logarithms have order zero, and a difference that of its first part.
+
+    The order of any other function is left to `measure`.
+    """
     op, args = formula.op, formula.args
     if op == "name":
         return known[args[0]]
     if op in ("number", "log"):
         return next(iter(known.values())) ** 0
-    first = order_of(args[0], known)
+    if measure and (exponent_of(formula) is not None or (op in FUNCTIONS and op != "sqrt")):
+        return measure(formula)
+    first = order_of(args[0], known, measure)
     if op in ("-", "abs", "sqrt"):
         return first ** (0.5 if op == "sqrt" else 1)
-    if op == "^" and args[1].op == "number":
-        return first ** float(args[1].args[0])
-    second = order_of(args[1], known)
+    if op == "^" and exponent_of(formula) is None:
+        return first ** value_of(args[1], {})
+    second = order_of(args[-1], known, measure)
     if op in ("+", "max"):
         return first + second
     if op == "min":

@@ -1,6 +1,6 @@
 """The parameters of a study, and the rays through them that a bound and its hypotheses call for."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -13,40 +13,52 @@ from numpy.typing import NDArray
 from scipy.fft import next_fast_len
 
 from verification.harness._claims.trials import Point
-from verification.harness._rates.orders import Order, extreme_rays, implied, order_of
+from verification.harness._rates.orders import (
+    Order,
+    exponent_of,
+    extreme_rays,
+    implied,
+    order_of,
+    value_of,
+)
 from verification.harness._scenarios.relation import Comparison
 from verification.harness._scenarios.symbols import NotSymbolic, Symbolic, branches
+from verification.harness._scenarios.symbols import Symbols as Symbols
+from verification.harness._scenarios.symbols import terms_of as terms_of
 
 Formula: TypeAlias = Callable[[Any], Any]
 Hypotheses: TypeAlias = Mapping[str, Callable[[Any], Comparison]]
 Direction: TypeAlias = tuple[float, ...]  # an exponent for each axis
 
 MOST_REPAIRS = 200
-
-
-def terms_of(bound: Any) -> Sequence[Any]:
-    return bound if isinstance(bound, tuple | list) else [bound]
+REMEDY = (
+    "Write the bound and the hypotheses with arithmetic and numpy's sqrt, log, exp, minimum and "
+    "maximum (not those of `math`), or give `sweeps` in place of `over`"
+)
 
 
 def excesses(given: Hypotheses, values: Any) -> list[float]:
     """log(left / right) for each hypothesis, so that it is met where this is not positive."""
     comparisons = (hypothesis(values) for hypothesis in given.values())
-    return [log(np.max(c.left.high / c.right.low)) - 1e-9 * (-1) ** c.strict for c in comparisons]
+    return [_excess(c.left.high, c.right.low) - 1e-9 * (-1) ** c.strict for c in comparisons]
 
 
-class Symbols:
-    """Stands in for a sample: each attribute is a symbol, unless it is among the `fixed`."""
+def ratio_of(left: Any, right: Any) -> Any:
+    """left / right of a comparison on symbols, with what a side subtracts taken to the other."""
+    if isinstance(right, Symbolic) and right.op == "-":
+        return ratio_of(left + right.args[1], right.args[0])
+    if isinstance(left, Symbolic) and left.op == "-":
+        return ratio_of(left.args[0], right + left.args[1])
+    return left / right
 
-    def __init__(self, fixed: Point, names: Mapping[str, str] | None = None) -> None:
-        self.point, self._names = fixed, names or {}
 
-    def __getitem__(self, name: str) -> Any:
-        return self.point.get(name, Symbolic.named(self._names.get(name, name)))
+def _excess(left: Any, right: Any) -> float:
+    is_positive = np.min(left) > 0 and np.min(right) > 0
+    return log(np.max(left / right)) if is_positive else float(np.max(left - right))
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return self[name]
+
+class _Values(SimpleNamespace):
+    __getitem__ = SimpleNamespace.__getattribute__
 
 
 @dataclass(frozen=True)
@@ -80,7 +92,7 @@ class Space:
 
     def values(self, point: Point) -> Any:
         """What formulas read at a point before any trial has run."""
-        values = SimpleNamespace(point=point, **point)
+        values = _Values(point=point, **point)
         for name, formula in self.inputs.items():
             if name not in point:
                 setattr(values, name, formula(values))
@@ -94,9 +106,33 @@ class Space:
     def order(self, formula: Any) -> Order:
         """The order of growth of a formula on `Symbols`."""
         try:
-            return order_of(Symbolic.lifted(formula), self._orders)
+            return order_of(Symbolic.lifted(formula), self._orders, self._measured)
         except KeyError as error:
             raise ValueError(f"{error} is neither an axis nor among the inputs") from error
+
+    def _measured(self, formula: Symbolic) -> Order:
+        """From its values far along each axis. e^(−g) counts as 1 / (1 + g), which like it
+        begins to fall where g passes 1."""
+        exponent, first = exponent_of(formula), {**self.start, **self.at}
+
+        def far(axis: str, octaves: int) -> float:
+            point = {**first, axis: first[axis] * 2.0 ** (octaves * self.signs(axis)[0])}
+            return value_of(formula if exponent is None else exponent, vars(self.values(point)))
+
+        with np.errstate(all="ignore"):
+            slopes = [
+                self.signs(a)[0] * np.log2(abs(np.divide(far(a, 8), far(a, 4)))) / 4
+                for a in self.start
+            ]
+        row = np.round(2 * np.nan_to_num([slopes]).clip(-2, 2)) / 2
+        order = Order(row, 0 * row)
+        if exponent is None:
+            return order
+        return (order + order**0) ** (1 if value_of(exponent, vars(self.values(first))) > 0 else -1)
+
+    def signs(self, axis: str) -> tuple[int, ...]:
+        """The ways in which an axis may move."""
+        return (1, -1) if axis in self.free else (-1 if axis in self.falling else 1,)
 
     @cached_property
     def _orders(self) -> dict[str, Order]:
@@ -104,34 +140,41 @@ class Space:
         known = {a: Order(unit, 0 * unit) for a, unit in zip(self.start, units, strict=True)}
         for name, formula in self.inputs.items():
             if name not in known:
-                known[name] = order_of(Symbolic.lifted(formula(Symbols(self.at))), known)
+                value = Symbolic.lifted(formula(Symbols(self.at)))
+                known[name] = order_of(value, known, self._measured)
         return known
 
-    def rays(self, bound: Formula, given: Hypotheses) -> dict[Direction, float]:
-        """The extreme rays, simplest first, each with the bound's exponent along it.
+    def cases(
+        self, bound: Formula, given: Hypotheses
+    ) -> Iterator[tuple[Sequence[Any], list[Order], list[NDArray]]]:
+        """For each way through the code: the bound's terms, the orders that must stay bounded,
+        and rows (direction, growth of the bound) that span what those allow."""
 
-        A ray is scaled so that its fastest size has the exponent 1, or else its fastest axis.
-        """
-
-        def record() -> tuple[Any, list[Comparison]]:
+        def record() -> tuple[Sequence[Any], list[Comparison]]:
             t = Symbols(self.at)
             hypotheses = [*self.limits.values(), *given.values()]
-            return sum(terms_of(bound(t))), [hypothesis(t) for hypothesis in hypotheses]
+            return terms_of(bound(t)), [hypothesis(t) for hypothesis in hypotheses]
 
-        signs = [
-            (1, -1) if a in self.free else (-1 if a in self.falling else 1,) for a in self.start
-        ]
-        found: dict[Direction, float] = {}
         try:
-            for assumed, (total, comparisons) in branches(record):
-                ratios = [*assumed, *(c.left.high / c.right.low for c in comparisons)]
-                for row in extreme_rays(signs, self.order(total), [*map(self.order, ratios)]):
-                    speeds = abs(row[:-1])
-                    fastest = speeds[self.is_size].max(initial=0)
-                    *ray, growth = (row / (fastest if fastest > 1e-6 else speeds.max())).round(6)
-                    found[tuple(float(e) + 0.0 for e in ray)] = float(growth)
-        except NotSymbolic as error:
-            raise ValueError(f"sweeps cannot be derived through {error}; use numpy's") from error
+            ways = list(branches(record))
+        except (TypeError, AttributeError) as error:
+            cause = f"through {error}" if isinstance(error, NotSymbolic) else f"({error})"
+            raise ValueError(f"sweeps cannot be derived {cause}. {REMEDY}") from error
+        for assumed, (terms, comparisons) in ways:
+            ratios = [*assumed, *(ratio_of(c.left.high, c.right.low) for c in comparisons)]
+            bounded, signs = [*map(self.order, ratios)], [*map(self.signs, self.start)]
+            yield terms, bounded, list(extreme_rays(signs, self.order(sum(terms)), bounded))
+
+    def scaled(self, row: NDArray) -> tuple[Direction, float]:
+        """So that its fastest size has the exponent 1, or else its fastest axis."""
+        speeds = abs(row[:-1])
+        fastest = speeds[self.is_size].max(initial=0)
+        *ray, growth = (row / (fastest if fastest > 1e-6 else speeds.max())).round(6)
+        return tuple(float(e) + 0.0 for e in ray), float(growth)
+
+    def rays(self, bound: Formula, given: Hypotheses) -> dict[Direction, float]:
+        """The extreme rays, simplest first, each with the bound's exponent along it."""
+        found = dict(self.scaled(row) for *_, rows in self.cases(bound, given) for row in rows)
         rows = {ray: np.array([*ray, found[ray]]) for ray in sorted(found, key=self._plainness)}
         for ray in reversed(list(rows)):
             if implied(rows[ray], (row for other, row in rows.items() if other != ray)):

@@ -2,18 +2,23 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from verification.harness._claims.trials import Point, Profile, Study, generator
-from verification.harness._rates.space import Direction, Hypotheses, Space, excesses
+from verification.harness._rates.blind_spots import Edge
+from verification.harness._rates.space import Direction, Formula, Hypotheses, Space, excesses
+from verification.harness._scenarios.symbols import terms_of
 
 FEWEST_POINTS = 4
 SHORTEST, WIDEST, FURTHEST = 6, 12, 20  # of a ray, in half octaves: a factor of 8, 64 and 1024
+NARROWEST = 2  # of a ray that had to be cut short
+RESOLVED = 30  # by e to this power a bound may move along a ray
 DEARER = 6  # by how much a trial's cost may grow when a ray is lengthened
 MOST_BYTES, MOST_SECONDS = (2**21, 2**24), (0.1, 0.5)  # of a trial beyond a written sweep's end
 
@@ -69,6 +74,12 @@ class Path(Protocol):
     def lengthened(self, reach: int, study: Study) -> int:
         """The next reach, or the same if no more is affordable."""
 
+    def shortened(self, reach: int, kept: int) -> int:
+        """The reach, perhaps negative, at which it ends with the first `kept` of its points."""
+
+    def ladder(self, reach: int) -> list[Point]:
+        """Points from its very start to this reach."""
+
 
 @dataclass(frozen=True)
 class Written:
@@ -93,7 +104,15 @@ class Written:
 
     def points(self, reach: int) -> list[Point]:
         """Empty if the sweep does not run in this profile, or leaves the hypotheses."""
-        points = self.sweep.points(self.profile, reach)
+        points = self.sweep.points(self.profile, max(reach, 0))
+        if reach < 0:
+            start, stop = (points[i][self.axis] for i in (0, max(0, len(points) - 1 + reach)))
+            try:
+                points = replace(self.sweep, start=start, stop=stop, quick=None).points(
+                    self.profile
+                )
+            except ValueError:  # too few values are left
+                return []
         is_met = all(e <= 0 for p in points for e in excesses(self.given, self.space.values(p)))
         return points if is_met else []
 
@@ -103,6 +122,12 @@ class Written:
         while reach < most and self._is_affordable(reach + 1, study):
             reach += 1
         return reach
+
+    def shortened(self, reach: int, kept: int) -> int:
+        return reach - 1 if reach < 0 else max(kept, 2) - len(self.points(0))
+
+    def ladder(self, reach: int) -> list[Point]:
+        return self.points(reach)
 
     def _is_affordable(self, reach: int, study: Study) -> bool:
         """By the model of the cost; without one, by the memory and the time of one trial."""
@@ -135,6 +160,10 @@ class Ray:
     given: Hypotheses
     profile: Profile
     overdraft: float  # by how much the shortest window may exceed the cost allowed
+    bound: Formula = lambda t: 1
+    edge: Edge | None = None  # to which every point is moved
+    remark: str = ""
+    start: Point | None = None  # in place of the space's
     stays_inside = True
 
     @property
@@ -143,17 +172,35 @@ class Ray:
 
     @property
     def note(self) -> str:
-        return f"the ray {self.space.described(self.direction)}"
+        return f"the ray {self.space.described(self.direction)}{self.remark}"
+
+    def _placed(self, point: Point) -> Point:
+        point = self.space.inside(point, self.given)
+        return self.edge.onto(point, self.space, self.given) if self.edge else point
 
     @cached_property
     def _origin(self) -> Point:
-        return self.space.inside({**self.space.start, **self.space.at}, self.given)
+        return self._placed(self.start or {**self.space.start, **self.space.at})
+
+    def _rough(self, position: float) -> Point:
+        return self.space.along(self._origin, self.direction, position / 2)
 
     def _seconds(self, position: int) -> float:
-        return self.space.seconds_at(self.space.along(self._origin, self.direction, position / 2))
+        return self.space.seconds_at(self._rough(position))
+
+    def _height(self, position: int) -> float:
+        """The logarithm of the bound."""
+        with np.errstate(all="ignore"), suppress(ArithmeticError):
+            terms = terms_of(self.bound(self.space.values(self._rough(position))))
+            return float(np.log(float(sum(terms))))
+        return np.inf
 
     def _furthest(self, first: int, last: int, seconds: float) -> int:
+        """A geometric bound ends the ray before it leaves the range of a double's digits."""
+        origin = self._height(0)
         while first < last and self._seconds(first + 1) <= seconds:
+            if not abs(self._height(first + 1) - origin) < RESOLVED and np.isfinite(origin):
+                break
             first += 1
         return first
 
@@ -161,21 +208,49 @@ class Ray:
     def _end(self) -> int:
         """0 for a ray that is too dear. Beyond the quick profile, a short one may cost extra."""
         seconds = self.profile.pick(*self.space.seconds)
-        if self._seconds(SHORTEST) > seconds * self.profile.pick(1, self.overdraft):
+        shortest = self._furthest(NARROWEST, SHORTEST, np.inf)
+        if self._seconds(shortest) > seconds * self.profile.pick(1, self.overdraft):
             return 0
-        return self._furthest(SHORTEST, FURTHEST, seconds)
+        return self._furthest(shortest, FURTHEST, seconds)
+
+    def _positions(self, reach: int) -> Sequence[float]:
+        end = self._end + reach
+        if end < SHORTEST:
+            return np.linspace(0, end, SHORTEST + 1).tolist() if end >= NARROWEST else []
+        return range(end, max(0, end - WIDEST) - 1, -1 if end < 8 else -2)[::-1]
+
+    @cached_property
+    def _known(self) -> dict[float, Point]:
+        return {}
+
+    def _distinct(self, positions: Sequence[float]) -> list[Point]:
+        """Rounding can make two points one, whose trials must not count twice."""
+        for position in set(positions) - self._known.keys():
+            self._known[position] = self._placed(self._rough(position))
+        points = {self._known[p][self.axis]: self._known[p] for p in positions}
+        return list(points.values()) if len(points) >= FEWEST_POINTS else []
 
     def points(self, reach: int) -> list[Point]:
-        if not self._end:
-            return []
-        end, stride = self._end + reach, 1 if self._end < 8 else 2
-        positions = range(end, max(0, end - WIDEST) - 1, -stride)[::-1]
-        along = (self.space.along(self._origin, self.direction, p / 2) for p in positions)
-        return [self.space.inside(point, self.given) for point in along]
+        return self._distinct(self._positions(reach))
+
+    def ladder(self, reach: int) -> list[Point]:
+        end = self._furthest(0, self._end + reach, np.inf)
+        return self._distinct(range(0, end + 1, 2)) or self.points(reach)
 
     def lengthened(self, reach: int, study: Study) -> int:
         end, seconds = self._end + reach, self.profile.pick(*self.space.seconds)
         if self._seconds(end + 1) > DEARER**2 * seconds:
             return reach
-        dearest = min(DEARER * self._seconds(end), DEARER**2 * seconds)
-        return self._furthest(end + 1, end + SHORTEST, dearest) - self._end
+        dearest = min(max(DEARER * self._seconds(end), self._seconds(end + 1)), DEARER**2 * seconds)
+        return self._furthest(end, end + SHORTEST, dearest) - self._end
+
+    def shortened(self, reach: int, kept: int) -> int:
+        positions = self._positions(reach)
+        return min(reach - 1, max(NARROWEST, int(positions[max(kept - 1, 0)])) - self._end)
+
+    def lowered(self, falling: Iterable[Direction]) -> "Ray":
+        """The same ray from a start at which the bound is smaller, as far as cost allows."""
+        starts = (self.space.along(self._origin, ray, far) for ray in falling for far in (2, 4, 6))
+        rays = (replace(self, start=start) for start in starts)
+        affordable = (ray for ray in rays if ray.points(0))
+        return min(affordable, key=lambda ray: ray._height(SHORTEST), default=self)
