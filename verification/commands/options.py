@@ -70,6 +70,12 @@ def claims_files(arguments: argparse.Namespace) -> list[Path]:
     return list(dict.fromkeys(arguments.claims or []))
 
 
+def places(arguments: argparse.Namespace) -> list[str]:
+    """The words with which a further command finds the same claims and the same folder."""
+    words = [word for file in claims_files(arguments) for word in ("--claims", str(file))]
+    return words + ["--out", str(arguments.out)] * (arguments.out != DEFAULT_FOLDER)
+
+
 def catalogue(arguments: argparse.Namespace) -> Catalogue:
     return load_file(*files) if (files := claims_files(arguments)) else paper_catalogue()
 

@@ -14,7 +14,6 @@ from verification.harness._results import folder, merge, results
 from verification.harness._results.merge import Document
 from verification.harness._results.outputs import Outputs
 from verification.harness._run.catalogue import Catalogue
-from verification.harness._run.judge import judge
 from verification.harness._run.runner import Progress, Run
 from verification.harness._run.workers import Pool, local_pool
 from verification.provenance import claims_code, provenance
@@ -67,6 +66,8 @@ class Publisher:
 
     def evaluate(self, progress: Progress, more: Pool | None = None) -> Document:
         """The results of this run alone. `more` runs the further trials that a verdict needs."""
+        from verification.harness._run.judge import judge  # loads every kind of check
+
         run, names = self.run, [file.name for file in self.files]
         findings = judge(
             run,

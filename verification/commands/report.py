@@ -41,7 +41,8 @@ def execute(arguments: argparse.Namespace) -> int:
         if "paper" not in document and not own_claims:  # earlier releases knew one paper only
             document["paper"] = results.about(options.paper_catalogue())
         page = write_report(document, out)
-        print_summary(document, everything=arguments.all or own_claims)
+        places = options.places(arguments) * (own_claims == bool(arguments.claims))
+        print_summary(document, everything=arguments.all or own_claims, options=places)
     print(f"Report: {page}")
     return 0
 

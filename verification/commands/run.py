@@ -82,7 +82,8 @@ def execute(arguments: argparse.Namespace) -> int:
         Request.of(run, own_claims=own_claims, finished=True).record(store)  # with further looks
     if store.damaged:
         print(f"Damaged trials that were recomputed: {len(store.damaged)}", file=sys.stderr)
-    print_summary(document, everything=arguments.all or bool(arguments.patterns) or own_claims)
+    everything = arguments.all or bool(arguments.patterns) or own_claims
+    print_summary(document, everything=everything, options=options.places(arguments))
     _print_kept(whole, out)
     print(f"Report: {page}")
     if file and arguments.update_reference:

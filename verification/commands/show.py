@@ -2,20 +2,27 @@
 
 import argparse
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from verification import reference
 from verification.commands import options
+from verification.harness._claims.claim import Claim, Role
 from verification.harness._results import merge, results
+from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.reach import Reach
-from verification.report import print_claim
+from verification.report import cards, print_claim
+from verification.report.blocks import Text
+from verification.report.view import View, basis, outcome
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("id", metavar="ID", help="a claim's id, label or number")
     options.add_claims(parser)
     options.add_out(parser)
+    purpose = "also show how it was sampled, its tables, and what uses it"
+    parser.add_argument("--all", action="store_true", help=purpose)
 
 
 def latest(out: Path, id: str) -> dict[str, Any]:
@@ -30,33 +37,62 @@ def latest(out: Path, id: str) -> dict[str, Any]:
 
 def execute(arguments: argparse.Namespace) -> int:
     catalogue, out = options.catalogue(arguments), arguments.out
-    claim, others = catalogue.find(arguments.id), catalogue.claims.values()
-    entry = results.plain(results.declaration(claim)) | {
-        "used_by": [other.id for other in others if claim.id in other.uses],
-        "corrected_by": [other.id for other in others if other.corrects == claim.id],
-        "reference": reference.verdicts(catalogue.reference).get(claim.id),
-    }
-    if not (found := latest(out, claim.id)):
-        print_claim(entry)
-        print(f"No result in {out} yet; `{_command(claim.id, arguments)}` makes one.")
-        return 0
-    run = found["run"]
-    is_stale = run["claims"][claim.id] != merge.fingerprint(catalogue, claim.id, Reach())
-    is_restated = any(found[name] != entry[name] for name in ("formula", "hypotheses"))
-    if is_stale:
-        found["verdict"] = f"stale (was {found['verdict']})"
-    with results.blaming(out / results.FILE):
-        print_claim(entry if is_restated else found | entry)
-    print(f"Run of {run['date']}, profile {run['profile']}, seed {run['seed']}.")
-    if is_stale:
+    claim, path = catalogue.find(arguments.id), out / results.FILE
+    command = shlex.join(["bmcbd-verify", "run", claim.id, *options.places(arguments)])
+    entry, found = results.plain(results.declaration(claim)), latest(out, claim.id)
+    with results.blaming(path):
+        view = View(results.read(path)) if path.exists() else None
+        entry["related"] = _related(catalogue, claim, view, everything=arguments.all)
+        if not found:
+            print_claim(entry, everything=arguments.all)
+            print(f"No result in {out} yet; `{command}` makes one.")
+            return 0
+        run = found["run"]
+        found["stale"] = run["claims"][claim.id] != merge.fingerprint(catalogue, claim.id, Reach())
+        wording = ("formula", "text", "hypotheses")
+        is_restated = any(found.get(name, "") != entry[name] for name in wording)
+        print_claim(entry if is_restated else found | entry, everything=arguments.all)
+    rest = "" if arguments.all else " --all shows the rest."
+    print(f"Run of {run['date']}, profile {run['profile']}, seed {run['seed']}.{rest}")
+    if found["stale"]:
         cause = "another statement" if is_restated else "other code or library versions"
-        print(f"Its result is {found['verdict']}: it was reached with {cause}.")
-        print(f"`{_command(claim.id, arguments)}` renews it.")
+        print(f"Its result is stale (was {found['verdict']}): it was reached with {cause}.")
+        print(f"`{command}` renews it.")
+    elif view and view.by_id[claim.id] in view.open_claims():
+        view.options = options.places(arguments)
+        print(f"`{view.further_command(found)}` might settle it.")
     return 0
 
 
-def _command(id: str, arguments: argparse.Namespace) -> str:
-    words = ["bmcbd-verify", "run", id]
-    words += [word for file in options.claims_files(arguments) for word in ("--claims", str(file))]
-    words += ["--out", str(arguments.out)] * (arguments.out != options.DEFAULT_FOLDER)
-    return shlex.join(words)
+def _related(
+    catalogue: Catalogue, claim: Claim, view: View | None, *, everything: bool
+) -> dict[str, Text]:
+    """Other claims, each with the verdict that the folder holds of it."""
+
+    def judged(ids: Iterable[str]) -> Text:
+        known = view.by_id if view else {}
+        states = {id: known.get(id) and (outcome(known[id]), basis(known[id])) for id in ids if id}
+        groups = {state: [id for id in states if states[id] == state] for state in states.values()}
+        return "; ".join(
+            ", ".join(ids) + (f" ({', '.join(filter(None, state))})" if state else "")
+            for state, ids in groups.items()
+        )
+
+    others = [other for other in catalogue.claims.values() if other is not claim]
+    is_numbered = claim.number and claim.role == Role.STATEMENT
+    name = claim.role, claim.kind, claim.number
+    related = {
+        "Other parts": judged(
+            c.id for c in others if is_numbered and (c.role, c.kind, c.number) == name
+        ),
+        "Step of": judged([claim.proves]),
+        "Corrects": judged([claim.corrects]),
+        "Corrected by": judged(other.id for other in others if other.corrects == claim.id),
+        "Uses": judged(claim.uses),
+        "Rests on": cards.chain(view, {"id": claim.id}) if view else "",
+    }
+    more: dict[str, Text] = {
+        "Used by": judged(other.id for other in others if claim.id in other.uses),
+        "Reference": reference.verdicts(catalogue.reference).get(claim.id),
+    }
+    return related | more if everything else related

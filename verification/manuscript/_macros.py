@@ -51,8 +51,8 @@ class Expander:
         outer, self.stream, self.out = (self.stream, self.out), Stream(tokens), []
         while self.stream.waiting:
             token = self.stream.next()
-            if isinstance(token, Located):
-                self.place, self._steps = token.place, 0
+            if isinstance(token, Located) and token.place:  # met for the first time
+                self.place, token.place, self._steps = token.place, "", 0
             meaning = self.commands.get(token) or self.scope.get(token) if token[0] in "\\{}" else 0
             if not meaning or isinstance(token, Inert):
                 self.out.append(token)
@@ -85,8 +85,10 @@ class Expander:
         for token in body:
             index = next(body, "") if token == "#" else ""
             is_argument = index.isdecimal() and 0 < int(index) <= len(arguments)
-            tokens += map(_unplaced, arguments[int(index) - 1]) if is_argument else [token]
-        self._steps += 1 + len(tokens)
+            tokens += arguments[int(index) - 1] if is_argument else [token]
+        self._steps += (
+            1 + len(macro.body) + len(tokens) // 100
+        )  # an argument may be a whole section
         if self._steps > MOST_STEPS:
             raise UsageError(f"the macro {name} expands without end")
         self.stream.push(*tokens)
@@ -115,7 +117,8 @@ class Expander:
             unknown = (t for t in meaning.body if isinstance(t, Located) and t not in self.scope)
             if any(map(_LOW_LEVEL.fullmatch, unknown)):
                 return
-            meaning = Macro(list(map(_unplaced, meaning.body)), meaning.ends, meaning.default)
+            body = [str(token) if isinstance(token, Located) else token for token in meaning.body]
+            meaning = Macro(body, meaning.ends, meaning.default)
         for level in self.scope.maps if everywhere else self.scope.maps[:1]:
             level[name] = meaning
 
@@ -249,8 +252,3 @@ class Expander:
     def do_endinput(self) -> None:
         while self.stream.peek() not in ("", END_OF_FILE):
             self.stream.next()
-
-
-def _unplaced(token: str) -> str:
-    """Without its place in a file, which says nothing of where a macro is used."""
-    return token if isinstance(token, Inert) else str(token)

@@ -94,6 +94,7 @@ class Notice:
 @dataclass(frozen=True)
 class Bullets:
     items: Sequence[Text]
+    numbered: bool = False
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,20 @@ class Table:
     name: str = ""  # of its files under `tables/`; without one it gets none
     folded: bool = False
 
+    @property
+    def is_only_linked(self) -> bool:
+        """A very long table of details is left to its own files."""
+        return self.folded and bool(self.name) and len(self.rows) > 300
+
+    @property
+    def rows_in_print(self) -> list[list[Text]]:
+        """A claim is named once, however many rows it has."""
+        above: list[Text] = [None, *(row[0] for row in self.rows)]
+        return [
+            ["" if isinstance(first, Ref) and first == previous else first, *rest]
+            for (first, *rest), previous in zip(self.rows, above, strict=False)
+        ]
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -150,6 +165,7 @@ class Node:
     uses: Sequence[str]  # ids of other nodes
     headline: bool
     derived_from: Sequence[str] = ()  # those of `uses` from which a solver derives it
+    flaw: tuple[str, str] = ("", "")  # "broken" or "repaired", and the words of its mark
 
 
 @dataclass(frozen=True)
@@ -175,7 +191,8 @@ class Card:
     ref: Ref
     role: str
     verdict: str
-    formula: str
+    grounds: str
+    wording: Sequence["Block"]
     blocks: Sequence["Block"]
 
 

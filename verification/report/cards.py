@@ -4,6 +4,7 @@ from verification.harness._results import merge
 from verification.report import provenance, tables
 from verification.report.blocks import (
     Block,
+    Bullets,
     Card,
     Code,
     Entry,
@@ -18,9 +19,10 @@ from verification.report.blocks import (
     Strong,
     Text,
     filled,
+    introduced,
 )
-from verification.report.view import View, is_study, outcome, reference
-from verification.report.wording import counted, joined, number, prose, share
+from verification.report.view import View, basis, grounds, is_study, outcome, reference
+from verification.report.wording import counted, joined, listed, number, prose, share
 
 SEARCH_ENDS = {"climbing": "; still climbing", "equality": "; a case of equality"}
 
@@ -68,7 +70,7 @@ def as_coded(claim: Entry) -> Facts:
 
 
 def statement(claim: Entry) -> list[Block]:
-    return filled(Formula(claim["formula"]), as_coded(claim), Paragraph(verdict(claim)))
+    return filled(*wording(claim), as_coded(claim), Paragraph(verdict(claim)))
 
 
 def verdict(claim: Entry) -> Text:
@@ -85,15 +87,63 @@ def result(claim: Entry) -> Facts:
         printed, sharp = (number(claim[f"{kind}_constant"]) for kind in ("printed", "sharp"))
         ratio += f"; the constant, printed as {printed}, must be at least {sharp}"
     ratio += SEARCH_ENDS.get(claim.get("search", ""), "") * bool(ratio)
-    proof = claim.get("proof")
+    rarest = claim.get("smallest_probability")
     return Facts(
         {
             "Verdict": verdict(claim),
-            "Evidence": f"{claim['evidence']}; {trials}",
+            "Grounds": basis(claim),
+            "Evidence": f"{claim['evidence']}; {trials}" * bool(claim["trials"]),
             "Worst ratio": ratio,
-            "Proof": proof and f"By {proof['method']}. {proof['scope']}",
+            "Rarest event": rarest and f"tested down to a probability of {number(rarest, 2)}",
+            "Not proved": claim.get("unproved"),
         }
     )
+
+
+def proof(claim: Entry) -> list[Block]:
+    """As a referee would read it. Only a proof of the claim as stated is headed as one."""
+    if not (found := claim.get("proof")):
+        return []
+    name = "Proof." if grounds(claim) == "proof" else "An argument, short of a full proof."
+    facts: dict[str, Text] = {
+        "Assumes": joined(found.get("hypotheses", []), "; "),
+        "Premises": joined(found.get("premises", [])),
+    }
+    return filled(
+        Paragraph([Strong(name), f" By {found['method']}. {found['scope']}"]),
+        Facts(facts),
+        Bullets(found.get("steps", []), numbered=True),
+        *introduced("The rules used:", Bullets(found.get("rules", []))),
+    )
+
+
+def suspect(claim: Entry) -> list[Block]:
+    if not (found := claim.get("suspect")):
+        return []
+    lead = f" {claim['id']} says left {found['relation']} right, but in double precision"
+    sides = [f"left  = {found['left']}", f"right = {found['right']}"]
+    lines = [*_packed(found["inputs"]), *sides]
+    return [Paragraph([Strong("Suspect inputs, not certified."), lead]), Listing(lines)]
+
+
+def remedy(view: View, claim: Entry) -> Text:
+    """Why a claim is open, and the command that might settle it."""
+    causes = {"stale": "Its claim or its code has changed.", "error": f"Crashed: {claim['reason']}"}
+    cause = causes.get(outcome(claim), claim["reason"]).rstrip(".")
+    if outcome(claim) in ("inconclusive", "not reproduced") and view.is_exhausted(claim):
+        return [cause, ". No larger profile is left to try."]
+    needs_mending = outcome(claim) == "error" or "suspect" in claim
+    advice = "Mend its code, and try " if needs_mending else "Try "
+    return [cause, ". ", advice, Code(view.further_command(claim))]
+
+
+def chain(view: View, claim: Entry) -> Text:
+    """The state of all that a statement rests on."""
+    if (found := view.chains.get(claim["id"], {"links": 0}))["links"] <= 1:
+        return ""
+    places = listed(view.brief_refs(view.flaws(claim, found["status"]), tersely=True), most=3)
+    size = counted(found["links"] - 1, "claim")
+    return [size, ": ", Mark(found["status"]), [" in ", places] if places else ""]
 
 
 def picture(claim: Entry, prefix: str = "claim") -> Picture:
@@ -176,8 +226,7 @@ def _relations(view: View, claim: Entry) -> Facts:
     facts: dict[str, Text] = {
         name: joined(map(view.ref, filter(None, ids)), "; ") for name, ids in related.items()
     }
-    if (chain := view.chains.get(id)) and chain["links"] > 1:
-        facts["Chain"] = [Mark(chain["status"]), f" {chain['links']} links"]
+    facts["Rests on"] = chain(view, claim)
     if len(view.runs) > 1:
         facts["Run"] = provenance.run_in_brief(merge.run_of(view.results, id))
     return Facts(facts)
@@ -190,7 +239,11 @@ def card(view: View, claim: Entry) -> Card:
         result(claim),
         _relations(view, claim),
         *counterexample(claim.get("counterexample")),
+        *suspect(claim),
+        *proof(claim),
         Paragraph(above) if is_study(claim) and outcome(claim) != "not run" else exhibits(claim),
         commands(view, claim),
     )
-    return Card(reference(claim), claim["role"], outcome(claim), claim["formula"], blocks)
+    return Card(
+        reference(claim), claim["role"], outcome(claim), basis(claim), wording(claim), blocks
+    )

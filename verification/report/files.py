@@ -40,8 +40,8 @@ def _contents(view: View) -> Iterator[tuple[str, str]]:
     if note.is_due(view):
         yield note.FILE, note.as_latex(view)
     for claim in view.claims:
-        if proof := claim.get("proof"):
-            yield tables.proof_file(claim), proof["smtlib"]
+        if script := claim.get("proof", {}).get("smtlib"):
+            yield tables.proof_file(claim), script
     for block in walk(documents.values()):  # the page holds its figures itself
         if isinstance(block, Picture | ProofMap):
             yield f"plots/{block.name}.svg", pages.as_svg(block)

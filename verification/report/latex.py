@@ -131,7 +131,7 @@ def as_latex(table: Table) -> str:
         # The braces keep a leading [ or * from being read as an option of the line break.
         " & ".join(f"{start}{{{escaped(cell)}}}" for start, cell in zip(starts, row, strict=True))
         + r" \tabularnewline"
-        for row in [table.columns, *table.rows]
+        for row in [table.columns, *table.rows_in_print]
     )
     lines = [
         f"% Needs {PACKAGES}. Wide tables want a landscape page.",

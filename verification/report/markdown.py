@@ -28,8 +28,6 @@ from verification.report.blocks import (
 )
 from verification.report.wording import GLUE, counted, numeric_columns, one_line, plain
 
-MOST_ROWS = 300  # a longer table is linked, not repeated
-
 # Only what could be read as markup is escaped, so that the source stays readable too.
 _MARKUP = re.compile(
     r"""[\\`*~$]
@@ -82,7 +80,8 @@ def _fenced(lines: list[str], language: str) -> str:
 def _grid(table: Table) -> str:
     """The table and its note, without a title."""
     header, *rows = (
-        [_inline(cell).replace("|", r"\|") for cell in row] for row in [table.columns, *table.rows]
+        [_inline(cell).replace("|", r"\|") for cell in row]
+        for row in [table.columns, *table.rows_in_print]
     )
     align = ["right" if is_numeric else "left" for is_numeric in numeric_columns(table)]
     text = tabulate(rows, header, "pipe", colalign=align, disable_numparse=True)
@@ -106,15 +105,15 @@ def _parts(block: Block, depth: int) -> Iterator[str]:
             yield _line(text)
         case Notice(text):
             yield f"> **{_inline(text)}**"
-        case Bullets(items):
-            yield "\n".join(f"- {_line(item)}" for item in items)
+        case Bullets(items, numbered):
+            yield "\n".join(f"{'1.' if numbered else '-'} {_line(item)}" for item in items)
         case Facts():
             yield "\n".join(f"- **{name}:** {_inline(text)}" for name, text in block.given)
         case Formula(latex):
             yield _fenced([one_line(latex)], "math")
         case Listing(lines):
             yield _fenced(list(lines), "text")
-        case Table(folded=True) if block.name and len(block.rows) > MOST_ROWS:
+        case Table(is_only_linked=True):
             size = counted(len(block.rows), "row")
             yield f"[{_escaped(block.title)}](tables/{quote(block.name)}.md) ({size})"
         case Table(folded=True):

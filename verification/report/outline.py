@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from verification.report import cards, errata, provenance, scaling, tables
-from verification.report.answers import answers
+from verification.report.answers import answers, main_theorems
 from verification.report.blocks import (
     Block,
     Code,
@@ -16,6 +16,7 @@ from verification.report.blocks import (
     Paragraph,
     Picture,
     Section,
+    Table,
     Text,
     filled,
     introduced,
@@ -25,7 +26,7 @@ from verification.report.view import View, is_study, outcome, reference, tally
 from verification.report.wording import counted, joined
 
 MEANINGS = {
-    "holds": "Survived a check that had the power to fail. Evidence, unless it carries a proof.",
+    "holds": "Survived a check that had the power to fail. Evidence, unless it is proved.",
     "refuted": "A counterexample meets every printed hypothesis, or a statistical test rejects it.",
     "inconclusive": "The interval or the bracket is too wide to say.",
     "not reproduced": "Decisively missed in our setting, which the source leaves partly open.",
@@ -64,16 +65,23 @@ def errata_letter(view: View) -> Section:
 
 def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]) -> Section:
     meanings = Facts({verdict.capitalize(): MEANINGS[verdict] for verdict in tally(view.claims)})
+    still_open: list[list[Text]] = [
+        [reference(c), Mark(outcome(c)), cards.remedy(view, c)] for c in view.open_claims()
+    ]
+    first = filled(*answers(view), main_theorems(view))
     sections = {
         "Map of the proof": _map(view),
         "Statements": _statements(view),
         "Errata": _errata(view, errata_details),
+        "Open claims": filled(
+            Table("", ["Claim", "Verdict", "Cause, and what to try"], still_open)
+        ),
         "Sharp constants": _constants(view),
         "Scaling": scaling.rates(view),
         "What is needed": scaling.needs(view),
         "Proofs": introduced(
-            "A solver has shown these for all values in the stated scope. Each file holds the "
-            "negated claim, for any solver to find unsatisfiable.",
+            "Each of these was shown for all values in its scope, and its entry under “All claims” "
+            "gives the steps. A file holds what a solver found unsatisfiable on the way.",
             tables.proofs(view),
         ),
         "When the theory applies": _applicability(view),
@@ -94,10 +102,8 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
     elif view.is_all("scaling"):
         title, opening = "Scaling report", [body.pop("Scaling"), body.pop("What is needed")]
     else:
-        return Section(
-            "Verification report", filled(*_preamble(view), *answers(view), *body.values())
-        )
-    brief = Section("In brief", answers(view), anchor="in-brief")
+        return Section("Verification report", filled(*_preamble(view), *first, *body.values()))
+    brief = Section("In brief", first, anchor="in-brief")
     return Section(title, filled(*_preamble(view), *opening, brief, *body.values()))
 
 
@@ -133,11 +139,10 @@ def unfinished(progress: Entry) -> str:
 def _map(view: View) -> list[Block]:
     return introduced(
         "Each box is a statement, with its verdict and those of the steps of its proof. An arrow "
-        "leads down to what the proof uses; arrows that follow from others are left out. A "
-        "statement's chain is itself and all that it rests on. It is clean if every link holds, "
-        "and repaired if each refuted link has a correction that holds and whose hypotheses are "
-        "supplied where it is used. It is broken if a refuted link has no such correction, and "
-        "open while any link is undecided or not run.",
+        "leads down to what the proof uses; arrows that follow from others are left out. A mark "
+        "above a box names something false that it rests on: ✗ if nothing repairs that, and ↻ if "
+        "a correction holds. A statement's chain is itself and all that it rests on. The chain is "
+        "clean if all of that holds, and open while any of it is undecided or not run.",
         outline_of(view),
         tables.chains(view),
     )

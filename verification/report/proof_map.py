@@ -35,7 +35,19 @@ def outline_of(view: View) -> ProofMap | None:
         counts = {"proved": len(proved)} if proved else {}
         counts |= tally(step for step in steps if step not in proved)
         verdict, is_main = outcome(statement), statement["headline"]
-        return Node(reference(statement), verdict, counts, uses, is_main, others(derived))
+        return Node(
+            reference(statement), verdict, counts, uses, is_main, others(derived), flaw(statement)
+        )
+
+    def flaw(statement: Entry) -> tuple[str, str]:
+        """Of what has been repaired, only whole statements that are false are worth a mark."""
+        false = {each["id"] for each in view.false_statements()}
+        for state, shown in {"broken": set(homes.values()), "repaired": false}.items():
+            ids = dict.fromkeys(homes.get(id, "") for id in view.flaws(statement, state))
+            if below := [view.by_id[id] for id in ids if id in shown - {statement["id"]}]:
+                more = f" +{len(below) - 1}" * (len(below) > 1)
+                return state, f"rests on {below[0]['number'] or below[0]['id']}{more}"
+        return "", ""
 
     nodes = [node(statement) for statement in view.statements]
     return ProofMap(nodes) if len(nodes) > 1 and any(n.uses or n.steps for n in nodes) else None
@@ -56,6 +68,11 @@ class Box:
         return _lines(self.node.ref.title, ROOM, 10.5, "normal", most=2 if self.node.steps else 3)
 
     @property
+    def flaw(self) -> str:
+        state, words = self.node.flaw
+        return _lines(f"{SIGNS[state]} {words}", ROOM, 10.5, "bold", most=1)[0]
+
+    @property
     def steps_size(self) -> float:
         """The size of type at which the counts of its steps fit."""
         text = " ".join(f"{SIGNS[verdict]}{count} " for verdict, count in self.node.steps.items())
@@ -66,7 +83,8 @@ class Box:
 class Drawing:
     boxes: list[Box]
     arrows: dict[tuple[str, str], str]  # SVG paths, by the ids of the user and the used
-    derived: set[tuple[str, str]]  # the arrows that a solver has proved
+    derived: set[tuple[str, str]]  # the arrows along which a statement is derived
+    broken: set[str]  # the statements that are false, or rest on one that nothing repairs
     divider: float | None  # below it, the statements that have no arrow
     width: float
     height: float
@@ -125,6 +143,7 @@ def draw(proof_map: ProofMap) -> Drawing:
         boxes,
         {edge: _arrow(route) for edge, route in layout.routes.items()},
         {(node.ref.id, used) for node in nodes for used in node.derived_from},
+        {n.ref.id for n in nodes if n.verdict == "refuted" or n.flaw[0] == "broken"},
         divider=layers * DOWN - 8 if layers and alone else None,
         width=width,
         height=max(box.y for box in boxes) + BOX_HEIGHT + 4,

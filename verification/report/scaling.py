@@ -1,6 +1,5 @@
 """The rates: predicted and measured exponents, and what each statement needs."""
 
-from verification.harness._checks.rate import ALLOWANCE
 from verification.report import cards, tables
 from verification.report.blocks import (
     Block,
@@ -19,6 +18,8 @@ from verification.report.view import View, outcome, reference
 
 
 def rates(view: View) -> list[Block]:
+    from verification.harness._checks.rate import ALLOWANCE  # slow to import
+
     main = [_main(claim) for claim in view.headlines if claim.get("exponents")]
     exponents = introduced(
         "The excess is the exponent of left side / fastest term towards the end of the sweep, and "
@@ -30,7 +31,7 @@ def rates(view: View) -> list[Block]:
     )
     conjectures = introduced(
         "What would follow if the lemmas had the rates that the trials show. The derivations are "
-        "proved; their premises are only sampled, so these are conjectures.",
+        "checked, but their premises are only sampled, so these are conjectures.",
         *map(cards.study, view.tagged("conjecture")),
     )
     return introduced(
@@ -91,8 +92,8 @@ def needs(view: View) -> list[Block]:
     ]
     return introduced(
         "Each statement that holds was made stronger in several ways. A part is needed where the "
-        "form without it is refuted. It is not seen to be needed where that form holds on its own "
-        "rays, so the statement may be loose. Otherwise it is untested.",
+        "form without it is refuted. It is not seen to be needed where the trials did not break "
+        "that form, which does not show that the part can go. Otherwise it is untested.",
         Table("Stronger forms", ["Statement", *map(str.capitalize, statuses)], rows),
         *map(tables.needs_of, tried),
     )

@@ -14,7 +14,16 @@ from verification.report.blocks import (
     Table,
     Text,
 )
-from verification.report.view import View, is_ours, outcome, reference, role_of, tally
+from verification.report.view import (
+    View,
+    basis,
+    grounds,
+    is_ours,
+    outcome,
+    reference,
+    role_of,
+    tally,
+)
 from verification.report.wording import joined, listed, number, plain
 
 LONG = 15  # rows, beyond which a table of details starts out folded
@@ -50,13 +59,14 @@ def verdicts(view: View) -> Table:
             Code(claim["id"]),
             role_of(claim),
             Mark(outcome(claim)),
+            basis(claim),
             claim["evidence"],
             claim["trials"],
             claim.get("worst_ratio", ""),
         ]
         for claim in view.claims
     ]
-    columns = ["Claim", "Id", "Role", "Verdict", "Evidence", "Trials", "Worst ratio"]
+    columns = ["Claim", "Id", "Role", "Verdict", "Grounds", "Evidence", "Trials", "Worst ratio"]
     return Table("Verdicts", columns, rows, name="verdicts")
 
 
@@ -65,18 +75,25 @@ def statements(view: View) -> Table:
         [reference(s), Mark(outcome(s)), view.basis(s), joined(s["assumed"], "; ")]
         for s in view.statements
     ]
-    columns = ["Statement", "Verdict", "Basis", "Taken as read"]
+    columns = ["Statement", "Verdict", "Grounds", "Read with"]
     return Table("One verdict for each statement", columns, rows, name="statements")
 
 
 def proofs(view: View) -> Table:
     rows: list[list[Text]] = [
-        [reference(claim), proof["method"], proof["scope"], Code(proof_file(claim))]
+        [
+            reference(claim),
+            basis(claim),
+            proof["scope"],
+            proof["smtlib"] and Code(proof_file(claim)),
+        ]
         for claim in view.claims
         if (proof := claim.get("proof"))
     ]
-    columns = ["Claim", "Method", "Scope", "SMT-LIB file"]
-    return Table("Claims with a proof", columns, rows, name="proofs", folded=len(rows) > LONG)
+    columns = ["Claim", "Grounds", "Scope", "SMT-LIB file"]
+    return Table(
+        "Claims with a proof or a derivation", columns, rows, name="proofs", folded=len(rows) > LONG
+    )
 
 
 def proof_file(claim: Entry) -> str:
@@ -130,7 +147,11 @@ def chains(view: View) -> Table:
             Mark(outcome(view.by_id[id])),
             Mark(chain["status"]),
             chain["links"],
-            len(chain.get("proved", ())),
+            sum(
+                grounds(view.by_id[link]) == "proof"
+                for link in chain.get("proved", ())
+                if link in view.by_id
+            ),
             *(within(chain[state]) for state in ("broken", "repaired", "open")),
         ]
         for id, chain in view.chains.items()

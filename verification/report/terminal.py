@@ -8,11 +8,13 @@ from rich.console import Console
 from rich.text import Text as Styled
 from tabulate import tabulate
 
-from verification.report import cards, errata, tables
-from verification.report.answers import caveat, main_theorems
+from verification.harness._claims.claim import NOT_YET_CHECKED
+from verification.report import cards, tables
+from verification.report.answers import answers, main_theorems
 from verification.report.blocks import (
     Block,
     Bullets,
+    Code,
     Entry,
     Estimate,
     Facts,
@@ -26,13 +28,11 @@ from verification.report.blocks import (
     filled,
 )
 from verification.report.outline import unfinished
-from verification.report.view import View, outcome, reference, role_of
+from verification.report.view import View, basis, outcome, reference, role_of
 from verification.report.wording import GLUE, joined, numeric_columns, one_line, plain, unbroken
 
 WIDTH = 100
 LABEL_WIDTH = 14
-MOST_FINDINGS = 12
-READ_ON = "--all lists every claim, and `bmcbd-verify show V.1` explains one."
 COLOURS = {
     "green": r"\b(holds|clean)\b",
     "bold red": r"\b(refuted|broken)\b|(?<=  )error\b",
@@ -40,63 +40,47 @@ COLOURS = {
 }
 
 
-def print_summary(results: Entry, *, everything: bool = True) -> None:
-    """Last what matters most, where it stays on the screen. Without `everything`, the statements
-    stand for all the claims."""
-    view = View(results)
-    progress, found = results.get("unfinished"), errata.count(view)
-    findings = [f"{errata.link(each).text}. {each['title']}" for each in view.findings]
-    listed = (
-        Section(["Errata: ", found], filled(Listing(findings[:MOST_FINDINGS]))) if found else None
-    )
-    details: list[Block] = [_statements(view)]
-    if everything:
-        main = Section("Main theorems", main_theorems(view))
-        details = [_verdicts(view), _exponents(view), _contraction_factors(view), main]
-    counts = tables.counts(view)
+def print_summary(results: Entry, *, everything: bool = True, options: Sequence[str] = ()) -> None:
+    """The answers fit on one screen. With `everything`, each verdict and exponent comes first.
+
+    `options` are added to the commands that are suggested.
+    """
+    view, progress = View(results, options), results.get("unfinished")
+    suspects = [claim for claim in view.open_claims() if "suspect" in claim]
+    details: list[Block] = [_verdicts(view), _exponents(view), _contraction_factors(view)]
+    main = main_theorems(view)
+    sections = filled(*answers(view, in_full=everything), replace(main, blocks=main.blocks[:1]))
     _print(
-        *details,
-        listed,
-        replace(counts, title="", note=counts.note * everything),
-        Section("", [Paragraph(caveat(view)), *([] if everything else [Paragraph(READ_ON)])]),
+        *details * everything,
+        *(Section("", cards.suspect(claim)) for claim in suspects),
+        Section("", [block for section in sections for block in _run_in(section)]),
         Notice(unfinished(progress) if progress else ""),
     )
 
 
-def _statements(view: View) -> Table:
-    def row(statement: Entry) -> list[Text]:
-        chain = view.chains.get(statement["id"], {})
-        return [
-            statement["number"],
-            textwrap.shorten(one_line(statement["title"]), 48, placeholder="…"),
-            outcome(statement) + "*" * bool(statement["assumed"]),
-            chain["status"] if chain.get("links", 0) > 1 else "",
-        ]
-
-    note = "* With a hypothesis that is not stated, and that an expert would assume."
-    note *= any(statement["assumed"] for statement in view.statements)
-    return Table("", ["No.", "Statement", "Verdict", "Chain"], [*map(row, view.statements)], note)
+def _run_in(section: Block) -> list[Block]:
+    """A question and its answer share a line."""
+    match section:
+        case Section(title, [Paragraph(answer), *rest]):
+            return [Paragraph([title, " ", answer]), *rest]
+    return [section]
 
 
-def print_claim(entry: Entry) -> None:
-    """A declaration, with `used_by`, `corrected_by`, `reference` and any result."""
-    head: dict[str, Text] = {"Id": entry["id"], "Role": role_of(entry), "Formula": entry["formula"]}
-    relations: dict[str, Text] = {
-        "Tags": joined(entry["tags"]),
-        "Step of": entry["proves"],
-        "Corrects": entry["corrects"],
-        "Corrected by": joined(entry.get("corrected_by", [])),
-        "Uses": joined(entry["uses"]),
-        "Used by": joined(entry.get("used_by", [])),
-        "Reference": entry.get("reference"),
-    }
+def print_claim(entry: Entry, *, everything: bool = True) -> None:
+    """A declaration and any result, with the `related` claims by the name of their relation."""
+    wording = {"Statement": entry.get("text"), "Formula": entry["formula"]}
+    declared = cards.declaration(entry).named
+    brief = {name: declared[name] for name in ("Wording", "Hypotheses", "Note", "Where")}
+    more = {"Role": role_of(entry), **declared, "Tags": joined(entry["tags"])}
+    tables_shown = (each for each in cards.exhibits(entry).blocks if isinstance(each, Table))
     _print(
         Paragraph(reference(entry)),
-        Facts({**head, **cards.declaration(entry).named, **relations}),
+        Facts({"Id": entry["id"], **wording, **(more if everything else brief)}),
         cards.result(entry) if "verdict" in entry else None,
-        Section("", cards.counterexample(entry.get("counterexample"))),
-        *(exhibit for exhibit in cards.exhibits(entry).blocks if isinstance(exhibit, Table)),
-        tables.needs_of(entry),
+        Facts(entry.get("related", {})),
+        Section("", cards.counterexample(entry.get("counterexample")) + cards.suspect(entry)),
+        Section("", cards.proof(entry)),
+        *([*tables_shown, tables.needs_of(entry)] if everything else []),
     )
 
 
@@ -112,18 +96,19 @@ def print_table(table: Entry) -> None:
 def _verdicts(view: View) -> Table:
     rows: list[list[Text]] = [
         [
-            claim["number"],
-            claim["id"],
-            role_of(claim),
-            outcome(claim) + "*" * ("proof" in claim),
-            claim["trials"],
-            claim.get("worst_ratio", ""),
+            c["number"],
+            c["id"],
+            role_of(c),
+            outcome(c),
+            basis(c),
+            c.get("worst_ratio", ""),
         ]
-        for claim in view.claims
+        for c in view.claims
+        if outcome(c) != NOT_YET_CHECKED
     ]
     note = "Ratio is the worst left side / right side that was reached."
-    note += " * Proved." * any("proof" in claim for claim in view.claims)
-    return Table("", ["No.", "Id", "Role", "Verdict", "Trials", "Ratio"], rows, note)
+    columns = ["No.", "Id", "Role", "Verdict", "Grounds", "Ratio"]
+    return Table("", columns, rows, note * any(row[-1] for row in rows))
 
 
 def _exponents(view: View) -> Table:
@@ -176,6 +161,13 @@ def _wrapped(text: str, width: int = WIDTH, first: str = "") -> list[str]:
     )
 
 
+def _whole(text: Text) -> str:
+    """A command stays on one line, so that it can be copied."""
+    if isinstance(text, list):
+        return "".join(map(_whole, text))
+    return plain(text).replace(" ", GLUE) if isinstance(text, Code) else plain(text)
+
+
 def _lines(block: Block) -> Iterator[str]:
     match block:
         case Section(title, blocks):
@@ -184,9 +176,9 @@ def _lines(block: Block) -> Iterator[str]:
                 yield from _lines(inner)
         case Paragraph(text) | Notice(text):
             yield from _wrapped(plain(text))
-        case Bullets(items):
-            for item in items:
-                yield from _wrapped(plain(item), first="- ")
+        case Bullets(items, numbered):
+            for index, item in enumerate(items, start=1):
+                yield from _wrapped(_whole(item), first=f"{index:3}. " if numbered else "  - ")
         case Facts():
             for name, text in block.given:
                 yield from _wrapped(plain(text), first=f"{name}:".ljust(LABEL_WIDTH))

@@ -3,12 +3,13 @@
 import re
 import shlex
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from verification.harness._claims import causes
 from verification.harness._claims.causes import is_ours
 from verification.harness._claims.claim import NOT_YET_CHECKED
+from verification.harness._claims.trials import Profile
 from verification.harness._results import merge
 from verification.harness._results.results import PAPER_KEYS
 from verification.report.blocks import Entry, Ref
@@ -97,7 +98,9 @@ def tally(claims: Iterable[Entry]) -> dict[str, int]:
 
 
 class View:
-    def __init__(self, results: Entry) -> None:
+    def __init__(self, results: Entry, options: Sequence[str] = ()) -> None:
+        """`options` are the words that a further command needs, to find the files of this run."""
+        self.options = options
         self.results, self.runs = results, merge.runs(results)
         stale = {id for run in self.runs for id in run["stale"]}
         self.claims: list[Entry] = [
@@ -140,6 +143,18 @@ class View:
         """Those that are printed as statements, and refuted on any reading."""
         return [s for s in self.statements if outcome(s) == "refuted" and not s.get("paraphrase")]
 
+    def open_claims(self) -> list[Entry]:
+        """Those that were tried and have no verdict either way: crashes and suspects first."""
+        closed = ("holds", "refuted", "not run", NOT_YET_CHECKED)
+        claims = (claim for claim in self.claims if outcome(claim) not in closed)
+        return sorted(claims, key=lambda c: (c["verdict"] != "error", "suspect" not in c))
+
+    def flaws(self, statement: Entry, state: str) -> list[str]:
+        """The statements in which its proof has a link in this state; it may be among them."""
+        chains = (self.chains.get(id, {}) for id in statement.get("claims", [statement["id"]]))
+        links = (id for chain in chains for id in chain.get(state, ()))
+        return list(dict.fromkeys(map(self.statement_of, links)))
+
     def is_all(self, tag: str) -> bool:
         """Whether the latest run was of the claims with this tag."""
         latest = [self.by_id[id] for id in self.runs[-1]["claims"] if id in self.by_id]
@@ -161,12 +176,12 @@ class View:
         """By name and title. Of a claim outside this run only the id is known."""
         return reference(self.by_id[id]) if id in self.by_id else id
 
-    def brief_refs(self, ids: Iterable[str]) -> list[Ref | str]:
+    def brief_refs(self, ids: Iterable[str], *, tersely: bool = False) -> list[Ref | str]:
         """By name alone, and each name once: a statement may be checked in several parts."""
         refs: dict[str, Ref | str] = {}
         for id in ids:
             claim = self.by_id.get(id)
-            name = name_of(claim) or claim["title"] if claim else id
+            name = name_of(claim) or claim["id" if tersely else "title"] if claim else id
             refs.setdefault(name, Ref(id, name) if claim else id)
         return list(refs.values())
 
@@ -180,10 +195,24 @@ class View:
         run = merge.run_of(self.results, id)
         return self._command("run", id, "--profile", run["profile"], "--seed", str(run["seed"]))
 
+    def is_exhausted(self, claim: Entry) -> bool:
+        is_largest = merge.run_of(self.results, claim["id"])["profile"] == Profile.PAPER
+        return is_largest and claim["evidence"] != "unfinished" and "suspect" not in claim
+
+    def further_command(self, claim: Entry, *, alone: bool = True) -> str:
+        """The run that might settle an open claim."""
+        run, profiles = merge.run_of(self.results, claim["id"]), list(map(str, Profile))
+        needs_mending = outcome(claim) in ("stale", "error") or "suspect" in claim
+        step = not needs_mending and claim["evidence"] != "unfinished"
+        profile = profiles[min(profiles.index(run["profile"]) + step, len(profiles) - 1)]
+        profile = "paper" if "paper profile" in claim["reason"] and alone else profile
+        seed = ["--seed", str(run["seed"])] * bool(run["seed"])
+        return self._command("run", claim["id"], "--profile", profile, *seed, alone=alone)
+
     def replay_command(self, id: str) -> str:
         return self._command("replay", id)
 
-    def _command(self, verb: str, id: str, *options: str) -> str:
+    def _command(self, verb: str, id: str, *options: str, alone: bool = True) -> str:
         files = merge.run_of(self.results, id)["claims_files"]
-        own_claims = [word for file in files for word in ("--claims", file)]
-        return shlex.join(["bmcbd-verify", verb, id, *options, *own_claims])
+        places = self.options or [word for file in files for word in ("--claims", file)]
+        return shlex.join(["bmcbd-verify", verb, *[id] * alone, *options, *places])

@@ -1,4 +1,4 @@
-"""What the first release wrote still opens, and a run into its folder loses nothing."""
+"""What the releases wrote still opens, and a run into such a folder loses nothing."""
 
 import csv
 import json
@@ -60,6 +60,34 @@ def test_a_run_into_it_keeps_the_other_results_and_trials(out):
     assert stored_trials(out) > trials
     assert main(["export", str(out), "--to", str(out / "trials.csv")]) == 0
     assert {row[0] for row in exported(out / "trials.csv")} == {"claim", "mean", "half"}
+
+
+def test_a_folder_of_the_second_release_opens_whole(tmp_path, capsys):
+    second = RELEASED.with_name("released_second")
+    claims = ["--claims", str(second / "lemmas.py"), "--out", str(tmp_path)]
+    for name in ("results.json", *NAMES):
+        shutil.copy(second / name, tmp_path / NAMES.get(name, name))
+    before = json.loads((second / "results.json").read_bytes())
+    assert main(["report", str(tmp_path)]) == 0
+    with (tmp_path / "tables/verdicts.csv").open(encoding="utf-8") as table:
+        rows = [(row["Id"], row["Verdict"], row["Grounds"]) for row in csv.DictReader(table)]
+    assert rows == [
+        ("mean", "holds", "statistical test"),
+        ("half", "refuted", "counterexample"),
+        ("whole", "holds", "accepted by a solver"),
+    ]
+    assert (tmp_path / "proofs/whole.smt2").read_text("utf-8") == before["claims"][2]["proof"][
+        "smtlib"
+    ]
+    assert "Halves are small" in (tmp_path / "errata.md").read_text("utf-8")
+    assert main(["show", "whole", *claims]) == main(["replay", "half", *claims]) == 0
+    assert before["claims"][2]["proof"]["scope"][:30] in " ".join(capsys.readouterr().out.split())
+    assert main(["export", str(tmp_path), "--to", str(tmp_path / "trials.csv")]) == 0
+    assert exported(tmp_path / "trials.csv") == exported(second / "trials.csv")
+    assert main(["run", "mean", *claims, "--jobs", "1"]) == 0
+    assert (
+        json.loads((tmp_path / "results.json").read_bytes())["claims"][1:] == before["claims"][1:]
+    )
 
 
 def test_its_baseline_serves_the_gate(capsys):

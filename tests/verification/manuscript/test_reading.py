@@ -163,6 +163,12 @@ def test_inputs_are_followed_and_an_aux_file_is_trusted(paper):
     assert [s.number for s in found] == ["1.1", "Z.7"]
 
 
+def test_a_long_argument_is_no_endless_macro(paper):
+    body = r"\revised{" + "words " * 10_000 + "\n" + lemma("a") + "}"
+    (found,) = paper(body, SHARED + r"\newcommand\revised[1]{{\color{blue}#1}}").statements
+    assert found.where == "paper.tex:5"
+
+
 def test_numbers_in_a_class_that_is_not_known_are_called_a_guess(paper):
     assert "guess" in paper(L, "", "{journal}").remarks[0]
 
@@ -195,6 +201,7 @@ def test_other_encodings_and_line_ends_read_alike(paper, tmp_path, saved):
         (lemma("a", "$x"), r"paper.tex:4: a \$ is missing"),
         (r"\def\x{\x\x}\x", "expands without end"),
         (r"\def\x{\label{\x}}\x", "defined by itself"),
+        (r"\def\x#1{\x{#1#1}}\x{\y}", "expands without end"),
         (r"\iffalse", r"no \\fi"),
         pytest.param("x" * MOST_BYTES, "limit of 2,000,000 bytes", id="large"),
     ],

@@ -55,9 +55,9 @@ def test_the_filter_and_the_links_of_the_map(page, results):
     assert len(visible(page)) == len(results["claims"])
 
 
-def test_the_first_screen_has_four_answers_and_text_stays_text(page, awkward):
+def test_the_first_screen_has_five_answers_and_text_stays_text(page, awkward):
     boxes = [answer.bounding_box() for answer in page.locator(".answer").all()]
-    assert len(boxes) == 4
+    assert len(boxes) == 5
     assert all(box["y"] + box["height"] <= 800 for box in boxes)
     assert awkward in page.locator("[id='claim-awkward:text'] .head").inner_text()
     assert page.locator("i").count() == 0

@@ -14,6 +14,7 @@ from verification.harness._results import merge
 from verification.report import write_report
 
 DOCUMENTS = ("index.html", "report.md", "errata.md")
+QUESTIONS = ["What is false?", "What is proved?", "What is only sampled?", "What is open?"]
 REFERENCE = Path(__file__).parents[3] / "reports" / "verification"
 
 
@@ -29,10 +30,10 @@ def headings(text, level=2):
     return re.findall(rf"^{'#' * level} (.*)", text, re.MULTILINE)
 
 
-def test_the_summary_begins_with_the_main_theorems(report):
+def test_the_summary_begins_with_what_is_false_proved_and_sampled(report):
     text = read(report / "report.md")
-    assert headings(text)[0] == "Do the main theorems stand?"
-    assert re.search(r"Theorem I\.1.*holds.*repaired", text.split("\n## ")[1])
+    assert headings(text)[:5] == [*QUESTIONS, "Do the main theorems stand?"]
+    assert re.search(r"Theorem I\.1.*holds.*repaired", text.split("\n## ")[5])
     assert "evidence, not proof" in text
 
 
@@ -45,7 +46,7 @@ def test_errata_are_merged_by_cause_and_leave_out_our_own_failures(report, resul
     assert re.search(r"x is scaled up.*I\.5.*Sixths are smaller.*holds", text)
     assert re.search(r"(?s)## Misprints.*A slip.*the second display", text)
     assert "promise" not in text
-    assert "A promise" in read(report / "report.md").split("## What is loose?")[0]
+    assert "no errata: broken-promise" in read(report / "report.md").split("## What is proved?")[0]
 
 
 def test_an_erratum_has_all_that_an_author_needs(report, results):
@@ -90,6 +91,7 @@ def test_a_statement_that_fails_to_the_letter_shows_one_verdict(report):
 
 def test_each_proof_is_exported(report, results):
     proofs = {c["id"]: c["proof"]["smtlib"] for c in results["claims"] if "proof" in c}
+    proofs = {id: script for id, script in proofs.items() if script}
     assert proofs
     assert {path.stem: read(path) for path in (report / "proofs").iterdir()} == proofs
 
@@ -156,8 +158,7 @@ def test_a_users_run_says_nothing_of_the_paper(only, tmp_path):
 def test_empty_sections_are_left_out(only, tmp_path):
     write_report(only("token"), tmp_path)
     text = read(tmp_path / "report.md")
-    questions = ["What is wrong?", "How hard was this checked?"]
-    assert headings(text) == [*questions, "Experiments", "All claims", "Provenance"]
+    assert headings(text) == [*QUESTIONS, "Experiments", "All claims", "Provenance"]
     assert "1 was not run" in text
 
 
@@ -165,7 +166,7 @@ def test_a_crashed_check_is_on_the_first_screen(only, tmp_path):
     results = only("roomy")
     results["claims"][0] |= {"verdict": "error", "evidence": "crash", "reason": "It divided by 0."}
     write_report(results, tmp_path)
-    assert "crashed: I.2" in read(tmp_path / "report.md").split("\n## ")[1]
+    assert "roomy: Crashed: It divided by 0" in read(tmp_path / "report.md").split("\n## ")[4]
 
 
 def test_an_unfinished_run_says_so_first(results, tmp_path):

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from verification.report import print_claim, print_counterexample, print_summary, print_table
 from verification.report.view import outcome, role_of
 
@@ -9,7 +11,7 @@ def entry(results, id):
 
 
 def test_the_summary_fits_and_cuts_no_id(results, capsys):
-    entry(results, "untypeset")["id"] = "an-identifier-" * 3 + "long"
+    entry(results, "untypeset")["id"] = "an-identifier-" * 2 + "rather-long"
     entry(results, "main")["exponents"] *= 12
     print_summary(results)
     text = capsys.readouterr().out
@@ -18,34 +20,59 @@ def test_the_summary_fits_and_cuts_no_id(results, capsys):
     for claim in results["claims"]:
         assert re.search(rf" {claim['id']} +{role_of(claim)} +{outcome(claim)}", text)
     assert re.search("broken-promise +our claim +refuted", text)
-    assert re.search("token +experiment +not run +0", text)
+    assert re.search("token +experiment +not run", text)
 
 
-def test_by_default_statements_and_findings_stand_for_all_claims(results, capsys):
+def test_by_default_the_summary_fits_on_one_screen(results, capsys):
+    results["findings"] *= 10
+    for claim in results["claims"][4:]:
+        claim |= {"verdict": "inconclusive"} if claim["verdict"] == "holds" else {}
     print_summary(results, everything=False)
     text = capsys.readouterr().out
-    assert re.search(r"I\.5 .* holds\*", text)
+    assert len(text.splitlines()) <= 30
     assert "F1. Halves and quarters" in text
-    assert "--all" in text
     assert "wrong-step" not in text
 
 
-def test_the_summary_has_ratios_exponents_factors_chains_and_counts(results, capsys):
+def test_an_open_claim_has_its_cause_its_command_and_its_suspect(results, capsys):
+    suspect = {"inputs": ["x = 0.75"], "left": "3", "relation": "≤", "right": "2"}
+    entry(results, "roomy").update(verdict="inconclusive", reason="Too few trials.")
+    entry(results, "doubling").update(verdict="inconclusive", suspect=suspect)
+    print_summary(results, everything=False, options=["--claims", "a/b.py"])
+    text = " ".join(capsys.readouterr().out.split())
+    assert "Too few trials. Try bmcbd-verify run roomy --profile standard --claims a/b.py" in text
+    assert "x = 0.75 left = 3 right = 2" in text
+
+
+@pytest.mark.parametrize("grounds", ["proof", "cases", "derivation"])
+def test_a_proof_has_numbered_steps_and_only_a_whole_one_is_called_proved(only, capsys, grounds):
+    results = only("roomy")
+    steps = {"hypotheses": ["x is positive"], "steps": ["First.", "Second."], "rules": ["Weyl"]}
+    proof = {"method": "rules", "scope": "For all x.", "smtlib": "", **steps}
+    results["claims"][0] |= {"grounds": grounds, "proof": proof}
+    print_claim(results["claims"][0], everything=False)
+    text = capsys.readouterr().out
+    assert re.search(r"(?s)x is positive.*1\. First.*2\. Second.*Weyl", text)
+    assert ("proved" in text) == ("Proof." in text) == (grounds == "proof")
+    print_summary(results, everything=False)
+    assert f"What is proved? {int(grounds == 'proof')} of 1" in capsys.readouterr().out
+
+
+def test_the_summary_has_ratios_exponents_factors_and_chains(results, capsys):
     print_summary(results | {"unfinished": {"done": 1, "planned": 2}})
     text = capsys.readouterr().out
     assert re.search(r"roomy .* 0\.25\n", text)
     assert re.search(r"too-fast +n -0\.\d\d \(-1\.00\)", text)
     assert re.search(r"0\.25 \[0\.23, 0\.27\] +≤ 0\.5", text)
-    assert re.search(r"Theorem I\.1.*repaired", text)
-    assert re.search(r"Statements +5 +2 +3", text)
+    assert "Their proofs: 1 repaired" in text
     assert "unfinished: 1 of 2" in text
 
 
 def test_a_claim_is_printed_with_or_without_a_result(results, capsys):
-    claim = entry(results, "false") | {"corrected_by": ["doubling"], "reference": "refuted"}
+    claim = entry(results, "false") | {"related": {"Corrected by": "doubling"}}
     print_claim(claim)
     assert re.search(
-        r"(?s)x \\le x / 2.*doubling.*Verdict: +refuted.*left ", capsys.readouterr().out
+        r"(?s)x \\le x / 2.*Verdict: +refuted.*doubling.*left ", capsys.readouterr().out
     )
     found = ("verdict", "evidence", "reason", "trials", "counterexample")
     print_claim({name: value for name, value in claim.items() if name not in found})

@@ -16,7 +16,6 @@ from verification.harness._claims.claim import Claim
 from verification.harness._claims.errors import UsageError, describe
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Profile
-from verification.harness._results.chains import Proofs
 from verification.harness._results.folder import write_whole
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.runner import Run
@@ -56,6 +55,8 @@ def assemble(
 
 def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """The parts of a document that follow from its entries, which may come from several runs."""
+    from verification.harness._results.chains import Proofs  # loads every kind of check
+
     proofs = Proofs(
         catalogue.claims,
         {entry["id"]: Verdict(entry["verdict"]) for entry in entries},
