@@ -30,7 +30,7 @@ MOST_UNDECIDED = 0.5  # share of trials that a bracket may leave open in a claim
 MOST_KEPT = 256  # numbers in the inputs that a search keeps of its worst ratio
 EXTENSION = 400  # work for a search that is still climbing, for each of its `steps`
 ALLOWANCES = (  # work, by profile
-    {"draws": 2.5e5, "walks": 1.5e5, "restarts": 2e5},
+    {"draws": 2.5e5, "walks": 1.5e5, "restarts": 4e5},
     {"draws": 8e6, "walks": 8e6, "restarts": 6e6, "evolution": 2e6},
 )
 MOST_STEPS = (5, 70)  # the evaluations of each at most, in units of `steps`
@@ -88,7 +88,7 @@ class Inequality(Exact[Scenario]):
     def _sample(self, rng: np.random.Generator, work: float, steps: int, fewest: int) -> Row:
         with _quiet_tally(self) as tally:
             Campaign(tally, 0, rng, work, steps).scatter(fewest)
-            return _row(tally)
+            return _row(tally, _polished(tally, rng, work / 2, steps))
 
     def _climbs(
         self, tally: Tally, found: list[Reading], steps: int, rng: np.random.Generator
@@ -135,7 +135,8 @@ class Inequality(Exact[Scenario]):
                     else:
                         ascents += campaign.roam(globally=chosen == "evolution")
                 if way != "all" or tally.is_over:
-                    return _row(tally, ascents)
+                    break
+            return _row(tally, ascents + _polished(tally, rng, work / 2 * (way == "walks"), steps))
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         rows, draws = samples.rows, next(iter(samples)).rows[0]
@@ -179,6 +180,12 @@ def is_plainly_broken(row: Row) -> bool:
 def _quiet_tally(check: Inequality, seconds: float | None = None) -> Iterator[Tally]:
     with warnings.catch_warnings(action="ignore"):  # libraries remark on degenerate inputs
         yield Tally(check.evaluate, seconds)
+
+
+def _polished(tally: Tally, rng: np.random.Generator, work: float, steps: int) -> list[Ascent]:
+    links = list(tally.closest)
+    campaigns = (Campaign(tally, link, rng, work / len(links), steps) for link in links)
+    return [ascent for campaign in campaigns for ascent in campaign.polish()]
 
 
 def _top(links: Sequence[tuple[Reading, int]]) -> dict[str, Any]:

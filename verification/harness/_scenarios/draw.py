@@ -150,7 +150,7 @@ class Draw:
         The input is the factor F, so a singular matrix is exactly singular at 50 digits.
         """
         factor = self._record(name, Input("psd", self._entries(name, "psd", (size, size), real)))
-        return factor @ algebra.adjoint(factor)
+        return factor @ factor.conj().T
 
     def hermitian(self, name: str, size: int, *, real: bool = False) -> Array:
         """A Hermitian matrix, in general indefinite."""

@@ -5,6 +5,7 @@ work, so that a cheap claim is searched far more widely than a costly one in the
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -105,6 +106,21 @@ class Campaign:
                 walk(self._tally, start, self.link, steps, self._supply, away)
             self._pay(steps + 1, start)
 
+    def polish(self) -> list[Ascent]:
+        """Climb from the closest reading so far, unless it is a case of equality."""
+        start = self._tally.closest.get(self.link)
+        if not start or self._tally.is_over or is_equality(start.links[self.link]):
+            return []
+        return [self._climb(start, globally=False)] if self._affordable(start) else []
+
+    def _climb(self, start: Reading, *, globally: bool) -> Ascent:
+        steps = min(self._affordable(start), (400 if globally else 100) * _dimension(start))
+        method = evolve if globally else partial(ascend, thorough=True)
+        ascent = method(self._tally, start, self.link, steps, self.rng)
+        self._tally.offer(ascent.best)
+        self._pay(ascent.steps + 15, start)
+        return ascent
+
     def best_start(self, found: list[Reading]) -> Reading:
         """The one nearest to failing, short of those whose sides are rounding."""
         ranked = sorted(found, key=lambda reading: -merit(reading, self.link))
@@ -151,19 +167,10 @@ class Campaign:
                 break
             found = self._restart(turn, ascents[-1] if ascents else None)
             start = next((reading for reading in found if reading.applies), found and found[0])
-            steps = self._affordable(start) if start else 0
-            misses = 0 if steps else misses + 1
-            if not start or not steps:
-                continue
-            size = _dimension(start)
-            if globally:
-                ascent = evolve(self._tally, start, self.link, min(steps, 400 * size), self.rng)
-            else:
-                budget = min(steps, 100 * size)
-                ascent = ascend(self._tally, start, self.link, budget, self.rng, thorough=True)
-            self._tally.offer(ascent.best)
-            self._pay(ascent.steps + len(found) + 10, start)
-            ascents.append(ascent)
+            misses += 1
+            if start and self._affordable(start):
+                ascents.append(self._climb(start, globally=globally))
+                misses = 0
         return ascents
 
 

@@ -53,45 +53,39 @@ class Tally:
         """Generic inputs are in the domain even where np.where discards a NaN."""
         return attempt(np.errstate(all="ignore")(self.evaluate), draw, forgiving=True)
 
-    def _where_it_applies(self, draw: Draw) -> Reading:
-        return self(draw, only_if_applies=True)
-
     def sample(self, draw: Draw, *, strictly: bool = False) -> Reading | None:
         """Try a random draw. If `strictly`, an exception that no nudge mends is the claim's."""
-        read = self._read_generic if draw.style.texture == "gaussian" else self.read
+        is_generic = draw.style.texture == "gaussian"
+        read = self._read_generic if is_generic else self.read
         self.counts["draws"] += 1
-        if draw.style.texture != "gaussian":
-            reading = attempt(self._where_it_applies, draw, forgiving=True)
-        else:
-            try:
-                with np.errstate(all="ignore"):
-                    reading = self._where_it_applies(draw)
-            except Exception as error:
-                reading, is_fault = None, strictly and not isinstance(error, Undefined)
-                if is_fault and not any(read(nudged(draw, nudge)) for nudge in NUDGES):
-                    raise
-        self.counts[
-            "undefined" if reading is None else "met" if self.offer(reading, read) else "unmet"
-        ] += 1
+        try:
+            with np.errstate(all="ignore" if is_generic else "raise", under="ignore"):
+                reading = self(draw, only_if_applies=True)
+        except Exception as error:
+            is_fault = strictly and not isinstance(error, Undefined)
+            if is_fault and not any(read(nudged(draw, nudge)) for nudge in NUDGES):
+                raise
+            self.counts["undefined"] += 1
+            return None
+        self.counts["met"] += self.offer(reading, read)
         return reading
 
     def offer(self, reading: Reading, read: Read | None = None) -> bool:
         """Keep what is worth keeping of a reading, and say whether it meets the hypotheses."""
         links: Any = reading.links
-        applies, is_unbroken = reading.applies, all(link.unbroken for link in links)
-        if applies:
-            for name, entry in reading.draw.inputs.items():
-                if entry.kind == "size":
-                    self.sizes[name].add(int(entry.value))
-            for index, link in enumerate(links):
-                if not is_unbroken and link.broken:
-                    self._suspect(reading, index, read or self.read)
-                elif link.excess > self._heights[index] + 1e-9:
-                    self._approach(reading, index, read or self.read)
-        if not is_unbroken and not reading.violated and reading.may_apply:
-            self.counts["undecided"] += 1
-        elif applies:
-            self.counts["decided"] += 1
+        applies, is_open = reading.applies, False
+        for name, entry in reading.draw.inputs.items() if applies else ():
+            if entry.kind == "size":
+                self.sizes[name].add(int(entry.value))
+        for index, link in enumerate(links):
+            is_unbroken = link.unbroken
+            if applies and not is_unbroken and link.broken:
+                self._suspect(reading, index, read or self.read)
+                continue
+            is_open |= not is_unbroken and reading.may_apply
+            if applies and link.excess > self._heights[index] + 1e-9:
+                self._approach(reading, index, read or self.read)
+        self.counts["undecided" if is_open else "decided"] += is_open or applies
         return applies
 
     def _approach(self, reading: Reading, index: int, read: Read) -> None:
