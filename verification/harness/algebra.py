@@ -117,6 +117,8 @@ def kron(*factors: Array) -> Array:
 @_traceable
 def norm(values: Array) -> Scalar:
     """The Euclidean norm of a vector, the Frobenius norm of a matrix."""
+    if type(values) is np.ndarray and values.dtype.kind in "fc" and not is_precise():
+        return np.sqrt(np.vdot(values, values).real)
     return _root(real(inner(values, values)))
 
 

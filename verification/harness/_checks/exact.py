@@ -1,9 +1,11 @@
 """What identities and inequalities share: a scenario, hypotheses, a chain, and refutation."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,12 +49,13 @@ class Exact(Statement[Scenario]):
 
     def random_reading(self, rng: np.random.Generator, style: Style) -> Reading | None:
         """None outside the domain. On generic inputs a NaN is a fault of the claim, and raises."""
-        draw = Draw(rng, style)
+        draw, evaluate = Draw(rng, style), partial(self.evaluate, only_if_applies=True)
         if style.texture != "gaussian":
-            return attempt(lambda draw: self.evaluate(draw, only_if_applies=True), draw)
+            with warnings.catch_warnings(action="ignore"):
+                return attempt(evaluate, draw, forgiving=True)
         try:
             with np.errstate(all="ignore"):
-                return self.evaluate(draw, only_if_applies=True)
+                return evaluate(draw)
         except Undefined:
             return None
 
@@ -81,7 +84,8 @@ class Exact(Statement[Scenario]):
     def unrepeatable(self, rows: Sequence[Row]) -> Finding | None:
         """The finding if the sides depend on anything but the named inputs."""
         rng = np.random.default_rng(0)
-        readings = (attempt(self.evaluate, Draw(rng, Style(growth=n))) for n in (0, 1, None))
+        draws = (Draw(rng, Style(growth=growth)) for growth in (0, 1, None))
+        readings = (attempt(self.evaluate, draw, forgiving=True) for draw in draws)
         inputs = [decode(row["witness"]) for row in rows if "witness" in row][:2]
         for values in inputs + [reading.draw.values for reading in readings if reading]:
             if line := outside_randomness(self.evaluate, values):

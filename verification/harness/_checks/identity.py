@@ -83,7 +83,7 @@ class Identity(Exact[Scenario]):
                 name: entry.value if entry.is_discrete else entry.value * rng.normal(1, 1e-9)
                 for name, entry in reading.draw.inputs.items()
             }
-            other = attempt(self.evaluate, Draw(fixed=values))
+            other = attempt(self.evaluate, Draw(fixed=values), forgiving=True)
             if not other or index >= len(other.links) or abs(residual(other) / before - 1) > 1e-2:
                 return False
         return True

@@ -9,19 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness._checks.exact import (
-    FEWEST_TRIALS,
-    Exact,
-    Scenario,
-    suspicion,
-    too_few,
-    unused_examples,
-)
+from verification.harness._checks.exact import Exact, Scenario, suspicion, unused_examples
 from verification.harness._claims.finding import Ending, Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
 from verification.harness._scenarios.draw import Draw, Style, Values, encode
 from verification.harness._scenarios.ordering import Order
-from verification.harness._scenarios.relation import Comparison, Reading, at_most
+from verification.harness._scenarios.relation import TOLERANCE, Comparison, Reading, at_most
 from verification.harness._search.campaign import Campaign, starts
 from verification.harness._search.climbing import EQUALITY, Ascent, is_equality
 from verification.harness._search.tally import PLAIN, Tally, ratio
@@ -145,8 +138,7 @@ class Inequality(Exact[Scenario]):
         open_share = counts["undecided"] / max(1, usable)
         trials = counts["draws"] + sum(row["climbs"] for row in rows)
         suspects = [suspect for row in rows for suspect in row["suspects"]]
-        finding = self.objection(suspects, stored, max(usable, FEWEST_TRIALS))
-        finding = too_few(usable, trials) if finding is None else finding
+        finding = self.objection(suspects, stored, usable, trials)
         is_refuted = finding is not None and finding.verdict == Verdict.REFUTED
         kinds = ("closest", "furthest") if is_refuted else ("closest",)
         rated = [row[kind] for row in rows for kind in kinds if kind in row]
@@ -285,7 +277,8 @@ def _survival(searched: Row, open_share: float, remarks: str) -> Finding:
     sizes = ", ".join(f"{name} = {_span(values)}" for name, values in searched["sizes"].items())
     random, met, undefined = (searched[key] for key in ("random", "within_hypotheses", "undefined"))
     sentences = [
-        f"None of {searched['inputs']:,} inputs broke it{f', at {sizes}' if sizes else ''}.",
+        f"{searched['inputs']:,} inputs were tried{f', at {sizes}' * bool(sizes)}, and none "
+        f"broke it by more than {TOLERANCE:g} of the sides.",
         f" Of the {random:,} random ones, {met:,} met the hypotheses." * (met + undefined < random),
         f" It is undefined on {undefined:,} of the random ones." * bool(undefined),
         f" The search drove left / right up to {searched['closest']:.4g}.{remarks}",

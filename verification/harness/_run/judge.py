@@ -20,6 +20,7 @@ from verification.harness._kernel.certificates import joint
 from verification.harness._run import independence, premises
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.guard import guard
+from verification.harness._run.longer import search_on
 from verification.harness._run.premises import Parts
 from verification.harness._run.runner import Progress, Run, plan, silent
 from verification.harness._run.store import open_store
@@ -33,11 +34,32 @@ MOST_ROUNDS = 16
 
 
 def verify(
-    *sections: Section, profile: Profile | str = Profile.QUICK, seed: int = 0, jobs: int = 1
+    *sections: Section,
+    profile: Profile | str = Profile.QUICK,
+    seed: int = 0,
+    jobs: int = 1,
+    search_time: float = 0,
+    folder: Path | str | None = None,
 ) -> Findings:
-    """Check the claims of some sections in memory, and return their findings by id."""
-    catalogue = Catalogue(sections)
-    return Findings(examine(catalogue, Profile(profile), seed, local_pool(jobs), needs=True))
+    """Check the claims of some sections, and return their findings by id.
+
+    Each claim's inequalities are searched for a further `search_time` processor seconds. Trials are
+    kept only if a `folder` is given, and a longer search then goes on from them.
+    """
+    catalogue, pool, kept = Catalogue(sections), local_pool(jobs), Path(folder) if folder else None
+    if kept:
+        kept.mkdir(parents=True, exist_ok=True)
+    return Findings(
+        examine(
+            catalogue,
+            Profile(profile),
+            seed,
+            pool,
+            needs=True,
+            folder=kept,
+            search_time=search_time,
+        )
+    )
 
 
 def examine(
@@ -49,12 +71,13 @@ def examine(
     *,
     needs: bool = False,
     folder: Path | None = None,
+    search_time: float = 0,
 ) -> dict[str, Finding]:
     """Sample and judge a whole catalogue, keeping its trials only if given a `folder`."""
     with open_store(folder) as store:
         run = Run(catalogue.select([]), profile, seed, store)
         run.sample(pool)
-        return judge(run, pool, stored=stored, needs=needs)
+        return judge(run, pool, stored=stored, needs=needs, search_time=search_time)
 
 
 def judge(
@@ -66,6 +89,7 @@ def judge(
     progress: Progress = silent,
     more: Pool | bool | None = True,
     needs: bool = True,
+    search_time: float = 0,
 ) -> dict[str, Finding]:
     """A finding per claim. The budget is shared by `family`, which defaults to the run's claims.
 
@@ -73,6 +97,7 @@ def judge(
     With `needs`, beyond the quick profile, statements that hold have their stronger forms tried.
     """
     sampler = pool if more is True else more or None
+    search_on(run, sampler, search_time, progress)
     pool, family = run.pinned(pool), family or run.claims
     parts = _settled(run, pool, sampler, stored or {}, progress)
     by_id = {claim.id: claim for claim in family}
@@ -246,6 +271,7 @@ def _combined(parts: Sequence[Finding]) -> Finding:
         worst_ratio=tightest.worst_ratio,
         extremal=tightest.extremal,
         search=tightest.search,
+        searched=tightest.searched,
         printed_constant=tightest.printed_constant,
         sharp_constant=tightest.sharp_constant,
         **exhibits,

@@ -15,6 +15,7 @@ from verification.harness._scenarios.ordering import Order, closest
 from verification.harness.algebra import Array, Scalar
 
 ROUNDING = 1e-13  # relative to the numbers that went in, a gap this small can be rounding
+TOLERANCE = 1e-9  # the share of the sides that a failure in doubles must exceed to count
 SMALL = 1e-7  # sides that a climb has shrunk to this size no longer steer it
 
 
@@ -73,12 +74,12 @@ class Comparison:
     @property
     def broken(self) -> bool:
         """However small the sides are. Whether they are all rounding takes a second evaluation."""
-        return _exceeds(self.left.low, self.right.high, 1e-9, ROUNDING * self.scale)
+        return _exceeds(self.left.low, self.right.high, TOLERANCE, ROUNDING * self.scale)
 
     @property
     def unbroken(self) -> bool:
         """Whether no value in the brackets breaks it."""
-        return not _exceeds(self.left.high, self.right.low, 1e-9, ROUNDING * self.scale)
+        return not _exceeds(self.left.high, self.right.low, TOLERANCE, ROUNDING * self.scale)
 
     @property
     def surely(self) -> bool:
