@@ -76,7 +76,7 @@ class Inequality(Exact[Scenario]):
 
     def longer(self, name: str) -> Cell:
         """The cell of a search by the clock, as yet with no trials. Each takes SLICE seconds."""
-        return Cell(self._roaming(name), {"way": "all", "work": 5e5, "steps": 20_000}, 0)
+        return Cell(self._roaming(name), {"way": "all", "work": 1e15, "steps": 3000}, 0)
 
     def _sample(self, rng: np.random.Generator, work: float, steps: int, fewest: int) -> Row:
         with _quiet_tally(self) as tally:
@@ -118,9 +118,8 @@ class Inequality(Exact[Scenario]):
             links = len(found[0].links) if found else 1
             while True:
                 chosen = rng.choice(list(ALLOWANCES[-1])) if way == "all" else way
-                share = (20 if chosen in ("restarts", "evolution") and way == "all" else 1) / links
                 for link in rng.permutation(links).tolist():
-                    campaign = Campaign(tally, link, rng, work * share, steps // links)
+                    campaign = Campaign(tally, link, rng, work / links, steps // links)
                     if chosen == "draws":
                         campaign.scatter()
                     elif chosen == "walks":

@@ -188,7 +188,7 @@ class Draw:
         if name in self._fixed:
             entries = np.asarray(self._fixed[name])
             entries = entries if entries.dtype.kind in "fc" else entries.astype(float)
-            if not np.isfinite(entries).all():
+            if not abs(np.vdot(entries, entries)) < math.inf and not np.isfinite(entries).all():
                 raise Undefined(f"{name} is not finite")
             return _resized(entries.real if real else entries, shape)
         style = self.style

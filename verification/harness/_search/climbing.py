@@ -10,7 +10,7 @@ import sys
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
-from math import asinh, hypot
+from math import asinh, hypot, isfinite
 from typing import Any
 
 import numpy as np
@@ -109,7 +109,8 @@ def _difference(link: Relation) -> float | None:
 
 
 def _height(link: Relation, floor: float) -> float:
-    return _stretched(_excess(link, floor)) + asinh(1e-4 / floor * (_difference(link) or 0)) / 2
+    height, difference = _stretched(_excess(link, floor)), _difference(link)
+    return height + asinh(1e-4 / floor * difference) / 2 if difference else height
 
 
 def is_equality(link: Relation) -> bool:
@@ -166,7 +167,7 @@ class _Landscape:
     def read(self, point: NDArray) -> Reading | None:
         key, link = point.tobytes(), self._link
         if key not in self._seen:
-            if self.budget <= 0 or self._merit > 0.9 or not np.isfinite(point).all():
+            if self.budget <= 0 or self._merit > 0.9 or not isfinite(point.dot(point)):
                 raise _Spent
             self.budget -= 1
             vector = self._coordinates.start.copy()
@@ -189,7 +190,7 @@ class _Landscape:
         if (reading := self.read(point)) is None:
             return [40.0 * self._weight, *[-20.0] * len(self.best.hypotheses)]
         loss = -self._weight * _height(reading.links[self._link], self._floor)
-        return [loss, *(_stretched(given.slack) for given in reading.hypotheses.values())]
+        return [loss] + [_stretched(given.slack) for given in reading.hypotheses.values()]
 
     def slopes(self, point: NDArray) -> NDArray:
         """Those of all levels from one set of probes, at a fraction of what scipy's cost."""
