@@ -43,7 +43,7 @@ _ROOTS = [
 _BOOKKEEPING = {  # of a class: prose, caches, and what repeats its other members
     "__doc__", "__module__", "__dict__", "__weakref__", "__firstlineno__", "__slotnames__",
     "__static_attributes__", "__annotations__", "__annotate_func__", "__annotations_cache__",
-    "__orig_bases__", "__parameters__", "__dataclass_params__", "_abc_impl",
+    "__orig_bases__", "__parameters__", "__dataclass_params__", "_abc_impl", "__classdictcell__",
 }  # fmt: skip
 
 
