@@ -5,6 +5,8 @@ from pathlib import Path
 
 import nox
 
+OLDEST_PYTHON, NEWEST_PYTHON = "3.11", "3.15"
+
 nox.options.sessions = ["lint", "types", "tests", "regress", "verify"]
 nox.options.reuse_existing_virtualenvs = True
 
@@ -67,17 +69,31 @@ def reports(session: nox.Session) -> None:
     shutil.copy(build / "note.pdf", "reports/note.pdf")
 
 
+def pytest(session: nox.Session) -> None:
+    options = ("--numprocesses=logical", "--dist=loadfile", *session.posargs)
+    session.run("pytest", *options, env={"OMP_NUM_THREADS": "1"})
+
+
 @nox.session
 def tests(session: nox.Session) -> None:
     """Run the tests."""
     session.install("-e", ".[test]")
-    session.run(
-        "pytest",
-        "--numprocesses=logical",
-        "--dist=loadfile",
-        *session.posargs,
-        env={"OMP_NUM_THREADS": "1"},
-    )
+    pytest(session)
+
+
+@nox.session(python=OLDEST_PYTHON)
+def lowest(session: nox.Session) -> None:
+    """Run the tests with the lowest version of each package that pyproject.toml allows."""
+    session.install("uv")
+    session.run("uv", "pip", "install", "--resolution=lowest-direct", "-e", ".[test]")
+    pytest(session)
+
+
+@nox.session(python=NEWEST_PYTHON)
+def newest(session: nox.Session) -> None:
+    """Run the tests on the newest Python, which must be on the path."""
+    session.install("-e", ".[test]")
+    pytest(session)
 
 
 @nox.session

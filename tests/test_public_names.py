@@ -2,7 +2,10 @@
 
 import inspect
 import json
+import pickle
 import re
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -10,6 +13,7 @@ from pkgutil import resolve_name
 import pytest
 
 from verification.claims import catalogue
+from verification.harness import Verdict
 
 ROOT = Path(__file__).parents[1]
 RELEASED = json.loads(Path(__file__).with_name("released_names.json").read_bytes())
@@ -81,3 +85,24 @@ def test_released_names_and_arguments_are_kept():
 
 def test_released_claims_keep_their_ids_and_roles():
     assert {id: CLAIMS[id].role for id in RELEASED["claims"] if id in CLAIMS} == RELEASED["claims"]
+
+
+def test_a_pickle_that_names_an_old_module_opens():
+    old = b"cverification.harness.finding\nVerdict\n(Vholds\ntR."
+    assert pickle.loads(old) is Verdict.HOLDS
+
+
+def test_an_old_module_lists_its_names_and_lacks_others():
+    names = {}
+    exec("from verification.harness.proof.rays import *", names)
+    assert {"Ray", "find_ray"} <= names.keys()
+    with pytest.raises(ImportError):
+        exec("from verification.harness.proof.rays import no_such_name")
+
+
+@pytest.mark.parametrize("flag", ["--version", "--help"])
+def test_the_first_screens_load_no_numerical_library(flag):
+    command = [sys.executable, "-X", "importtime", "-m", "verification", flag]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "argparse" in loaded
+    assert "numpy" not in loaded

@@ -4,6 +4,8 @@ Times are processor times on one thread, the least of several runs. Contenders t
 a busy spell of the machine slows them alike.
 """
 
+import subprocess
+import sys
 import tempfile
 import time
 import tracemalloc
@@ -258,13 +260,35 @@ def workers(sizes: Sizes, trials: int) -> Iterator[Table | Target]:
     yield Target("speed-up with two workers", rows[0][1] / rows[1][1], 1.7, at_least=True)
 
 
+def start_up(rounds: int = 5) -> Iterator[Table | Target]:
+    """Wall-clock time of a whole process, the least of some rounds."""
+    commands = {
+        'python -c "import numpy"': ["-c", "import numpy"],
+        "bmcbd-verify --version": ["-m", "verification", "--version"],
+        "bmcbd-verify --help": ["-m", "verification", "--help"],
+    }
+    seconds = dict.fromkeys(commands, np.inf)
+    for name, words in [*commands.items()] * rounds:
+        started = time.perf_counter()
+        subprocess.run([sys.executable, *words], check=True, capture_output=True)
+        seconds[name] = min(seconds[name], time.perf_counter() - started)
+    numpy, *ours = seconds.values()
+    rows = [[name, 1e3 * each] for name, each in seconds.items()]
+    yield Table("Start-up", ["command", "wall-clock time (ms)"], rows)
+    yield Target("start-up, in imports of numpy", max(ours) / numpy, 2, at_least=False)
+
+
 def stages(
     sizes: Sizes, long_length: int = 10**7, trials: int = 240
 ) -> list[Iterator[Table | Target]]:
     """The parts of the benchmark. Each runs as it is read."""
+    from verification.experiments._poor_basis import poor_basis  # which imports this module
+
     return [
         methods(sizes),
         scaling(sizes),
         long_recording(sizes, long_length),
         workers(sizes, trials),
+        poor_basis((2 * sizes.K, 8 * sizes.K, 20 * sizes.K)),
+        start_up(),
     ]

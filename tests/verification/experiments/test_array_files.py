@@ -3,7 +3,6 @@
 import itertools
 import sys
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -11,6 +10,8 @@ from scipy.io import wavfile
 
 from verification.experiments.array_files import read_responses, read_sound
 from verification.harness._claims.errors import UsageError
+
+h5py = pytest.importorskip("h5py")
 
 ARRAY = np.random.default_rng(0).uniform(-1, 1, (5, 3, 8))
 ARRAY /= abs(ARRAY).max()

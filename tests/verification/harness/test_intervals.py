@@ -12,7 +12,6 @@ from verification.harness._kernel.values import value_of
 from verification.harness._provers import intervals
 from verification.harness._scenarios.symbols import Symbolic
 
-
 SQUARE = {"x": (0, 1), "y": (0, 1)}
 
 

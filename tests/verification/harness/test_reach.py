@@ -197,7 +197,7 @@ def test_all_the_code_that_a_trial_runs_is_in_its_key(id):
     with open_store(None) as store:
         run = Run([claims.catalogue().claims[id]], Profile.PAPER, 0, store)
         cell = run.cells_of(run.claims[0])[0]
-        cell = type(cell)(cell.study, {**cell.point, "K": 16} if cell.point else {}, 1)
+        cell = type(cell)(cell.study, {n: 16 if n == "K" else v for n, v in cell.point.items()}, 1)
         nodes = run.reach._walk((cell.study.trial, run_trial))
     reached = [node.value.__code__ for node in nodes if hasattr(node.value, "__code__")]
     for code in reached:

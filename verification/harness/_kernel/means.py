@@ -18,7 +18,6 @@ import numpy as np
 from verification.harness import algebra
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.watching import IMAGINARY_PARTS, TYPE_TESTS, plain_code
-from verification.harness._precise.arrays import Precise
 from verification.harness.algebra import Array, Scalar, Undefined
 
 HIGHEST_DEGREE = 5
@@ -72,7 +71,7 @@ def cubature(n: int) -> Iterator[tuple[Scalar, Array]]:
 
 def is_polynomial(integrand: Integrand, scenario: Any) -> bool:
     """Whether every entry is one of degree at most 5 in the Gaussians, for this scenario."""
-    point = np.full(dimension(integrand, scenario), _Degree(1), object).view(Precise)
+    point = np.full(dimension(integrand, scenario), _Degree(1), object)
     try:
         with plain_code(TYPE_TESTS - {"dtype", "result_type"} | IMAGINARY_PARTS):
             entries = np.asarray(integrand(scenario, Supply(point)), object).ravel()

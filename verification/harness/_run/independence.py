@@ -67,7 +67,8 @@ def _symptoms(cell: Cell, sample: Sample, seed: int) -> Iterator[str]:
         yield "each trial makes a generator of its own with the same seed"
     if first.names & SEEDING and all(row == sample.rows[0] for row in sample.rows):
         yield f"all {len(sample)} trials gave the same numbers, and their code seeds a generator"
-    if first.row != to_json(sample.rows[0]):  # it depends on more than its `rng`
+    again = {first.row, _probe(cell, seed, 0).row, to_json(sample.rows[0])}
+    if len(again) > 1:  # it depends on more than its `rng`
         if _repeats(cell, sample):
             yield "trials repeat each other, as each worker restarts a generator of your own"
         if any(map(_follows_itself, (sample[name] for name in sample.rows[0]))):

@@ -257,6 +257,7 @@ def _combined(parts: Sequence[Finding]) -> Finding:
     for name in ("terms_used", "hypotheses_used"):
         exhibits[name] = list(dict.fromkeys(text for part in parts for text in getattr(part, name)))
     proofs = [part.proof for part in parts if part.proof]
+    rarest = [part.smallest_probability for part in parts]
     searched = [part for part in alike if part.worst_ratio is not None]
     tightest = max(searched, key=lambda part: part.worst_ratio or 0, default=gravest)
     return replace(
@@ -268,6 +269,7 @@ def _combined(parts: Sequence[Finding]) -> Finding:
         suspect=next((part.suspect for part in alike if part.suspect), None),
         proof=joint(proofs) if gravest and len(proofs) == len(parts) else None,
         unproved=next((part.unproved for part in alike if part.unproved), ""),
+        smallest_probability=min(filter(None, rarest), default=None),
         worst_ratio=tightest.worst_ratio,
         extremal=tightest.extremal,
         search=tightest.search,

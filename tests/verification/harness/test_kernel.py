@@ -1,0 +1,361 @@
+"""What the kernel certifies, what it refuses, and the grounds that follow."""
+
+import itertools
+import math
+import random
+import signal
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+import scipy.linalg
+import scipy.stats
+import z3
+
+from verification.harness import (
+    Derivation,
+    Expectation,
+    Finding,
+    Identity,
+    Inequality,
+    Measure,
+    Proof,
+    Rate,
+    Section,
+    Space,
+    Statistical,
+    Study,
+    Verdict,
+    at_most,
+    less_than,
+    statistics,
+    verify,
+)
+from verification.harness._checks import proving, refuting
+from verification.harness._kernel import confirmation, means, proofs
+from verification.harness._kernel.certificates import CertifiedProof, Doubt, as_record
+from verification.harness._kernel.counterexamples import refute
+from verification.selfcheck.false_proofs import UNSUSPECTING
+from verification.testing import as_tests
+
+
+def on(low, high, sides, kind=Inequality, **options):
+    return kind(lambda draw: draw.uniform("x", low, high), sides, **options)
+
+
+@pytest.mark.parametrize(
+    ("integrand", "is_polynomial"),
+    [
+        (lambda g: g[0] ** 5 + g[0] * g[1], True),
+        (lambda g: abs(g[0] + 1j * g[1]) ** 4 / 3, True),
+        (lambda g: np.linalg.norm(g) ** 2 * np.outer(g, g.conj()), True),
+        (lambda g: g[0] ** 3 * g[1] ** 3, False),
+        (lambda g: abs(g[0]) ** 6, False),
+        (lambda g: abs(g[0]), False),
+        (lambda g: abs(g[0]) ** 3, False),
+        (lambda g: g[0] * abs(g[0]), False),
+        (lambda g: g[0] ** -2, False),
+        (lambda g: g[0] / (1 + g[1] ** 2), False),
+        (lambda g: 1 + 1e9 * (g[0] > 7), False),
+        (lambda g: 1 if g[0] == 7 else 0, False),
+        (lambda g: np.maximum(g, -9), False),
+        (lambda g: abs(np.array([1j * g[0]]).imag), False),
+        (lambda g: abs(g[0]) if isinstance(g[0], float) else g[0], False),
+    ],
+)
+def test_cubature_is_exact_only_for_what_is_shown_to_be_a_polynomial(integrand, is_polynomial):
+    assert means.is_polynomial(lambda _, g: integrand(g(2, real=True)), None) is is_polynomial
+
+
+@pytest.mark.parametrize(
+    ("integrand", "mean", "verdict"),
+    [
+        (lambda g: abs(g) ** 3, math.sqrt(8 / math.pi), "holds"),
+        (lambda g: abs(g) ** 3, math.sqrt(3), "refuted"),  # what the rule of degree 5 gives
+        (lambda g: 1 + 1e6 * (g > 5), 1, "refuted"),
+    ],
+)
+def test_kinks_and_far_tails_are_sampled(finding, integrand, mean, verdict):
+    found = finding(Expectation(lambda _: 1, lambda _, g: integrand(g(real=True)), lambda _: mean))
+    assert (found.verdict, found.grounds, found.counterexample) == (verdict, "statistics", None)
+
+
+@pytest.mark.parametrize(
+    ("check", "x"),
+    [
+        (on(0, 2**0.5, lambda x: (x * x - 2, 0)), 2**0.5),  # a rounded end of a range
+        (on(0, 1, lambda x: (np.sin(np.pi), x)), 0),  # a side that is all rounding
+        (on(0, 1, lambda x: (x, 0), given={"x ≤ 0": lambda x: at_most(x, 0)}), 1e-45),
+        (on(0, 1, lambda x: (1, x), given={"x > 0": lambda x: less_than(0, x)}), 0),
+        (on(0, 1, lambda x: (1, x), given={"x ≥ 1": lambda x: at_most(1, x)}), 1 - 1e-15),
+        (on(0, 1, lambda x: (x + 1e-14, x)), 0.5),
+    ],
+)
+def test_what_rounding_may_explain_is_no_counterexample(check, x):
+    assert refute(check, {"x": x}) is None
+
+
+def test_sides_that_are_tiny_but_not_in_doubt_are_compared():
+    example = refute(on(0, 1, lambda x: (2 * x**4, x**4)), {"x": 1e-10})
+    assert (example.left, example.right) == ("2.0e-40", "1.0e-40")
+
+
+def test_a_hypothesis_that_is_met_with_equality_counts():
+    given = {"x / 3 · 3 ≤ x": lambda x: at_most(np.sqrt(x) ** 2, x)}
+    check = on(0, 9, lambda x: (x, 0.1), given=given)
+    assert all(refute(check, {"x": x}) for x in (2, 3, 5, 7))
+
+
+def two_faced(in_doubles, precisely):
+    return lambda x: in_doubles(x) if isinstance(x, float) else precisely(x)
+
+
+def test_a_counterexample_needs_the_doubles_to_agree():
+    with pytest.raises(Doubt, match="different sides"):
+        refute(on(0, 1, two_faced(lambda x: (x, 2), lambda x: (2, x))), {"x": 0.5})
+    given = {"h": two_faced(lambda x: at_most(2, x), lambda x: at_most(x, 2))}
+    with pytest.raises(Doubt, match="different sides"):
+        refute(on(0, 1, lambda x: (2, x), given=given), {"x": 0.5})
+
+
+def test_a_jump_at_a_rounded_constant_decides_nothing():
+    check = on(0, 2, lambda x: (1 if abs(x * x - 2) < 1e-15 else 0, 0.5))
+    assert confirmation.confirm(check.evaluate, {"x": 2**0.5}).obstacle == confirmation.JUMPS
+
+
+def test_the_fifty_digits_do_not_overrule_a_plain_failure(finding):
+    found = finding(on(0, 1, two_faced(lambda x: (2, x), lambda x: (x, 2))))
+    assert (found.verdict, found.grounds, found.counterexample) == ("inconclusive", "none", None)
+    assert refuting.OVERRULED in found.reason
+    assert found.suspect.left == "2"
+
+
+def test_they_do_where_fewer_digits_show_that_rounding_is_the_cause():
+    check = on(0, 1, lambda x: (x / 2, np.log(1 + x)))
+    assert refuting.examine(check, {"x": 1e-17}, "") is None
+
+
+def test_correlation_conjugates_at_fifty_digits(finding):
+    def vector(draw):
+        return draw.array("a", 3)
+
+    true = Identity(vector, lambda a: (np.correlate(a, a), [np.vdot(a, a)]))
+    false = Identity(vector, lambda a: (np.correlate(a, a), [a @ a]))
+    assert [finding(check).verdict for check in (true, false)] == ["holds", "refuted"]
+
+
+def test_a_rank_that_depends_on_the_tolerance_refutes_nothing(finding):
+    def claim(rank):
+        return on(1, 2, lambda c: (np.linalg.matrix_rank(c * (np.eye(3) - 1 / 3)), rank), Identity)
+
+    assert [finding(claim(rank)).verdict for rank in (2, 3)] == ["holds", "inconclusive"]
+
+
+def test_code_in_doubles_holds_within_a_tolerance_or_shows_its_suspect(finding):
+    def matrix(draw):
+        return draw.array("A", 2, 2, real=True) / 4
+
+    def inverse(A):
+        return scipy.linalg.expm(A) @ scipy.linalg.expm(-A), np.eye(2)
+
+    true = finding(Identity(matrix, inverse))
+    assert true.verdict == "holds"
+    assert "within a tolerance of 1e-09" in true.reason
+    false = finding(on(0, 3, lambda x: (scipy.stats.t.sf(x, 5), 0.4), effort=0.1))
+    assert false.verdict == "inconclusive"
+    x = false.suspect.values["x"]
+    assert float(false.suspect.left) == pytest.approx(scipy.stats.t.sf(x, 5))
+    assert "right = 0.4" in str(false)
+
+
+def test_a_model_that_fails_by_too_little_to_confirm_leaves_the_claim_open():
+    def verdict(bound):
+        return proving.with_proof(on(0, 1, lambda x: (x * (1 - x), bound)), UNSUSPECTING).verdict
+
+    assert [*map(verdict, (0.25, 0.25 - 1e-13, 0.25 - 1e-11))] == [
+        "holds",
+        "inconclusive",
+        "refuted",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sides", "grounds"),
+    [
+        (lambda n: (n, n * n), "proof"),
+        (lambda n: (n, 9), "cases"),
+        (lambda n: (n % 2, 1), "sampling"),
+    ],
+)
+def test_only_a_proof_for_all_sizes_is_called_one(finding, sides, grounds):
+    found = finding(Inequality(lambda draw: draw.size("n", 1, 9), sides))
+    assert (found.verdict, found.grounds) == ("holds", grounds)
+    assert bool(found.unproved) == (grounds == "sampling")
+
+
+def test_a_claim_holds_on_its_weakest_grounds_and_fails_on_its_strongest(finding):
+    proved, sampled = on(0, 1, lambda x: (x, 1)), on(0, 1, lambda x: (math.erf(x), 1))
+    assert finding(proved, proved).grounds == "proof"
+    found = finding(proved, sampled)
+    assert (found.grounds, found.proof) == ("sampling", None)
+    found = finding(proved, on(0, 1, lambda x: (x, 0.5)))
+    assert (found.grounds, found.proof, found.counterexample.check) == ("counterexample", None, 1)
+
+
+def test_a_proof_beside_a_counterexample_is_an_error(finding, monkeypatch):
+    proof = proofs.prove(on(0, 1, lambda x: (x, 1)), "scalars", {"sizes": "any"})
+    monkeypatch.setattr(proving, "prove", lambda *_: proof)
+    found = finding(on(0, 1, lambda x: (x, 0.5)))
+    assert (found.verdict, found.evidence) == ("error", "a proof beside a counterexample")
+
+
+@dataclass
+class Asserting:
+    found: Finding
+    sampled = ""
+
+    def plan(self, name, profile):
+        return []
+
+    def assess(self, samples, profile, stored):
+        return self.found
+
+
+def test_a_check_cannot_make_or_borrow_a_proof(finding):
+    genuine = proofs.prove(on(0, 1, lambda x: (x, 1)), "scalars", {"sizes": "any"})
+    for proof in (Proof(method="", scope="", smtlib="", extent="proof"), genuine):
+        found = finding(Asserting(replace(UNSUSPECTING, proof=proof, grounds="proof")))
+        assert (found.verdict, found.grounds, found.proof) == ("holds", "asserted", None)
+    for make in (lambda: CertifiedProof(**vars(as_record(genuine))), lambda: replace(genuine)):
+        with pytest.raises(TypeError, match="only the kernel"):
+            make()
+
+
+def test_a_counterexample_that_the_kernel_did_not_issue_is_marked(finding):
+    example = as_record(refute(on(0, 1, lambda x: (x, 0.5)), {"x": 1}))
+    found = finding(
+        Asserting(replace(UNSUSPECTING, verdict=Verdict.REFUTED, counterexample=example))
+    )
+    assert (found.verdict, found.grounds) == ("refuted", "asserted")
+    assert "has not checked" in found.reason
+
+
+def test_ctrl_c_inside_the_solver_stops_the_run(finding, monkeypatch):
+    def interrupted(solver):
+        with suppress(KeyboardInterrupt):  # as z3's bindings do
+            signal.raise_signal(signal.SIGINT)
+        return z3.unknown
+
+    monkeypatch.setattr(z3.Solver, "check", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        finding(on(0, 1, lambda x: (x, 1)))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def mean_error(rng, n):
+    return {"error": abs(rng.normal()) / np.sqrt(n)}
+
+
+def derived(premise_power, conclusion_power, scale=1, **options):
+    """A derivation of n^-conclusion from n^-premise, where the truth is n^-0.5 times the scale."""
+
+    def rate(power, measured):
+        space = Space({"n": 16}, cost=lambda t: 1e-5)
+        return Rate(Study("mean", mean_error), measured, lambda t: t.n**-power, over=space)
+
+    claims = Section("Test")
+    lemma = claims.statement("lemma", "", "", rate(premise_power, lambda t: t.error))
+    measured = (lambda t: t.error) if scale == 1 else (lambda t: t.error * t.n)
+    theorem = claims.statement("theorem", "", "", rate(conclusion_power, measured))
+    theorem.step("derived", "", "", Derivation(theorem, {"e": lemma}, lambda t: t.e, **options))
+    return claims
+
+
+@pytest.mark.parametrize(
+    ("claims", "words"),
+    [
+        (derived(1, 0.4), "its premise lemma"),
+        (derived(0.5, 0.4, scale="n"), "the same quantity"),
+        (derived(0.5, 0.4, scale="n", using=["lemma"]), "its conclusion theorem"),
+    ],
+)
+def test_a_derivation_needs_premises_that_hold_about_its_quantity(claims, words):
+    found = verify(claims)["derived"]
+    assert (found.verdict, found.proof) == ("inconclusive", None)
+    assert words in found.reason
+
+
+def test_a_derivation_that_runs_alone_has_its_premises_checked():
+    def run(claims):
+        test = as_tests(claims)
+        test(test.pytestmark[0].args[1][-1])
+
+    assert verify(derived(0.5, 0.4))["derived"].grounds == "derivation"
+    run(derived(0.5, 0.4))
+    with pytest.raises(pytest.fail.Exception, match="its premise lemma"):
+        run(derived(1, 0.4))
+
+
+def reseeding_numpy(rng):
+    np.random.seed(1)  # noqa: NPY002
+    return {"x": np.random.standard_normal() + rng.normal(0, 0.01)}  # noqa: NPY002
+
+
+def reseeding_python(rng):
+    random.seed(1)
+    return {"x": random.gauss() + rng.normal(0, 0.01)}
+
+
+def own_generator(rng):
+    return {"x": np.random.default_rng(3).normal() + rng.normal(0, 0.01)}
+
+
+def own_legacy_generator(rng):
+    return {"x": np.random.RandomState(1).normal()}
+
+
+CYCLE, WALK = itertools.cycle(np.linspace(1, 2, 8)[[0, 7, 6, 1, 2, 5, 4, 3]]), [1.0]
+
+
+def restarted(rng):
+    return {"x": next(CYCLE) + 0 * next(CYCLE) * next(CYCLE)}
+
+
+def walking(rng):
+    WALK[0] += abs(rng.normal())
+    return {"x": WALK[0]}
+
+
+def mean_of(trial, limit=0.5):
+    def read(samples):
+        yield Measure("mean", statistics.mean(samples.at().x), at_most=limit)
+
+    return Statistical(Study("trial", trial), [{}], read, trials=(48,))
+
+
+@pytest.mark.parametrize(
+    "trial",
+    [reseeding_numpy, reseeding_python, own_generator, own_legacy_generator, restarted, walking],
+)
+def test_dependent_trials_refute_nothing(finding, trial):
+    found = finding(mean_of(trial))
+    assert (found.verdict, found.evidence) == ("inconclusive", "trials that are not independent")
+    assert "`rng`" in found.reason
+
+
+def test_nor_do_copies_of_one_trial_support_a_claim(finding):
+    assert finding(mean_of(own_legacy_generator, limit=9)).verdict == "inconclusive"
+
+
+def seeded_from_rng(rng):
+    np.random.seed(rng.integers(2**32))  # noqa: NPY002
+    return {"x": 2 + np.random.standard_normal()}  # noqa: NPY002
+
+
+@pytest.mark.parametrize(
+    "trial", [seeded_from_rng, lambda rng: {"x": 2.0}, lambda rng: {"x": rng.normal(2)}]
+)
+def test_independent_and_deterministic_trials_do(finding, trial):
+    found = finding(mean_of(trial))
+    assert (found.verdict, found.grounds) == ("refuted", "statistics")
