@@ -64,7 +64,9 @@ class Publisher:
         self.code = claims_code(*self.files)
         self.selfcheck = None if self.files else reference.selfcheck(arguments.out)
 
-    def evaluate(self, progress: Progress, more: Pool | None = None) -> Document:
+    def evaluate(
+        self, progress: Progress, more: Pool | None = None, search_time: float = 0
+    ) -> Document:
         """The results of this run alone. `more` runs the further trials that a verdict needs."""
         from verification.harness._run.judge import judge  # loads every kind of check
 
@@ -76,6 +78,7 @@ class Publisher:
             stored=reference.counterexamples(self.catalogue.reference),
             progress=progress,
             more=more,
+            search_time=search_time,
         )
         origin: dict[str, Any] = provenance() | {
             "code": self.code,

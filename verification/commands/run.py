@@ -42,6 +42,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"{', '.join(f'{limit:g}' for limit in options.TIME_LIMITS)})",
     )
     parser.add_argument(
+        "--search-time",
+        type=options.seconds,
+        default=0,
+        metavar="SECONDS",
+        help="search each selected inequality for this much more processor time; a longer search "
+        "goes on from the stored one",
+    )
+    parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster"
     )
     parser.add_argument(
@@ -76,7 +84,7 @@ def execute(arguments: argparse.Namespace) -> int:
         store.set_note("claims files", (store.note("claims files") or {}) | paths)  # for recheck
         with options.progress_bar() as progress:
             run.sample(pool, progress)
-            document = publisher.evaluate(progress, more=pool)
+            document = publisher.evaluate(progress, more=pool, search_time=arguments.search_time)
         document["provenance"]["seconds"] = round(time.monotonic() - started, 1)
         whole, page = publisher.publish(document)
         Request.of(run, own_claims=own_claims, finished=True).record(store)  # with further looks

@@ -17,7 +17,7 @@ IN_TEX_ITSELF = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def"
 # A macro that needs more of TeX than is known here stays as it is written.
 _LOW_LEVEL = re.compile(r"\\(@\w+|futurelet|loop|catcode|the|afterassignment|setbox)")
 _CONDITIONAL = re.compile(r"\\if(?!f$|thenelse|toggle|bool|[a-z]*(empty|equal|def|undef)$).*")
-_COMPARISON = re.compile(r"\s*(-?\d+)\s*([<=>])\s*(-?\d+)")
+_COMPARISON = re.compile(r"(-?\d+)([<=>])(-?\d+)")
 
 
 class Inert(str):
@@ -212,11 +212,14 @@ class Expander:
         self._branch(self.name()[:1] == self.name()[:1])
 
     def do_ifnum(self) -> None:
+        """True, unless it compares two known numbers and they say otherwise."""
         text = ""
-        while self.stream.waiting and len(text) < 20:
+        while self.stream.peek() and re.fullmatch(r"[-\d]{0,9}[<=>]?[-\d]{0,9}", text):
             if _COMPARISON.fullmatch(text) and not self.stream.waiting[-1].isdecimal():
                 break
-            text += self.name()
+            is_word = self.stream.peek().startswith("\\")
+            operand = self.stream.arguments() if is_word else self.stream.argument()
+            text += written(self.expanded(operand)) or "?"
         found = _COMPARISON.fullmatch(text)
         sign = found and (int(found[1]) > int(found[3])) - (int(found[1]) < int(found[3]))
         self._branch(not found or "<=>".index(found[2]) - 1 == sign)

@@ -146,9 +146,10 @@ class _Reading:
     def _unmarked_proofs(self) -> Iterator[Span]:
         """Those that open with an emphasised "Proof", and have no environment."""
         body, marked = self.body, [s for s in self.document.spans if s.role != "heading"]
-        for start in (i for i, token in enumerate(body) if token == "P"):
+        for start in (i for i, token in enumerate(body) if token in ("P", "\\proof")):
             before = [token for token in body[max(0, start - 2) : start] if token != " "]
             is_opening = "".join(body[start : start + 5]) == "Proof" and {*before[-1:]} & _EMPHASIS
+            is_opening = is_opening or body[start] == "\\proof"
             if is_opening and not any(span.start <= start < span.end for span in marked):
                 limit = min(
                     (s.start for s in self.document.spans if s.start > start), default=len(body)

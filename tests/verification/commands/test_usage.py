@@ -38,6 +38,15 @@ def test_a_crash_exits_with_1_and_spares_the_other_claims(project):
     assert "ZeroDivisionError" in crashed["reason"]
 
 
+def test_a_time_budget_lengthens_the_search(project):
+    project.edit("(x, 0.5)", "(x, 1.5)")
+    tried = []
+    for words in ([], ["--search-time", "0.3"]):
+        assert project.run("false", *words) == 0
+        tried.append(project.results["claims"][0]["searched"]["inputs"])
+    assert tried[0] < tried[1]
+
+
 def test_an_unknown_claim_gets_near_matches(run, capsys):
     assert run("davis-kahn") == main(["show", "davis-kahn"]) == 2
     assert "Did you mean davis-kahan" in capsys.readouterr().err

@@ -103,6 +103,7 @@ def test_numbers_are_those_that_latex_prints(paper, kind, preamble, body, number
         r"\section{Proof of Lemma~\ref{a}} \subsection{Step} By \ref{b}. \section{End} \ref{c}",
         r"\subsection*{Proof of \texorpdfstring{\cref{a}}{1}} \begin{proof} \ref{b} \end{proof}",
         r"\noindent{\bf Proof of Lemma \ref{a}.} By \ref{b}. \qed Then \ref{c}.",
+        r"\proof{Proof of Lemma \ref{a}.} By \ref{b}. \endproof Then \ref{c}.",
         r"\again* \begin{proof} By \ref{b}. \end{proof}",
         r"\begin{same}[Lemma \ref{a}] l \end{same} \begin{proof} By \ref{b}. \end{proof}",
     ],
@@ -161,6 +162,11 @@ def test_inputs_are_followed_and_an_aux_file_is_trusted(paper):
     }
     found = paper(S + r"\include{parts/one}", **aux).statements
     assert [s.number for s in found] == ["1.1", "Z.7"]
+
+
+def test_a_comparison_of_unknown_numbers_takes_its_first_branch(paper):
+    body = rf"\ifnum\i>1 {lemma('a')}\else b\fi \ifnum\value{{section}}>0 {lemma('b')}\fi"
+    assert [s.id for s in paper(body).statements] == ["a"]
 
 
 def test_a_long_argument_is_no_endless_macro(paper):

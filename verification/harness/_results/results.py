@@ -25,6 +25,7 @@ FORMAT = 1
 PAPER_KEYS = ("title", "citation", "scope")
 
 _NUMBERS = re.compile(r"\[\n([-+.,\deE\s]*)\]")  # a list of numbers takes one line
+_RECORD = re.compile(r"(?<=  )\{\n(?: +\"[^\n]*[^\n\[{]\n)+ +\}")  # as does a flat entry of a list
 _TEXTS = (
     "id", "role", "title", "formula", "section", "label", "number", "where", "hypotheses", "proves",
     "corrects", "note", "sampled", "verdict", "evidence", "reason",
@@ -109,7 +110,8 @@ def plain(value: Any) -> Any:
 
 def text(document: Mapping[str, Any]) -> str:
     spread = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False)
-    return _NUMBERS.sub(lambda numbers: f"[{' '.join(numbers[1].split())}]", spread) + "\n"
+    spread = _NUMBERS.sub(lambda numbers: f"[{' '.join(numbers[1].split())}]", spread)
+    return _RECORD.sub(lambda record: re.sub(r"\n +", " ", record[0]), spread) + "\n"
 
 
 def save(path: Path, document: Mapping[str, Any]) -> None:
