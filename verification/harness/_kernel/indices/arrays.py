@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial, reduce
+from itertools import starmap, zip_longest
 from math import prod
 from numbers import Integral, Number
 from typing import Any, NoReturn, TypeAlias
@@ -231,8 +232,8 @@ def common(*lengths: Poly) -> Poly:
 
 
 def broadcast(*arrays: Traced) -> Shape:
-    rank = max(array.ndim for array in arrays)
-    return tuple(map(common, *((ONE,) * (rank - a.ndim) + a.lengths for a in arrays)))
+    axes = zip_longest(*(array.lengths[::-1] for array in arrays), fillvalue=ONE)
+    return tuple(starmap(common, axes))[::-1]
 
 
 def read(array: Tensor | Whole, at: Sequence[Poly]) -> Any:
@@ -319,9 +320,7 @@ def _indexed(array: Any, key: tuple[Any, ...]) -> Any:
             sources.append((positions, len(lengths)))
         else:
             if block is None:
-                lengths += broadcast(
-                    *(k if isinstance(k, Whole) else whole(k) for k in map(key.__getitem__, picks))
-                )
+                lengths += broadcast(*(key[k] for k in picks if isinstance(key[k], Whole)))
                 block = len(lengths)
             sources.append((_positions(part, next(axes)), block))
 

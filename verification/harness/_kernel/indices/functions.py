@@ -153,6 +153,13 @@ def _einsum(subscripts: str, *operands: Any, optimize: Any = False) -> Tensor:
 
 
 @_numpy
+def _diagonal(a: Any) -> Tensor:
+    if len(set(a.lengths)) > 1:
+        refuse("the diagonal of a matrix that may not be square")
+    return contracted("i", (a, "ii"))
+
+
+@_numpy
 def _transpose(a: Any, axes: Any = None) -> Tensor:
     order = range(a.ndim)[::-1] if axes is None else normalize_axis_tuple(axes, a.ndim)
     return contracted(order, (a, range(a.ndim)))
@@ -287,11 +294,6 @@ FUNCTIONS.update(
     vdot=lambda a, b: _conjugate(_ravel(a)) @ _ravel(b),
     inner=lambda a, b: _dot(a, tensor(b).T),
     outer=lambda a, b: _ravel(a)[:, None] * _ravel(b),
-    diagonal=lambda a: (
-        contracted("i", (a, "ii"))
-        if len(set(a.lengths)) == 1
-        else refuse("the diagonal of an oblong")
-    ),
     trace=lambda a: a.diagonal().sum(),
     diag=lambda v: _eye(v.shape[0]) * v if v.ndim == 1 else v.diagonal(),
     stack=lambda parts: _concatenate([tensor(part)[None] for part in parts]),

@@ -69,7 +69,7 @@ class Term(NamedTuple):
         """With other indices of the same lengths, all at once."""
 
         def new(p: Poly) -> Poly:
-            pairs = ((sorted(map(names.get, m, m), reverse=True), a) for m, a in p)
+            pairs = ((sorted((names.get(s) or s for s in m), reverse=True), a) for m, a in p)
             return Poly(sorted(((tuple(m), a) for m, a in pairs), reverse=True))
 
         factors = (Factor(f[0], f[1], tuple(map(new, f.subscripts)), f[3]) for f in self.factors)
