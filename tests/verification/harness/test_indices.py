@@ -63,6 +63,7 @@ IDENTITIES = [
     ("np.einsum('ij,jk', A, C)", "np.dot(A, C)", "np.einsum('ji,jk', A, C)"),
     ("norm(np.outer(x, z)) ** 2", "norm(x) ** 2 * norm(z) ** 2", "(x @ x) * norm(z) ** 2"),
     ("norm(x + y) ** 2 - norm(x - y) ** 2", "4 * np.vdot(x, y).real", "4 * np.vdot(x, y)"),
+    ("abs(x @ y) ** 4 * norm(x) ** 6", "np.vdot(x, x) ** 3 * abs(y @ x) ** 4", "norm(x) ** 10"),
     ("np.vdot(x, y).imag", "-np.imag(np.vdot(y, x))", "0"),
     ("np.sum(abs(A) ** 2)", "norm(A, 'fro') ** 2", "np.sum(A**2)"),
     ("norm(C, axis=0) ** 2", "np.diag(C.conj().T @ C)", "np.diag(C.T @ C)"),

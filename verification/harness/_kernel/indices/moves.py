@@ -34,7 +34,7 @@ from verification.harness._kernel.indices.sums import (
 )
 from verification.harness._kernel.watching import unwatched
 
-MOST_WORK = 200_000  # factors handled for one normal form, which takes about a second
+MOST_WORK = 200_000  # factors handled for one normal form, which takes a few seconds at most
 MOST_GAUSSIANS = 10  # in one term
 MOST_ORDERS = 48  # of the like factors of a term, among which the least is its normal form
 
@@ -125,6 +125,10 @@ def _standard(place: int, length: Poly) -> Index:
     return Index(length)
 
 
+def _named(term: Term) -> Term:
+    return term.renamed({i: _standard(place, i.length) for place, i in enumerate(term.over)})
+
+
 def _standardised(term: Term) -> Term:
     """With cyclic sums shifted, and the indices named in the order in which they occur."""
     fixed: set[Index] = set()
@@ -151,8 +155,7 @@ def _standardised(term: Term) -> Term:
     weight = term.weight
     for index in term.without(*used).over:  # a sum over an unused index is its length
         weight *= index.length
-    names = {index: _standard(place, index.length) for place, index in enumerate(used)}
-    term = Term(weight, tuple(used), tuple(factors), term.roots).renamed(names)
+    term = _named(Term(weight, tuple(used), tuple(factors), term.roots))
     return term._replace(factors=tuple(sorted(map(_unsigned, term.factors))))
 
 
@@ -163,12 +166,27 @@ def _unsigned(f: Factor) -> Factor:
     return f._replace(subscripts=(max(_modulo(s, n), _modulo(-s, n)),))
 
 
-def _orders(term: Term) -> Iterator[Term]:
-    factors = sorted(term.factors, key=lambda f: (f.letter is DELTA, f[:2]))
+def _parts(term: Term) -> list[Term]:
+    """Products that share no index. The term is its weight and roots times all of them."""
+    parts: list[Term] = []
+    for f in term.factors:
+        over = {index for s in f.subscripts for index in s.indices}
+        linked = [part for part in parts if over.intersection(part.over)]
+        over.update(*(part.over for part in linked))
+        joined = Term(ONE, tuple(over), (f, *chain(*(part.factors for part in linked))))
+        parts = [*(part for part in parts if part not in linked), joined]
+    return parts
+
+
+@lru_cache(maxsize=4096)
+def _least(part: Term) -> Term:
+    """The least of the forms that come of putting its like factors in each order."""
+    factors = sorted(part.factors, key=lambda f: (f.letter is DELTA, f[:2]))
     groups = [tuple(group) for _, group in groupby(factors, key=lambda f: f[:2])]
     choices = (dict.fromkeys(islice(permutations(group), MOST_ORDERS)) for group in groups)
-    for order in islice(product(*choices), MOST_ORDERS):
-        yield term._replace(factors=tuple(chain(*order)))
+    orders = (tuple(chain(*order)) for order in islice(product(*choices), MOST_ORDERS))
+    forms = (_standardised(part._replace(factors=order)) for order in orders)
+    return min(forms, key=lambda form: form.factors)
 
 
 def _exponents(term: Term) -> Counter[Root]:
@@ -191,9 +209,11 @@ def normal(terms: Iterable[Term]) -> Sum:
         if simpler is not None:
             pending += simpler
             continue
-        forms = [*map(_standardised, _orders(term))]
-        work += len(forms) * len(term.factors) * 4
-        term = min(forms, key=lambda form: form.factors)
+        work += 20 * len(term.factors)
+        term = _standardised(term)
+        parts = afresh(sorted(map(_least, _parts(term))))
+        (term,) = times([term._replace(over=(), factors=())], *([part] for part in parts))
+        term = _named(term)
         roots = tuple(sorted(pair for pair in _exponents(term).items() if pair[1]))
         key = Term(ONE, term.over, term.factors, roots)
         weights[key] = weights.get(key, ZERO) + term.weight
