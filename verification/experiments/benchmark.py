@@ -21,7 +21,7 @@ import scipy.signal
 from numpy.typing import NDArray
 
 import bmcbd
-from verification.experiments import flaws
+from verification.experiments import _search_speed, flaws
 from verification.harness import Measure, Profile, Section, Statistical, Study, Table, statistics
 from verification.harness._claims.trials import Row
 from verification.harness._run.runner import Run
@@ -260,6 +260,12 @@ def workers(sizes: Sizes, trials: int) -> Iterator[Table | Target]:
     yield Target("speed-up with two workers", rows[0][1] / rows[1][1], 1.7, at_least=True)
 
 
+def search(count: int) -> Iterator[Table | Target]:
+    for name, table, ratio in _search_speed.costs(count):
+        yield table
+        yield Target(f"dearest evaluation of {name} / bare function", ratio, 5, at_least=False)
+
+
 def start_up(rounds: int = 5) -> Iterator[Table | Target]:
     """Wall-clock time of a whole process, the least of some rounds."""
     commands = {
@@ -290,5 +296,6 @@ def stages(
         long_recording(sizes, long_length),
         workers(sizes, trials),
         poor_basis((2 * sizes.K, 8 * sizes.K, 20 * sizes.K)),
+        search(16 * trials),
         start_up(),
     ]

@@ -15,6 +15,7 @@ import z3
 
 from verification.harness import (
     Derivation,
+    Draw,
     Expectation,
     Finding,
     Identity,
@@ -119,6 +120,25 @@ def test_a_counterexample_needs_the_doubles_to_agree():
         refute(on(0, 1, lambda x: (2, x), given=given), {"x": 0.5})
 
 
+@pytest.mark.parametrize(
+    "sides",
+    [
+        lambda n: (1, np.prod(np.arange(1, 2 * n))),
+        lambda n: (abs(np.linalg.inv(H := scipy.linalg.hilbert(n)) @ H - np.eye(n)).max(), 1e-6),
+        lambda n: (abs(sum((-3.0 * n) ** k / math.factorial(k) for k in range(150))), 1e-9),
+    ],
+    ids=["overflow", "inverse", "series"],
+)
+def test_what_doubles_spoil_before_any_input_enters_refutes_nothing(sides):
+    def scenario(draw):
+        return draw.uniform("x", 1, 2), int(draw.size("n", 11, 11))
+
+    check = Inequality(scenario, lambda s: [s[0] * side for side in sides(s[1])])
+    assert check.evaluate(Draw()).violated
+    assert check.replay({"x": 1.5, "n": 11}) is None
+    assert 1 + float("1e-30") == 1 - float("1e-30")  # the rounding is put back
+
+
 def test_a_jump_at_a_rounded_constant_decides_nothing():
     check = on(0, 2, lambda x: (1 if abs(x * x - 2) < 1e-15 else 0, 0.5))
     assert confirmation.confirm(check.evaluate, {"x": 2**0.5}).obstacle == confirmation.JUMPS
@@ -150,6 +170,14 @@ def test_a_rank_that_depends_on_the_tolerance_refutes_nothing(finding):
         return on(1, 2, lambda c: (np.linalg.matrix_rank(c * (np.eye(3) - 1 / 3)), rank), Identity)
 
     assert [finding(claim(rank)).verdict for rank in (2, 3)] == ["holds", "inconclusive"]
+
+
+def test_the_exact_rank_of_badly_scaled_inputs_counts():
+    check = Identity(
+        lambda draw: np.diag(draw.positive("d", 2)), lambda A: (np.linalg.matrix_rank(A @ A), 2)
+    )
+    assert check.evaluate(Draw(fixed={"d": [1, 1e-9]})).violated
+    assert refuting.examine(check, {"d": [1, 1e-9]}, "") is None
 
 
 def test_code_in_doubles_holds_within_a_tolerance_or_shows_its_suspect(finding):

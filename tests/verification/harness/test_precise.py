@@ -110,9 +110,9 @@ def small(draw):
 @pytest.mark.parametrize(
     ("sides", "words"),
     [
-        (lambda x: (math.log(1 + x) / x, 1), "Use np.log"),
-        (lambda x: (np.log(float(1 + x)) / x, 1), "Leave out float()"),
-        (lambda x: (np.log(np.array([1 + x]).astype(float))[0] / x, 1), "change of type"),
+        (lambda x: (math.log(1 + x) / x, 0.9), "Use np.log"),
+        (lambda x: (np.log(float(1 + x)) / x, 0.9), "Leave out float()"),
+        (lambda x: (np.log(np.array([1 + x]).astype(float))[0] / x, 0.9), "change of type"),
         (lambda x: (np.log(float(mpmath.fadd(1, x))) / x, 1), "Leave out float()"),
         (lambda x: (np.log(scipy.linalg.expm(x * np.ones((2, 2))))[0, 0] / x, 1.2), "algebra.expm"),
         (lambda x: (abs(np.fft.rfft([x, 1])[0]), 1.5), "does not run at 50 digits"),

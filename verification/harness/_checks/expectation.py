@@ -23,7 +23,7 @@ from verification.harness.algebra import Array
 Gaussians = Callable[..., Array]  # gaussians(*shape, real=False): standard, complex unless real
 
 WIDENINGS = (0, 0, 1.5, 4)  # of the standard deviation, for a single Gaussian
-CALLS, MOST_DRAWS = 1000, 16_000  # an integrand of fewer calls gets more draws in each trial
+CALLS, MOST_DRAWS = 5000, 40_000  # an integrand of fewer calls gets more draws in each trial
 GROUP = 20  # the error of a mean of GROUP draws is compared with that of one draw
 FEWEST_CARRYING = 50  # draws that must share the variance before a skewed mean can refute
 SUSPICIOUS = 1e-3  # a p-value this small leaves a mean open, if it does not refute it
@@ -98,7 +98,8 @@ class Expectation(Generic[Scenario]):
             draws *= self._boost(draw, scenario, count, draws)
             points, weights = _widened(rng, draws, count)
         expected = np.asarray(self.expected(scenario)) * 1.0
-        errors = np.array([np.ravel(self._at(scenario, point) - expected) for point in points])
+        values = np.array([self.random(scenario, means.Supply(point)) for point in points])
+        errors = (np.moveaxis(values, 0, -1) - expected[..., None]).reshape(-1, draws).T
         errors *= weights[:, None]
         if not np.isfinite(errors).all():
             raise FloatingPointError("the integrand or its claimed mean is NaN or infinite")

@@ -19,12 +19,14 @@ from verification.harness._kernel.confirmation import (
     PLAIN,
     fails,
     gap,
+    in_each_rounding,
     largest,
     read,
     read_best,
     size,
     stays,
 )
+from verification.harness._precise.linalg import RANK
 from verification.harness._scenarios.draw import Draw, Values, decode, encode
 from verification.harness._scenarios.relation import Evaluate, Reading, Relation, attempt
 from verification.harness._scenarios.statement import Statement
@@ -80,6 +82,10 @@ def examine(statement: Statement[Any], values: Values, origin: str) -> Finding |
         example, obstacle = None, str(doubt)
     if example:
         return refuted(example, origin)
+    if obstacle.startswith(RANK):
+        exact = read(statement.evaluate, values, jitter=True)
+        if not (exact.fails or exact.has_jittered):
+            return None  # the ranks of these very inputs keep to the claim
     plain = _plain_failure(statement, values)
     if plain and (obstacle := obstacle or _unexplained(statement, plain)):
         return _doubted(plain, obstacle)
@@ -104,7 +110,7 @@ def _shrunk(evaluate: Evaluate, rows: Sequence[Row], budget: int) -> Iterator[Va
 
 def _plain_failure(statement: Statement[Any], values: Values) -> Reading | None:
     """The reading in doubles, if it fails by more than the tolerance and not by chance."""
-    reading = attempt(statement.evaluate, Draw(fixed=values))
+    reading = attempt(statement.evaluate, Draw(fixed=values), forgiving=True)
     if reading is None or not reading.applies:
         return None
     failing = [i for i, link in enumerate(reading.links) if fails(link, TOLERANCE)]
@@ -119,15 +125,23 @@ def _usual_size(statement: Statement[Any]) -> float:
     return min(1.0, float(np.median([max(map(size, each.links)) for each in readings] or [1])))
 
 
+def _scattered(value: Any, rng: np.random.Generator) -> Any:
+    """An array's zeros move too, since exact zeros can make one rounding error repeat."""
+    return value + largest(value) * rng.normal(0, NOISE, np.shape(value))
+
+
 def _is_noise(evaluate: Evaluate, reading: Reading, index: int) -> bool:
-    """Rounding scatters as the inputs barely move. A large gap that only jumps is no rounding."""
+    """Rounding turns with its direction, or scatters as inputs barely move. A jump does neither."""
     rng, seen = np.random.default_rng(0), [gap(reading.links[index])]
+    for other in in_each_rounding(evaluate, reading.draw.values)[1:]:
+        if other and index < len(other.links) and not stays(seen[0], gap(other.links[index])):
+            return True
     for _ in range(6):
         values = {
-            name: e.value if e.is_discrete else e.value * rng.normal(1, NOISE, np.shape(e.value))
+            name: e.value if e.is_discrete else _scattered(e.value, rng)
             for name, e in reading.draw.inputs.items()
         }
-        other = attempt(evaluate, Draw(fixed=values))
+        other = attempt(evaluate, Draw(fixed=values), forgiving=True)
         if other is None or index >= len(other.links):
             return True
         if not any(stays(known, gap(other.links[index]), 0.01) for known in seen):

@@ -15,8 +15,9 @@ What the kernel trusts:
    50 digits and on symbols. Each such run is compared with the same code on doubles.
 3. That the code says what the claim's formula says, that it depends on its inputs alone, and that
    it does not set out to deceive: tests of types are refused by name, not made impossible.
-4. That a constant which the code computes in doubles, such as 1 / 3, is right to about 13 digits.
-5. That a gap which is the same in doubles, at 50 digits, and at 70 digits with all rounded
+4. That a constant which the code was given in doubles, such as 1 / 3, is right to about 13 digits,
+   and that its arrays of whole numbers do not overflow, unless they come from `np.arange`.
+5. That a gap which is the same in doubles of any rounding, at 50 digits, and at 70 with all rounded
    numbers moved, is no rounding error. A counterexample is not enclosed in intervals.
 6. Stroud's rule for Gaussian means of polynomials of degree 5 (`means`), and Hoffman's bound for
    orders of magnitude (`magnitudes`).

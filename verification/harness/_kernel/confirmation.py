@@ -1,13 +1,15 @@
 """Decide whether inputs break a statement, and say so only if every reading agrees.
 
 Code can mean something else on numbers of 50 digits, it may round one to a double, a rounded
-constant such as 1 / 3 may enter, and the 50 digits may cancel. So the statement is read four
-times: at 50 digits, twice at 70 with every rounded constant and input moved, and in doubles. The
-gap between its sides must be the same each time, to within half. How small it is does not matter.
+constant such as 1 / 3 may enter, and the 50 digits may cancel. So the statement is read six times:
+at 50 digits; twice at 70, with every rounded constant and input moved; and in doubles that round
+to nearest, up and down. The gap between its sides must be the same each time, to within half. How
+small it is does not matter.
 """
 
 import re
 import traceback
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,6 +27,7 @@ from verification.harness._precise.numbers import (
     is_literal,
     jittered,
 )
+from verification.harness._precise.rounding import NEAREST, directions, rounding
 from verification.harness._precise.source import authors_line
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw, Values
@@ -43,8 +46,8 @@ ON_BOUNDARY = 1e-40  # by this much a hypothesis that is met with equality can m
 NEAR_BOUNDARY = 1e-9  # and by this much in the other readings
 JUMPS = f"It fails at {DIGITS} digits, but not once its rounded numbers are moved a little."
 DISAGREES = (
-    f"Double precision and {DIGITS} digits give different sides, so the code may mean something "
-    "else on precise numbers."
+    f"Double precision and {DIGITS} digits give different sides. Either rounding spoils the "
+    "doubles, or the code means something else on precise numbers."
 )
 REMEDIES = {
     r"\b(expm|logm|sqrtm)\b": r"Use algebra.\1.",
@@ -67,6 +70,7 @@ class Confirmation:
     crashed: bool = False
     eager: bool = False
     links: tuple[int, ...] = ()  # of the chain, those that fail in every reading
+    has_jittered: bool = False
 
     @property
     def violated(self) -> bool:
@@ -93,9 +97,17 @@ def confirm(evaluate: Evaluate, values: Values) -> Confirmation:
         return replace(first, fails=is_plain, obstacle=JUMPS * is_plain)
     if not _is_on_boundary(evaluate, values, precise, first.eager):
         return replace(first, fails=False)
-    doubles = attempt(evaluate, Draw(fixed=values))
-    agreed = tuple(index for index in lasting if _tells_the_same(precise, doubles, index))
+    doubles = in_each_rounding(evaluate, values)
+    agreed = tuple(i for i in lasting if all(_tells_the_same(precise, d, i) for d in doubles))
     return replace(first, links=agreed, obstacle="" if agreed else DISAGREES)
+
+
+def in_each_rounding(evaluate: Evaluate, values: Values) -> list[Reading | None]:
+    readings = []
+    for direction in (NEAREST, *directions()):
+        with rounding(direction) if direction else nullcontext():
+            readings.append(attempt(evaluate, Draw(fixed=values), forgiving=True))
+    return readings
 
 
 def read_best(evaluate: Evaluate, values: Values) -> Confirmation:
@@ -146,7 +158,9 @@ def read(
         obstacle = f"{losses[0]} rounds to double precision. {_remedy(losses[0])}"
     elif broken and all(_in_doubles(link, mode) for link in broken):
         obstacle = f"A side is computed in double precision alone. {GENERAL_REMEDY}"
-    return Confirmation(reading, bool(broken), obstacle, eager=eager)
+    return Confirmation(
+        reading, bool(broken), obstacle, eager=eager, has_jittered=mode.has_jittered
+    )
 
 
 def _remedy(line: str) -> str:

@@ -38,6 +38,7 @@ ELEMENTWISE: dict[str, Callable[..., Any]] = {
     "ndtr": mpmath.ncdf,
     "xlogy": lambda x, y: x * mpmath.log(y) if x else x,
 }
+_GROWING = ("add", "multiply", "power", "square", "matmul")
 _TESTS = {name: getattr(mpmath, name) for name in ("isnan", "isinf", "isfinite")}
 
 
@@ -122,6 +123,9 @@ def apply_ufunc(self: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options
     if targets:
         options["out"] = tuple(map(_plain, targets))
     result = getattr(ufunc, method)(*inputs, **options)
+    if has_size and name in _GROWING and not targets and asarray(result).dtype.kind == "i":
+        exact = getattr(ufunc, method)(*(asarray(x).astype(object) for x in inputs), **options)
+        result = result if np.array_equal(exact, result) else lift(exact)  # it has overflowed
     if has_size and not targets and isinstance(result, ndarray) and result.dtype.kind == "i":
         return result.view(Counts)
     return targets[0] if len(targets) == 1 else as_precise(result)

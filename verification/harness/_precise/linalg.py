@@ -11,6 +11,8 @@ from numpy import array, asarray, eye
 
 from verification.harness._precise.numbers import is_complex, lift, mode
 
+RANK = "A rank, which numpy decides with a tolerance,"  # as the place of a loss
+
 Eigen = namedtuple("Eigen", "eigenvalues eigenvectors")
 Singular = namedtuple("Singular", "U S Vh")
 Factors = namedtuple("Factors", "Q R")
@@ -163,7 +165,7 @@ def _cutoff(values: Any) -> float:
     """The share of the largest singular value below which one is zero, if doubles agree on it."""
     present = mode.get()
     if present and any(1e-30 * values[0] < value < 1e-14 * values[0] for value in values):
-        present.losses.append("A rank, which numpy decides with a tolerance,")
+        present.losses.append(RANK)
     return 1e-30
 
 

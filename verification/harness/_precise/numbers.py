@@ -30,6 +30,7 @@ class Mode:
     jitter: bool = False  # every rounded double that enters is moved a little
     losses: list[str] = field(default_factory=list)  # the lines that rounded a number
     chose_in_doubles: bool = False  # whether `algebra.to_double` was called
+    has_jittered: bool = False  # whether a rounded double has entered, where they are moved
 
 
 mode: ContextVar[Mode | None] = ContextVar("mode", default=None)
@@ -85,6 +86,8 @@ def jittered(value: Any) -> Any:
     size = abs(real)
     if not 0 < size < inf or (mpmath.mpf(size).bc <= 24 and size > 1e-9):
         return value
+    if present := mode.get():
+        present.has_jittered = True
     shift = zlib.crc32(size.hex().encode()) / 2**31 - 1
     reach = JITTER * (size if is_literal(size) else max(size, 0.01))
     moved = mpmath.fadd(size, reach * (shift + copysign(1, shift)))
