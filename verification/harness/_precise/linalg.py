@@ -161,12 +161,13 @@ def qr(a: Any, mode: str = "reduced") -> Any:
     return r if mode == "r" else Factors(q[:, :kept], r)
 
 
-def _cutoff(values: Any) -> float:
+def _cutoff(values: Any) -> Any:
     """The share of the largest singular value below which one is zero, if doubles agree on it."""
     present = mode.get()
-    if present and any(1e-30 * values[0] < value < 1e-14 * values[0] for value in values):
+    zero, tolerance = mpmath.mpf("1e-30"), mpmath.mpf("1e-14")
+    if present and any(zero * values[0] < value < tolerance * values[0] for value in values):
         present.losses.append(RANK)
-    return 1e-30
+    return zero
 
 
 @_stacked
