@@ -38,14 +38,13 @@ class Update:
     def __init__(self, draw: Draw) -> None:
         self._draw = draw
         self.a, self.b, self.energy = self._model()  # energy is K²‖x‖²
-        self.shape, self.u = (len(self.a), len(self.b)), kron(self.a, self.b)
+        self.shape, self.u = (*self.a.shape, *self.b.shape), kron(self.a, self.b)
         self.gap = self.energy * norm(self.u) ** 2
-        self.flatness = (max(self.a) / norm(self.a)) ** 2  # μ²/M
         self.sin, self.cos = sine_and_cosine(draw)
         self.lam = self.gap * self.cos**2
         self.held, self.sought = (self.b, self.a) if self.seeks_gains else (self.a, self.b)
-        held, identity = unit(self.held), np.eye(len(self.sought))
-        error = draw.array("direction of the previous error", len(held))
+        held, identity = unit(self.held), np.eye(*self.sought.shape)
+        error = draw.array("direction of the previous error", *held.shape)
         self.estimate = held * self.cos + unit(error - outer(held) @ error) * self.sin
         column = self.estimate[:, None]
         self.lift = kron(identity, column) if self.seeks_gains else kron(column, identity)
@@ -57,6 +56,11 @@ class Update:
 
     def shown(self) -> dict[str, Array]:
         return {"previous estimate": self.estimate, "sin θ": self.sin, "λ": self.lam, "E": self.E}
+
+    @property
+    def flatness(self) -> Scalar:
+        """μ²/M."""
+        return (max(self.a) / norm(self.a)) ** 2
 
     def restricted(self, matrix: Array) -> Array:
         return adjoint(self.lift) @ matrix @ self.lift

@@ -221,7 +221,8 @@ expected-gamma-noise expected-gamma start-decomposition start-signal-split start
 start-cross-factored start-cross-mean-factored restricted-forms expected-matrix start-signal-chaos
 start-cross-linear start-cross-row-fixed start-noise-expanded start-noise-bases deviation-parts
 cross-blocks cross-completed deviation-on-truth-parts bilinear-rescaling expected-gram
-expected-correlation expected-fourth-moment"""
+expected-correlation expected-fourth-moment update-gains-mean update-coefficients-mean
+power-mean-rewritten"""
 
 
 @pytest.fixture(scope="module")

@@ -62,7 +62,6 @@ class Shifted:
         K, energy = draw.size("K", 1, 4), draw.scale("‖x‖²", 0.1, 10)
         self.scale, self.u = K**2 * energy, kron(self.a, self.b)
         self.gap = self.scale * norm(self.u) ** 2
-        self.peak = self.scale * (norm(self.b) * max(self.a)) ** 2
         self.mean = expected_cross_relation_matrix(self.a, self.b, K, energy)
         self.Upsilon = kron(np.diag(self.a**2), complement(self.b)) * norm(self.b) ** 2
         self.truth, self.identity = outer(self.u) * self.scale, np.eye(M * D)
@@ -71,6 +70,10 @@ class Shifted:
     def E(self) -> Array:
         direction = unit(self._draw.hermitian("E₀", len(self.u)))
         return direction * self.gap * self._draw.scale("relative size of E", 1e-3, 10)
+
+    @property
+    def peak(self) -> Scalar:
+        return self.scale * (norm(self.b) * max(self.a)) ** 2
 
     @property
     def B(self) -> Array:

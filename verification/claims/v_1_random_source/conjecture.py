@@ -32,7 +32,7 @@ def sharp_floor(t: Any) -> Terms:
 
 cross = conjectured.promise(
     "conjecture-cross",
-    "Conjecture: Lemma VIII.4 holds without √K/M",
+    "Conjecture: Lemma VIII.4 does not need √K/M",
     rf"{viii_4.LEFT} \le {LOG} {SHARP}",
     viii_4.SHARP_RATE,
     hypotheses=viii_4.lemma.claim.hypotheses,
@@ -44,7 +44,7 @@ cross = conjectured.promise(
 
 on_truth = conjectured.promise(
     "conjecture-on-truth",
-    "Conjecture: Lemma VIII.5 holds without √K/M",
+    "Conjecture: Lemma VIII.5 does not need √K/M",
     rf"\frac{{\|E u\|_{{S_\infty}}}}{{K^2 \|x\|_2^2 \|u\|_2^3}} \le {LOG}"
     rf" [{SHARP} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{ML}}}}]",
     replace(
@@ -58,7 +58,7 @@ on_truth = conjectured.promise(
 
 sharp = conjectured.promise(
     "conjecture-main-random",
-    "Conjecture: Theorem V.1 holds without √K/M",
+    "Conjecture: Theorem V.1 does not need √K/M",
     rf"\sin\angle(h_t, h) \le 2^{{-t}} \angle(h_0, h) + \frac{{{LOG}}}{{\sqrt{{\eta L}}}}"
     r" (\sqrt{D/M} + 1)",
     *both_algorithms(replace(FLOOR, bound=sharp_floor)),

@@ -80,7 +80,7 @@ def leak(s: GainUpdate) -> Scalar:
 
 
 def core(s: GainUpdate) -> Array:
-    return np.eye(len(s.a)) * norm(s.a) ** 2 - outer(s.a) * s.cos**2
+    return np.eye(*s.a.shape) * norm(s.a) ** 2 - outer(s.a) * s.cos**2
 
 
 def parts_of_estimate(s: GainUpdate) -> tuple[Array, Array]:

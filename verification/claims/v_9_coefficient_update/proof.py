@@ -49,7 +49,7 @@ def across(s: CoefficientUpdate) -> Array:
 
 
 def restricted_mean(s: CoefficientUpdate) -> Array:
-    core = np.eye(len(s.b)) * norm(s.b) ** 2 - outer(s.b) * s.cos**2
+    core = np.eye(*s.b.shape) * norm(s.b) ** 2 - outer(s.b) * s.cos**2
     return core * s.energy * norm(s.a) ** 2 - across(s)
 
 
