@@ -20,6 +20,7 @@ from verification.selfcheck.false_proofs import false_proofs
 from verification.selfcheck.planted import planted
 
 ALARM_SEEDS = 200
+TAIL_SEEDS = 5  # tails cost more, so they run on one seed in so many
 STABILITY_SEEDS = 5
 LEAST_COVERAGE = 0.92
 LEAST_POWER, MOST_HOLDING = 0.8, 0.05  # set after a first run, to guard against a loss of power
@@ -118,13 +119,17 @@ def algorithm_faults(bench: Bench) -> Outcome:
 
 
 def _examine_truths(seed: int) -> dict[str, Finding]:
-    return examine(Catalogue([truths.claims]), Profile.QUICK, seed, local_pool(1))
+    found = examine(Catalogue([truths.claims]), Profile.QUICK, seed, local_pool(1))
+    if seed % TAIL_SEEDS == 0:
+        found |= examine(Catalogue([truths.tails]), Profile.STANDARD, seed, local_pool(1))
+    return found
 
 
 def false_alarms(bench: Bench, seeds: int = ALARM_SEEDS) -> Outcome:
     """True claims are refuted in at most 1% of runs, and intervals cover known exponents."""
     runs = bench.over_seeds("false alarms", _examine_truths, seeds)
-    tallies = {id: Counter(run[id].verdict for run in runs) for id in truths.TRUTHS}
+    found = {id: [run[id] for run in runs if id in run] for id in max(runs, key=len)}
+    tallies = {id: Counter(finding.verdict for finding in found[id]) for id in found}
     alarms = statistics.share([any(f.verdict == Verdict.REFUTED for f in r.values()) for r in runs])
     verdicts = Table(
         "False alarms on true claims",
@@ -138,10 +143,13 @@ def false_alarms(bench: Bench, seeds: int = ALARM_SEEDS) -> Outcome:
         for id, (_, true) in truths.TRUTHS.items()
         if true is not None
     }
+    for id in [id for id in found if id not in truths.TRUTHS]:  # the bound of a tail is exact
+        figures = [figure for finding in found[id] for figure in finding.figures]
+        coverage[id] = statistics.share([figure.low <= 0 <= figure.high for figure in figures])
     intervals = Table(
         "Coverage of the 95% intervals for exponents",
         ["Claim", "Runs", "Coverage [95% interval]"],
-        [[id, seeds, str(share)] for id, share in coverage.items()],
+        [[id, len(found[id]), str(share)] for id, share in coverage.items()],
     )
     return [verdicts, intervals], (
         alarms.low <= statistics.FALSE_ALARM_BUDGET

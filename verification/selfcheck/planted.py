@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,9 +17,11 @@ from verification.harness import (
     Measure,
     Rate,
     Section,
+    Space,
     Statistical,
     Study,
     Sweep,
+    at_most,
     statistics,
 )
 from verification.harness._claims.claim import Check
@@ -156,6 +160,34 @@ def exponent_off(original: Original) -> Planted:
         yield name, replace(forms, measured=measured, bound=bound, sweeps=flat, trials=(256, 8192))
 
 
+def spoilt_mean(rng: np.random.Generator, n: int) -> dict[str, float]:
+    """Means of n numbers: heavy-tailed ones, and normal ones with one gross error in n trials."""
+    rare = abs(rng.normal(size=n).mean()) + (rng.random() < 1 / n)
+    return {"heavy": abs(rng.pareto(2.5, n).mean() - 1 / 1.5), "rare": rare}
+
+
+def least_squares(rng: np.random.Generator, n: int, d: int) -> dict[str, float]:
+    """A regression with unit noise on a Gaussian design, whose first coefficient is 1."""
+    design, truth = rng.normal(size=(n, d)), np.eye(d)[0]
+    fitted = np.linalg.lstsq(design, design @ truth + rng.normal(size=n))[0]
+    return {"error": norm(fitted - truth), "sine": bmcbd.sin_angle(fitted, truth)}
+
+
+def off_the_rays(original: Original) -> Planted:
+    """a rate that fails only in its tail, on a boundary, or where it does not saturate"""
+    means = partial(Rate, Study("planted-means", spoilt_mean), over=Space({"n": 16}))
+    for name in ("heavy", "rare"):
+        yield (
+            f"{name}-tail",
+            means(attrgetter(name), lambda t: t.n**-0.5, failure=lambda t: t.n**-2.0),
+        )
+    space = Space({"n": 24, "d": 3}, cost=lambda t: 2e-4 + 2e-9 * t.n * t.d * (t.d + 20))
+    fits = partial(Rate, Study("planted-fits", least_squares), over=space)
+    square = {"d ≤ n": lambda t: at_most(t.d, t.n)}
+    yield "square-design", fits(lambda t: t.error, lambda t: np.sqrt(t.d / t.n), given=square)
+    yield "saturated-sine", fits(lambda t: t.sine, lambda t: t.n**-0.5)
+
+
 def vector(draw: Draw) -> Array:
     """Any vector of length 2 to 6."""
     return draw.array("v", draw.size("n", 2, 6))
@@ -209,6 +241,7 @@ KINDS = (
     missing_conjugate,
     expectation_off,
     exponent_off,
+    off_the_rays,
     dropped_hypothesis,
     thin_corner,
     figure_off,

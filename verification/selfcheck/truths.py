@@ -1,9 +1,11 @@
 """True claims that sit as near to being refuted as a true claim can."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from verification.harness import (
     Draw,
@@ -114,3 +116,26 @@ TRUTHS: dict[str, tuple[Any, float | None]] = {
 
 for id, (check, _) in TRUTHS.items():
     claims.statement(id, id.replace("-", " "), "", check)
+
+
+def known_laws(rng: np.random.Generator, n: int) -> dict[str, Any]:
+    """A light tail and a heavy one, each made of n draws, whose quantiles are known exactly."""
+    return {"normal": abs(rng.normal(size=n).mean()), "pareto": 1 + rng.pareto(3, n).max()}
+
+
+tails = Section("True tails")
+QUANTILES = {  # at the probability n⁻²
+    "normal": lambda t: -special.ndtri(t.n**-2.0 / 2) / np.sqrt(t.n),
+    "pareto": lambda t: (-np.expm1(np.log1p(-(t.n**-2.0)) / t.n)) ** (-1 / 3),
+}
+for law, exact in QUANTILES.items():
+    rate = Rate(
+        Study("known-laws", known_laws, batch=64),
+        attrgetter(law),
+        exact,
+        [Sweep("n", 16, 1024, {})],
+        allowance=0,
+        patience=200,
+        failure=lambda t: t.n**-2.0,
+    )
+    tails.statement(f"{law}-tail", f"The exact quantile of a {law} law", "", rate)

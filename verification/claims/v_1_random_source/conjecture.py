@@ -50,7 +50,7 @@ on_truth = conjectured.promise(
     replace(
         ON_TRUTH,
         bound=lambda t: (*viii_4.SHARP_RATE.bound(t), kappa_terms(t)[-1]),
-        over=replace(ON_TRUTH.space, quick=0),
+        over=replace(ON_TRUTH.space, quick=3),
     ),
     hypotheses=viii_5.claim.hypotheses,
     uses=[cross.id, "deviation-on-truth-noise"],

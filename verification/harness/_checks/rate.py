@@ -48,7 +48,8 @@ class Rate:
     With a space `over`, sweeps are derived from the bound and the hypotheses in `given`, and run
     beside any `sweeps` written by hand. `trials` per point, by profile, are multiples of 8.
     `allowance=0` allows no logarithm. `note` names what is measured, where a claim has two rates.
-    `failure` gives, from the sizes, the probability with which the bound may fail.
+    `failure` gives, from the sizes, the probability with which the bound may fail. Beyond the
+    quick profile the bound is then tested at that quantile too.
     `patience` is what one sweep may cost in all, in units of the space's dearest trial.
     A rate `beyond` a weaker one runs only the rays on which it says more, and of those that the
     weaker does not run, at most `most_new`. With that limit it runs no written sweep beside them.
@@ -411,7 +412,8 @@ class _Review:
             f", beyond the {limit}, on a sweep of {worst.fit.axis} {longer} ({worst.fit.setting}).",
             smallest_probability=smallest,
             exponents=[leg.fit.exponent(leg.path.note, rate.note) for leg in powers],
-            figures=[leg.fit.factor() for leg in plain if leg.fit.is_geometric],
+            figures=[leg.fit.factor() for leg in plain if leg.fit.is_geometric]
+            + [leg.fits.figure() for leg in tails],
             plots=[leg.fit.plot() for leg in plain if leg.is_plain or leg in steepest]
             + [leg.fits.plot() for leg in tails],
         )

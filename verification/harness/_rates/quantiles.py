@@ -108,7 +108,7 @@ def _by_one_jump(
     chances[0] *= len(chances) == 1  # the lot
     chances /= chances.sum()
     draws, weights = [], []
-    for jump in FURTHEST * (2 * (np.arange(size) + rng.random(size)) / size - 1):
+    for jump in FURTHEST * (2 * (np.arange(size) + rng.random()) / size - 1):
         vector = rng.standard_normal(len(chances))
         vector[rng.choice(len(chances), p=chances)] = jump
         density = chances @ np.exp(vector**2 / 2) * np.sqrt(2 * np.pi) / (2 * FURTHEST)
@@ -124,6 +124,9 @@ def _weighted_quantiles(
     quantiles = []
     for values in np.array([(draw.low, draw.rank[0]) for draw in draws]).T:
         order = np.argsort(-values)
-        places = np.searchsorted(np.cumsum(np.take(weights, order)), probabilities)
-        quantiles.append(values[order][np.minimum(places, len(values) - 1)])
+        ordered = np.take(weights, order)
+        # The logarithmic mean of the weight with and without a draw, exact in an exponential tail.
+        shares = ordered / np.log1p(ordered / np.cumsum([ordered[0] / 9, *ordered[:-1]]))
+        logs = np.log(values[order].clip(1e-300, 1e300))
+        quantiles.append(np.exp(np.interp(np.log(probabilities), np.log(shares), logs)))
     return quantiles

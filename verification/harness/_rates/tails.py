@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from verification.harness._claims.finding import Plot, Series
+from verification.harness._claims.finding import Figure, Plot, Series
 from verification.harness._claims.trials import Cell, Point, Row, Sample, Study, Trial, to_json
 from verification.harness._rates.fit import LEVEL, Fit, Observed
 from verification.harness._rates.quantiles import far_quantiles, trials_needed
@@ -162,6 +162,11 @@ class TailFit:
         self.fit, self.bulk = (Fit(axis, note, data, allowance) for data in (to_bound, to_bulk))
         self.doubt = self.bulk.doubt and self.fit.doubt
         self.exceeds = self.fit.exceeds and self.bulk.exceeds
+
+    def figure(self) -> Figure:
+        excess = self.fit.excess
+        name = f"exponent of the far quantile / fastest term ({self.fit.setting})"
+        return Figure(name=name, value=excess.value, low=excess.low, high=excess.high)
 
     def plot(self) -> Plot:
         series = []
