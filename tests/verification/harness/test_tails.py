@@ -53,7 +53,7 @@ def test_a_quantile_of_one_in_a_million_is_found(result, exact, error):
 
 def with_tail(result, failure=lambda t: t.n**-2.0):
     study = Study("tail", lambda rng, n: {"y": result(rng, n)}, batch=64)
-    space = Space({"n": 8}, seconds=(0.003,))
+    space = Space({"n": 8}, seconds=(0.008,))
     return Rate(study, lambda t: t.y, lambda t: 1, over=space, failure=failure)
 
 

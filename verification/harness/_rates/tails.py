@@ -65,12 +65,12 @@ class _Run:
             at = observed(source)
             return Bracket(at.low[0] / at.terms.sum(), at.high[0] / at.terms.sum())
 
-        terms = observed(rng).medians
+        plain = observed(rng)
         try:
             ends, count = far_quantiles(ratio, rng, _grid(_tail[0]).tolist(), _tail[1])
         except NotSteerable as error:
-            return {"obstacle": str(error), "trials": 0}
-        return {"low": ends.low, "high": ends.high, "terms": terms, "trials": count}
+            return {"obstacle": str(error), "trials": 1, "measured": plain.low}
+        return {"low": ends.low, "high": ends.high, "terms": plain.medians, "trials": count}
 
 
 def tail_study(study: Study, reading: Reading, point: Point, claim: str) -> Study:
