@@ -97,17 +97,22 @@ _THEORY = {
     "deviation_studies": "viii_1_deviation.statement viii_2_signal_part viii_3_noise_part "
     "viii_4_cross_term.statement viii_5_on_truth g_2_centred_blocks viii_4_cross_term.proof "
     "viii_4_cross_term.rank_one_gain",
+    "eigenproblems": "vii_1_davis_kahan",
     "local_steps": "v_8_gain_update.statement v_8_gain_update.applicability "
     "v_10_power_convergence.statement v_10_power_convergence.proof v_10_power_convergence.shift "
     "v_4_convergence.start_and_shift",
+    "power_iteration": "ix_1_power_method.setting",
     "recovery": "v_1_random_source.questions v_1_random_source.remarks "
     "v_1_random_source.contraction v_1_random_source.statement",
     "shifted": "v_10_power_convergence.proof",
     "source_trials": "v_3_fixed_source v_6_random_correlation v_5_fixed_correlation",
+    "spectra": "ix_4_power_step",
     "start_matrices": "iv_1_gamma",
     "start_scalars": "v_7_start.proof vii_3_autocorrelation",
     "start_trials": "v_7_start.statement vii_3_autocorrelation vii_4_cross_factor "
     "vii_6_noise_term vii_7_noise_correlation f_1_quadratic_form",
+    "tangents": "ix_3_perturbation",
+    "truncation": "ix_5_truncation",
     "update_scenarios": "v_8_gain_update.proof v_9_coefficient_update.proof",
 }
 

@@ -1,13 +1,82 @@
 """Lemma IX.2: a matrix and a vector, restricted to a sum of tangent spaces."""
 
+import numpy as np
+
 from verification.harness import Bracket, Identity, Inequality, Section
-from verification.harness.algebra import Scalar, adjoint, inner, norm, spectral_norm, sqrt
-from verification.theory.norms import s1_to_sinf, s_inf, s_one
-from verification.theory.tangents import TWO_SPACES, UNITARY, TangentSum
+from verification.harness._kernel.operators.tracing import Hints
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    inner,
+    norm,
+    spectral_norm,
+    sqrt,
+    svd,
+)
+from verification.theory.norms import s_inf, s_one
+from verification.theory.tangents import (
+    BOUNDED,
+    IN_SUM,
+    TWO_SPACES,
+    UNITARY,
+    OnTangentSum,
+    TangentSum,
+)
 
 claims = Section("IX. Rank-1 truncated power method")
 
 TANGENT_SUM = "T̆ is a sum of r tangent spaces T(a_k, b_k)."
+
+
+def few_terms(s: OnTangentSum, y: Array) -> Hints:
+    """A matrix of T̆ is the sum of two orthogonal ones, each of rank r at most."""
+    X, (P_a, P_b) = (s.basis @ y).reshape(s.shape), s.spans
+    first, second = P_a @ X, X - P_a @ X
+    yield IN_SUM, y
+    yield "square", norm(P_a) * norm(second) - norm(P_b) * norm(first)
+    yield norm(P_a) * norm(first) + norm(P_b) * norm(second) <= sqrt(2 * s.r) * norm(y)
+    yield np.linalg.norm(P_a @ first + second @ P_b, "nuc")
+    yield s_one(s.basis @ y, s.shape) <= sqrt(2 * s.r) * norm(y)
+
+
+def duality(x: Array, y: Array, shape: tuple[int, int]) -> Scalar:
+    """⟨x, y⟩ as a trace, which the S1 norm of x and the S∞ norm of y bound."""
+    return inner(x.reshape(shape), y.reshape(shape))
+
+
+def restricted_norm(s: OnTangentSum, matrix: Array, e: Scalar) -> Hints:
+    """The norm in the basis U of T̆ is attained at two vectors of T̆."""
+    U = s.basis
+    left, values, right = svd(adjoint(U) @ matrix @ U)
+    x, y = right[0].conj(), left[:, 0]
+    yield from few_terms(s, x)
+    yield from few_terms(s, y)
+    yield BOUNDED, U @ x
+    yield duality(U @ y, matrix @ (U @ x), s.shape)
+    yield values[0] <= 2 * s.r * e
+
+
+def projected_norm(s: OnTangentSum, matrix: Array, e: Scalar) -> Hints:
+    U = s.basis
+    yield from restricted_norm(s, matrix, e)
+    yield spectral_norm(U @ (adjoint(U) @ matrix @ U) @ adjoint(U))
+    yield spectral_norm(U @ adjoint(U) @ matrix @ U @ adjoint(U)) <= 2 * s.r * e
+
+
+def projected_vector(s: OnTangentSum, w: Array) -> Hints:
+    """‖Pw‖² = ⟨Pw, w⟩."""
+    y = adjoint(s.basis) @ w
+    yield from few_terms(s, y)
+    yield duality(s.basis @ y, w, s.shape)
+    yield norm(y) <= sqrt(2 * s.r) * s_inf(w, s.shape)
+
+
+def same_norm(s: TangentSum) -> Hints:
+    U = s.basis
+    yield spectral_norm(U @ (adjoint(U) @ s.matrix @ U) @ adjoint(U))
+    yield spectral_norm(adjoint(U) @ (s.P @ s.matrix @ s.P) @ U)
+
 
 lemma = claims.statement(
     "projected-norm",
@@ -15,7 +84,8 @@ lemma = claims.statement(
     r"\|P_{\breve T} M P_{\breve T}\| \le 2r \|M\|_{S_1 \to S_\infty}",
     Inequality(
         TangentSum,
-        lambda s: (spectral_norm(s.P @ s.matrix @ s.P), 2 * s.r * s1_to_sinf(s.matrix, s.shape)),
+        lambda s: (spectral_norm(s.P @ s.matrix @ s.P), 2 * s.r * s.e),
+        hints=lambda s: projected_norm(s, s.matrix, s.e),
         constant=2,
         examples=[TWO_SPACES | {"rank of the matrix": "one", "its two factors": [UNITARY] * 2}],
         effort=0.5,
@@ -33,6 +103,7 @@ lemma.statement(
     Inequality(
         TangentSum,
         lambda s: (norm(s.P @ s.image), sqrt(2 * s.r) * s_inf(s.image, s.shape)),
+        hints=lambda s: projected_vector(s, s.image),
         constant=2**0.5,
         examples=[TWO_SPACES | {"Mu": UNITARY}],
     ),
@@ -53,7 +124,7 @@ def termwise(s: TangentSum) -> tuple[Scalar, Scalar, Bracket]:
     pairs = [(first, second) for first in s.atoms(s.v) for second in s.atoms(s.other)]
     total = sum(p * q * abs(inner(right, s.matrix @ left)) for (p, left), (q, right) in pairs)
     weights = sum(p * q for (p, _), (q, _) in pairs)
-    return abs(inner(s.other, s.matrix @ s.v)), total, weights * s1_to_sinf(s.matrix, s.shape)
+    return abs(inner(s.other, s.matrix @ s.v)), total, weights * s.e
 
 
 def nuclear_norms(s: TangentSum) -> tuple[Scalar, Scalar]:
@@ -82,6 +153,7 @@ lemma.step(
             spectral_norm(s.P @ s.matrix @ s.P),
             spectral_norm(adjoint(s.basis) @ s.matrix @ s.basis),
         ),
+        hints=same_norm,
     ),
     where="last display of the proof",
     note="The supremum is the norm of M in an orthonormal basis of T̆. The modulus is ours.",

@@ -1,15 +1,59 @@
 """Lemma IX.3: the dominant eigenvector on a sum of tangent spaces, perturbed."""
 
-from verification.harness import Inequality, Section, at_most, less_than
-from verification.harness.algebra import Scalar, sin_angle, sqrt
-from verification.theory.norms import s_inf
-from verification.theory.tangents import RestrictedPerturbation
+from verification.claims.ix_2_projected_norm import projected_norm, projected_vector
+from verification.claims.vii_1_davis_kahan import davis_kahan
+from verification.harness import Draw, Inequality, Section, algebra, at_most, less_than
+from verification.harness._kernel.operators.tracing import Hints, Promise
+from verification.harness.algebra import Array, Scalar, outer, sin_angle, sqrt, unit
+from verification.theory.norms import rough_s1_to_sinf, s_inf
+from verification.theory.spectra import lower_spectrum
+from verification.theory.tangents import TangentSum, promise_bound
 
 claims = Section("IX. Rank-1 truncated power method")
 
 
+class RestrictedPerturbation(TangentSum):
+    """M and D from 2 to 6 and r from 1 to 3. On T̆, M₂ is Hermitian with the dominant eigenvalue 1
+    at any unit u, and other eigenvalues of either sign and any size; M₁ − M₂ is Hermitian, of
+    size 10⁻⁴ to 2."""
+
+    def __init__(self, draw: Draw) -> None:
+        super().__init__(draw)
+        self.u = unit(self.P @ draw.array("u before projection", self.n))
+        self.rest, self.lam2, self.magnitude = lower_spectrum(draw, self.n, self.P - outer(self.u))
+        self.E = unit(draw.hermitian("E₀", self.n)) * draw.scale("‖M₁ − M₂‖_F", 1e-4, 2)
+        self.e = rough_s1_to_sinf(self.E, self.shape)
+        self._solve()
+
+    def _solve(self) -> None:
+        self.M2 = outer(self.u) + self.rest
+        values, vectors = algebra.dominant_eig(self.P @ (self.M2 + self.E) @ self.P)
+        self.dominant, self.gap = vectors[:, 0], abs(values[0]) - abs(values[1])
+
+    def promises(self, promise: Promise) -> None:
+        self.r = promise.size("r")
+        n = self.promise_sum(promise)
+        self.u, self.magnitude = promise.unit("u", n), promise.uniform("|λ₂|", 0)
+        self.rest, self.E = promise.hermitian("R", n), promise.hermitian("Δ", n)
+        self.e = promise_bound(promise, self.E, self.shape)
+        promise.equal(self.P @ self.u, self.u)
+        promise.equal(self.rest @ self.u, 0)
+        promise.equal(algebra.spectral_norm(self.P @ self.rest @ self.P), self.magnitude)
+        self._solve()
+
+    def shown(self) -> dict[str, Array]:
+        return {"P": self.P, "M₂": self.M2, "M₁ − M₂": self.E, "u": self.u, "v": self.dominant}
+
+
 def perturbation(s: RestrictedPerturbation) -> tuple[Scalar, Scalar]:
     return sin_angle(s.dominant, s.u), 4 * sqrt(2 * s.r) * s_inf(s.E @ s.u, s.shape)
+
+
+def by_davis_kahan(s: RestrictedPerturbation) -> Hints:
+    yield from projected_norm(s, s.E, s.e)
+    yield from projected_vector(s, s.E @ s.u)
+    M, D, E = (s.P @ each @ s.P for each in (s.M2 + s.E, s.rest, s.E))
+    yield from davis_kahan(M, 1, s.u, D, E)
 
 
 PERTURBATION = (
@@ -47,7 +91,13 @@ lemma.correction(
     "The same, with the second largest magnitude",
     PERTURBATION,
     Inequality(
-        RestrictedPerturbation, perturbation, given=SMALL, constant=4, effort=0.5, steps=(240, 320)
+        RestrictedPerturbation,
+        perturbation,
+        given=SMALL,
+        constant=4,
+        effort=0.5,
+        steps=(240, 320),
+        hints=by_davis_kahan,
     ),
     unstated=MAGNITUDE,
     supplied=dict.fromkeys([MAGNITUDE, *SMALL], "truncated-power-magnitude"),

@@ -1,15 +1,74 @@
 """Lemma IX.4: one step of the power method."""
 
-from verification.harness import Inequality, Section, less_than
+import numpy as np
+
+from verification.harness import Draw, Inequality, Section, less_than
+from verification.harness._kernel.operators.tracing import Hints, Promise
 from verification.harness._results.chains import STANDING
-from verification.harness.algebra import Scalar
-from verification.theory.spectra import HermitianStep, NonNormalStep
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    complement,
+    cos_angle,
+    inner,
+    norm,
+    outer,
+    sin_angle,
+    spectral_norm,
+)
 
 claims = Section("IX. Rank-1 truncated power method")
 
 
+class HermitianStep:
+    """Matrices of size 2 to 5 in Schur form, with λ₁ = 1 and real eigenvalues of either sign,
+    and any start v̂. Unitary changes of basis and positive factors alter neither side."""
+
+    def __init__(self, draw: Draw) -> None:
+        n = draw.size("n", 2, 5)
+        others = [draw.uniform(f"eigenvalue {k}", -1, 1) for k in range(2, n + 1)]
+        self.M, self.lam2 = np.diag([1, *others]) + self._above(draw, n), max(map(abs, others))
+        self.v, self.start = np.eye(n)[0], draw.array("v̂", n)
+        self._measure()
+
+    def _measure(self) -> None:
+        self.sin, self.cos = sin_angle(self.start, self.v), cos_angle(self.start, self.v)
+        after = self.M @ self.start
+        self.sin_after, self.cos_after = sin_angle(after, self.v), cos_angle(after, self.v)
+
+    def promises(self, promise: Promise) -> None:
+        n = promise.size("n")
+        self.M, self.lam2 = promise.hermitian("M", n), promise.uniform("λ₂", 0)
+        self.v, self.start = promise.unit("v", n), promise.array("v̂", n)
+        promise.equal(self.M @ self.v, self.v)
+        promise.equal(spectral_norm(self.M - outer(self.v)), self.lam2)
+        self._measure()
+
+    def _above(self, draw: Draw, n: int) -> Array:
+        return 0
+
+    def shown(self) -> dict[str, Array]:
+        return {"M": self.M, "v": self.v, "λ₁": 1, "λ₂": self.lam2}
+
+
+class NonNormalStep(HermitianStep):
+    """Triangular, hence non-normal, matrices of size 2 to 5 with λ₁ = 1, and any start v̂."""
+
+    def _above(self, draw: Draw, n: int) -> Array:
+        return np.triu(draw.array("upper part of M", n, n), 1)
+
+
 def printed(s: HermitianStep) -> tuple[Scalar, Scalar]:
     return s.sin_after, s.lam2 * s.sin / (s.cos - s.lam2 * s.sin)
+
+
+def shrinks(s: HermitianStep) -> Hints:
+    """The part along v stays, and the rest is multiplied by M − vv*."""
+    rest = complement(s.v) @ s.start
+    yield norm((s.M - outer(s.v)) @ rest)
+    yield norm(complement(s.v) @ (s.M @ s.start)) <= s.lam2 * norm(rest)
+    yield abs(inner(s.v, s.M @ s.start))
+    yield s.sin_after * s.cos <= s.lam2 * s.sin
 
 
 FORMULA = (
@@ -43,6 +102,7 @@ lemma.correction(
         lambda s: (s.sin_after / s.cos_after, s.lam2 * s.sin / s.cos),
         given=DOMINANT,
         constant=1,
+        hints=shrinks,
     ),
     unstated="the denominator is positive",
     supplied={"the denominator is positive": "power-step-applies"},
@@ -64,7 +124,7 @@ non_normal.correction(
     "power-step-hermitian",
     "The printed bound, for Hermitian M and a positive denominator",
     FORMULA,
-    Inequality(HermitianStep, printed, given=DOMINANT | POSITIVE),
+    Inequality(HermitianStep, printed, given=DOMINANT | POSITIVE, hints=shrinks),
     unstated="the matrix is Hermitian",
     supplied={"the matrix is Hermitian": STANDING},
     hypotheses=f"M is Hermitian and the denominator is positive. {HYPOTHESES}",

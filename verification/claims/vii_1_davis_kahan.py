@@ -1,10 +1,56 @@
 """Lemma VII.1, on which every perturbation argument of the paper rests."""
 
-from verification.harness import Inequality, Section, at_most
-from verification.harness.algebra import norm, sin_angle, spectral_norm
-from verification.theory.eigenproblems import PerturbedEigenvector
+from functools import cached_property
+
+from verification.harness import Draw, Inequality, Section, at_most
+from verification.harness._kernel.operators.tracing import Hints, Promise
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    complement,
+    dominant_eig,
+    inner,
+    norm,
+    outer,
+    sin_angle,
+    spectral_norm,
+    unit,
+)
 
 claims = Section("VII. Spectral initialisation")
+
+
+class PerturbedEigenvector:
+    """Hermitian matrices of size 2 to 6, real and complex, indefinite: M̲ = λ q₁q₁* + D, with D
+    on the complement of q₁ and of any norm below λ, and M = M̲ + E with ‖E‖ from 10⁻⁴λ to 2λ."""
+
+    def __init__(self, draw: Draw) -> None:
+        n = draw.size("n", 2, 6)
+        self.lam, self.q = draw.scale("λ", 0.1, 10), draw.unit("q₁", n)
+        D = unit(complement(self.q) @ draw.hermitian("D₀", n) @ complement(self.q))
+        E = unit(draw.hermitian("E₀", n))
+        self.D = D / spectral_norm(D) * self.lam * draw.uniform("√(‖D‖ / λ)", 0, 0.9999) ** 2
+        self.E = E / spectral_norm(E) * self.lam * draw.scale("‖E‖ / λ", 1e-4, 2)
+
+    def promises(self, promise: Promise) -> None:
+        n = promise.size("n")
+        self.lam, self.q = promise.uniform("λ", 0), promise.unit("q₁", n)
+        self.D, self.E = promise.hermitian("D", n), promise.hermitian("E", n)
+        promise.that(self.lam > 0)
+        promise.equal(self.D @ self.q, 0)
+
+    @property
+    def matrix(self) -> Array:
+        return outer(self.q) * self.lam + self.D + self.E
+
+    @cached_property
+    def eigenvalues(self) -> Array:
+        return dominant_eig(self.matrix)[0]
+
+    @cached_property
+    def q_tilde(self) -> Array:
+        return dominant_eig(self.matrix)[1][:, 0]
+
 
 SMALL_PERTURBATION = {
     "‖D‖ + ‖M − M̲‖ ≤ λ/5": lambda s: at_most(spectral_norm(s.D) + spectral_norm(s.E), s.lam / 5)
@@ -12,6 +58,32 @@ SMALL_PERTURBATION = {
 # With ‖D‖ near λ/5 and a faint E that couples q₁ to it, the sine nears 5‖E q₁‖ / 4λ.
 PLANE = {"n": 2, "q₁": [1, 0], "D₀": [[0, 0], [0, 1]], "E₀": [[0, 1], [1, 0]]}
 EXTREMAL = {**PLANE, "√(‖D‖ / λ)": 0.447, "‖E‖ / λ": 1e-4}
+
+
+def dominates(M: Array, lam: Scalar, q: Array, E: Array) -> Hints:
+    """λq = Mq − Eq, so the dominant eigenvalue of M is at least λ − ‖E‖ in magnitude."""
+    yield norm(M @ q - E @ q)
+    yield lam - spectral_norm(E) <= abs(dominant_eig(M)[0][0])
+
+
+def davis_kahan(M: Array, lam: Scalar, q: Array, D: Array, E: Array) -> Hints:
+    """The proof, for M = λqq* + D + E. Take the part of Mp = μp across q."""
+    values, vectors = dominant_eig(M)
+    p, Q = vectors[:, 0], complement(q)
+    yield from dominates(M, lam, q, E)
+    yield norm(Q @ (D @ (Q @ p)) + Q @ (E @ (Q @ p)) + Q @ (E @ q) * inner(q, p))
+    yield abs(inner(q, p))
+    yield (abs(values[0]) - spectral_norm(D) - spectral_norm(E)) * sin_angle(p, q) <= norm(E @ q)
+    yield 3 * lam * sin_angle(p, q) <= 5 * norm(E @ q)
+
+
+def simple(M: Array, lam: Scalar, q: Array, D: Array, E: Array) -> Hints:
+    """M is within ‖D‖ + ‖E‖ of a matrix of rank one."""
+    yield from dominates(M, lam, q, E)
+    yield "second", M, q * lam, q
+    yield spectral_norm(D + E)
+    yield abs(dominant_eig(M)[0][1]) <= spectral_norm(D) + spectral_norm(E)
+
 
 lemma = claims.statement(
     "davis-kahan",
@@ -23,6 +95,7 @@ lemma = claims.statement(
         given=SMALL_PERTURBATION,
         constant=4,
         examples=[EXTREMAL],
+        hints=lambda s: davis_kahan(s.matrix, s.lam, s.q, s.D, s.E),
     ),
     number="VII.1",
     label="lemma:daviskahan",
@@ -41,6 +114,7 @@ lemma.step(
         PerturbedEigenvector,
         lambda s: (abs(s.eigenvalues[1]), abs(s.eigenvalues[0]) / 4),
         given=SMALL_PERTURBATION,
+        hints=lambda s: simple(s.matrix, s.lam, s.q, s.D, s.E),
     ),
     where="first conclusion of the lemma",
     paraphrase=True,

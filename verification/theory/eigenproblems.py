@@ -1,4 +1,4 @@
-"""Small eigenproblems: of the cross relation, of the bilinear program, and of Davis and Kahan."""
+"""Small eigenproblems: of the cross relation, and of the bilinear program."""
 
 import numpy as np
 
@@ -7,12 +7,8 @@ from verification.harness import Draw, Study
 from verification.harness._claims.trials import Row
 from verification.harness.algebra import (
     Array,
-    complement,
-    dominant_eig,
     norm,
     orthonormal_basis,
-    outer,
-    spectral_norm,
     unit,
 )
 from verification.theory import literal
@@ -56,18 +52,3 @@ class Program:
         self.shape = M, D = draw.size("M", 2, 4), draw.size("D", 2, 4)
         self.A, self.v = draw.hermitian("A", M * D), draw.array("v", M * D)
         self.c, self.d, self.gamma = draw.unit("c", M), draw.unit("d", D), draw.uniform("γ", -5, 5)
-
-
-class PerturbedEigenvector:
-    """Hermitian matrices of size 2 to 6, real and complex, indefinite: M̲ = λ q₁q₁* + D, with D
-    on the complement of q₁ and of any norm below λ, and M = M̲ + E with ‖E‖ from 10⁻⁴λ to 2λ."""
-
-    def __init__(self, draw: Draw) -> None:
-        n = draw.size("n", 2, 6)
-        self.lam, self.q = draw.scale("λ", 0.1, 10), draw.unit("q₁", n)
-        D = unit(complement(self.q) @ draw.hermitian("D₀", n) @ complement(self.q))
-        E = unit(draw.hermitian("E₀", n))
-        self.D = D / spectral_norm(D) * self.lam * draw.uniform("√(‖D‖ / λ)", 0, 0.9999) ** 2
-        self.E = E / spectral_norm(E) * self.lam * draw.scale("‖E‖ / λ", 1e-4, 2)
-        self.eigenvalues, vectors = dominant_eig(outer(self.q) * self.lam + self.D + self.E)
-        self.q_tilde = vectors[:, 0]

@@ -117,7 +117,7 @@ def s1_to_s2(matrix: Array, shape: Shape) -> Bracket:
 
 def s_one(vector: Array, shape: Shape) -> Scalar:
     """The matricised S1 norm."""
-    return sum(algebra.singular_values(vector.reshape(shape)))
+    return algebra.singular_values(vector.reshape(shape)).sum()
 
 
 def s_inf(vector: Array, shape: Shape) -> Scalar:

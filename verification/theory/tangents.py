@@ -1,13 +1,14 @@
-"""Sums of tangent spaces, and matrices restricted to them: Lemmas IX.2 and IX.3."""
+"""Sums of tangent spaces, and matrices restricted to them: what Section IX shares."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from verification.harness import Draw, algebra
-from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, svd, unit
-from verification.theory.norms import rough_s1_to_sinf
-from verification.theory.spectra import lower_spectrum
+from verification.harness import Bracket, Draw, algebra
+from verification.harness._kernel.operators.tracing import Promise
+from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, projector, svd
+from verification.theory.norms import s1_to_sinf, s_inf, s_one
 
 
 def tangent_basis(*pairs: tuple[Array, Array]) -> Array:
@@ -20,7 +21,51 @@ def tangent_basis(*pairs: tuple[Array, Array]) -> Array:
     return kron(*frames)[:, ~np.outer(*outside).ravel()]
 
 
-class TangentSum:
+IN_SUM, BOUNDED = "U spans a part of T̆", "ε bounds the S1→S∞ norm"
+
+
+class OnTangentSum:
+    """A scenario with a sum T̆ of at most r tangent spaces, at the `pairs` (a_k, b_k)."""
+
+    shape: Any  # (M, D)
+    r: Any
+    pairs: list[tuple[Array, Array]]
+    basis: Array  # of T̆, orthonormal
+
+    @cached_property
+    def spans(self) -> tuple[Array, Array]:
+        """The projectors on the columns and on the rows of all the mat(a_k ⊗ b_k)."""
+        a, b = (projector(np.column_stack(each)) for each in zip(*self.pairs, strict=True))
+        return a, b.conj()
+
+    def promise_sum(self, promise: Promise) -> Any:
+        """mat(x) lies in T̆ if nothing is left once these columns and rows are taken out."""
+        self.shape = M, D = promise.size("M"), promise.size("D")
+        self.basis = U = promise.array("U", M * D, k := promise.size("dim T̆"))
+        self.spans = P_a, P_b = promise.projector("P_a", M), promise.projector("P_b", D)
+        promise.equal(adjoint(U) @ U, np.eye(k))
+        promise.that(np.trace(P_a).real <= self.r)
+        promise.that(np.trace(P_b).real <= self.r)
+        X = (U @ promise.every("y", k)).reshape(self.shape)
+        promise.equal((np.eye(M) - P_a) @ X @ (np.eye(D) - P_b), 0, IN_SUM)
+        return M * D
+
+
+def promise_bound(promise: Promise, matrix: Array, shape: Any) -> Scalar:
+    """The S1→S∞ norm is the least such ε."""
+    e, x = promise.uniform("ε", 0), promise.every("x", shape[0] * shape[1])
+    promise.that(s_inf(matrix @ x, shape) <= e * s_one(x, shape), BOUNDED)
+    return e
+
+
+def promise_product(promise: Promise, name: str, shape: Any) -> Array:
+    """A unit vector has rank one exactly if its S1 norm is 1."""
+    vector = promise.unit(name, shape[0] * shape[1])
+    promise.equal(s_one(vector, shape), 1)
+    return vector
+
+
+class TangentSum(OnTangentSum):
     """M and D from 2 to 6 and r from 1 to 3; any pairs (a_k, b_k), the first turned to (e₁, e₁);
     matrices of full rank or of rank one, real or complex, not Hermitian."""
 
@@ -29,8 +74,23 @@ class TangentSum:
         self.shape = M, D = draw.size("M", 2, 6), draw.size("D", 2, 6)
         self.r, self.n = draw.size("r", 1, 3), M * D
         others = [(draw.unit(f"a{k}", M), draw.unit(f"b{k}", D)) for k in range(2, self.r + 1)]
-        self.basis = tangent_basis((np.eye(M)[0], np.eye(D)[0]), *others)
-        self.P = self.basis @ adjoint(self.basis)
+        self.pairs, self.product = [(np.eye(M)[0], np.eye(D)[0]), *others], np.eye(M * D)[0]
+        self.basis = tangent_basis(*self.pairs)
+
+    def promises(self, promise: Promise) -> None:
+        self.r = promise.size("r")
+        n = self.promise_sum(promise)
+        self.matrix, self.image = promise.array("A", n, n), promise.array("Au", n)
+        self.e = promise_bound(promise, self.matrix, self.shape)
+        self.product = promise_product(promise, "u", self.shape)
+
+    @cached_property
+    def P(self) -> Array:
+        return self.basis @ adjoint(self.basis)
+
+    @cached_property
+    def e(self) -> Bracket:
+        return s1_to_sinf(self.matrix, self.shape)
 
     @cached_property
     def matrix(self) -> Array:
@@ -60,22 +120,3 @@ class TangentSum:
 # Two tangent spaces hold a unitary matrix of order 4, which attains both bounds of Lemma IX.2.
 UNITARY = np.roll(np.eye(4), 2, 0).ravel()
 TWO_SPACES = {"M": 4, "D": 4, "r": 2, "a2": np.eye(4)[1], "b2": np.eye(4)[1]}
-
-
-class RestrictedPerturbation(TangentSum):
-    """M and D from 2 to 6 and r from 1 to 3. On T̆, M₂ is Hermitian with the dominant eigenvalue 1
-    at any unit u, and other eigenvalues of either sign and any size; M₁ − M₂ is Hermitian, of
-    size 10⁻⁴ to 2."""
-
-    def __init__(self, draw: Draw) -> None:
-        super().__init__(draw)
-        self.u = unit(self.P @ draw.array("u before projection", self.n))
-        rest, self.lam2, self.magnitude = lower_spectrum(draw, self.n, self.P - outer(self.u))
-        self.M2 = outer(self.u) + rest
-        self.E = unit(draw.hermitian("E₀", self.n)) * draw.scale("‖M₁ − M₂‖_F", 1e-4, 2)
-        self.e = rough_s1_to_sinf(self.E, self.shape)
-        values, vectors = algebra.dominant_eig(self.P @ (self.M2 + self.E) @ self.P)
-        self.dominant, self.gap = vectors[:, 0], abs(values[0]) - abs(values[1])
-
-    def shown(self) -> dict[str, Array]:
-        return {"P": self.P, "M₂": self.M2, "M₁ − M₂": self.E, "u": self.u, "v": self.dominant}

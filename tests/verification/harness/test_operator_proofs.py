@@ -1,5 +1,7 @@
 """Textbook facts in everyday numpy are proved with no hint, and their false twins are not."""
 
+import itertools
+
 import numpy as np
 import pytest
 from numpy.linalg import eigvalsh, inv, norm, qr, svd
@@ -15,10 +17,10 @@ def inputs(spec, real=False):
 
     def scenario(draw):
         sizes = {name: draw.size(name, 1, 4) for name in "mnk"}
-        found = []
+        found, special = [], {"hermitian": draw.hermitian, "psd": draw.psd, "unit": draw.unit}
         for name, kind in (each.split(":") for each in spec.split()):
-            if kind in ("hermitian", "psd", "unit"):
-                found.append(getattr(draw, kind)(name, sizes["n"], real=real))
+            if kind in special:
+                found.append(special[kind](name, sizes["n"], real=real))
             elif kind == "number":
                 found.append(draw.uniform(name, 0, 1))
             elif kind == "size":
@@ -180,3 +182,166 @@ def test_a_false_claim_is_not_proved(name):
 def test_a_claim_about_numbers_is_foreign():
     with pytest.raises(Foreign):
         propose(le("t:number", lambda t: (t * t, t)))
+
+
+def in_place(A, B):
+    C = A
+    C += B
+    return op(A), op(A - B) + op(B)
+
+
+def guarded(x):
+    try:
+        return norm(algebra.unit(x)), 1
+    except ArithmeticError:
+        return 2, 1
+
+
+MISREAD = {
+    "a length": le("x:n", lambda x: (norm(x), len(x) * norm(x))),
+    "an entry": le("x:n", lambda x: (abs(x[0]), norm(x))),
+    "a loop": le("x:n", lambda x: (0, sum(abs(each) for each in x))),
+    "which is one size": le("x:n n:size", lambda x, n: (0, sum(norm(x) for _ in range(n)))),
+    "a test of equality": le("x:n n:size", lambda x, n: (norm(x) * (n in {50}), 0)),
+    "`sort`": le("x:n", lambda x: (norm(np.sort(x)), norm(x))),
+    "order 1": le(xy, lambda x, y: (norm(x + y, 1), norm(x, 1) + norm(y, 1))),
+    "these arguments": le("A:nn", lambda A: (0, norm(norm(A, axis=0)))),
+    "broadcasts": le("A:nn", lambda A: (op(A + 1), op(A) + 1)),
+    "entrywise": le(AA, lambda A, B: (norm(A * B), op(A) * norm(B))),
+    "in place": le(AA, in_place),
+    "catches exceptions": le("x:n", guarded),
+    "isinstance": le("x:n", lambda x: (norm(x) / (1 + isinstance(x, list)), norm(x))),
+    "no sampled input meets": le(
+        "x:n", lambda x: (norm(x), 0), given={"never": lambda s: at_most(norm(s[0]), -1)}
+    ),
+}
+
+
+@pytest.mark.parametrize("cause", MISREAD)
+def test_what_symbols_would_misread_is_refused_by_name(cause):
+    with pytest.raises(Doubt, match=cause):
+        proved(MISREAD[cause])
+
+
+def test_code_that_computes_something_else_on_numbers_is_caught():
+    calls = itertools.count()
+    drifting = le("x:n", lambda x: (norm(x) * (1 + (next(calls) > 3)), norm(x)))
+    with pytest.raises(Doubt, match="does not compute the traced formula"):
+        proved(drifting)
+
+
+class Direction:
+    def __init__(self, draw):
+        self.u = draw.array("u", draw.size("n", 1, 3))
+
+    def promises(self, promise):
+        self.u = promise.unit("u", promise.size("n"))
+
+
+def test_a_promise_that_the_sampler_breaks_proves_nothing():
+    with pytest.raises(Doubt, match="the promise ‖u‖ = 1 is not kept"):
+        proved(Inequality(Direction, lambda s: (norm(s.u), 1)))
+
+
+@pytest.mark.parametrize(
+    "hint",
+    [
+        lambda A, x: op(A) <= 1,
+        lambda A, x: ("contraction", A),
+        lambda A, x: ("inverse", A * 0),
+        lambda A, x: ("spectral", A),
+        lambda A, x: ("direction", x * 0, x),
+        lambda A, x: norm(x) / norm(x) <= 1,
+        lambda A, x: np.sqrt(1 - op(A)) >= 0,
+        lambda A, x: (op(A) >= 0, op(A) <= 1),
+        lambda A, x: ("no such rule", A),
+    ],
+)
+def test_a_wrong_hint_makes_no_proof(hint):
+    with pytest.raises(Doubt):
+        proved(le("A:nn x:n", lambda A, x: (norm(A @ x), norm(x)), hints=lambda s: [hint(*s)]))
+
+
+def test_a_certificate_proves_only_its_own_claim_and_only_whole():
+    certificate = propose(TRUE["form"])
+    twin = le("A:nn x:n", lambda A, x: ((x.conj() @ A @ x).real, op(A) * norm(x)))
+    with pytest.raises(Doubt, match="no step reaches"):
+        prove(twin, "operators", certificate)
+    certificate["cases"][0]["steps"][-1]["from"].pop(1)
+    with pytest.raises(Doubt, match="does not confirm"):
+        prove(TRUE["form"], "operators", certificate)
+
+
+@pytest.mark.parametrize(
+    "forged",
+    [
+        [["number", "-1"], ["eye", 0]],
+        [["input", "x"], ["+", 0, 0, 0]],
+        [["input", "elsewhere"]],
+        [["input", "x"], ["@", 0, 0]],
+    ],
+)
+def test_a_certificate_cannot_invent_terms(forged):
+    with pytest.raises(Doubt):
+        prove(TRUE["moves-across"], "operators", {"cases": [{"terms": forged, "steps": []}]})
+
+
+def test_a_proof_names_its_hypotheses_steps_and_rules():
+    proof = proved(TRUE["given"])
+    assert proof.hypotheses[0] == "‖A‖ ≤ 1/2"
+    assert "‖A x‖ ≤ ‖A‖ ‖x‖, by Hölder's inequality." in proof.steps
+    assert any(rule.startswith("the triangle inequality (Horn") for rule in proof.rules)
+
+
+def random_matrix(rng, depth):
+    """Source of a matrix, of one equal to it, and of bounds on its two norms; or a slip in one."""
+    slips = rng.random() < 0.08
+    if not depth:
+        A = rng.choice(["A", "B"])
+        return A, A, f"op({A})", f"2 * op({A})" if slips else f"norm({A})"  # false from size 5
+    (X, X2, Xop, Xf), (Y, Y2, Yop, Yf) = (random_matrix(rng, rng.integers(depth)) for _ in "XY")
+    match rng.integers(4):
+        case 0:
+            less = 0.9 if slips else 1
+            return f"({X} - {Y})", f"(-{Y2} + {X2})", f"({Xop} + {less} * {Yop})", f"({Xf} + {Yf})"
+        case 1:
+            same = f"({Y2} @ {X2})" if slips else f"({Y2}.T @ {X2}.T).T"
+            return f"({X} @ {Y})", same, f"{Xop} * {Yop}", f"{Xop} * {Yop if slips else Yf}"
+        case 2:
+            return f"H({X})", f"{X2}.T" if slips else f"{X2}.T.conj()", Xop, Xf  # true over ℝ
+    t = f"np.trace({Y})"
+    return (
+        f"({t} * {X})",
+        f"({X2} * {t}{'.conj()' * slips})",
+        f"abs({t}) * {Xop}",
+        f"abs({t}) * {Xf}",
+    )
+
+
+def random_claims(count, seed):
+    """Each statement, whether it is proved, and the kinds of input on which it fails."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        X, same, on_op, on_frobenius = random_matrix(rng, 2)
+        kind = rng.integers(3)
+        source = [f"{X}, {same}", f"op({X}), {on_op}", f"norm({X}), {on_frobenius}"][kind]
+        sides, failures = eval(f"lambda A, B: ({source})"), set()
+        for n, unit in itertools.product((1, 2, 4, 30), (0, 1j)):
+            free = rng.standard_normal((2, n, n)) + unit * rng.standard_normal((2, n, n))
+            for A, B in (free, (np.eye(n), np.eye(n)), (np.eye(n), -np.eye(n))):
+                left, right = sides(A, B)
+                if (left - right if kind else norm(left - right)) > 1e-9 * (1 + norm(right)):
+                    failures.add((n > 4, bool(unit)))
+        try:
+            yield source, bool(proved((le if kind else eq)(AA, sides))), failures
+        except Doubt:
+            yield source, False, failures
+
+
+def test_no_random_false_claim_is_proved():
+    found = list(random_claims(60, seed=3))
+    assert [source for source, is_proved, failures in found if is_proved and failures] == []
+    assert sum(is_proved for _, is_proved, _ in found) >= 40
+    failing = [failures for *_, failures in found if failures]
+    assert any(all(is_large for is_large, _ in each) for each in failing)
+    assert any(all(is_complex for _, is_complex in each) for each in failing)

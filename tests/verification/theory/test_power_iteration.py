@@ -5,11 +5,11 @@ import pytest
 
 from verification.claims.ix_1_power_method.proof import claims
 from verification.claims.ix_1_power_method.repaired import corrected
+from verification.claims.ix_1_power_method.setting import FLAT, AnyPerturbation, PowerStep
 from verification.harness import Draw, Section, verify
 from verification.harness._scenarios.examples import ExampleDraw
 from verification.harness.algebra import spectral_norm
 from verification.theory.norms import s1_to_sinf, tangent_projector
-from verification.theory.power_iteration import FLAT, AnyPerturbation, PowerStep
 from verification.theory.tangents import tangent_basis
 
 CLAIMS = {claim.id: claim for claim in claims.claims}

@@ -3,7 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
+from verification.claims.ix_1_power_method import hints
+from verification.claims.ix_1_power_method.setting import (
+    COUPLED,
+    FLAT,
+    LOWERED,
+    PRINTED,
+    RECEDING,
+    REPAIRED,
+    PowerStep,
+    WideGap,
+    three_lines,
+)
 from verification.claims.ix_1_power_method.statement import CONDITIONS, claims, theorem, within
+from verification.claims.ix_5_truncation import doubles, sine_triangle
 from verification.harness import Bracket, Identity, Inequality
 from verification.harness.algebra import (
     Array,
@@ -16,17 +29,6 @@ from verification.harness.algebra import (
     sin_angle,
     sqrt,
     unit,
-)
-from verification.theory.power_iteration import (
-    COUPLED,
-    FLAT,
-    LOWERED,
-    PRINTED,
-    RECEDING,
-    REPAIRED,
-    PowerStep,
-    WideGap,
-    three_lines,
 )
 from verification.theory.truncation import Truncation
 
@@ -126,7 +128,9 @@ step.correction(
     "power-factor-two",
     "Towards u, it costs a factor 2",
     r"\sin\angle(v_t, u) \le 2 \sin\angle(\tilde v_t', u)",
-    Inequality(Truncation, lambda s: (sin_angle(s.hat, s.breve), 2 * s.sin), constant=2),
+    Inequality(
+        Truncation, lambda s: (sin_angle(s.hat, s.breve), 2 * s.sin), constant=2, hints=doubles
+    ),
     hypotheses="u has rank one, and v_t is the truncation of any ṽ′_t.",
     note="If ṽ′_t equals v(T̆) the right side vanishes, yet the truncation moves away from v(T̆), "
     "which is not of rank one.",
@@ -154,7 +158,10 @@ printed(
     "power-step-applies",
     "The denominator of that step is positive",
     r"2 \lambda_2 \sin\theta \le \lambda_1 \cos\theta",
-    within(lambda s: (2 * s.eigenvalues[1] * s.offset, s.eigenvalues[0] * sqrt(1 - s.offset**2))),
+    within(
+        lambda s: (2 * s.eigenvalues[1] * s.offset, s.eigenvalues[0] * sqrt(1 - s.offset**2)),
+        hints=hints.step_applies,
+    ),
     where="implicit in (95)",
     paraphrase=True,
 )
@@ -175,7 +182,7 @@ step.correction(
     "The previous iterate is within τ′ of v(T̆), for τ′ = τ + 4√6 ‖(B − B̲)u‖ / λ₁",
     r"\sin\angle(v_{t-1}, v(\breve T)) \le \tau + \frac{4\sqrt{6} \|(B - \underline{B})"
     r" u\|_{S_\infty}}{\lambda_1(\underline{B})}",
-    within(lambda s: (s.offset - s.tau, s.floor), examples=[FLAT, RECEDING]),
+    within(lambda s: (s.offset - s.tau, s.floor), examples=[FLAT, RECEDING], hints=hints.offset),
     hypotheses=AS_REPAIRED,
     note="τ bounds the angle to u, not the angle to v(T̆), so the denominator needs a τ′ that the "
     "text invokes and never defines. The repaired proof does without this display.",
@@ -185,7 +192,11 @@ printed(
     "power-first-eigenvalue-moves",
     "The first eigenvalue on T̆ moves by at most the perturbation",
     r"\lambda_1(P B P) \ge \lambda_1(P \underline{B} P) - \|P (B - \underline{B}) P\|",
-    within(lambda s: (1 - s.eigenvalues[0], s.restricted_error), examples=[FLAT, LOWERED]),
+    within(
+        lambda s: (1 - s.eigenvalues[0], s.restricted_error),
+        examples=[FLAT, LOWERED],
+        hints=hints.first_eigenvalue,
+    ),
     label="eq2:proof_conv_tpm",
     equation="(96)",
 )
@@ -195,7 +206,13 @@ printed(
     "The first eigenvalue on T̆",
     r"\lambda_1(P \underline{B} P) - \|P (B - \underline{B}) P\| \ge \lambda_1(\underline{B}) - 6"
     r" \|B - \underline{B}\|_{S_1 \to S_\infty}",
-    within(lambda s: (s.restricted_error, 6 * s.e), constant=6, effort=0.5, steps=(60, 600)),
+    within(
+        lambda s: (s.restricted_error, 6 * s.e),
+        constant=6,
+        effort=0.5,
+        steps=(60, 600),
+        hints=hints.restricted_error,
+    ),
     label="eq2:proof_conv_tpm",
     equation="(96)",
     note="Its second line, with the common λ₁ taken off. The 6 is attained at M = D = 6.",
@@ -242,7 +259,7 @@ step.correction(
     r"\sin\angle(\tilde v_t', u) \le \frac{(\tilde\lambda_2 + 6\epsilon) \sin\angle(v_{t-1}, u) +"
     r" \sqrt{6} \|(B - \underline{B}) u\|_{S_\infty}}{\sqrt{1 - \tau^2} \lambda_1 - 6\epsilon},"
     r" \quad \epsilon = \|B - \underline{B}\|_{S_1 \to S_\infty}",
-    within(towards_truth),
+    within(towards_truth, hints=hints.contraction),
     hypotheses=AS_REPAIRED,
     uses=["projected-norm", "projected-vector"],
     note="v_t has rank one and v(T̆) has not, so their angle cannot shrink to zero. Split P B v "
@@ -270,7 +287,7 @@ printed(
     "v(T̆) is near u",
     r"\sin\angle(u, v(\breve T)) \le \frac{4\sqrt{6} \|(B - \underline{B}) u\|_{S_\infty}}"
     r"{\lambda_1(\underline{B})}",
-    within(lambda s: (sin_angle(s.u, s.target), s.floor)),
+    within(lambda s: (sin_angle(s.u, s.target), s.floor), hints=hints.target),
     where="display after (99)",
 )
 
@@ -287,7 +304,7 @@ theorem.step(
     "power-sine-triangle",
     "The triangle inequality for sines",
     r"\sin\angle(u, w) \le \sin\angle(u, v) + \sin\angle(v, w)",
-    Inequality(three_lines, partial(triangle, sin_angle)),
+    Inequality(three_lines, partial(triangle, sin_angle), hints=lambda s: sine_triangle(*s)),
     label="eq6:proof_conv_tpm",
     equation="(100)",
     paraphrase=True,
@@ -323,7 +340,12 @@ printed(
     "power-stays-near",
     "The iterate keeps the hypothesis",
     r"\sin\angle(v_t, u) \le \tau",
-    within(lambda s: (sin_angle(s.after, s.u), s.tau), effort=1, steps=(240, 240)),
+    within(
+        lambda s: (sin_angle(s.after, s.u), s.tau),
+        effort=1,
+        steps=(240, 240),
+        hints=hints.stays_near,
+    ),
     where="last sentence of the proof",
 )
 

@@ -2,16 +2,8 @@
 
 from functools import partial
 
-from verification.claims.ix_1_power_method.statement import (
-    CONDITIONS,
-    CONVERGENCE,
-    convergence,
-    theorem,
-)
-from verification.harness import Identity, Inequality, at_most
-from verification.harness.algebra import Array, Scalar, norm, sin_angle, spectral_norm, sqrt
-from verification.theory.norms import s1_to_sinf, s_inf
-from verification.theory.power_iteration import (
+from verification.claims.ix_1_power_method import hints
+from verification.claims.ix_1_power_method.setting import (
     FLAT,
     LOWERED,
     PULLED,
@@ -20,7 +12,16 @@ from verification.theory.power_iteration import (
     Numbers,
     denominator,
 )
-from verification.theory.tangents import TangentSum
+from verification.claims.ix_1_power_method.statement import (
+    CONDITIONS,
+    CONVERGENCE,
+    convergence,
+    theorem,
+)
+from verification.harness import Identity, Inequality, at_most
+from verification.harness.algebra import Array, Scalar, inner, norm, sin_angle, spectral_norm, sqrt
+from verification.theory.norms import s_inf
+from verification.theory.tangents import BOUNDED, TangentSum
 
 CONTRACTS, _, DOMINATES, NEAR = ({text: given} for text, given in REPAIRED.items())
 matrices = partial(Inequality, AnyPerturbation, examples=[FLAT], effort=0.29, steps=(60, 200))
@@ -39,8 +40,9 @@ corrected = theorem.correction(
         examples=[FLAT, PULLED],
         effort=0.6,
         steps=(240, 320),
+        hints=hints.recursion,
     ),
-    matrices(lambda s: (convergence(s)[1], s.tau), given=REPAIRED),
+    matrices(lambda s: (convergence(s)[1], s.tau), given=REPAIRED, hints=hints.induction),
     hypotheses=f"{CONDITIONS} B̲ is Hermitian, ‖u‖ = ‖v₀‖ = 1, and v₀ has rank one. λ̃₂ is the "
     "supremum of |v* B̲ v| over the unit vectors v ⊥ u in T(a, b) + T(â, b̂) + T(ã, b̃), for all "
     "pairs (â, b̂) and (ã, b̃).",
@@ -85,7 +87,10 @@ line(
     "The part along u",
     r"|\langle u, B v_{t-1} \rangle| \ge \sqrt{1 - \tau^2} \lambda_1 - \epsilon = d",
     matrices(
-        lambda s: (sqrt(1 - s.tau**2) - abs(s.image[0]), s.e), given=NEAR, examples=[FLAT, LOWERED]
+        lambda s: (sqrt(1 - s.tau**2) - abs(inner(s.u, s.image)), s.e),
+        hints=hints.along,
+        given=NEAR,
+        examples=[FLAT, LOWERED],
     ),
     note="Suppose by induction that v_{t−1} is a unit vector of rank one with s_{t−1} = "
     "sin∠(v_{t−1}, u) ≤ τ; then ⟨u, B̲ v_{t−1}⟩ = λ₁⟨u, v_{t−1}⟩ as B̲ is Hermitian, and "
@@ -95,7 +100,7 @@ line(
 
 def parts(s: AnyPerturbation) -> list[Array]:
     away = s.across(s.before)
-    return [s.across(v) for v in (s.truth @ away, s.E @ away, s.E @ s.u * s.before[0])]
+    return [s.across(v) for v in (s.truth @ away, s.E @ away, s.E @ s.u * inner(s.u, s.before))]
 
 
 line(
@@ -120,7 +125,7 @@ line(
     "The part across u",
     r"\|Q z\|_2 \le (\tilde\lambda_2 + 6 \epsilon) s_{t-1} + \sqrt{6} \epsilon_u, \quad"
     r" \epsilon_u := \|\Delta u\|_{S_\infty}",
-    matrices(beyond_gap),
+    matrices(beyond_gap, hints=hints.across),
     uses=["repaired-split", "projected-norm", "projected-vector"],
     note="‖Q v_{t−1}‖ = s_{t−1}, the Hermitian Q B̲ Q has a norm of at most λ̃₂, and Lemma IX.2 "
     "with r = 3 gives ‖Q Δ Q‖ ≤ 6ε and ‖Q Δ u‖ ≤ √6 ‖Δ u‖_{S∞}.",
@@ -143,7 +148,10 @@ line(
     "repaired-nearest",
     "The new iterate is at least as near to z as u is",
     r"\sin\angle(v_t, z) \le \sin\angle(u, z)",
-    matrices(lambda s: (sin_angle(s.after, s.untruncated), sin_angle(s.u, s.untruncated))),
+    matrices(
+        lambda s: (sin_angle(s.after, s.untruncated), sin_angle(s.u, s.untruncated)),
+        hints=hints.nearest,
+    ),
     note="v_t maximises |⟨w, B v_{t−1}⟩| over unit w of rank one, u is such a w, and P changes "
     "neither of the two inner products.",
 )
@@ -152,7 +160,10 @@ line(
     "repaired-truncation",
     "The truncation costs a factor 2",
     r"s_t := \sin\angle(v_t, u) \le \sin\angle(v_t, z) + \sin\angle(z, u) \le 2 \sin\angle(z, u)",
-    matrices(lambda s: (sin_angle(s.after, s.u), 2 * sin_angle(s.untruncated, s.u))),
+    matrices(
+        lambda s: (sin_angle(s.after, s.u), 2 * sin_angle(s.untruncated, s.u)),
+        hints=hints.truncation,
+    ),
     uses=["repaired-nearest", "power-sine-triangle"],
     note="The sine of the angle between two lines is the distance between their projectors, so "
     "it obeys the triangle inequality.",
@@ -185,7 +196,8 @@ line(
     r"\epsilon_u \le \epsilon",
     Inequality(
         TangentSum,
-        lambda s: (s_inf(s.matrix[:, 0], s.shape), s1_to_sinf(s.matrix, s.shape)),
+        lambda s: (s_inf(s.matrix @ s.product, s.shape), s.e),
+        hints=lambda s: [(BOUNDED, s.product)],
         effort=0.2,
         steps=(60, 240),
     ),

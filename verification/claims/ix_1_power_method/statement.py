@@ -2,9 +2,15 @@
 
 from functools import partial
 
+from verification.claims.ix_1_power_method.setting import (
+    FLAT,
+    PRINTED,
+    REPAIRED,
+    PowerStep,
+    WideGap,
+)
 from verification.harness import Inequality, Section
 from verification.harness.algebra import Scalar, sin_angle
-from verification.theory.power_iteration import FLAT, PRINTED, REPAIRED, PowerStep, WideGap
 
 claims = Section("IX. Rank-1 truncated power method")
 

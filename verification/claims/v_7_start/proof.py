@@ -19,7 +19,7 @@ from verification.claims.v_7_start.statement import (
     proposition,
     start_terms,
 )
-from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION
+from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION, PerturbedEigenvector
 from verification.claims.vii_3_autocorrelation import LOG
 from verification.claims.vii_6_noise_term import NOISE_TERM
 from verification.harness import (
@@ -33,10 +33,20 @@ from verification.harness import (
     Section,
     at_most,
 )
+from verification.harness._kernel.operators.tracing import Hints
 from verification.harness._rates.space import Formula
-from verification.harness.algebra import Array, Scalar, adjoint, norm, outer, spectral_norm, sqrt
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    eigh,
+    inner,
+    norm,
+    outer,
+    spectral_norm,
+    sqrt,
+)
 from verification.theory.bounds import Sizes, Terms
-from verification.theory.eigenproblems import PerturbedEigenvector
 from verification.theory.facts import MODEL
 from verification.theory.literal import circulant, gamma, gram
 from verification.theory.start_matrices import Start
@@ -61,14 +71,21 @@ def noise_free_gamma(s: Start, gaussians: Gaussians) -> Array:
     return gamma(s.outputs(Phi), Phi)
 
 
+def both_ends(s: PerturbedEigenvector) -> Hints:
+    lowest = eigh(s.matrix)[1][:, 0]
+    yield "rayleigh", s.matrix, s.q
+    yield from (inner(x, (s.D + s.E) @ x) for x in (s.q, lowest))
+
+
 proof.step(
     "start-largest-eigenvalue",
     "The largest eigenvalue is also the largest in magnitude",
     r"-\lambda_{\min}(M) \le \lambda_{\max}(M)",
     Inequality(
         PerturbedEigenvector,
-        lambda s: (-min(s.eigenvalues), max(s.eigenvalues)),
+        lambda s: (-eigh(s.matrix)[0][0], eigh(s.matrix)[0][-1]),
         given=SMALL_PERTURBATION,
+        hints=both_ends,
         effort=0.5,
     ),
     where="Section VII, second sentence",

@@ -14,6 +14,8 @@ A fact is cited by its place among all facts so far, as -1 for the negated claim
 [atom, index]. The products in "from" must contradict each other.
 """
 
+import sys
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,14 +24,27 @@ from verification.harness._kernel.certificates import Doubt, Reasoning
 from verification.harness._kernel.operators.argument import Argument, sufficient
 from verification.harness._kernel.operators.rules import RULES
 from verification.harness._kernel.operators.sampling import compare
-from verification.harness._kernel.operators.terms import Term, parts, term
+from verification.harness._kernel.operators.symbols import ONE
+from verification.harness._kernel.operators.terms import Term, is_size, parts, term
 from verification.harness._kernel.operators.tracing import Case, has_promises, negation, trace
+from verification.harness._kernel.operators.writing import text
 
 METHOD = "rules for operators of any size"
+LONGEST = 13  # characters of an array that needs no short name
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
-    cases, reader = trace(statement), _Reader()
+    cases, watcher = trace(statement), sys.gettrace()
+    sys.settrace(None)  # no more of the author's code meets a symbol, so it may ask for types
+    try:
+        return _checked(statement, cases, certificate)
+    finally:
+        sys.settrace(watcher)
+
+
+def _checked(statement: Any, cases: Sequence[Case], certificate: Mapping[str, Any]) -> Reasoning:
+    reader = _Reader()
     try:
         for case, part in zip(cases, certificate["cases"], strict=True):
             reader.read(case, part)
@@ -43,7 +58,7 @@ def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
         scope=_scope(statement, cases, count),
         extent="proof",
         steps=reader.lines,
-        hypotheses=list(dict.fromkeys(text for case in cases for text in _hypotheses(case))),
+        hypotheses=list(dict.fromkeys(each for case in cases for each in _hypotheses(case))),
         rules=[f"{RULES[name].title} ({RULES[name].reference})" for name in reader.rules],
         scripts=scripts,
     )
@@ -69,6 +84,7 @@ class _Reader:
         argument, facts = Argument(case), list(case.hypotheses)
         self._sources: dict[Term, str] = {}  # the rule behind each fact that is not yet printed
         self._places: dict[Term, int] = {}
+        self._names, self._often = dict(case.promise.names), _often_used(certificate, terms)
         if case.answers:
             choices = [
                 f"{k} is option {v + 1}" for k, v in case.answers.items() if isinstance(k, str)
@@ -88,7 +104,7 @@ class _Reader:
                 self._derive(argument, terms[step["claim"]], step, facts)
         for goal in case.goals:
             if argument.is_identity(goal):
-                self.lines.append(f"{goal}, by multiplying out.")
+                self._write(goal, ", by multiplying out")
             elif not set(facts).issuperset(sufficient(goal)):
                 raise Doubt(f"no step reaches {goal}")
             else:
@@ -111,18 +127,37 @@ class _Reader:
             self._nonlinear.append(smt.script("QF_NRA", sorted(unknowns), [formula], str(claim)))
         reasons = [f"({place})" for place in sorted(places) if place]
         reasons += ["the hypotheses"] * (0 in places)
-        self.lines.append(f"{claim}, by {', '.join(reasons) or 'multiplying out'}.")
-        self._places[claim] = len(self.lines)
+        self._write(claim, f", by {', '.join(reasons) or 'multiplying out'}")
         facts.append(claim)
+        argument.accept(claim)
 
     def _place(self, fact: Term) -> int:
         """The number of its line, which is written when it is first used; 0 for a hypothesis."""
         if fact not in self._places and (name := self._sources.get(fact)):
             self.rules |= {name: None} if name in RULES else {}
             reason = RULES[name].title if name in RULES else f"the hypothesis “{name}”"
-            self.lines.append(f"{fact} ({reason}).")
-            self._places[fact] = len(self.lines)
+            self._write(fact, f", by {reason}")
         return self._places.get(fact, 0)
+
+    def _write(self, fact: Term, reason: str) -> None:
+        """Long arrays that recur get a short name, on the line where they first appear."""
+        defined = []
+        for each in parts([fact]):
+            long = text(each, self._names) if each in self._often else ""
+            if len(long) > LONGEST and long in text(fact, self._names):
+                number = str(len(self._names) + 1).translate(SUBSCRIPTS)
+                self._names[each] = ("Z" if each.rows and each.cols else "z") + number
+                defined.append(f"{self._names[each]} = {long}")
+        preface = f"With {', '.join(defined)}: " * bool(defined)
+        self.lines.append(f"{preface}{text(fact, self._names)}{reason}.")
+        self._places[fact] = len(self.lines)
+
+
+def _often_used(certificate: Mapping[str, Any], terms: Sequence[Term]) -> set[Term]:
+    steps = certificate["steps"]
+    cited = ([terms[k] for k in step.get("of", [step.get("claim")])] for step in steps)
+    counts = Counter(each for roots in cited for each in parts(roots) if not each.is_number)
+    return {each for each, count in counts.items() if count > 2}
 
 
 def _unknown_operators(equation: Term) -> list[Term]:
@@ -147,11 +182,15 @@ def _hypotheses(case: Case) -> list[str]:
         f"{each} is defined"
         for each in case.defined
         if any(part.op == "input" for part in parts(each.args[-1:]))
-        and each.args[0].args[1:] != ("unit",)
     ]
-    plain = map(str, (*case.promise.promised, *case.given))
+    names = case.promise.names
+    sizes = {term("≤", ONE, each) for each in case.promise.inputs.values() if is_size(each)}
+    plain = [
+        text(each, names) for each in (*case.promise.promised, *case.given) if each not in sizes
+    ]
+    plain += [f"{name} = {each}" for each, name in names.items()]
     made = [f"the scenario's `{name}` is {each.column}" for name, each in case.made.items()]
-    return [*case.promise.remarks, *plain, *general, *made, *defined]
+    return [*plain, *general, *made, *defined]
 
 
 def _scope(statement: Any, cases: Sequence[Case], count: int) -> str:

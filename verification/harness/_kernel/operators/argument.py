@@ -68,12 +68,18 @@ class Argument(Rewriter):
         for each in (*self.defined, *parts(terms)):
             self.form(each)
 
+    def accept(self, claim: Term) -> bool:
+        """Learns from a step that says 0 < x that later steps may divide by x."""
+        if is_positive := claim.op == "<" and claim.args[0] is ZERO:
+            self.reciprocal(self.number(claim.args[1]), is_defined=True)
+        return is_positive
+
     def fact(self, cited: Cited) -> Fact:
         if not isinstance(cited, Term):
             return self.atoms[cited[0]].facts[cited[1]]
         if not cited.is_number:
             raise Doubt(f"{cited} is not about numbers")
-        return Fact(self.number(term("-", *cited.args[::-1])), cited.op)
+        return Fact(self.number(term("-", cited.args[1], cited.args[0])), cited.op)
 
     def product(self, facts: Sequence[Fact], monomial: Monomial) -> Fact:
         """Facts multiplied with each other and with a monomial; in the end, its real part."""

@@ -84,7 +84,8 @@ class Rewriter(Numbers):
         op, args, is_defined = formula.op, formula.args, formula in self.defined
         match op:
             case "number" | "i" | "eye":
-                constant = Fraction(args[0]) if op == "number" else 1
+                constant: Any = Fraction(args[0]) if op == "number" else 1
+                constant = int(constant) if constant.denominator == 1 else constant  # faster
                 return {(): {(("i", 1),) if op == "i" else (): constant}}
             case "+" | "-":
                 return _sum([x, y if op == "+" else self._scaled(y, {(): -1})])

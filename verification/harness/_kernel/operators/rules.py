@@ -60,7 +60,7 @@ def homogeneity(c: Array, X: Array) -> Sides:
     return [(norm(c * X, p), norm(c) * norm(X, p)) for p in ORDERS]
 
 
-@_rule("≤", "mn nk", "Hölder's inequality for the norms of a product", f"{BHATIA}, §IV.2")
+@_rule("≤", "mn nk", "Hölder's inequality", f"{BHATIA}, §IV.2")
 def product(X: Array, Y: Array) -> Sides:
     orders: Any = [(2, 2, 2), ("nuc", "fro", "fro")]
     orders += [each for p in ORDERS[1:] for each in ((p, 2, p), (p, p, 2))]
@@ -72,13 +72,13 @@ def order(X: Array) -> Sides:
     return [(norm(X, 2), norm(X)), (norm(X), norm(X, "nuc"))]
 
 
-@_rule("≤", "nn", "a trace is at most the nuclear norm", f"{BHATIA}, §IV.2")
+@_rule("≤", "nn", "the bounds on a trace or a number", f"{BHATIA}, §IV.2")
 def trace(X: Array) -> Sides:
     t = np.trace(X)
     return [(real(t), abs(t)), (-real(t), abs(t)), (abs(t), norm(X, "nuc"))]
 
 
-@_rule("≤", "mn", "a square is not negative", f"{ANALYSIS}, §5.1")
+@_rule("≤", "mn", "the sign of a square", f"{ANALYSIS}, §5.1")
 def square(X: Array) -> Sides:
     return [(0, real(inner(X, X)))]
 
@@ -91,7 +91,7 @@ def gram(X: Array) -> Sides:
 @_rule(
     "≤",
     "mn",
-    "a projector or an isometry lengthens nothing",
+    "the norm of a projector or an isometry",
     f"{BHATIA}, §I.2",
     requires=lambda X: [(X @ adjoint(X) @ X, X)],
 )
@@ -104,7 +104,7 @@ def direction(v: Array, x: Array) -> Sides:
     return [(norm(v) * abs(inner(x, unit(v))), abs(inner(x, v)))]
 
 
-@_rule("=", "mn", "the leading singular vectors", f"{ANALYSIS}, §2.6")
+@_rule("=", "mn", "the singular value decomposition", f"{ANALYSIS}, §2.6")
 def singular(X: Array) -> Sides:
     left, values, right = svd(X)
     u, v = left[:, 0], right[0].conj()
@@ -136,7 +136,7 @@ def span(X: Array) -> Sides:
     return [(P @ P, P), (P @ X, X), (adjoint(Q) @ Q, one), (both @ X, X)]
 
 
-@_rule("=", "nn", "the Q of a square matrix is unitary", f"{ANALYSIS}, §2.1")
+@_rule("=", "nn", "the QR factorisation of a square matrix", f"{ANALYSIS}, §2.1")
 def unitary(X: Array) -> Sides:
     Q = np.linalg.qr(X)[0]
     return [(Q @ adjoint(Q), np.eye(X.shape[0]))]

@@ -65,7 +65,7 @@ def _fault(case: Case, statement: Any, draw: Draw, scenario: Any, real: Any, rng
         return "no case applies"
     known: dict[Term, Any] = {}
     if has_promises(statement):
-        for name, symbol in vars(case.scenario).items():
+        for name, symbol in case.held.items():
             _bind(symbol, scenario, name, known)
     else:
         for name, entry in draw.inputs.items():

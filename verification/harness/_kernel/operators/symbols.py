@@ -27,7 +27,7 @@ def refuse(what: str) -> NoReturn:
 class Opaque:
     """Refuses whatever Python or numpy would otherwise answer for it."""
 
-    is_symbolic = True
+    is_symbolic, dtype = True, None  # for the harness; the kernel refuses claims that read them
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -83,12 +83,15 @@ class Parts(Opaque):
 
     def __getattr__(self, name: str) -> Any:
         is_total = name in ("max", "min", "sum")
+        if not (is_total or name.startswith("_")):
+            refuse(f"this use of {self._name}")
         return (lambda: self._part(name)) if is_total else super().__getattr__(name)
 
 
 def _index_text(index: Any) -> str:
     each = index if isinstance(index, tuple) else (index,)
-    return "[" + ", ".join(":" if str(i) == str(slice(None)) else str(i) for i in each) + "]"
+    texts = (str(i).replace(str(slice(None)), ":") for i in each)
+    return f"[{', '.join(texts)}]"
 
 
 class Condition(Opaque):
@@ -167,7 +170,7 @@ class Symbol(Opaque):
         return self._sum("-", lifted(other))
 
     def __neg__(self) -> "Symbol":
-        return self * -1
+        return lifted(-1) * self
 
     def __mul__(self, other: Any) -> Any:
         other = lifted(other)

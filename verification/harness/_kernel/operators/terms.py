@@ -14,6 +14,7 @@ import numpy as np
 
 from verification.harness import algebra
 from verification.harness._kernel.certificates import Doubt
+from verification.harness._kernel.operators.writing import text
 
 Space: TypeAlias = tuple["Term", ...]  # the sizes of its tensor factors; ℂ has none
 RELATIONS = ("≤", "<", "=")
@@ -41,8 +42,13 @@ class Term:
     def is_number(self) -> bool:
         return not (self.rows or self.cols)
 
+    @property
+    def is_unit(self) -> bool:
+        is_direction = self.op in ("unit", "eigenvector", "left", "right")
+        return is_direction or (self.op, *self.args[1:]) == ("input", "unit")
+
     def __str__(self) -> str:
-        return _text(self, 0)
+        return text(self, {})
 
 
 @cache
@@ -69,6 +75,8 @@ def term(op: str, *args: Any) -> Term:
             return Term(op, args, a.rows, a.cols, real)
         case "*" if a.is_number:
             return Term(op, args, b.rows, b.cols, real)
+        case "unit" if a.is_unit:
+            return a
         case "/" | "unit" if op == "unit" or b.is_number:
             return Term(op, args, a.rows, a.cols, real)
         case "@" if a.cols == b.rows:
@@ -174,36 +182,3 @@ def value(formula: Term, known: dict[Term, Any]) -> Any:
         else:
             known[formula] = np.atleast_2d(_MEANINGS[formula.op](*args))
     return known[formula]
-
-
-# A pattern, how tightly it binds, and how tightly each argument must.
-_TEXTS: dict[str, Any] = {
-    **{op: (f"{{}} {op} {{}}", 0, 0, 0) for op in RELATIONS},
-    **{"+": ("{} + {}", 1, 1, 1), "-": ("{} − {}", 1, 1, 2), "/": ("{}/{}", 2, 2, 4)},
-    **{"*": ("{} {}", 2, 2, 2), "@": ("{} {}", 2, 2, 2), "flip": ("{}{}", 4, 4, 0)},
-    **{"sqrt": ("√{}", 3, 4), "inverse": ("{}⁻¹", 4, 4), "real": ("Re({})", 4, 0)},
-    **{"trace": ("tr({})", 4, 0), "left": ("u₁({})", 4, 0), "right": ("v₁({})", 4, 0)},
-    "min": ("min({}, {})", 4, 0, 0),
-    **{"eigenvalue": ("λ_{1}({0})", 4, 0, 0), "eigenvector": ("v_{1}({0})", 4, 0, 0)},
-}
-
-
-def _text(formula: Any, binding: int) -> str:
-    if not isinstance(formula, Term):
-        return str(formula)
-    op, args = formula.op, formula.args
-    pattern, own, *inner = _TEXTS.get(op, (f"{op}({{}})", 4, 0))
-    if op in ("input", "number"):
-        is_plain = not set(args[0]) & set(" /-")
-        pattern, own = "{}", 4 if is_plain else 2 if op == "number" else 1
-    elif op in ("i", "eye"):
-        pattern = "I" if op == "eye" else "i"
-    elif op == "norm":
-        suffix = {"fro": "_F", "op": "", "nuc": "_S1"}[args[1]] * all((args[0].rows, args[0].cols))
-        pattern = "|{}|" if args[0].is_number else f"‖{{}}‖{suffix}"
-    elif op == "*" and args[0] is args[1]:
-        pattern, own, inner = "{}²", 3, [4]
-    elif op == "@" and formula.is_number:  # so that it stands apart from other factors
-        pattern, own = ("({} {})" if binding > 1 else pattern), 4
-    text = pattern.format(*map(_text, args, inner))
-    return f"({text})" if own < binding else text

@@ -1,15 +1,11 @@
 """Runs a claim's own code on symbols, once for each way through its branches and choices."""
 
-import dis
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import count, pairwise
 from math import inf
-from types import CodeType, FrameType
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,6 +14,7 @@ from verification.harness._kernel.operators import symbols
 from verification.harness._kernel.operators.symbols import Opaque, Symbol, lifted, refuse, space_of
 from verification.harness._kernel.operators.terms import Term, named, parts, term
 
+Hints: TypeAlias = Iterator[Any]  # what the `hints` of a claim yield; see the prover
 MOST_CASES = 16
 PARTIAL = ("/", "sqrt", "unit", "inverse")  # operations that are not defined everywhere
 
@@ -28,7 +25,7 @@ def relation(left: Any, op: str, right: Any) -> Term:
     if left.ndim != right.ndim:
         if symbols.ZERO not in (left.term, right.term):
             refuse("a comparison of arrays of different shapes")
-        left, right = (left, left * 0) if left.ndim else (right * 0, right)
+        left, right = (left, right * left) if left.ndim else (left * right, right)
     return term(op, left.column, right.column)
 
 
@@ -44,7 +41,7 @@ class Promise(Opaque):
         self.promised: list[Term] = []
         self.general: dict[str, tuple[list[Term], Term]] = {}  # promises about every vector
         self.variables: list[Term] = []
-        self.remarks: list[str] = []
+        self.names: dict[Term, str] = {}
         self._decide = decide
 
     def _input(self, name: str, kind: str, shape: Sequence[Any], real: bool) -> Symbol:
@@ -94,7 +91,7 @@ class Promise(Opaque):
 
     def psd(self, name: str, size: Any, *, real: bool = False) -> Any:
         factor = self.array(f"F_{name}", size, size, real=real)
-        self.remarks.append(f"{name} = F_{name} F_{name}* is positive semidefinite")
+        self.names[(factor @ factor.conj().T).term] = name
         return factor @ factor.conj().T
 
     def projector(self, name: str, size: Any) -> Any:
@@ -126,7 +123,8 @@ class Case:
     answers: dict[Any, int] = field(default_factory=dict)  # to comparisons, and to choices by name
     promise: Any = None
     scenario: Any = None
-    made: dict[str, Symbol] = field(default_factory=dict)  # attributes promised to be formulas
+    held: dict[str, Any] = field(default_factory=dict)  # the attributes that promises set
+    made: dict[str, Symbol] = field(default_factory=dict)  # those of them that are formulas
     given: list[Term] = field(default_factory=list)
     sides: list[Symbol] = field(default_factory=list)
     goals: list[Term] = field(default_factory=list)
@@ -184,6 +182,8 @@ def _run(statement: Any, forced: list[int], waiting: list[list[int]]) -> Case:
             raise Foreign("it stops before it draws an array") from error
         if isinstance(error, Doubt):
             raise
+        if isinstance(error, AttributeError) and has_promises(statement):
+            raise Doubt(f"its scenario promises nothing of `{error.name}`") from error
         raise Doubt(f"its code does not run on symbols of no size ({error})") from error
     return case
 
@@ -192,7 +192,8 @@ def _follow(statement: Any, case: Case) -> None:
     if has_promises(statement):
         case.scenario = object.__new__(statement.scenario)
         case.scenario.promises(case.promise)
-        held = {k: v for k, v in vars(case.scenario).items() if isinstance(v, Symbol)}
+        case.held = dict(vars(case.scenario))
+        held = {name: each for name, each in case.held.items() if isinstance(each, Symbol)}
         case.made = {name: each for name, each in held.items() if each.term.op != "input"}
     else:
         case.scenario = statement.scenario(case.promise)
@@ -221,24 +222,10 @@ def _loewner(left: Symbol, right: Symbol, promise: Promise) -> list[Term]:
     return [*(relation(side.conj().T, "=", side) for side in sides), relation(low, "≤", high)]
 
 
-@cache
-def _catches(code: CodeType) -> bool:
-    return dis.opmap["PUSH_EXC_INFO"] in code.co_code[::2]
-
-
-def _watch(frame: FrameType, event: str, _: Any) -> None:
-    """Code that catches exceptions may take one way on numbers and another on symbols."""
-    if event == "call" and _catches(frame.f_code):
-        module = frame.f_globals.get("__name__", "")
-        is_library = module.partition(".")[0] in sys.stdlib_module_names
-        if not (is_library or module.startswith(("numpy.", "verification.harness."))):
-            refuse(f"`{frame.f_code.co_name}`, which catches exceptions")
-
-
 @contextmanager
 def on_symbols(decide: Callable[[Term], bool] | None = None) -> Iterator[None]:
     """`np.eye` takes a size and no array, so no protocol of numpy's reaches it."""
-    originals, profiler = (np.eye, np.identity), sys.getprofile()
+    originals = np.eye, np.identity
 
     def following(original: Any) -> Any:
         def eye(*args: Any, **options: Any) -> Any:
@@ -249,10 +236,8 @@ def on_symbols(decide: Callable[[Term], bool] | None = None) -> Iterator[None]:
 
     token = symbols.deciding.set(decide or (lambda _: refuse("a branch in a hint")))
     np.eye, np.identity = map(following, originals)
-    sys.setprofile(_watch if decide else profiler)
     try:
         yield
     finally:
-        sys.setprofile(profiler)
         np.eye, np.identity = originals
         symbols.deciding.reset(token)

@@ -16,18 +16,20 @@ from typing import Any
 
 from verification.harness._kernel import smt
 from verification.harness._kernel.certificates import Doubt
-from verification.harness._kernel.operators.argument import Argument, Cited, sufficient
+from verification.harness._kernel.operators.argument import Argument, sufficient
 from verification.harness._kernel.operators.symbols import Condition, Symbol, lifted
 from verification.harness._kernel.operators.terms import Term, parts, term
 from verification.harness._kernel.operators.tracing import Case, negation, on_symbols, trace
 from verification.harness._provers.operators.instances import Instances, Use, definitions
-from verification.harness._provers.operators.products import Product, Search
+from verification.harness._provers.operators.products import Factors, Product, Search
 
 FEW, MANY = 120, 500  # products in one search
 MOST_UNKNOWNS = 7  # for the solver's nonlinear arithmetic
 
 
 def propose(statement: Any) -> dict[str, Any]:
+    if isinstance(statement.hints, Doubt):  # the author asks that it be left unproved
+        raise Doubt(*statement.hints.args)
     try:
         return {
             "cases": [_Prover(case, statement.hints).certificate() for case in trace(statement)]
@@ -62,6 +64,7 @@ class _Prover:
         self.known = [each for each in case.hypotheses if each.is_number]
         self.uses: dict[Term, Use] = {}
         self.steps: dict[Term, tuple[list[Product], bool]] = {}
+        self.divisors: list[Term] = []  # steps that let later ones divide
         self.equations: list[Use] = []  # which the kernel must learn first, and in this order
 
     def certificate(self) -> dict[str, Any]:
@@ -101,19 +104,22 @@ class _Prover:
 
     def _prove(self, claim: Term, hints: Sequence[Any]) -> None:
         if claim in self.known:
+            self.known.append(self.known.pop(self.known.index(claim)))  # the latest come first
             return
         multiplied = [tuple(hint) for hint in hints if isinstance(hint, list)]
         for factor in (factor for each in multiplied for factor in each):
             self._prove(factor, [])
-        for instances in self._instances(claim, hints):
-            self.uses = instances.facts | self.uses
-            pool = [(each,) for each in (*self.known, *instances.facts)] + multiplied
-            if claim not in self.uses:
-                if not (found := self._search(claim, self._usable(pool, claim))):
-                    continue
-                self.steps[claim] = found
-            self.known.append(claim)
-            return
+        for search in self._searches(claim, hints, multiplied):
+            if claim in self.uses or self._linearly(claim, search):
+                break
+        else:
+            if not self._by_the_solver(claim, search):
+                self._by_both_signs(claim, hints)
+        self.known.append(claim)
+        self.divisors += [claim] * self.argument.accept(claim)
+
+    def _by_both_signs(self, claim: Term, hints: Sequence[Any]) -> None:
+        """|x| ≤ y, from x ≤ y and −x ≤ y."""
         left, bound = claim.args
         if left.op == "norm" and left.args[0].is_number and left.args[0].real and not hints:
             ends = [
@@ -125,8 +131,8 @@ class _Prover:
                 return
         raise Doubt(f"no rule leads to {claim}")
 
-    def _instances(self, claim: Term, hints: Sequence[Any]) -> Iterator[Instances]:
-        """First what the hints and the claim suggest as they are written, then more."""
+    def _searches(self, claim: Term, hints: Sequence[Any], multiplied: Any) -> Iterator[Search]:
+        """First among the facts that the hints suggest as they are written, then among more."""
         for is_wide in (False, True):
             instances = Instances(self.argument, as_written=not is_wide)
             for hint in hints:
@@ -134,36 +140,38 @@ class _Prover:
                     instances.use(hint[0], *hint[1])
                 elif isinstance(hint, Term):
                     instances.expand(hint)
-            if is_wide or not self.hints:
-                for each in (claim, *(self.case.hypotheses if not self.hints else ())):
-                    instances.expand(each)
+            for each in (claim,) * is_wide if self.hints else (claim, *self.case.given):
+                instances.expand(each)
             if is_wide and not self.hints:
                 instances.widen([*self.case.given, claim])
-            yield instances
+            self.uses = instances.facts | self.uses
+            local, atoms = self._usable(multiplied + [(each,) for each in instances.facts], claim)
+            known = [(each,) for each in reversed(self.known)]
+            if self.hints and not is_wide:
+                near = [each for each in known if self._usable([each], claim)[1] <= atoms]
+                yield Search(self.argument, negation(claim), self._usable(local + near, claim)[0])
+            yield Search(self.argument, negation(claim), self._usable(local + known, claim)[0])
 
-    def _usable(self, pool: list[tuple[Any, ...]], claim: Term) -> list[tuple[Cited, ...]]:
-        """The facts that have a normal form, and the definitions of their atoms."""
-        usable: list[tuple[Cited, ...]] = []
-        facts, seen = [self.argument.fact(claim)], []
-        for cited in pool:
+    def _usable(self, pool: list[Factors], claim: Term) -> tuple[list[Factors], set[str]]:
+        """The distinct facts that have a normal form, the definitions of their atoms, and these."""
+        usable: dict[Any, Factors] = {}
+        atoms: set[str] = set()
+        for cited in (waiting := [(claim,), *pool]):  # which grows
             with suppress(Doubt):
-                fact = self.argument.product([self.argument.fact(each) for each in cited], ())
-                if (fact.polynomial or fact.relation == "<") and fact not in seen:
-                    usable.append(cited)
-                    seen.append(fact)
-        facts += seen
-        for fact in facts:  # which grows
-            for name in dict.fromkeys(name for monomial in fact.polynomial for name, _ in monomial):
-                for index, definition in enumerate(self.argument.atoms[name].facts):
-                    if ((name, index),) not in usable:
-                        usable.append(((name, index),))
-                        facts.append(definition)
-        return usable
+                facts = [self.argument.fact(each) for each in cited]
+                key = tuple((frozenset(p.items()), op) for p, op in facts)
+                if cited != (claim,) and any(p or op == "<" for p, op in facts):
+                    usable.setdefault(key, cited)
+                for name in sorted({a for p, _ in facts for m in p for a, _ in m} - atoms):
+                    atom = self.argument.atoms[name]
+                    waiting += [((name, index),) for index in range(len(atom.facts))]
+                    atoms.add(name)
+        return list(usable.values()), {a for a in atoms if not self.argument.atoms[a].square}
 
-    def _search(self, claim: Term, pool: Any) -> tuple[list[Product], bool] | None:
-        """Products that contradict the negated claim, and whether they do so linearly."""
+    def _linearly(self, claim: Term, search: Search) -> bool:
+        """Tries the negated claim as it is, then squared, then times what is positive."""
         argument, denied = self.argument, negation(claim)
-        search, monomials = Search(argument, pool), list(argument.fact(denied).polynomial)
+        monomials = list(argument.fact(denied).polynomial)
         lowest = {a: min(dict(m).get(a, 0) for m in monomials) for m in monomials for a, _ in m}
         cleared = tuple(sorted((atom, -power) for atom, power in lowest.items() if power < 0))
         plain: list[Product] = [((denied,), m) for m in ((), cleared) if argument.is_nonnegative(m)]
@@ -174,12 +182,17 @@ class _Prover:
         crossed += [((denied,), ((atom, 1),)) for atom in sorted(argument.nonzero)]
         for seeds, most in ((plain, FEW), (plain + squared, MANY), (plain + crossed, MANY)):
             if found := search.contradiction(seeds, most):
-                return found, True
-        return self._by_the_solver(denied, search)
+                self.steps[claim] = found, True
+                return True
+        return False
 
-    def _by_the_solver(self, denied: Term, search: Search) -> tuple[list[Product], bool] | None:
+    def _by_the_solver(self, claim: Term, search: Search) -> bool:
         """From the facts that bring in the fewest further unknowns."""
-        facts = {(denied,): self.argument.product([self.argument.fact(denied)], ()), **search.facts}
+        denied = negation(claim)
+        facts = {
+            cited: self.argument.product([self.argument.fact(each) for each in cited], ())
+            for cited in [(denied,), *search.pool]
+        }
         names: dict[Any, set[str]] = {cited: set() for cited in facts}
         for cited, fact in facts.items():
             self.argument.formula([fact], names[cited], is_linear=False)
@@ -192,12 +205,13 @@ class _Prover:
         kept = [cited for cited in facts if names[cited] <= unknowns]
         formula = self.argument.formula([facts[each] for each in kept], unknowns, is_linear=False)
         script = smt.script("QF_NRA", sorted(unknowns), [formula])
-        is_proved = len(unknowns) <= MOST_UNKNOWNS and smt.solve(script).status == "unsat"
-        return ([(cited, ()) for cited in kept], False) if is_proved else None
+        if len(unknowns) <= MOST_UNKNOWNS and smt.solve(script).status == "unsat":
+            self.steps[claim] = [(cited, ()) for cited in kept], False
+        return claim in self.steps
 
     def _written(self, claims: Sequence[Term]) -> dict[str, Any]:
         """Only the steps and rules on which the claims rest."""
-        needed = dict.fromkeys(claims)
+        needed = dict.fromkeys([*claims, *self.divisors])
         for claim, (products, _) in reversed(self.steps.items()):
             if claim in needed:
                 needed |= {f: None for cited, _ in products for f in cited if isinstance(f, Term)}

@@ -1,6 +1,6 @@
 """Looks for products of facts that contradict each other when each monomial is an unknown."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from verification.harness._kernel.operators.argument import Argument, Cited
 from verification.harness._kernel.operators.polynomials import Fact, Monomial
+from verification.harness._kernel.operators.terms import Term
 
-Product: TypeAlias = tuple[tuple[Cited, ...], Monomial]
+Factors: TypeAlias = tuple[Cited, ...]
+Product: TypeAlias = tuple[Factors, Monomial]
 Need: TypeAlias = tuple[Monomial, bool]  # a monomial, and whether its coefficient is positive
 
 
@@ -26,13 +28,53 @@ def _terms(fact: Fact) -> list[Need]:
 class Search:
     """From the negated claim on, each monomial calls for the products that could cancel it."""
 
-    def __init__(self, argument: Argument, pool: Sequence[tuple[Cited, ...]]) -> None:
+    def __init__(self, argument: Argument, denied: Term, pool: Sequence[Factors]) -> None:
         self.argument = argument
-        self.facts = {cited: argument.product([*map(argument.fact, cited)], ()) for cited in pool}
-        self._by_atom: dict[str, list[tuple[tuple[Cited, ...], Need]]] = defaultdict(list)
-        for cited, fact in self.facts.items():
-            for need in _terms(fact):
+        self._rough: dict[Factors, Fact] = {}
+        self.pool = self._without_dead_ends(denied, pool)
+        self._by_atom: dict[str, list[tuple[Factors, Need]]] = defaultdict(list)
+        for cited in self.pool:
+            for need in _terms(self._row(cited)):
                 self._by_atom[need[0][0][0]].append((cited, need))
+
+    def _row(self, cited: Factors, monomial: Monomial = ()) -> Fact:
+        """In doubles, which are faster and good enough to choose with."""
+        if cited not in self._rough:
+            p, op = self.argument.product([self.argument.fact(each) for each in cited], ())
+            self._rough[cited] = Fact({m: float(c) for m, c in p.items()}, op)
+        p, op = self._rough[cited]
+        if not all(self.argument.is_real(name) for name, _ in monomial):
+            return self.argument.product([self.argument.fact(each) for each in cited], monomial)
+        op = "≤" if op == "<" and not self.argument.is_nonzero(monomial) else op
+        return Fact(self.argument.times(p, {monomial: 1}) if monomial else p, op)
+
+    def _without_dead_ends(self, denied: Term, pool: Sequence[Factors]) -> list[Factors]:
+        """A bound by an atom is of no use unless another fact bounds that atom."""
+        is_positive = self.argument.is_nonnegative
+        bounds: dict[tuple[Factors, int], tuple[set[str], set[str]]] = {}
+        for cited in [(denied,), *pool]:
+            p, op = self._row(cited)
+            for sign in (1, -1) if op == "=" else (1,):
+                above, below = bounds[cited, sign] = set(), set()
+                for monomial, coefficient in p.items():
+                    for name, power in monomial:
+                        if not is_positive(monomial) or power < 0:
+                            below.add(name)
+                        elif not self.argument.atoms[name].square:
+                            (above if sign * coefficient > 0 else below).add(name)
+        while True:
+            bounding = defaultdict(set)
+            for (cited, _), (_, below) in bounds.items():
+                for name in below:
+                    bounding[name].add(cited)
+            kept = {
+                (cited, sign): (above, below)
+                for (cited, sign), (above, below) in bounds.items()
+                if cited == (denied,) or all(bounding[name] - {cited} for name in above - below)
+            }
+            if len(kept) == len(bounds):
+                return [cited for cited in pool if (cited, 1) in kept or (cited, -1) in kept]
+            bounds = kept
 
     def contradiction(self, seeds: Sequence[Product], most: int) -> list[Product] | None:
         rows: dict[Product, Fact] = {}
@@ -41,8 +83,7 @@ class Search:
 
         def add(product: Product) -> None:
             if product not in rows:
-                factors = [self.argument.fact(each) for each in product[0]]
-                rows[product] = self.argument.product(factors, product[1])
+                rows[product] = self._row(*product)
                 for monomial, sign in _terms(rows[product]):
                     if (monomial, not sign) not in asked:
                         asked.add((monomial, not sign))
@@ -50,16 +91,17 @@ class Search:
 
         for each in seeds:
             add(each)
-        highest = 2 + max((_degree(monomial) for monomial, _ in asked), default=0)
+        highest = 4 + max((_degree(monomial) for monomial, _ in asked), default=0)
         while waiting and len(rows) < most:
             need = waiting.popleft()
-            for product in self._cancelling(need, is_multiplied=_degree(need[0]) <= highest + 2):
+            for product in self._cancelling(need, is_multiplied=_degree(need[0]) <= highest):
                 add(product)
-        for cited, fact in self.facts.items():
-            rows.setdefault((cited, ()), fact)
+        for cited in self.pool:
+            rows.setdefault((cited, ()), self._row(cited))
         for monomial in {m: None for fact in rows.values() for m in fact.polynomial if m}:
             if self.argument.is_nonnegative(monomial):
-                rows[(), monomial] = self.argument.product([], monomial)
+                is_strict = self.argument.is_nonzero(monomial)
+                rows[(), monomial] = Fact({monomial: 1}, "<" if is_strict else "≤")
         return _combination(_pruned(rows))
 
     def _cancelling(self, need: Need, *, is_multiplied: bool) -> list[Product]:
@@ -74,10 +116,10 @@ class Search:
                 if any(power < min(0, powers.get(atom, 0)) for atom, power in rest.items()):
                     continue
                 factor = tuple(sorted(each for each in rest.items() if each[1]))
-                is_equation = self.facts[cited].relation == "="
+                is_equation = self._row(cited).relation == "="
                 # A long definition is multiplied only to replace the atom that it defines.
                 is_backwards = isinstance(cited[0], tuple) and part[0][0] != cited[0][0]
-                is_long = is_backwards and len(self.facts[cited].polynomial) > 3
+                is_long = is_backwards and len(self._row(cited).polynomial) > 3
                 is_allowed = is_equation or self.argument.is_nonnegative(factor)
                 if not factor or (is_multiplied and is_allowed and not is_long):
                     found.append((cited, factor))
@@ -88,13 +130,11 @@ def _pruned(rows: Mapping[Product, Fact]) -> Mapping[Product, Fact]:
     """Without the rows that hold a monomial which no other row can cancel."""
     terms = {product: _terms(fact) for product, fact in rows.items()}
     while True:
-        holders = defaultdict(list)
-        for product, needs in terms.items():
-            for need in needs:
-                holders[need].append(product)
+        holders = Counter(need for needs in terms.values() for need in needs)
         kept = {}
         for product, needs in terms.items():
-            if all(holders[monomial, not sign] not in ([], [product]) for monomial, sign in needs):
+            own = 2 if rows[product].relation == "=" else 1
+            if all(holders[m, not s] and holders[m, s] + holders[m, not s] > own for m, s in needs):
                 kept[product] = needs
         if len(kept) == len(terms):
             return {product: rows[product] for product in kept}
@@ -103,6 +143,8 @@ def _pruned(rows: Mapping[Product, Fact]) -> Mapping[Product, Fact]:
 
 def _combination(rows: Mapping[Product, Fact]) -> list[Product] | None:
     """The rows of a sum that says 0 < 0, found by linear programming."""
+    if not rows:
+        return None
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 

@@ -7,21 +7,32 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Bracket, Draw, algebra, at_most, less_than
+from verification.harness._kernel.operators.tracing import Promise
 from verification.harness._scenarios.relation import Comparison
-from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, sin_angle, sqrt, unit
+from verification.harness.algebra import (
+    Array,
+    Scalar,
+    adjoint,
+    inner,
+    kron,
+    outer,
+    sin_angle,
+    sqrt,
+    unit,
+)
 from verification.theory.norms import best_rank_one, rough_s1_to_sinf, s_inf
 from verification.theory.spectra import KINDS, lower_spectrum
-from verification.theory.tangents import tangent_basis
+from verification.theory.tangents import OnTangentSum, promise_bound, promise_product, tangent_basis
 
 
-class PowerStep:
+class PowerStep(OnTangentSum):
     """B̲ = diag(1, R) is Hermitian with u = e₁ ⊗ e₁, to which unitary changes of basis and a
     positive factor reduce any B̲, and B − B̲ is Hermitian, of size 10⁻⁶ to 0.5. In half of the
     draws both are dense, with M and D from 2 to 4. In the others M and D are from 6 to 8, R has
     rank one and B − B̲ ∝ xy* + yx*. The start is (1, δp) ⊗ (1, δq), normalised. λ̃₂ is taken over
     all of u⊥, which can exceed it once M, D ≥ 4 and makes the hypotheses harder to meet."""
 
-    shape: Any  # (M, D)
+    r = 3
     _range: Array
     is_hermitian = True
     kinds: tuple[str, ...] = (*KINDS, *(f"{kind}, rank one" for kind in KINDS))
@@ -64,6 +75,24 @@ class PowerStep:
         e = Bracket(min(attained, first * second), first * second)
         return unit(error), e / algebra.norm(error)
 
+    def promises(self, promise: Promise) -> None:
+        """Of any B̲ with λ₁ = 1, in any basis. λ̃₂ need only bound B̲ − uu* on T̆."""
+        n = self.promise_sum(promise)
+        self.mu, self.tau = promise.uniform("μ", 0, 1), promise.uniform("τ", 0, 1 / sqrt(18))
+        iterates = (promise_product(promise, name, self.shape) for name in ("u", "v₀", "v₁"))
+        self.u, self.before, self.after = iterates
+        self.rest, self.magnitude = promise.hermitian("R", n), promise.uniform("λ̃₂", 0)
+        self.E = promise.hermitian("Δ", n) if self.is_hermitian else promise.array("Δ", n, n)
+        self.e, self._range = promise_bound(promise, self.E, self.shape), None
+        self.truth = outer(self.u) + self.rest
+        self.B = self.truth + self.E
+        self.image = self.B @ self.before
+        promise.equal(self.rest @ self.u, 0)
+        for vector in (self.u, self.before, self.after):
+            promise.equal(self.project(vector), vector)
+        promise.that(algebra.spectral_norm(self.restricted(self.rest)) <= self.magnitude)
+        promise.equal(abs(inner(self.after, self.image)), s_inf(self.image, self.shape))
+
     def shown(self) -> dict[str, Array]:
         return {"B̲": self.truth, "B − B̲": self.E, "u": self.u, "v₀": self.before, "v₁": self.after}
 
@@ -82,16 +111,20 @@ class PowerStep:
         return unit(self.truncate(self.image))
 
     @cached_property
+    def pairs(self) -> Any:  # type: ignore[override]
+        """T̆ is the sum of the tangent spaces at both iterates and at u."""
+        return [*self._pairs, best_rank_one(self.image, self.shape)[1:]]
+
+    @cached_property
     def basis(self) -> Array:
-        """Of T̆, the sum of the tangent spaces at both iterates and at u."""
-        return tangent_basis(*self._pairs, best_rank_one(self.image, self.shape)[1:])
+        return tangent_basis(*self.pairs)
 
     def project(self, vector: Array) -> Array:
         return self.basis @ (adjoint(self.basis) @ vector)
 
     def across(self, vector: Array) -> Array:
         """The part in T̆ ∩ u⊥."""
-        return self.project(vector) - self.u * vector[0]
+        return self.project(vector) - self.u * inner(self.u, vector)
 
     def restricted(self, matrix: Array) -> Array:
         """P M P, in the basis of T̆."""
@@ -160,7 +193,8 @@ class Numbers:
     def __getattr__(self, name: str) -> Scalar:
         if name not in _RANGES:
             raise AttributeError(name)
-        return vars(self).setdefault(name, self._draw.uniform(*_RANGES[name]))
+        setattr(self, name, number := self._draw.uniform(*_RANGES[name]))
+        return number
 
 
 _RANGES = {
@@ -195,7 +229,7 @@ def conditions(second: Callable[[Any], Scalar]) -> dict[str, Callable[[Any], Com
         return less_than(sqrt(5) * (second(s) + 6 * s.e), s.mu * denominator(s, second(s)))
 
     def small(s: PowerStep) -> Comparison:
-        return at_most(4 * sqrt(6) * s.e, min(1 / sqrt(18), (1 - s.mu) * s.tau / (1 + s.mu)))
+        return at_most(4 * sqrt(6) * s.e, np.minimum(1 / sqrt(18), (1 - s.mu) * s.tau / (1 + s.mu)))
 
     return {
         "(77), times its denominator": contraction,

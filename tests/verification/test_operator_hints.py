@@ -1,0 +1,91 @@
+"""The paper's lemmas are proved for all sizes, and the same hints prove no false twin."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from verification.claims import catalogue
+from verification.harness import Bracket, Draw
+from verification.harness._kernel.certificates import Doubt
+from verification.harness._kernel.operators.rules import RULES
+from verification.harness._kernel.proofs import prove
+from verification.harness._provers.operators import _Prover, propose
+from verification.harness._scenarios.draw import Style
+from verification.harness._scenarios.examples import ExampleDraw
+from verification.harness._scenarios.relation import attempt
+
+CLAIMS = catalogue().claims
+FOUND = set()
+HINTED = {
+    f"{claim.id}/{index}": check
+    for claim in CLAIMS.values()
+    for index, check in enumerate(claim.checks)
+    if callable(getattr(check, "hints", None))
+    and (hasattr(check.scenario, "promises") or claim.id == "power-sine-triangle")
+}
+
+
+def ratios(check):
+    """Of the last two sides, on inputs that meet the hypotheses."""
+    rng = np.random.default_rng(0)
+    draws = [ExampleDraw(rng, example) for example in check.examples]
+    for draw in (*draws, *(Draw(rng, Style(growth=0)) for _ in range(400))):
+        reading = attempt(lambda each: check.evaluate(each, only_if_applies=True), draw)
+        if reading and reading.applies:
+            left, right = map(Bracket.of, reading.links[-1].sides)
+            if min(left.low, right.high) > 1e-6:
+                yield left.low / right.high
+
+
+@pytest.fixture
+def shared_steps(monkeypatch):
+    """A step that was found under the same hypotheses is not searched for again."""
+    search = _Prover._linearly
+
+    def remembering(self, claim, facts):
+        key = claim, *self.case.hypotheses
+        if key in FOUND or search(self, claim, facts):
+            FOUND.add(key)
+        return key in FOUND
+
+    monkeypatch.setattr(_Prover, "_linearly", remembering)
+
+
+@pytest.mark.parametrize("name", HINTED)
+def test_a_twin_with_too_good_a_constant_is_not_proved(name, shared_steps):
+    check = HINTED[name]
+    factor = float(f"{0.9 * next(ratios(check)):.2g}")  # so a sampled input refutes the twin
+
+    def sides(s):
+        *others, last = check.sides(s)
+        return *others, last * factor
+
+    with pytest.raises(Doubt, match=f"no rule leads to .*{Fraction(str(factor))}"):
+        propose(replace(check, sides=sides))
+
+
+@pytest.mark.parametrize(
+    ("name", "dropped"),
+    [("davis-kahan/0", 0), ("davis-kahan-simple/0", 0), ("truncated-power-magnitude/0", 0)],
+)
+def test_a_twin_without_a_needed_hypothesis_is_not_proved(name, dropped, shared_steps):
+    given = list(HINTED[name].given.items())
+    del given[dropped]
+    with pytest.raises(Doubt):
+        propose(replace(HINTED[name], given=dict(given)))
+
+
+@pytest.mark.parametrize(
+    "name", ["davis-kahan", "projected-norm", "power-step-tangent", "repaired-truncation"]
+)
+def test_a_lemma_of_the_paper_is_proved(name):
+    check = CLAIMS[name].checks[0]
+    assert prove(check, "operators", propose(check)).extent == "proof"
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_each_rule_is_a_claim_that_is_not_proved_by_itself(name):
+    with pytest.raises(Doubt, match="one of the rules"):
+        propose(CLAIMS[f"rule-{name}"].checks[0])
