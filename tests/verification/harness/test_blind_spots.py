@@ -108,3 +108,12 @@ def test_a_rate_that_only_chance_keeps_open_gets_more_than_its_patience(finding,
     assert finding(check).verdict == "holds"
     monkeypatch.setattr("verification.harness._checks.rate.LAST_RESORT", 1)
     assert finding(check).verdict == "inconclusive"
+
+
+def test_a_ratio_that_levels_off_along_an_edge_holds_without_a_longer_sweep(finding):
+    given = {"d ≤ n": lambda t: at_most(t.d, t.n)}
+    check = rate(lambda n, d: 1 - 12 * d / n**2, lambda t: 1, given=given, noise=0.01)
+    over = Space({"n": 16, "d": 1}, cost=lambda t: 1e-5 * t.d)
+    found = finding(replace(check, over=over))
+    assert found.verdict == "holds"
+    assert any(e.excess > 0.1 and "edge" in e.path for e in found.exponents)

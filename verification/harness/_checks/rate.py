@@ -284,7 +284,7 @@ class _Review:
     @property
     def _all(self) -> dict[int, Leg | TailLeg]:
         """The most suspect first."""
-        legs = {**self.legs, **self.tails}
+        legs: dict[int, Leg | TailLeg] = {**self.legs, **self.tails}
         return {i: legs[i] for i in sorted(legs, key=lambda i: -legs[i].fit.steepest.slope.low)}
 
     def _next_look(self, leg: Leg | TailLeg, effort: float) -> Look | None:
@@ -362,7 +362,8 @@ class _Review:
 
     def _support(self, limit: str, smallest: float | None) -> str:
         rate, fits = self.rate, [leg.fit for leg in self.legs.values()]
-        largest = max((fit.upper or fit.lower).slope.value for fit in fits)
+        trends = ((fit.upper or fit.lower, fit.doubt) for fit in fits)
+        largest = max((trend.late if is_early else trend.slope).value for trend, is_early in trends)
         planned = len(rate.rays) + len(rate.edges) + len(rate._middles) + len(rate.written)
         text = (
             f"On {len(fits)} of {planned} sweeps run, measured / leading term has an exponent of "

@@ -193,6 +193,12 @@ class Fit:
         return not self.doubt and self.typical.late.high < self.limit
 
     @property
+    def levels_off(self) -> bool:
+        """Whether it surely bends downwards, to a slope below the limit in its second half."""
+        is_level = self.upper and max(self.upper.late.high, self.typical.late.high) < self.limit
+        return bool(is_level) and self.typical.curvature.high < 0
+
+    @property
     def setting(self) -> str:
         first, last = self.data[0].point, self.data[-1].point
         parts = [

@@ -49,6 +49,9 @@ class Leg:
         is_trusted = path.stays_inside or look.reach <= 0
         self.trusted = self.fit if is_trusted else Fit(path.axis, note, data[:count], allowance)
         self.doubt, self.exceeds = self.trusted.doubt, self.fit.exceeds
+        # Along an edge a ratio is slow to reach its limit, and a blow-up would not level off.
+        if isinstance(path, Ray) and path.edge and self.fit.levels_off:
+            self.doubt, self.exceeds = "", False
         if look.doublings < 0 and not self.fit.is_clear:
             self.doubt = self.doubt or f"Along {path.axis} there are too few trials."
         # A bend is told from a logarithm's far better on the whole of a lengthened ray.
