@@ -269,7 +269,10 @@ def test_a_counterexample_that_the_kernel_did_not_issue_is_marked(finding):
     assert "has not checked" in found.reason
 
 
-def test_ctrl_c_inside_the_solver_stops_the_run(finding, monkeypatch):
+def test_ctrl_c_inside_the_solver_stops_the_run(finding, monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def interrupted(solver):
         with suppress(KeyboardInterrupt):  # as z3's bindings do
             signal.raise_signal(signal.SIGINT)
