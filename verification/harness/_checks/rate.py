@@ -8,7 +8,7 @@ nothing gets further looks, each longer or with twice the trials. Then the tails
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -36,7 +36,6 @@ ALLOWANCE = 0.1  # for logarithms: the slope of log n on a log-log plot at n = e
 TAILS = (0, 300, 1200)  # by profile, what the first look at a rate's tails may cost, as `patience`
 LAST_RESORT = 4  # times the patience, for the sweeps that alone keep a rate from holding
 FURTHER = 6  # half octaves by which a tail may go beyond its ray
-MIDDLE = ", through the middle of a cone"
 NOWHERE = Space({})
 
 
@@ -123,14 +122,17 @@ class Rate:
     def written(self) -> Sequence[Sweep]:
         return () if self.most_new is not None and self.over else self.sweeps
 
-    def _derived(self, profile: Profile) -> Iterator[Ray]:
+    def _derived(self, profile: Profile) -> list[Ray]:
         overdraft = DEARER * (2 if self.most_new is None else 1)
-        ray = partial(Ray, space=self.space, given=self.given, profile=profile, bound=self.bound)
-        yield from (ray(direction, overdraft=overdraft) for direction in self.rays)
-        for direction, edge in self.edges:
-            yield ray(direction, overdraft=overdraft, edge=edge, remark=f", along {edge.text}")
-        for direction in self._middles:
-            yield ray(direction, overdraft=DEARER / 2, remark=MIDDLE)
+        sweeps = [
+            *((ray, None, "") for ray in self.rays),
+            *((ray, edge, f", along {edge.text}") for ray, edge in self.edges),
+            *((ray, None, ", through the middle of a cone") for ray in self._middles),
+        ]
+        return [
+            Ray(ray, self.space, self.given, profile, overdraft, self.bound, edge, remark)
+            for ray, edge, remark in sweeps
+        ]
 
     def paths(self, profile: Profile) -> list[Path]:
         """The sweeps that run in this profile."""
@@ -353,18 +355,16 @@ class _Review:
             doubts.append("Its probability is not tested yet.")
         if self.profile != Profile.QUICK and self.rate.most_new is None:
             run = [path.note for path in self.rate.paths(self.profile)]
-            derived = (ray for ray in self.rate._derived(self.profile) if ray.remark != MIDDLE)
-            if left := [
-                ray.note.removeprefix("the ray ") for ray in derived if ray.note not in run
-            ]:
-                doubts.append(f"Rays beyond the budget: {len(left)}, such as {left[0]}.")
+            if left := [r.note for r in self.rate._derived(self.profile) if r.note not in run]:
+                named = left[0].removeprefix("the ray ")
+                doubts.append(f"Rays beyond the budget: {len(left)}, such as {named}.")
         return doubts
 
     def _support(self, limit: str, smallest: float | None) -> str:
         rate, fits = self.rate, [leg.fit for leg in self.legs.values()]
         trends = ((fit.upper or fit.lower, fit.doubt) for fit in fits)
         largest = max((trend.late if is_early else trend.slope).value for trend, is_early in trends)
-        planned = len(rate.rays) + len(rate.edges) + len(rate._middles) + len(rate.written)
+        planned = len(rate._derived(self.profile)) + len(rate.written)
         text = (
             f"On {len(fits)} of {planned} sweeps run, measured / leading term has an exponent of "
             f"at most {round(largest, 2) + 0.0:+.2f}, below the {limit}."
@@ -396,11 +396,11 @@ class _Review:
             return found
         worst, tails = min(legs, key=lambda leg: leg.p_value), self.tails.values()
         allowed = "allowed for logarithms" if rate.allowance else "that a sweep can resolve"
-        limit, is_longer = (
-            f"{worst.fit.limit} {allowed}",
-            worst.look.lengthenings and worst.look.reach > 0,
+        limit = f"{worst.fit.limit} {allowed}"
+        longer = (
+            "after it was lengthened" if worst.look.reach > 0 else "and no longer one is affordable"
         )
-        longer = "after it was lengthened" if is_longer else "and no longer one is affordable"
+        longer = longer if isinstance(worst, Leg) else "in the tail"
         smallest = min((float(leg.fits.probabilities.min()) for leg in tails), default=None)
         plain = self.legs.values()
         steepest = sorted(plain, key=lambda leg: leg.fit.excess.value)[-2:]

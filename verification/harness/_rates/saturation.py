@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verification.harness._rates.fit import LEVEL, Observed
+from verification.harness._rates.fit import GROUP, LEVEL, Observed
 
 ROUNDING = 1e-13  # a measurement below this may be rounding alone
 STALLED = 1e-6  # one that stops falling below this may be rounding that a root or quotient raised
@@ -30,7 +30,9 @@ def saturation(data: Sequence[Observed], *, bound_can_fall: bool) -> Saturation 
     bounds = np.array([at.medians.sum() for at in data])
     if levels.min() < 0 or not np.isfinite(levels).all():
         raise FloatingPointError("a rate needs finite measurements that are not negative")
-    if (is_lost := (levels < 1e-290) | (abs(bounds) < 1e-290)).any():
+    groups = (at.low[: len(at.low) // GROUP * GROUP].reshape(-1, GROUP) for at in data)
+    lowest = np.array([group.max(axis=1).min() for group in groups])
+    if (is_lost := (lowest < 1e-290) | (abs(bounds) < 1e-290)).any():
         return Saturation(int(np.argmax(is_lost)), False, "the measurement or the bound is zero")
     falls, claimed = (-np.diff(np.log(abs(values))) for values in (levels, bounds))
     if levels[-1] < STALLED * max(1, levels[0]) and claimed[-1] > 0.05:
