@@ -348,6 +348,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.linalg.eigh: lambda a: _eigh(a),
     np.linalg.eigvalsh: lambda a: _eigh(a)[0],
     np.linalg.svdvals: lambda a: _svd(a)[1],
+    np.linalg.matrix_power: lambda a, k: reduce(operator.matmul, [a] * k),
     np.linalg.inv: lambda a: _of_matrix("inverse", a),
     np.linalg.qr: lambda a: (_of_matrix("frame", a), Parts("R", {})),
     algebra.outer: lambda u, v=None: _outer(u, (u if v is None else v).conj()),
