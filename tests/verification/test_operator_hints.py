@@ -89,3 +89,9 @@ def test_a_lemma_of_the_paper_is_proved(name):
 def test_each_rule_is_a_claim_that_is_not_proved_by_itself(name):
     with pytest.raises(Doubt, match="one of the rules"):
         propose(CLAIMS[f"rule-{name}"].checks[0])
+
+
+def test_the_split_is_not_proved_with_a_term_too_many():
+    check = CLAIMS["repaired-split"].checks[0]
+    with pytest.raises(Doubt, match="no rule leads to"):
+        propose(replace(check, sides=lambda s: (check.sides(s)[0], check.sides(s)[1] + s.u)))

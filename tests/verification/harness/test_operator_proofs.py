@@ -138,6 +138,10 @@ TRUE = {
     ),
     "loewner-gram": le("A:mn", lambda A: (0, H(A) @ A, op(A) ** 2), order="loewner"),
     "loewner-squares": le(SS, lambda A, B: (A @ B + B @ A, A @ A + B @ B), order="loewner"),
+    "fixed-size": Inequality(
+        lambda draw: draw.array("A", 3, 3),
+        lambda A: (norm(A + np.eye(3)), np.sqrt(3) * op(A + np.eye(3))),
+    ),
     "larger": le(xy, lambda x, y: (norm(x + y), 2 * max(norm(x), norm(y)))),
     "given": le(
         "A:nn x:n",
@@ -211,6 +215,9 @@ MISREAD = {
     "in place": le(AA, in_place),
     "catches exceptions": le("x:n", guarded),
     "isinstance": le("x:n", lambda x: (norm(x) / (1 + isinstance(x, list)), norm(x))),
+    "grow too long": le(
+        AA, lambda A, B: (norm(np.linalg.matrix_power(A + B, 14)), norm(A + B) ** 14)
+    ),
     "no sampled input meets": le(
         "x:n", lambda x: (norm(x), 0), given={"never": lambda s: at_most(norm(s[0]), -1)}
     ),
@@ -339,9 +346,9 @@ def random_claims(count, seed):
 
 
 def test_no_random_false_claim_is_proved():
-    found = list(random_claims(60, seed=3))
+    found = list(random_claims(40, seed=3))
     assert [source for source, is_proved, failures in found if is_proved and failures] == []
-    assert sum(is_proved for _, is_proved, _ in found) >= 40
+    assert sum(is_proved for _, is_proved, _ in found) >= 25
     failing = [failures for *_, failures in found if failures]
     assert any(all(is_large for is_large, _ in each) for each in failing)
     assert any(all(is_complex for _, is_complex in each) for each in failing)

@@ -17,7 +17,7 @@ from verification.harness._kernel.certificates import Doubt
 Monomial: TypeAlias = tuple[tuple[str, int], ...]  # atoms in order, with their powers
 Polynomial: TypeAlias = dict[Monomial, Any]
 UNITY: Polynomial = {(): 1}
-MOST_PRODUCTS = 200_000  # of monomials, in one proof
+MOST_WORK = 150_000  # in one proof, counted in products of monomials
 
 
 class Fact(NamedTuple):
@@ -72,8 +72,14 @@ class Numbers:
         self.atoms = {"i": Atom("i", "", None, square=-1)}
         self.nonzero: set[str] = set()  # moduli of atoms
         self.origin: Any = None
+        self._work = 0
         self._keys: dict[str, str] = {}
         self._products: dict[tuple[Monomial, Monomial], tuple[Any, Monomial]] = {}
+
+    def spend(self, work: int) -> None:
+        self._work += work
+        if self._work > MOST_WORK:
+            raise Doubt("its formulas grow too long when they are multiplied out")
 
     def name(self, *key: Any) -> str:
         """Depends on the key alone, so that a certificate can cite it."""
@@ -112,8 +118,6 @@ class Numbers:
         return all(atom.square or atom.modulus in self.nonzero for atom in atoms)
 
     def _product(self, left: Monomial, right: Monomial) -> tuple[Any, Monomial]:
-        if len(self._products) > MOST_PRODUCTS:
-            raise Doubt("its formulas grow too long when they are multiplied out")
         powers: dict[str, int] = {}
         for name, power in left + right:
             powers[name] = powers.get(name, 0) + power
@@ -132,6 +136,7 @@ class Numbers:
         return self._products.setdefault((left, right), found)
 
     def times(self, p: Polynomial, q: Polynomial) -> Polynomial:
+        self.spend(len(p) * len(q))
         total: Polynomial = {}
         for left, a in p.items():
             for right, b in q.items():

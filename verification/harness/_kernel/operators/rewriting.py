@@ -178,6 +178,7 @@ class Rewriter(Numbers):
 
     def _reduce(self, word: Word) -> Operator:
         if word not in self._reduced:
+            self.spend(len(word) ** 2)
             self._reduced[word] = self._step(word)
         return self._reduced[word]
 

@@ -236,6 +236,10 @@ def lifted(given: Any) -> Any:
     """A constant as a symbol. A double that is p/q or √(p/q) but for rounding is read as that."""
     if isinstance(given, Opaque):
         return given
+    if isinstance(given, np.ndarray) and given.ndim == 2 and given.size:
+        number = given[0, 0].item()
+        if np.array_equal(given, number * np.eye(len(given))):
+            return eye(len(given)) * number
     if isinstance(given, Integral):
         return Symbol(term("number", str(int(given))))
     if isinstance(given, Complex) and not isinstance(given, Real):

@@ -150,7 +150,7 @@ def has_promises(statement: Any) -> bool:
 
 def trace(statement: Any) -> list[Case]:
     cases: list[Case] = []
-    waiting: list[list[int]] = [[]]
+    waiting = [Case()]
     while waiting:
         if len(cases) + len(waiting) > MOST_CASES:
             raise Doubt(f"its branches and choices make more than {MOST_CASES} cases")
@@ -160,18 +160,14 @@ def trace(statement: Any) -> list[Case]:
     return cases
 
 
-def _run(statement: Any, forced: list[int], waiting: list[list[int]]) -> Case:
-    case = Case()
+def _run(statement: Any, case: Case, waiting: list[Case]) -> Case:
+    """A new question gets its first answer, and each other answer becomes a case that waits."""
 
     def decide(key: Any, options: int) -> int:
         if key not in case.answers:
-            taken = list(case.answers.values())
-            if len(taken) > MOST_CASES:
-                refuse("so many branches")
-            if len(taken) >= len(forced):
-                waiting.extend([*taken, other] for other in range(1, options))
-            case.answers[key] = forced[len(taken)] if len(taken) < len(forced) else 0
-        return case.answers[key]
+            waiting.extend(Case({**case.answers, key: other}) for other in range(1, options))
+            case.answers[key] = 0
+        return case.answers[key] if len(waiting) <= MOST_CASES else refuse("so many branches")
 
     case.promise = Promise(decide)
     try:
@@ -193,7 +189,7 @@ def _follow(statement: Any, case: Case) -> None:
         case.scenario = object.__new__(statement.scenario)
         case.scenario.promises(case.promise)
         case.held = dict(vars(case.scenario))
-        held = {name: each for name, each in case.held.items() if isinstance(each, Symbol)}
+        held = {k: lifted(v) for k, v in case.held.items() if isinstance(v, Symbol | int | float)}
         case.made = {name: each for name, each in held.items() if each.term.op != "input"}
     else:
         case.scenario = statement.scenario(case.promise)
@@ -229,7 +225,7 @@ def on_symbols(decide: Callable[[Term], bool] | None = None) -> Iterator[None]:
 
     def following(original: Any) -> Any:
         def eye(*args: Any, **options: Any) -> Any:
-            is_plain = len(args) == 1 and not options and symbols.deciding.get() is not None
+            is_plain = len(args) == 1 and not options and isinstance(args[0], Symbol)
             return symbols.eye(*args) if is_plain else original(*args, **options)
 
         return eye

@@ -123,7 +123,8 @@ class Instances:
                         self.use("triangle", term(op, a, b), moved, about=first)
                         self.use("triangle", a, (-Symbol(moved)).term, about=first)
         operators = [each.args[0] for each in everything if each.op in ("norm", "trace")]
-        operators += [term("eye", size) for size in everything if size.args[1:] == ("size",)]
+        sizes = dict.fromkeys(size for each in operators for size in each.rows + each.cols)
+        operators += [term("eye", n) for n in sizes if n in everything or n.op == "number"]
         for x, y in permutations(operators[-MOST_PAIRED:], 2):
             if x.cols and x.cols == y.rows:
                 for fact in self.use("product", x, y):
