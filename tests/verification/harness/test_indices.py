@@ -125,6 +125,8 @@ def test_everyday_numpy_is_proved_and_its_near_miss_is_not(kind, side, equal, ot
         (identity("x[:4].sum()", "x.sum()"), "slice"),
         (identity("x[-m:]", "x[-m:]"), "slice"),
         (identity("x[1]", "x[1]"), "outside its axis"),
+        (identity("x", "2 * x if np.array_equal(x.shape, [50]) else x"), "plain array"),
+        (identity("np.ones((1, 1)) @ x", "x.sum() * np.ones(1)"), "lengths differ"),
         (identity("sum(x)", "x.sum()"), "loop"),
         (identity("len(x)", "n"), "len"),
         (identity("x if n < 9 else y", "x"), "less"),

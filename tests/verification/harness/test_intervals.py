@@ -145,6 +145,26 @@ def test_enclosures_hold_the_values_and_the_slopes_of_random_formulas():
     assert checked > 200
 
 
+@pytest.mark.parametrize("op", UNARY.split())
+def test_an_enclosure_holds_the_value_to_the_last_bit(op):
+    """At small powers of 2 a value is nearly a number of 100 bits, and mpmath rounds inward."""
+    formula = Symbolic.of(op, Symbolic.named("x"))
+    for x in (*0.5 ** np.arange(1, 120), *(1 - 0.5 ** np.arange(1, 53))):
+        found = enclosure(formula, {"x": iv.mpf(x)})
+        with mpmath.workprec(600):
+            assert (
+                mpmath.mpf(found.a)
+                <= value_of(formula, {"x": mpmath.mpf(x)})
+                <= mpmath.mpf(found.b)
+            )
+
+
+def test_a_claim_that_fails_beyond_the_hundredth_bit_is_not_proved():
+    statement = claim("exp(x / 2**60) ≤ 1 + x / 2**60", x=(1, 1))
+    with pytest.raises(Doubt):
+        prove(statement, "intervals", {"counting": False, "trees": [["enclosed"]]})
+
+
 def test_no_random_false_bound_is_proved_and_each_true_one_is():
     """A bound just below a value that the formula takes is false."""
     rng = np.random.default_rng(0)

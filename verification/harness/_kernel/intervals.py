@@ -37,6 +37,7 @@ Box: TypeAlias = Mapping[str, Interval]
 
 iv = MPIntervalContext()  # our own, so that no other code changes its precision
 iv.prec = 100
+SLACK = 1 + iv.mpf([-1, 1]) / 2**90  # the ends of mpmath's exp, log and atan2 can be a bit short
 
 
 class Undefined(ArithmeticError):
@@ -49,33 +50,35 @@ def _within(value: Interval, is_inside: bool) -> Interval:
     return value
 
 
+def _exp(a: Interval) -> Interval:
+    """Exact at 0, where cases of equality lie."""
+    wide = iv.exp(a) * SLACK
+    return iv.mpf([max(wide.a, 1) if a.a >= 0 else wide.a, min(wide.b, 1) if a.b <= 0 else wide.b])
+
+
 def _power(base: Interval, exponent: Interval) -> Interval:
     if exponent.delta == 0 and exponent.a == (whole := int(exponent.a)):
         return _within(base, whole >= 0 or 0 not in base) ** whole
     if base.a == 0 and exponent.a > 0:
         return iv.mpf([0, _power(base.b, exponent).b]) if base.b > 0 else base
-    return iv.exp(_OPERATIONS["log"](base) * exponent)
-
-
-def _cosine_of(sine: Interval) -> Interval:
-    return _OPERATIONS["sqrt"](1 - sine**2)
+    return _exp(_OPERATIONS["log"](base) * exponent)
 
 
 _OPERATIONS: dict[str, Callable[..., Interval]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "^": _power, "abs": abs},
-    **{"exp": iv.exp, "sin": iv.sin, "cos": iv.cos},
+    **{"exp": _exp, "sin": iv.sin, "cos": iv.cos},
     "/": lambda a, b: a / _within(b, 0 not in b),
     "min": lambda a, b: iv.mpf([min(a.a, b.a), min(a.b, b.b)]),
     "max": lambda a, b: iv.mpf([max(a.a, b.a), max(a.b, b.b)]),
     "sqrt": lambda a: iv.sqrt(_within(a, a.a >= 0)),
-    "log": lambda a: iv.log(_within(a, a.a > 0)),
+    "log": lambda a: iv.log(_within(a, a.a > 0)) * SLACK,
     "tan": lambda a: _OPERATIONS["/"](iv.sin(a), iv.cos(a)),
-    "arctan": lambda a: iv.atan2(a, 1),
-    "arcsin": lambda a: 2 * iv.atan2(a, 1 + _cosine_of(a)),
+    "arctan": lambda a: iv.atan2(a, 1) * SLACK,
+    "arcsin": lambda a: 2 * iv.atan2(a, 1 + _OPERATIONS["sqrt"](1 - a**2)) * SLACK,
     "arccos": lambda a: iv.pi / 2 - _OPERATIONS["arcsin"](a),
-    "sinh": lambda a: (iv.exp(a) - iv.exp(-a)) / 2,
+    "sinh": lambda a: (_exp(a) - _exp(-a)) / 2,
     "cosh": lambda a: iv.sqrt(1 + _OPERATIONS["sinh"](a) ** 2),
-    "tanh": lambda a: 1 - 2 / (iv.exp(2 * a) + 1),
+    "tanh": lambda a: 1 - 2 / (_exp(2 * a) + 1),
 }
 _DERIVATIVES: dict[str, Callable[[Symbolic], Any]] = {
     "abs": lambda a: a / abs(a),

@@ -16,7 +16,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from verification.harness._kernel.certificates import Doubt
+from verification.harness._kernel.following import refusal
 from verification.harness._kernel.indices.polynomials import (
     ONE,
     ZERO,
@@ -45,7 +45,7 @@ _PROPERTIES = {"T": "transpose", "mT": "matrix_transpose", "real": "real", "imag
 
 
 def refuse(what: str, *_: Any, **__: Any) -> NoReturn:
-    raise Doubt(f"sums over indices do not follow {what}")
+    raise refusal(f"sums over indices do not follow {what}")
 
 
 def _refusing(what: str) -> Callable[..., Any]:

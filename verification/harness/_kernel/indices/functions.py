@@ -5,8 +5,7 @@ An argument that a function here lacks, such as `out` or the `offset` of a trace
 
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
 from itertools import accumulate
@@ -132,6 +131,8 @@ def _norm(x: Any, ord: Any = None, axis: int | None = None) -> Any:
 def _matmul(a: Any, b: Any) -> Tensor:
     left = [*range(2 - a.ndim, 0), "i", "k"][-a.ndim :]
     right = [*range(2 - b.ndim, 0), "k", "j"] if b.ndim > 1 else ["k"]
+    if tensor(a).lengths[-1] != tensor(b).lengths[-min(b.ndim, 2)]:
+        refuse("axes whose lengths differ at some sizes")
     stack = range(2 - max(a.ndim, b.ndim), 0)
     return contracted([*stack, *(k for k in "ij" if k in left + right)], (a, left), (b, right))
 
@@ -307,7 +308,7 @@ FUNCTIONS["algebra.inner"] = FUNCTIONS["vdot"]
 FUNCTIONS["algebra.outer"] = _outer
 FUNCTIONS["algebra.projector"] = lambda span: _outer(span / _norm(span))
 FUNCTIONS["algebra.complement"] = lambda span: _eye(*span.shape) - _outer(span / _norm(span))
-_BUILDERS: dict[str, Callable[..., Any]] = {
+BUILDERS: dict[str, Callable[..., Any]] = {
     "eye": _eye,
     "identity": lambda n, dtype=float: _eye(n, dtype=dtype),
     "arange": _arange,
@@ -316,20 +317,3 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "triu_indices": _triu_indices,
     "asarray": tensor,
 }
-
-
-def _either(
-    traced: Callable[..., Any], plain: Callable[..., Any], /, *args: Any, **options: Any
-) -> Any:
-    parts = (part for arg in args for part in (arg if type(arg) in (tuple, list) else [arg]))
-    return (traced if any(isinstance(part, Traced) for part in parts) else plain)(*args, **options)
-
-
-@contextmanager
-def building() -> Iterator[None]:
-    """No protocol of numpy reaches `np.eye(n)`, so such functions are wrapped for a while."""
-    with ExitStack() as undo:
-        for name, traced in _BUILDERS.items():
-            undo.callback(setattr, np, name, plain := getattr(np, name))
-            setattr(np, name, partial(_either, traced, plain))
-        yield

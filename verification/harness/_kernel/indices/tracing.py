@@ -10,16 +10,18 @@ from typing import Any, NoReturn
 import numpy as np
 
 from verification.harness._kernel.certificates import Doubt, Foreign
+from verification.harness._kernel.following import following
 from verification.harness._kernel.indices.arrays import (
     Shape,
     Tensor,
+    Traced,
     Whole,
     refuse,
     shape_of,
     tensor,
     whole,
 )
-from verification.harness._kernel.indices.functions import building
+from verification.harness._kernel.indices.functions import BUILDERS
 from verification.harness._kernel.indices.moves import normal
 from verification.harness._kernel.indices.polynomials import Index, Poly, Size, Values
 from verification.harness._kernel.indices.sums import (
@@ -117,7 +119,7 @@ def traced(statement: Any) -> Trace:
     """The hypotheses in `given` are not used, so what is proved holds without them too."""
     trace = Trace()
     try:
-        with building():
+        with following(Traced, BUILDERS):
             trace.scenario = statement.scenario(trace.draw)
             sides = _sides(statement, trace.scenario, partial(trace.draw.gaussians, []))
         arrays = [tensor(side) for side in sides]

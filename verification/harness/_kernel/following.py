@@ -1,0 +1,39 @@
+"""What the provers for all sizes share, while a claim's code runs on their symbols."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from verification.harness._kernel.certificates import Doubt
+
+_refusals: ContextVar[list[Doubt]] = ContextVar("refusals")
+
+
+def refusal(message: str) -> Doubt:
+    """It voids the run even if it is caught, as `np.array_equal` catches every error."""
+    _refusals.get([]).append(doubt := Doubt(message))
+    return doubt
+
+
+@contextmanager
+def following(symbol: type, builders: Mapping[str, Callable[..., Any]]) -> Iterator[None]:
+    """No protocol of numpy reaches `np.eye(n)`, so such `builders` stand in for a while."""
+
+    def either(traced: Any, plain: Any, /, *args: Any, **options: Any) -> Any:
+        parts = (part for arg in args for part in (arg if type(arg) in (tuple, list) else [arg]))
+        is_traced = any(isinstance(part, symbol) for part in parts)
+        return (traced if is_traced else plain)(*args, **options)
+
+    refusals: list[Doubt] = []
+    with ExitStack() as undo:
+        undo.callback(_refusals.reset, _refusals.set(refusals))
+        for name, traced in builders.items():
+            undo.callback(setattr, np, name, plain := getattr(np, name))
+            setattr(np, name, partial(either, traced, plain))
+        yield
+    if refusals:
+        raise refusals[0]
