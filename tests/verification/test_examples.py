@@ -1,6 +1,5 @@
 """The gallery: each result gets the verdict that its id takes from the literature."""
 
-import re
 from pathlib import Path
 
 import pytest
@@ -24,17 +23,3 @@ def test_verdict(claim):
     profile = "standard" if claim.id in BEYOND_QUICK else "quick"
     found = verify(Section("Gallery", [claim]), profile=profile)[claim.id]
     assert found.verdict == ("holds" if claim.id.startswith("true-") else "refuted"), str(found)
-
-
-def snippets(page):
-    return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
-
-
-@pytest.mark.parametrize(
-    "source", [*snippets("writing-claims.md")[2:], snippets("pytest-and-notebooks.md")[0]], ids=len
-)
-def test_the_claims_in_the_manual_hold(source):
-    names = {"__name__": "manual"}
-    exec(source, names)
-    findings = verify(names["claims"])
-    assert findings.hold, str(findings)

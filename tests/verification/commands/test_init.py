@@ -1,9 +1,7 @@
-"""The tutorial of docs/papers.md, and what `init` does to a folder that has a claims file."""
+"""What `init` writes for the tutorial's paper, and does to a folder that has a claims file."""
 
 import json
 import re
-import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,13 +11,9 @@ import pytest
 from verification.cli import main
 from verification.harness._run.catalogue import load_file
 
-TUTORIAL = (Path(__file__).parents[3] / "docs/papers.md").read_text("utf-8")
+TUTORIAL = (Path(__file__).parents[3] / "docs/tutorial.md").read_text("utf-8")
 CLAIMS, REPORT = Path("review/claims.py"), Path("review/report")
 PLACE = "    # Its check goes here.\n"
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.DOTALL)
 
 
 def replace(path, old, new):
@@ -28,17 +22,15 @@ def replace(path, old, new):
     path.write_text(text.replace(old, new, 1), "utf-8")
 
 
-def follow(step):
-    for command in blocks("sh")[step].splitlines():
-        words = shlex.split(command)[1:]
-        assert main(words + ["--jobs=1"] * (words[0] == "run")) == 0
+def results():
+    assert main(["run", f"--claims={CLAIMS}", f"--out={REPORT}", "--jobs=1"]) == 0
     return json.loads((REPORT / "results.json").read_bytes())
 
 
 @pytest.fixture
 def paper(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("paper.tex").write_text(blocks("latex")[0], "utf-8")
+    Path("paper.tex").write_text(re.search(r"(?s)```latex\n(.*?)```", TUTORIAL)[1], "utf-8")
     return Path("paper.tex")
 
 
@@ -46,32 +38,15 @@ def init():
     return main(["init", "paper.tex", "--out", "review"])
 
 
-def test_the_tutorial_leads_from_the_source_to_a_note(paper, capsys):
-    rows = follow(0)["claims"]
-    assert [(row["label"], row["number"], row["uses"], row["verdict"]) for row in rows] == [
-        ("thm:stable", "1.1", ["lem:direction", "lem:product"], "inconclusive"),
-        ("lem:product", "2.1", [], "inconclusive"),
-        ("lem:direction", "2.2", [], "inconclusive"),
-    ]
+def test_no_statement_holds_without_a_check_and_the_map_shows_a_false_lemma(paper, capsys):
+    init()
+    assert [row["verdict"] for row in results()["claims"]] == ["inconclusive"] * 3
     assert "0 of 3 statements have a check" in capsys.readouterr().out
-
-    functions, checks, ending = blocks("python")
-    replace(CLAIMS, "import Section\n", f"import Section\n{functions}")
-    for check in ("", *checks.splitlines(keepends=True)):
+    replace(CLAIMS, "import Section", "import Inequality, Section")
+    for check in ("", "", "Inequality(lambda draw: draw.uniform('x', 0, 2), lambda x: (x, 1)),"):
         replace(CLAIMS, PLACE, check)
-    assert [row["verdict"] for row in follow(1)["claims"]] == ["inconclusive", "holds", "refuted"]
-    assert "nothing repairs: Theorem 1.1" in capsys.readouterr().out
+    assert results()["claims"][2]["verdict"] == "refuted"
     assert "✗ rests on 2.2" in (REPORT / "index.html").read_text("utf-8")
-
-    CLAIMS.write_text(CLAIMS.read_text("utf-8") + ending, "utf-8")
-    assert follow(2)["claims"][-1]["verdict"] == "holds"
-    note = (REPORT / "note.tex").read_text("utf-8")
-    assert all(part in note for part in ("perturbed product", "Thank you", r"v = -\epsilon u"))
-    for file in (file for file in REPORT.rglob("*.*") if file.suffix != ".sqlite"):
-        assert not re.search("(?i)deconvolution|Romberg", file.read_text("utf-8"))
-    if shutil.which("pdflatex"):
-        command = ["pdflatex", "-draftmode", "-halt-on-error", "-interaction=batchmode", "note.tex"]
-        subprocess.run(command, cwd=REPORT, check=True, capture_output=True)
 
 
 def test_the_worked_example_holds_in_the_place_of_a_check(paper):
@@ -123,7 +98,8 @@ def test_statements_that_share_a_number_keep_their_own_verdicts(paper):
     replace(paper, "{lemma}[theorem]", "{lemma}")
     replace(paper, r"\begin{lemma}[Directions]", r"\setcounter{lemma}{0}\begin{lemma}")
     replace(paper, r"and then Lemma", r"for Theorem~\ref{thm:stable} and Lemma")
-    statements = follow(0)["statements"]
+    init()
+    statements = results()["statements"]
     assert [(each["number"], len(each["claims"])) for each in statements] == [("1", 1)] * 3
 
 

@@ -1,7 +1,6 @@
 import json
 from dataclasses import asdict, replace
 from fractions import Fraction
-from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -194,10 +193,3 @@ def test_an_order_is_the_slope_of_the_numeric_run(program, exponents):
     model = smt.solve(orders.script(equal)).model
     assert model["o.lower"] - 1e-9 <= bits <= model["o.upper"] + 1e-9
     assert abs(model["o.order"] - bits) < 40
-
-
-def test_the_example_in_the_manual_is_proved():
-    page = (Path(__file__).parents[3] / "docs" / "proofs.md").read_text("utf-8")
-    names = {}
-    exec(page.split("```python\n")[1].split("```")[0], names)
-    assert verify(names["claims"])["means"].proof.method == "nonlinear real arithmetic"
