@@ -98,7 +98,7 @@ def follow(tmp_path, monkeypatch, capsys):
 
 
 # The first has a test of its own below. The second needs a recording: see tests/bmcbd/test_docs.py.
-APART = ("tutorial.md", "operator-proofs.md", "estimators.md")
+APART = ("tutorial.md", "estimators.md")
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def suspect(claim: Entry) -> list[Block]:
     lead = f" {claim['id']} says left {found['relation']} right, but in double precision"
     sides = [f"left  = {found['left']}", f"right = {found['right']}"]
     lines = [*_packed(found["inputs"]), *sides]
-    return [Paragraph([Strong("Suspect inputs, not certified."), lead]), Listing(lines)]
+    return [Paragraph([Strong("Suspect inputs, not confirmed."), lead]), Listing(lines)]
 
 
 def remedy(view: View, claim: Entry) -> Text:

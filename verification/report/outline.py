@@ -28,7 +28,7 @@ from verification.report.wording import counted, joined
 MEANINGS = {
     "holds": "Survived a check that had the power to fail. Evidence, unless it is proved.",
     "refuted": "A counterexample meets every printed hypothesis, or a statistical test rejects it.",
-    "inconclusive": "The interval or the bracket is too wide to say.",
+    "inconclusive": "Nothing is settled; the claim's entry says why.",
     "not reproduced": "Decisively missed in our setting, which the source leaves partly open.",
     "vacuous": "No trial met the hypotheses.",
     "error": "The check crashed or gave NaN.",

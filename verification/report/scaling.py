@@ -37,8 +37,8 @@ def rates(view: View) -> list[Block]:
     return introduced(
         "A bound with an unknown constant can be tested only by how it grows. Measured is the "
         "slope of a high quantile of the left side on a log-log plot, with its 95% interval; "
-        "predicted is that of the bound's fastest-growing term. Along a ray, t is the factor by "
-        "which the parameters move together.",
+        "predicted is that of the bound's fastest-growing term. A ray is a sweep on which the "
+        "parameters move together, as powers of t.",
         *main,
         Section("Conjectures", conjectures, anchor="conjectures"),
         *(cards.study(c) for c in view.tagged("question") if "conjecture" not in c["tags"]),

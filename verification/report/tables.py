@@ -157,7 +157,7 @@ def chains(view: View) -> Table:
         for id, chain in view.chains.items()
         if chain["links"] > 1 and id in view.by_id
     ]
-    columns = ["Statement", "Verdict", "Chain", "Links", "Proved"]
+    columns = ["Statement", "Verdict", "Chain", "Claims", "Proved"]
     columns += ["Broken in", "Repaired in", "Open in"]
     return Table("The chain of each statement", columns, rows, name="chains", folded=True)
 
