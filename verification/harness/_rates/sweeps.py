@@ -217,7 +217,7 @@ class Ray:
         end = self._end + reach
         if end < SHORTEST:
             return np.linspace(0, end, SHORTEST + 1).tolist() if end >= NARROWEST else []
-        return range(end, max(0, end - WIDEST) - 1, -1 if end < 8 else -2)[::-1]
+        return range(end, max(0, end - WIDEST) - 1, -1 if min(end, self._end) < 8 else -2)[::-1]
 
     @cached_property
     def _known(self) -> dict[float, Point]:
