@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verification.harness import Identity, Inequality, Section, at_most
+from verification.harness import Identity, Inequality, Section, less_than
 from verification.harness.algebra import (
     Scalar,
     adjoint,
@@ -46,7 +46,7 @@ update.statement(
     Identity(
         Program,
         lambda s: (dominant_eig(np.eye(len(s.A)) * s.gamma - s.A)[0][0], s.gamma - eigh(s.A)[0][0]),
-        given={"γ is large enough": lambda s: at_most(sum(eigh(s.A)[0][[0, -1]]), 2 * s.gamma)},
+        given={"γ is large enough": lambda s: less_than(sum(eigh(s.A)[0][[0, -1]]), 2 * s.gamma)},
     ),
     where="Section IV, on the truncated power method",
     paraphrase=True,

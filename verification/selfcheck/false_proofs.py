@@ -169,7 +169,7 @@ def scalar_pairs() -> dict[str, Pair]:
             _in_orders, lambda x, y: (x, 9 * x * log(y)), lambda x, y: (x, 9 * x * log(2 * y))
         ),
         "a logarithm too many, among orders": _twins(
-            _in_orders, lambda x, y: (log(2 * y), 99 * x), lambda x, y: (log(2 * y), 99 * y)
+            _in_orders, lambda x, y: (log(2 * y), 9 * x), lambda x, y: (log(2 * y), 9 * y)
         ),
         "a false printed constant, true in order": _twins(
             lambda c: replace(_in_orders(lambda x, y: (x + y, (c or 3) * x * y)), constant=c),

@@ -4,7 +4,6 @@ import random
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from pathlib import Path
 from sys import _getframe
 from types import FrameType
 from typing import Any
@@ -15,7 +14,8 @@ import numpy as np
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Sample, to_json
 from verification.harness._kernel.watching import watching
-from verification.harness._precise.source import HARNESS, is_authors
+from verification.harness._precise.source import is_authors
+from verification.harness._run.modules import OURS
 from verification.harness._run.runner import run_trial
 
 SEEDING = {"seed", "default_rng", "RandomState", "Random", "Generator", "manual_seed"}
@@ -86,8 +86,8 @@ def _probe(cell: Cell, seed: int, index: int) -> _Probe:
     probe = _Probe()
 
     def is_users(frame: FrameType) -> bool:
-        name = frame.f_code.co_filename
-        return is_authors(name) and not Path(name).is_relative_to(HARNESS.parent)
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        return is_authors(frame.f_code.co_filename) and package not in OURS
 
     def noting(make: Any) -> Any:
         def made(seed: Any = None) -> Any:
