@@ -85,17 +85,19 @@ class _DoubtfulRegime(Regime):
 
     def draw(self, trial: int) -> Problem:
         rng = generator(0, "regression", self.name, trial)
-        L, snr_db = (self.L // 8, -2) if trial % 3 == 1 else (self.L, self.snr_db)
-        p = random_problem(rng, M=self.M, K=self.K, D=self.D, L=L, snr=10 ** (snr_db / 10))
+        model: dict[str, Any] = {"M": self.M, "K": self.K, "D": self.D, "L": self.L}
+        snr = 10 ** (self.snr_db / 10)
         if trial % 3 == 0:  # all channels are multiples of one
+            p = random_problem(rng, **model, snr=snr)
             return replace(p, Phi=p.Phi[[0] * self.M])
         if trial % 3 == 1:
-            return p
-        # Each column is nearly the one before, delayed, and the basis misses 5% of the channels.
+            return random_problem(rng, **model | {"L": 4 * self.K}, snr=0.6)
+        # Each column is nearly the one before, delayed. Two channels hide that the basis misses 1%.
+        p = random_problem(rng, **model | {"M": 2}, snr=snr)
         first = p.Phi[..., 0] * (np.arange(self.K) <= self.K - self.D)
         delays = np.stack([np.roll(first, lag, axis=1) for lag in range(self.D)], axis=-1)
-        missed = 0.05 * p.h.std() * white(rng, self.M, self.K)
-        return replace(p, Phi=delays + 0.03 * p.Phi, w=p.w + convolve(missed, p.x))
+        missed = 0.01 * p.h.std() * white(rng, *p.h.shape)
+        return replace(p, Phi=delays + 0.01 * p.Phi, w=p.w + convolve(missed, p.x))
 
 
 _FIRST = {
@@ -127,7 +129,7 @@ REGIMES = _FIRST | {
         Regime("large", M=24, K=24, D=10, L=120),
         *(FlawedRegime(flaw, **_WINDOW, noise_known=False, flaw=flaw) for flaw in flaws.NOISES),
         FlawedRegime("misfit", **_WINDOW, flaw="misfit"),
-        _DoubtfulRegime(DOUBTFUL, M=4, K=8, D=3, L=256, snr_db=40),
+        _DoubtfulRegime(DOUBTFUL, M=4, K=8, D=3, L=256, snr_db=60),
     ]
 }
 OPTIONAL = frozenset(REGIMES) - frozenset(_FIRST)  # a baseline may have been stored without these
