@@ -91,7 +91,7 @@ class _DoubtfulRegime(Regime):
             p = random_problem(rng, **model, snr=snr)
             return replace(p, Phi=p.Phi[[0] * self.M])
         if trial % 3 == 1:
-            return random_problem(rng, **model | {"L": 4 * self.K}, snr=0.6)
+            return random_problem(rng, **model, snr=0.6)
         # Each column is nearly the one before, delayed. Two channels hide that the basis misses 1%.
         p = random_problem(rng, **model | {"M": 2}, snr=snr)
         first = p.Phi[..., 0] * (np.arange(self.K) <= self.K - self.D)
@@ -129,7 +129,7 @@ REGIMES = _FIRST | {
         Regime("large", M=24, K=24, D=10, L=120),
         *(FlawedRegime(flaw, **_WINDOW, noise_known=False, flaw=flaw) for flaw in flaws.NOISES),
         FlawedRegime("misfit", **_WINDOW, flaw="misfit"),
-        _DoubtfulRegime(DOUBTFUL, M=4, K=8, D=3, L=256, snr_db=60),
+        _DoubtfulRegime(DOUBTFUL, M=4, K=8, D=3, L=32, snr_db=60),
     ]
 }
 OPTIONAL = frozenset(REGIMES) - frozenset(_FIRST)  # a baseline may have been stored without these

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import bmcbd
@@ -93,6 +94,24 @@ def test_an_edit_that_keeps_the_errors_fails(regress, monkeypatch, edit, method,
     assert complaint in err
 
 
+def test_a_diffuse_loss_is_named_once_and_replayed_where_it_is_largest(regress, monkeypatch):
+    def measure(chosen, estimators, jobs):
+        old = baseline.load(baseline.FILE, [regime.name for regime in chosen], estimators)
+        scatter = np.resize([0.2, -0.2], regimes.TRIALS)
+        loss = {"real": 0.04, "doubtful": 1}
+        return {
+            (r, m): replace(record, errors=record.errors * np.exp(scatter + loss.get(r, 0.03)))
+            for (r, m), record in old.items()
+        }
+
+    monkeypatch.setattr(gate, "measure", measure)
+    monkeypatch.setattr(gate, "time_ratios", lambda *_: {})
+    status, out, err = regress("--method cc")
+    assert (status, err.count("is worse"), out.count("Not checked")) == (1, 1, 1)
+    assert "cc is worse in all regimes: error ratio 1.031" in err
+    assert "--regime real --trial" in err
+
+
 def test_a_run_says_what_it_tested_and_what_it_could_not_check(regress, monkeypatch):
     document = json.loads(baseline.FILE.read_text())
     entry = document["regimes"]["typical"]["methods"]["sccc"]
@@ -110,6 +129,9 @@ def test_an_estimator_that_raises_is_reported(regress):
     status, _, err = regress(f"{SMALL} --estimator my_estimators:raising")
     assert status == 1
     assert "raised RuntimeError: no luck (my_estimators.py:" in err
+    status, out, _ = regress(err.split("bmcbd-verify regress")[1])
+    assert status == 1
+    assert "Now:      raised RuntimeError" in out
 
 
 def test_workers_import_the_estimator_and_may_die_of_it(regress):
@@ -163,6 +185,14 @@ def test_wrong_usage(regress, words, cause):
     status, _, err = regress(words)
     assert status == 2
     assert cause in err
+
+
+def test_a_baseline_with_too_few_trials_is_refused(regress):
+    document = json.loads(baseline.FILE.read_text())
+    typical = document["regimes"]["typical"]
+    del typical["fingerprints"][0], typical["methods"]["sccc"]["errors"][0]
+    Path("own.json").write_text(json.dumps(document))
+    assert "damaged" in regress(f"{SMALL} --baseline own.json")[2]
 
 
 @pytest.mark.parametrize(

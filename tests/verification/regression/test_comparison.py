@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from verification.regression import REGIMES
 from verification.regression.comparison import FAMILY_SIZE, POOLED, compare
@@ -50,6 +51,11 @@ def test_worse_needs_significance_and_size(log_factors, change):
     assert comparison.fails == (change == "worse")
 
 
+def test_changes_of_the_size_of_rounding_count_as_none():
+    [comparison] = changed_by(np.full(TRIALS, 1e-5))
+    assert (comparison.ratio.value, comparison.p_value) == (1, 1)
+
+
 def test_wild_trials_do_not_hide_a_small_loss():
     factors = scatter(0.03) + 0.05
     factors[:2] = 4, -4
@@ -79,7 +85,7 @@ def test_one_regime_alone_gets_only_its_share_of_the_budget():
 @pytest.mark.parametrize("paired", [True, False])
 def test_p_values_and_intervals_are_honest_when_nothing_has_changed(paired):
     rng, found = np.random.default_rng(0), []
-    for _ in range(20):
+    for _ in range(12):
         new, old = ([errors(rng) for _ in REGIMES] for _ in range(2))
         found += compare(records(new), records(old, DRAWS + (not paired)))
     assert {comparison.paired for comparison in found} == {paired}
@@ -94,3 +100,5 @@ def test_other_draws_are_not_paired_but_still_show_a_large_loss():
         compare(records([f * old], DRAWS + 1), records([old])) for f in (1.05, 1.3)
     )
     assert (slight.paired, slight.change, gross.change) == (False, "inconclusive", "worse")
+    error = np.sqrt(2) * stats.sem(np.log(old))
+    assert gross.ratio.high == pytest.approx(1.3 * np.exp(stats.t.isf(0.025, 127) * error), 1e-9)

@@ -76,6 +76,12 @@ def test_an_unusable_answer_is_named(estimator, defect):
     assert attempt(regime, regime.draw(0), "sccc", estimator).defect.startswith(defect)
 
 
+def test_a_flag_changes_the_score_of_a_flawed_trial_but_not_whether_its_answer_is_good():
+    p = (regime := REGIMES["misfit"]).draw(0)  # two tracks are swapped
+    outcome = attempt(regime, p, "sccc", None)
+    assert (outcome.error, outcome.traits.warned, outcome.traits.good) == (0.2, True, False)
+
+
 def test_one_bad_trial_is_enough_and_is_found():
     unlucky = REGIMES["typical"].draw(77).y
 
@@ -89,7 +95,8 @@ def test_one_bad_trial_is_enough_and_is_found():
 def test_altering_the_input_is_noticed_and_spoils_nothing():
     def scribbler(y, basis, noise_variance):
         channels = sccc(y, basis, noise_variance)
-        y[:], basis[:] = 0, 0
+        if y[0, 0].real > 0:  # in some trials only
+            y[:], basis[:] = 0, 0
         return channels
 
     altering, next_in_line = run_gate({"sccc": scribbler, "alteig": alteig}, ["typical"])

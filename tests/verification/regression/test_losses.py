@@ -66,6 +66,18 @@ def test_a_few_trials_or_an_even_trade_pass_but_add_up_over_regimes():
     assert "18 of 256" in pooled.losses[0].text
 
 
+@pytest.mark.parametrize(
+    ("fault", "rest"),
+    [({"converged": False}, {}), ({"warned": True}, {}), ({"warned": False}, POOR)],
+)
+def test_trials_that_were_bad_before_do_not_hide_new_ones(fault, rest):
+    old, new = (record(rest, slice(None)) for _ in range(2))
+    [(name, bad)] = fault.items()
+    for side, count in (old, 60), (new, 70):
+        getattr(side.traits, name)[:] = np.where(np.arange(TRIALS) < count, bad, not bad)
+    assert "in 10 of 128" in compared(old, new)[0].losses[0].text
+
+
 def test_a_faster_method_may_converge_just_at_the_limit():
     old, new = record({"converged": False}, slice(40)), record({"iterations": 9}, slice(20))
     assert not compared(old, new)[0].fails
