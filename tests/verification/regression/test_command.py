@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import bmcbd
 from verification.regression import baseline, gate, regimes
@@ -97,7 +98,7 @@ def test_an_edit_that_keeps_the_errors_fails(regress, monkeypatch, edit, method,
 def test_a_diffuse_loss_is_named_once_and_replayed_where_it_is_largest(regress, monkeypatch):
     def measure(chosen, estimators, jobs):
         old = baseline.load(baseline.FILE, [regime.name for regime in chosen], estimators)
-        scatter = np.resize([0.2, -0.2], regimes.TRIALS)
+        scatter = 0.2 * stats.norm.ppf((np.arange(regimes.TRIALS) + 0.5) / regimes.TRIALS)
         loss = {"real": 0.04, "doubtful": 1}
         return {
             (r, m): replace(record, errors=record.errors * np.exp(scatter + loss.get(r, 0.03)))
