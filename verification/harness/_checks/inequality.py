@@ -24,7 +24,7 @@ MOST_KEPT = 256  # numbers in the inputs that a search keeps of its worst ratio
 EXTENSION = 400  # work for a search that is still climbing, for each of its `steps`
 ALLOWANCES = (  # work, by profile
     {"draws": 2.5e5, "walks": 1.5e5, "restarts": 4e5},
-    {"draws": 8e6, "walks": 8e6, "restarts": 6e6, "evolution": 2e6},
+    {"draws": 8e6, "walks": 1.6e7, "restarts": 6e6, "evolution": 2e6},
 )
 MOST_STEPS = (5, 70)  # the evaluations of each at most, in units of `steps`
 COUNTS = ("tried", "draws", "met", "undefined", "decided", "undecided")
@@ -141,8 +141,8 @@ class Inequality(Exact[Scenario]):
         is_refuted = finding is not None and finding.verdict == Verdict.REFUTED
         kinds = ("closest", "furthest") if is_refuted else ("closest",)
         rated = [row[kind] for row in rows for kind in kinds if kind in row]
-        top: Row = max(rated, key=lambda each: (each["ratio"], "search" in each), default={})
-        worst, search = top.get("ratio"), None if is_refuted else _ending(rated, top)
+        top: Row = max(rated, key=_rank, default={})
+        worst, search = top.get("ratio"), None if is_refuted else _ending(top)
         searched = _searched(rows, counts, worst)
         if finding is None:
             finding = _survival(searched, open_share, _remarks(search, rows))
@@ -196,7 +196,8 @@ def _row(tally: Tally, ascents: Sequence[Ascent] = ()) -> Row:
     steady = [reading for kind, reading in tally.violations.items() if kind != "unsteady"]
     furthest = _top([(r, i) for r in steady for i, link in enumerate(r.links) if link.broken])
     if closest and (inside := [ascent for ascent in ascents if ascent.best.applies]):
-        is_equal = any(is_equality(link) for ascent in inside for link in ascent.best.links)
+        links = (link for ascent in inside for link in ascent.best.links)
+        is_equal = closest["ratio"] <= 0 and any(map(is_equality, links))  # against a side of zero
         is_climbing = max(inside, key=lambda ascent: ascent.best.excess).climbing
         closest["search"] = "equality" if is_equal else "climbing" if is_climbing else "settled"
     suspects = [
@@ -231,6 +232,10 @@ def _searched(rows: Sequence[Row], counts: Counter[str], closest: float | None) 
     }
 
 
+def _rank(top: Row) -> tuple[float, bool, bool]:
+    return top["ratio"], top.get("search") == "equality", "search" in top
+
+
 def _extremal(rated: Sequence[Row]) -> dict[str, Any] | None:
     """The inputs of the worst ratio, if they were kept."""
     worst = max(row["ratio"] for row in rated)
@@ -238,13 +243,11 @@ def _extremal(rated: Sequence[Row]) -> dict[str, Any] | None:
     return max(kept, key=lambda row: row["ratio"])["inputs"] if kept else None
 
 
-def _ending(rated: Sequence[Row], top: Row) -> Ending | None:
+def _ending(top: Row) -> Ending | None:
     """How the searches ended. The one that reached the worst ratio speaks for them."""
     if not top:
         return None
-    if abs(top["ratio"] - 1) < 2 * EQUALITY or any(r.get("search") == "equality" for r in rated):
-        return "equality"
-    return top.get("search", "settled")
+    return "equality" if abs(top["ratio"] - 1) < 2 * EQUALITY else top.get("search", "settled")
 
 
 def _remarks(search: Ending | None, rows: Sequence[Row]) -> str:

@@ -20,7 +20,7 @@ from verification.harness._search.tally import Tally
 from verification.harness._search.walking import neighbour, walk
 
 OVERHEAD = 150  # work that the search itself spends on each evaluation
-COSTLY = 1000  # a dearer evaluation pays extra, as its few restarts would find little
+COSTLY = 700  # a dearer evaluation pays extra, as its few restarts would find little
 FEWEST_GRADIENTS = 4  # a thorough climb that cannot afford these is not begun
 GENERIC = 60  # the first Gaussian draws, on which an exception is an error of the claim
 ENOUGH_MET = 20  # draws within the hypotheses, short of which the sampling goes on for a while
@@ -102,7 +102,7 @@ class Campaign:
             steps = WALKS[self._supply.below(len(WALKS))] if start else 0
             if start:
                 steps = min(steps, int(self.calls / self._price(start)))
-                away = (0, 0.5, 0.8)[self._supply.below(3)]
+                away = (0, 0.6, 0.9, 0.9)[self._supply.below(4)]
                 walk(self._tally, start, self.link, steps, self._supply, away)
             self._pay(steps + 1, start)
 

@@ -68,6 +68,6 @@ def walk(tally: Tally, start: Reading, link: int, steps: int, supply: Supply, aw
             other = attempt(tally, neighbour(here, supply), forgiving=True)
             if other and (new := _height(other, link, away=is_away)) >= height:
                 here, height = other, new
-                if here.violated:
-                    tally.offer(here)
+            if other and other.violated:
+                tally.offer(other)
     tally.offer(here)
