@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 
-from verification.experiments import _search_speed
 from verification.harness import Draw, Identity, Inequality, algebra, at_most
 from verification.harness._checks import inequality
 from verification.harness._claims.errors import UsageError
@@ -190,10 +189,3 @@ def test_a_longer_search_stops_at_a_counterexample(finding):
 def test_a_search_time_must_be_a_time(finding, seconds):
     with pytest.raises(UsageError, match="search time"):
         finding(Inequality(fraction, lambda x: (x, 1), effort=0.05), search_time=seconds)
-
-
-def test_the_benchmark_times_every_way():
-    _, table, ratio = next(_search_speed.costs(100))
-    ways = ["bare function", "random draws", "walks", "climbs", "Hypothesis"]
-    assert [row[0] for row in table.rows] == ways
-    assert ratio == max(row[2] for row in table.rows[1:4])

@@ -50,7 +50,9 @@ class Style:
 
     @staticmethod
     def roaming(rng: np.random.Generator) -> "Style":
-        return STYLES[rng.integers(len(STYLES))]
+        """Any texture, with all sizes equally likely."""
+        style = STYLES[rng.integers(len(STYLES))]
+        return Style(style.complex, style.texture)
 
 
 STYLES = [
