@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,9 +16,9 @@ from verification.manuscript._prose import DISPLAYS, Target, citation
 from verification.manuscript._tokens import Folder, Stream, tokenised, written
 
 HEADINGS = ("chapter", "section", "subsection", "subsubsection", "paragraph")
-_PROOF = re.compile(r".*(proof|beweis|preuve).*|pf|prf|pfof|demo", re.IGNORECASE)
+_PROOF = re.compile(r".*(proof(?!tree)|beweis|preuve).*|pf|prf|pfof|demo|sketch", re.IGNORECASE)
 _ROMAN = {"C": 100, "XC": 90, "L": 50, "XL": 40, "X": 10, "IX": 9, "V": 5, "IV": 4, "I": 1}
-_DEFINING = re.compile(r"\\(g?def|\w*(new|provide)\w+|Declare\w+|declaretheorem|numberwithin)")
+_KEY = re.compile(r"(\w+)\s*=\s*(\{[^{}]*\}|[^,]*)")
 
 
 @dataclass(eq=False)
@@ -38,89 +39,66 @@ class Counter:
     value: int = 0
     within: list["Counter"] = field(default_factory=list)
 
+    def __call__(self) -> str:
+        return str(self.value)
+
 
 class Document(Expander):
     def __init__(self, path: Path) -> None:
         super().__init__(Folder(path.resolve().parent))
         self.spans: list[Span] = []
         self.labels: dict[str, Target] = {}
-        self.title: list[str] = []
         self.guessed: list[str] = []  # environments that nothing read here declares
-        self._packages: set[str] = set()
-        self._class, self._has_begun = "", True
+        self._has_begun = True
         for level, name in enumerate(HEADINGS):
             self.commands[f"\\{name}"] = partial(self._heading, name, level)
-        self.commands |= {"\\\\": self._new_row, "\\notag": self.do_nonumber}
-        self.expanded(list(map(str, tokenised(_classes.LATEX))))
+        self.commands["\\\\"] = self._new_row
+        self.obey(_classes.LATEX)
         self.open(path)
         try:
-            self.body = self.expanded(self.stream.waiting[::-1])
+            self.body = self.expanded(self.stream)
+            self.title = self.expanded(["\\@papertitle"])
         except UsageError as error:
             raise UsageError(f"{self.place or path}: {error}") from error
 
     def do_documentclass(self) -> None:
-        options, name = self.option(), Path(self.name()).name
-        if not self._class:
-            self._class, self._has_begun = name, False
-            self.insert(_classes.definitions(name, options))
+        options, name = self.option(), self.name()
+        if name not in ("subfiles", "standalone"):  # which are parts of another document
+            self._has_begun = False
+            self.obey(known := _classes.definitions(Path(name).name, options))
+            self._load(f"{name}.cls", options, is_known=bool(known))
 
     def do_usepackage(self) -> None:
-        """Of a package in the paper's folder, the definitions alone are read."""
-        self.option()
+        options = self.option()
         for name in re.split(r"\s*,\s*", self.name()):
-            path = self.folder.root / f"{name}.sty"
-            is_new = name not in self._packages
-            self._packages.add(name)
-            if is_new and self.folder.holds(path) and path.is_file():
-                outer, self.stream = self.stream, Stream(self.folder.tokens(path))
-                while token := self.stream.next():
-                    if _DEFINING.fullmatch(token) or token in ("\\let", "\\RequirePackage"):
-                        self._define_by(token)
-                    elif token == "{":
-                        self.stream.until("}")
-                self.stream = outer
+            self._load(f"{name}.sty", options, is_known=name in _classes.PACKAGES)
 
-    def _define_by(self, token: str) -> None:
-        meaning = self.commands.get(token) or self.scope.get(token)
-        if callable(meaning):
-            meaning()
-        elif meaning:  # one of ours that is itself a macro
-            self.stream.takes("*")
-            self.expanded([token, *self.stream.arguments()])
-
-    def do_title(self) -> None:
-        self.stream.optional()
-        self.title = self.expanded(self.stream.argument())
-
-    def do__unstarred(self) -> None:
-        command = self.stream.argument()
-        self.stream.takes("*")
-        self.stream.push(*command)
+    def _load(self, file: str, options: str, *, is_known: bool) -> None:
+        """One that lies in the paper's folder is read, past whatever cannot be followed."""
+        is_new = f"\\ver@{file}" not in self.scope
+        for name in (f"ver@{file}", *(f"@option{each.strip()}" for each in options.split(","))):
+            self.define(f"\\{name}", Macro([]), everywhere=True)
+        if is_new and not is_known and self.folder.has(path := self.folder.root / file):
+            rest = Stream(self.folder.tokens(path))
+            outer = self.stream, self.out, self.files[:], self.scope.maps[:]
+            while rest.waiting:
+                with suppress(UsageError, RecursionError):
+                    self.expanded(rest)
+            self.stream, self.out, self.files, self.scope.maps = outer
 
     def counter(self, name: str) -> Counter:
         if not isinstance(self.scope.get(f"\\c@{name}"), Counter):
             self.define(f"\\c@{name}", Counter(), everywhere=True)
         return self.scope[f"\\c@{name}"]
 
-    def do_newcounter(self) -> None:
-        name, within = self.name(), self.option()
-        self.insert(rf"\gdef\csname the{name}\endcsname{{\arabic{{{name}}}}}")
-        self.counter(name).within = [self.counter(within)]
-
     def do__addtoreset(self) -> None:
         counter, within = self.counter(self.name()), self.name()
         counter.within = [*counter.within, self.counter(within)] if within else []
 
-    def do_setcounter(self, *, adds: bool = False) -> None:
-        counter, value = self.counter(self.name()), self.name().replace(" ", "")
-        if re.fullmatch(r"([-+]?\d{1,4})+", value):
-            counter.value = counter.value * adds + sum(map(int, re.findall(r"[-+]?\d+", value)))
-
-    def do_addtocounter(self) -> None:
-        self.do_setcounter(adds=True)
-
-    def do_stepcounter(self) -> None:
-        self._step(self.name())
+    def do_setcounter(self) -> None:
+        counter, value = self.counter(self.name()), self.name().replace(" ", "").replace("+-", "-")
+        if re.fullmatch(r"[-+]?\d{1,4}([-+]\d{1,4})*", value):
+            counter.value = sum(map(int, re.findall(r"[-+]?\d+", value)))
 
     def do_refstepcounter(self) -> None:
         self.scope["target"] = Target("", self._step(self.name()))
@@ -136,11 +114,12 @@ class Document(Expander):
             counter.value = 0
         return self.expanded([f"\\the{name}"])
 
-    def do__number(self) -> None:
-        style, value = self.name(), self.counter(self.name()).value
+    def do__number(self) -> str:
+        style, digits = self.name(), self.name()
+        value = int(digits) if re.fullmatch(r"-?\d{1,4}", digits) else 0
         letter = ascii_uppercase[value - 1] if 0 < value <= 26 else ""
         text = {"I": _roman(value), "A": letter}.get(style.upper(), str(value))
-        self.out += text.lower() if style.islower() else text
+        return text.lower() if style.islower() else text
 
     def _heading(self, name: str, level: int) -> None:
         is_starred, _ = self.stream.takes("*"), self.stream.optional()
@@ -159,8 +138,8 @@ class Document(Expander):
 
     def do_declaretheorem(self) -> None:
         options, names = self.option(), self.name()
-        found = re.findall(r"(\w+)\s*=\s*(\{[^{}]*\}|[^,]*)", f"{options},{self.option()}")
-        keys = {key: value.strip("{} ") for key, value in found}
+        keys = _keys(f"{options},{self.option()}")
+        keys = _keys(written(self.expanded([f"\\@style{keys.get('style')}"]))) | keys
 
         def value(*synonyms: str) -> str:
             return next(filter(None, map(keys.get, synonyms)), "")
@@ -176,9 +155,9 @@ class Document(Expander):
             return
         self.define(f"\\{name}", partial(self._statement, name, kind, counter), everywhere=True)
         self.define(f"\\end{name}", partial(self._close, "statement"), everywhere=True)
-        is_own = "\\@theoremsection" in self.scope and not {"amsthm", "ntheorem"} & self._packages
-        prefix = "\\@theoremsection" if is_own and within == "section" else f"\\the{within}"
-        number = [*[prefix, "."] * bool(within), "\\arabic", "{", *name, "}"]
+        is_plain = self.scope.keys().isdisjoint(("\\ver@amsthm.sty", "\\ver@ntheorem.sty"))
+        prefix = "\\@theoremsection" if is_plain and within == "section" else f"\\the{within}"
+        number = [*[prefix, "\\@thmcountersep"] * bool(within), "\\arabic", "{", *name, "}"]
         if counter == name and not within and f"\\the{name}" in self.scope:  # as after \newaliascnt
             return
         if counter == name:
@@ -195,12 +174,12 @@ class Document(Expander):
         number = self.expanded([f"\\the{name}"] * bool(counter))
         target = self.scope["target"] = Target(written(self.expanded(kind)), number)
         place, title = self.place, self.expanded(self.stream.optional() or [])
+        if (keys := _keys(written(title))).keys() & {"name", "note", "label", "restate"}:
+            title = [keys.get("name") or keys.get("note", "")]
+            self.labels |= {keys["label"]: target} if "label" in keys else {}
         self.spans.append(Span("statement", len(self.out), title=title, target=target, place=place))
-        if macro := self.scope.get("restatable"):
-            self.define(macro, partial(self._restate, target), everywhere=True)
-
-    def do__restatable(self) -> None:
-        self.scope["restatable"] = f"\\{self.name()}"
+        if macro := keys.get("restate") or written(self.expanded(["\\@restated"])):
+            self.define(f"\\{macro}", partial(self._restate, target), everywhere=True)
 
     def _restate(self, target: Target) -> None:
         self.spans.append(Span("statement", len(self.out), len(self.out), target=target))
@@ -221,14 +200,18 @@ class Document(Expander):
         if name in _classes.THEOREM_LIKE and f"\\{name}" not in self.scope:
             self.guessed.append(name)
             self._declare(name, name.title(), name)
-        if name.rstrip("*") in ("figure", "table"):
+        if name.rstrip("*") in ("figure", "table", "algorithm", "algorithmic"):
             self.scope["target"] = Target("")
         if name.rstrip("*") in DISPLAYS:
             self._start_row(name)
         self._enter(f"\\{name}", "\\begin", name)
 
     def _enter(self, macro: str, word: str, name: str) -> None:
-        if f"\\{name}" in self.scope and name.rstrip("*") not in DISPLAYS:
+        if f"\\{name}" in self.scope and name.rstrip("*") not in (
+            *DISPLAYS,
+            "enumerate",
+            "itemize",
+        ):
             self.stream.push(*[macro] * (macro in self.scope))
         elif not _PROOF.fullmatch(name):
             self.out += [word, "{", *name, "}"]
@@ -243,13 +226,6 @@ class Document(Expander):
             self._close("proof")
         self.stream.push("\\endgroup")
         self._enter(f"\\end{name}", "\\end", name)
-
-    def do_excludecomment(self) -> None:
-        self.define(f"\\{(name := self.name())}", partial(self._skip, name), everywhere=True)
-
-    def _skip(self, name: str) -> None:
-        self.stream.until("\\end", "{", *name, "}")
-        self.do_endgroup()
 
     def _start_row(self, environment: str) -> None:
         self.scope["display"] = self.scope["target"] = Target("Equation")
@@ -266,13 +242,10 @@ class Document(Expander):
             self._end_row()
             self._start_row(name)
 
-    def do_nonumber(self) -> None:
-        self.scope.get("display", Target("")).is_counted = False
-
     def do_tag(self) -> None:
         self.stream.takes("*")
-        self.scope.get("display", Target("")).number = self.expanded(self.stream.argument())
-        self.do_nonumber()
+        row = self.scope.get("display", Target(""))
+        row.number, row.is_counted = self.expanded(self.stream.argument()) or row.number, False
 
     def do_item(self) -> None:
         self.out.append("\\item")
@@ -292,6 +265,10 @@ class Document(Expander):
         labels = [self.name()] if style == "ref" else re.split(r"\s*,\s*", self.name())
         for index, label in enumerate(labels):
             self.out += [*", " * bool(index), citation(label, named=style != "ref")]
+
+
+def _keys(options: str) -> dict[str, str]:
+    return {key: value.strip("{} ") for key, value in _KEY.findall(options)}
 
 
 def _roman(value: int) -> str:

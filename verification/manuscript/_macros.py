@@ -4,6 +4,7 @@ import re
 from collections import ChainMap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ END_OF_FILE = "\\@endfile"
 IN_TEX_ITSELF = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "pictex"}
 
 # A macro that needs more of TeX than is known here stays as it is written.
-_LOW_LEVEL = re.compile(r"\\(@\w+|futurelet|loop|catcode|the|afterassignment|setbox)")
+_LOW_LEVEL = re.compile(r"\\(@\w+|z@|advance|futurelet|loop|catcode|afterassignment|setbox)")
 _CONDITIONAL = re.compile(r"\\if(?!f$|thenelse|toggle|bool|[a-z]*(empty|equal|def|undef)$).*")
 _COMPARISON = re.compile(r"(-?\d+)([<=>])(-?\d+)")
 
@@ -39,16 +40,17 @@ class Expander:
         self.out: list[str] = []
         self.files: list[Path] = []  # those that are open
         self.scope: ChainMap[str, Any] = ChainMap()  # macros, and all else that a group confines
-        self.commands: dict[str, Callable[[], None]] = {
+        self.commands: dict[str, Callable[[], str | None]] = {
             f"\\{name[3:].replace('_', '@')}": getattr(self, name)
             for name in dir(self)
             if name.startswith("do_")
         }
-        self.commands |= {"{": self.open_group, "}": self.close_group}
+        self.commands |= {"{": self.do_begingroup, "}": self.do_endgroup}
         self._steps, self._is_global = 0, False
 
-    def expanded(self, tokens: Sequence[str]) -> list[str]:
-        outer, self.stream, self.out = (self.stream, self.out), Stream(tokens), []
+    def expanded(self, tokens: Sequence[str] | Stream) -> list[str]:
+        outer, self.out = (self.stream, self.out), []
+        self.stream = tokens if isinstance(tokens, Stream) else Stream(tokens)
         while self.stream.waiting:
             token = self.stream.next()
             if isinstance(token, Located) and token.place:  # met for the first time
@@ -58,8 +60,8 @@ class Expander:
                 self.out.append(token)
             elif isinstance(meaning, Macro):
                 self._call(token, meaning)
-            elif callable(meaning):
-                meaning()
+            else:
+                self.out += meaning() or token * (token in "{}")
         result, (self.stream, self.out) = self.out, outer
         return result
 
@@ -70,8 +72,8 @@ class Expander:
     def option(self) -> str:
         return written(self.expanded(self.stream.optional() or []))
 
-    def insert(self, latex: str) -> None:
-        self.stream.push(*map(str, tokenised(latex)[:-1]))
+    def obey(self, latex: str) -> None:
+        self.expanded(list(map(str, tokenised(latex))))
 
     def _call(self, name: str, macro: Macro) -> None:
         arguments: list[Sequence[str]] = []
@@ -86,20 +88,10 @@ class Expander:
             index = next(body, "") if token == "#" else ""
             is_argument = index.isdecimal() and 0 < int(index) <= len(arguments)
             tokens += arguments[int(index) - 1] if is_argument else [token]
-        self._steps += (
-            1 + len(macro.body) + len(tokens) // 100
-        )  # an argument may be a whole section
+        self._steps += 1 + len(macro.body) + len(tokens) // 100  # arguments may be whole sections
         if self._steps > MOST_STEPS:
             raise UsageError(f"the macro {name} expands without end")
         self.stream.push(*tokens)
-
-    def open_group(self) -> None:
-        self.out.append("{")
-        self.do_begingroup()
-
-    def close_group(self) -> None:
-        self.out.append("}")
-        self.do_endgroup()
 
     def do_begingroup(self) -> None:
         self.scope.maps.insert(0, {})
@@ -114,8 +106,8 @@ class Expander:
     def define(self, name: str, meaning: Any, *, everywhere: bool = False) -> None:
         everywhere, self._is_global = everywhere or self._is_global, False
         if isinstance(meaning, Macro):
-            unknown = (t for t in meaning.body if isinstance(t, Located) and t not in self.scope)
-            if any(map(_LOW_LEVEL.fullmatch, unknown)):
+            words = (t for t in meaning.body if isinstance(t, Located) and _LOW_LEVEL.fullmatch(t))
+            if any(word not in self.scope and word not in self.commands for word in words):
                 return
             body = [str(token) if isinstance(token, Located) else token for token in meaning.body]
             meaning = Macro(body, meaning.ends, meaning.default)
@@ -151,38 +143,47 @@ class Expander:
         count = self.option()
         return [[]] * (int(count[0]) if count.isdecimal() else 0), self.stream.optional()
 
-    def do_newcommand(self, *, replaces: bool = True) -> None:
+    def do_newcommand(self) -> None:
         self.stream.takes("*")
         name, parameters = self._control_word(), self._parameters()
-        macro = Macro(self.stream.argument(), *parameters)
-        if replaces or name not in self.scope:
-            self.define(name, macro)
-
-    def do_providecommand(self) -> None:
-        self.do_newcommand(replaces=False)
+        self.define(name, Macro(self.stream.argument(), *parameters))
 
     def do_newenvironment(self) -> None:
         self.stream.takes("*")
         name, parameters = self.name(), self._parameters()
         self.define(f"\\{name}", Macro(self.stream.argument(), *parameters))
-        self.define(f"\\end{name}", Macro(self.stream.argument()))
+        self.define(f"\\end{name}", Macro(end := self.stream.argument()))
+        if "\\endcomment" in end:
+            self.obey(rf"\excludecomment{{{name}}}")
+
+    def do_NewEnviron(self) -> None:
+        """The body of such an environment is its last argument."""
+        name, (ends, default) = self.name(), self._parameters()
+        ends.append(["\\end", "{", *name, "}"])
+        parts = (["#", str(len(ends))] if t == "\\BODY" else [t] for t in self.stream.argument())
+        self.define(f"\\{name}", Macro([*chain(*parts), "\\endgroup"], ends, default))
+
+    def do__xparse(self) -> None:
+        """Of such lists of arguments, those are followed that \\newcommand can express."""
+        letters, command, code = (self.stream.argument() for _ in range(3))
+        if found := re.fullmatch(r"(o|O\{([^{}]*)\})?([m+ ]*)", written(letters)):
+            count, default = found[3].count("m") + bool(found[1]), f"[{found[2] or ''}]"
+            parameters = map(str, tokenised(f"[{count}]" + default * bool(found[1])))
+            self.stream.push(*command, *parameters, *code)
 
     def do_let(self) -> None:
         name, _ = self._control_word(), self.stream.takes("=")
         other = self._control_word() if self.stream.peek() not in "{}" else self.stream.next()
-        self.define(
-            name, self.commands.get(other) or self.scope.get(other) or Macro([Inert(other)])
-        )
+        meaning = self.commands.get(other) or self.scope.get(other)
+        self.define(name, meaning or Macro([Inert(other)]))
 
     def do_newif(self) -> None:
-        name = self._control_word()[3:]
-        self.insert(
-            rf"\def\{name}true{{\let\if{name}\iftrue}}\def\{name}false{{\let\if{name}\iffalse}}"
-            rf"\{name}false"
-        )
+        self.obey(rf"\@newif{{{self._control_word()[3:]}}}")
 
-    def do_iftrue(self) -> None:
-        """The branch is read, and its \\else skips the other."""
+    def do_iftrue(self, condition: bool = True) -> None:
+        """If the first branch is read, its \\else skips the other."""
+        if not condition:
+            self.do_iffalse()
 
     def do_iffalse(self, ends: Sequence[str] = ("\\else", "\\fi")) -> None:
         depth = 0
@@ -196,20 +197,17 @@ class Expander:
     def do_else(self) -> None:
         self.do_iffalse(["\\fi"])
 
-    def _branch(self, condition: bool) -> None:
-        self.stream.push("\\iftrue" if condition else "\\iffalse")
-
     def do_ifdefined(self) -> None:
-        self._branch(self._control_word() in self.scope)
+        self.do_iftrue(self._control_word() in self.scope)
 
     def do_ifx(self) -> None:
         first, second = self._control_word(), self._control_word()
         is_known = first in self.scope or "undefined" in (first + second).lower()
         is_alike = is_known and self.scope.get(first) == self.scope.get(second)
-        self._branch(first == second or is_alike)
+        self.do_iftrue(first == second or is_alike)
 
     def do_if(self) -> None:
-        self._branch(self.name()[:1] == self.name()[:1])
+        self.do_iftrue(self.name()[:1] == self.name()[:1])
 
     def do_ifnum(self) -> None:
         """True, unless it compares two known numbers and they say otherwise."""
@@ -217,27 +215,37 @@ class Expander:
         while self.stream.peek() and re.fullmatch(r"[-\d]{0,9}[<=>]?[-\d]{0,9}", text):
             if _COMPARISON.fullmatch(text) and not self.stream.waiting[-1].isdecimal():
                 break
-            is_word = self.stream.peek().startswith("\\")
-            operand = self.stream.arguments() if is_word else self.stream.argument()
+            is_counter = self.stream.takes("\\value")
+            operand = [f"\\c@{self.name()}"] if is_counter else self.stream.argument()
             text += written(self.expanded(operand)) or "?"
         found = _COMPARISON.fullmatch(text)
         sign = found and (int(found[1]) > int(found[3])) - (int(found[1]) < int(found[3]))
-        self._branch(not found or "<=>".index(found[2]) - 1 == sign)
+        self.do_iftrue(not found or "<=>".index(found[2]) - 1 == sign)
 
     def do__ifequal(self) -> None:
-        is_equal = self.name() == self.name()
-        branches = self.stream.argument(), self.stream.argument()
-        self.stream.push(*branches[not is_equal])
+        self.stream.push(r"\@firstoftwo" if self.name() == self.name() else r"\@secondoftwo")
+
+    def do__ifundefined(self) -> None:
+        self.stream.push(r"\@secondoftwo" if f"\\{self.name()}" in self.scope else r"\@firstoftwo")
+
+    def do__ifstar(self) -> None:
+        starred, plain = self.stream.argument(), self.stream.argument()
+        self.stream.push(*starred if self.stream.takes("*") else plain)
+
+    def do_IfFileExists(self) -> None:
+        self.stream.push(r"\@firstoftwo" if self._file(self.name()) else r"\@secondoftwo")
+
+    def _file(self, name: str) -> Path | None:
+        homes = (self.folder.root, *(file.parent for file in self.files[-1:]))
+        paths = (home / f"{name}{suffix}" for home in homes for suffix in (".tex", ""))
+        return next(filter(self.folder.has, paths), None)
 
     def do_input(self) -> None:
         is_braced = self.stream.peek() == "{"
         name = (self.name() if is_braced else written(self.stream.until(" "))).strip('"')
-        homes = (self.folder.root, *(file.parent for file in self.files[-1:]))
-        paths = [home / f"{name}{suffix}" for home in homes for suffix in (".tex", "")]
-        inside = [path for path in paths if self.folder.holds(path)]
-        if path := next(filter(Path.is_file, inside), None):
+        if path := self._file(name):
             self.open(path)
-        elif not self.folder.holds(paths[0]):
+        elif not self.folder.holds(self.folder.root / f"{name.removesuffix('.tex')}.tex"):
             raise UsageError(f"the input {name} lies outside the paper's folder, and is not read")
         elif name.removesuffix(".tex") not in IN_TEX_ITSELF:
             raise UsageError(f"the input {name} does not exist in {self.folder.root}")

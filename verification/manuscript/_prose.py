@@ -67,12 +67,8 @@ class Prose:
                 stream.argument()
             sign, body = "$$", stream.until("\\end", "{", *name, "}")
             if (rows := DISPLAYS.get(name.rstrip("*"))) and {"&", "\\\\"} & {*body}:
-                body = [
-                    rf"\begin{{{rows}}}",
-                    "{rcl}" * (rows == "array"),
-                    *body,
-                    rf"\end{{{rows}}}",
-                ]
+                columns = "{rcl}" * (rows == "array")
+                body = [rf"\begin{{{rows}}}{columns}", *body, rf"\end{{{rows}}}"]
         else:
             return ""
         latex = written(_WITHIN_FORMULAS.get(token, token) for token in body)

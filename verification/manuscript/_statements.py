@@ -12,17 +12,20 @@ from verification.manuscript._prose import CITATION, Prose, Target, citation
 from verification.manuscript._tokens import Folder, Stream, written
 
 _ASSERTS_NOTHING = re.compile(
+    r"(?!.*(theorem|lemma|proposition|corollary))"
     r"(remar|defin|déf|exa|exe|assum|nota|note|prob|quest|algo|cond|case|step|solu|conv|ackn|hypo"
     r"|constr|sett|open|model|bemerk|beisp|comment|warn|axiom|proc|protocol)",
     re.IGNORECASE,
 )
 _CITED = CITATION.pattern.replace("(", "(?:")
-_NAMED = rf"((?:\w+\s+)?{_CITED}(?:(?:[\s,&]|and)+(?:\w+\s+)?{_CITED})*)"
+_NAMED = rf"(?:\w+\s+)?{_CITED}(?:(?:[\s,&]|and)+(?:\w+\s+)?{_CITED})*"
 _PROOF_OF = re.compile(
-    rf"""^(?: \s*[\[(]\s*(?:of\s+)? | \s*of\s+  # [Lemma 1], (of Lemma 1)
-    | [^.\ue000]*? \bproofs?\b [^.:]{{0,12}}? \b(?:of|for)\b [^.,\ue000]{{0,60}}? ) {_NAMED}""",
-    re.IGNORECASE | re.VERBOSE,
+    rf"""^(?: \s*[\[(]?\s*[Oo]f\s+ | \s*[\[(]\s*(?={_NAMED}\s*[\]).,(])  # of Lemma 1, [Lemma 1]
+    | (?:[^.\ue000]*?\bP | \s*\[[^\]\ue000]*?\bp)  # not "as in the proof of Lemma 1"
+      (?i:roofs?\b [^.:\]]{{0,12}}? \b(?:of|for)\b) [^.,\]\ue000]{{0,60}}? ) ({_NAMED})""",
+    re.VERBOSE,
 )
+_RESTATED = re.compile(rf"\W*(\w+\W+)?{_CITED}|.*(restat|repeat|version)", re.IGNORECASE)
 _EMPHASIS = {"{", "\\bf", "\\it", "\\em", "\\sc", "\\bfseries", "\\itshape", "\\noindent"}
 _PROOF_ENDS = {"\\qed", "\\blacksquare", "\\QED", "\\endproof"}
 
@@ -110,7 +113,8 @@ class _Reading:
             text = self.prose.text(self.body[span.start : span.end])
         except UsageError as error:
             raise UsageError(f"{span.place}: {error}") from error
-        head = written([target.kind, *target.number, *(() if number else span.title)])
+        is_again = not number and _RESTATED.match(written(span.title))
+        head = written([target.kind, *target.number, *(span.title if is_again else ())])
         same = [s for s in self.statements if (s.kind, s.number, s.text) == (kind, number, text)]
         if original := self._cited(head) or same:
             self.by_target[target] = original[0]
@@ -120,7 +124,7 @@ class _Reading:
         title = self.prose.plain(span.title) or textwrap.shorten(opening, 60, placeholder=" …")
         id = self._free(label or f"{kind} {number}".lower())
         self.statements.append(Statement(id, kind, number, label, title, text, span.place))
-        self.by_target[target] = self.statements[-1]
+        self.by_target[target], self.document.labels[f"@{id}"] = self.statements[-1], target
         return ""
 
     def _free(self, name: str) -> str:
@@ -129,19 +133,16 @@ class _Reading:
         ids = (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 3)))
         return next(id for id in ids if id not in taken)
 
-    def _proved_by(self, head: Sequence[str]) -> list[Statement]:
+    def _proved_by(self, head: str, nearest: Sequence[Statement]) -> list[Statement] | None:
         """Those that a heading, or the opening of a proof, names as its subject."""
-        text = re.sub(r"\\[A-Za-z]+|\\.|[{}~]", " ", written(head))
+        text = " ".join(re.sub(r"\\[A-Za-z]+|\\.|[{}~]", " ", head).split())
         text = re.sub(r"\b(Thm|Th|Lem|Prop|Cor)\.", r"\1", text)
-        found = _PROOF_OF.search(re.sub(r"([A-Z]\w+)\s+([A-Z]*[\d.]*\d)", self._as_cited, text))
-        return self._cited(found[1]) if found else []
-
-    def _as_cited(self, typed: re.Match[str]) -> str:
-        """A number that was typed by hand."""
-        for target, statement in self.by_target.items():
-            if target and (statement.kind, statement.number) == typed.groups():
-                self.document.labels[typed[0]] = target
-        return citation(typed[0], named=True)
+        for each in (*nearest, *self.statements):  # whose name may have been typed by hand
+            if " " in (name := f"{each.kind} {each.number}".strip()) and name in text:
+                cited = citation(f"@{each.id}", named=True)
+                text = re.sub(rf"{re.escape(name)}(?!\.?\w)", cited, text)
+        found = _PROOF_OF.search(text)
+        return self._cited(found[1]) if found else None
 
     def _unmarked_proofs(self) -> Iterator[Span]:
         """Those that open with an emphasised "Proof", and have no environment."""
@@ -151,9 +152,7 @@ class _Reading:
             is_opening = "".join(body[start : start + 5]) == "Proof" and {*before[-1:]} & _EMPHASIS
             is_opening = is_opening or body[start] == "\\proof"
             if is_opening and not any(span.start <= start < span.end for span in marked):
-                limit = min(
-                    (s.start for s in self.document.spans if s.start > start), default=len(body)
-                )
+                limit = min([len(body), *(s.start for s in self.document.spans if s.start > start)])
                 ends = (i for i in range(start, limit) if body[i] in _PROOF_ENDS)
                 yield Span("proof", start, next(ends, limit))
 
@@ -169,14 +168,14 @@ class _Reading:
                     if any(s.role == "proof" and span.start < s.end for s in spans[:index]):
                         self._use(owners[span.start - 1], awaiting)
             elif span.role == "proof":
-                named = self._proved_by(self.body[span.start : span.end][:200])
-                subjects, awaiting = named or awaiting, []
+                named = self._proved_by(written(self.body[span.start : span.end][:200]), awaiting)
+                subjects, awaiting = awaiting if named is None else named, []
             else:
                 later = (s for s in spans[index + 1 :] if s.role == "heading")
                 span.end = next((s.start for s in later if s.level <= span.level), len(self.body))
                 is_bare = self.prose.plain(span.title).strip(".: ") == "Proof"
-                subjects = awaiting if is_bare else self._proved_by(span.title)
-                awaiting = []
+                named = self._proved_by(written(span.title).replace("proof", "Proof"), awaiting)
+                subjects, awaiting = awaiting if is_bare else named or [], []
             if subjects or span.role == "statement":
                 owners[span.start : span.end] = [subjects] * max(0, span.end - span.start)
         for token, users in zip(self.body, owners, strict=True):
@@ -188,15 +187,13 @@ class _Reading:
             user.uses += [s.id for s in used if s not in users and s.id not in user.uses]
 
 
-def _numbers(
-    folder: Folder, aux: Path, above: Sequence[Path] = ()
-) -> Iterator[tuple[str, list[str]]]:
+def _numbers(folder: Folder, aux: Path, *above: Path) -> Iterator[tuple[str, list[str]]]:
     """Each label of an .aux file, with the number that LaTeX printed."""
-    if aux in above or not (folder.holds(aux) and aux.is_file()):
+    if aux in above or not folder.has(aux):
         return
     stream = Stream(folder.tokens(aux))
     while token := stream.next():
         if token == "\\@input":
-            yield from _numbers(folder, folder.root / written(stream.argument()), [*above, aux])
+            yield from _numbers(folder, folder.root / written(stream.argument()), *above, aux)
         elif token == "\\newlabel":
             yield written(stream.argument()), Stream(stream.argument()).argument()

@@ -1,6 +1,7 @@
 """The files of a paper as tokens: control words such as "\\\\ref", and single characters."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -15,8 +16,9 @@ MOST_BYTES = 2_000_000  # of all the files of a paper together
 _AT_WORD = re.compile(r"(\\[A-Za-z@]*@[A-Za-z@]*)\s*")  # as after \makeatletter
 _PLAIN = re.compile(r"[^\\%\s]+")
 _VERBATIM = re.compile(
-    r"""\\begin\s*\{([vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}.*?(\\end\{\1\}|\Z)
-    | \\(?:verb\*?|lstinline)([^\w\s{\[])[^\n]*?\3 | \\(?:url|href)\{[^{}]*\}""",
+    r"""\\begin\s*\{([vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}(?!\})
+    .*?(\\end\{\1\}|\Z) | \\(?:verb\*?|lstinline)([^\w\s{\[])[^\n]*?\3
+    | \\(?:url|href)\{[^{}]*\}""",
     re.DOTALL | re.VERBOSE,
 )
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufeff]")
@@ -35,7 +37,10 @@ class Folder:
         self.root, self.size = root.resolve(), 0
 
     def holds(self, path: Path) -> bool:
-        return path.resolve().is_relative_to(self.root)
+        return Path(os.path.realpath(path)).is_relative_to(self.root)
+
+    def has(self, path: Path) -> bool:
+        return self.holds(path) and os.path.isfile(path)  # noqa: PTH113 (it never raises)
 
     def tokens(self, path: Path) -> list[str]:
         try:
@@ -45,9 +50,7 @@ class Folder:
             raise UsageError(f"cannot read {path}: {error.strerror}") from error
         self.size += len(content)
         if self.size > MOST_BYTES:
-            raise UsageError(
-                f"with {path.name} the paper is past the limit of {MOST_BYTES:,} bytes"
-            )
+            raise UsageError(f"{path.name} takes the paper past the limit of {MOST_BYTES:,} bytes")
         return tokenised(_decoded(content), path.resolve().relative_to(self.root).as_posix())
 
 
@@ -134,14 +137,6 @@ class Stream:
             return self.until("}")
         token = self.peek()
         return [token] if token not in ("", "}") and self.takes(token) else []
-
-    def arguments(self) -> list[str]:
-        """A control word, if one is next, and all the brackets and braces that follow, intact."""
-        tokens = self.argument() if self.peek().startswith("\\") else []
-        while (opening := self.peek()) in ("{", "["):
-            closing = "}" if self.takes(opening) and opening == "{" else "]"
-            tokens += [opening, *self.until(closing), closing]
-        return tokens
 
     def optional(self) -> list[str] | None:
         return self.until("]") if self.takes("[") else None

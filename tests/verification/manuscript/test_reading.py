@@ -65,6 +65,44 @@ NUMBERS = [
         rf"{L}\begin{{key}}{{K}}k\end{{key}}{L}",
         "1 K 3",
     ),
+    (
+        "{article}",
+        AMS + r"\usepackage{thmtools,thm-restate}\declaretheoremstyle[numberwithin=section]{s}"
+        r"\declaretheorem[style=s]{theorem}\declaretheorem[sibling=theorem]{lemma}",
+        rf"{S}{T}\begin{{restatable*}}{{lemma}}{{later}}m\end{{restatable*}}{L}{S}\later\later*",
+        "1.1 1.2 2.1",
+    ),
+    (
+        "{article}",
+        OWN + r"\counterwithin*{lemma}{section}\makeatletter\def\thetheorem{\@Alph\c@theorem}",
+        rf"{S}{T}{L}{S}\begin{{lemma}}m\end{{lemma}}\setcounter{{lemma}}{{\numexpr\value{{theorem}}+4\relax}}{L}"
+        rf"\addtocounter{{lemma}}{{-3}}{L}",
+        "A 1 1 6 4",
+    ),
+    ("{llncs}", r"\spnewtheorem{fact}{Fact}[section]{\bf}{\it}", rf"{S}\begin{{fact}}f\end{{fact}}", "11"),
+    (
+        "{article}",
+        OWN + r"\usepackage{verbatim,etoolbox,environ}\NewEnviron{hide}{}\NewEnviron{keep}{\BODY}\newbool{x}"
+        r"\newenvironment{old}{\comment}{\endcomment}\newcommand{\bv}{\begin{verbatim}}"
+        r"\NewDocumentEnvironment{key}{o}{\begin{lemma}}{\end{lemma}}",
+        f"\\begin{{hide}}{T}\\end{{hide}}\\begin{{keep}}{L}\\end{{keep}}\\begin{{old}}\n{T}\n\\end{{old}}\n"
+        rf"\begin{{key}}k\end{{key}}\ifbool{{x}}{{{T}}}{{{L}}}\iffalse\ifmmode a\else{T}\fi\fi",
+        "1 2 3",
+    ),
+    (
+        "{article}",
+        AMS + r"\makeatletter\newtheorem{theorem}{Theorem}\@ifundefined{theorem}{\def\thetheorem{X}}{}"
+        r"\@ifpackageloaded{amsthm}{\newtheorem{lemma}[theorem]{Lemma}}{\newtheorem{lemma}{Lemma}}"
+        r"\@ifclassloaded{llncs}{\def\thelemma{X}}{}\IfFileExists{absent}{\input{absent}}{}",
+        rf"{T}{L}",
+        "1 2",
+    ),
+    (
+        "{article}",
+        AMS + r"\newtheorem{lemma}[equation]{Lemma}",
+        rf"\begin{{align}}a\\\intertext{{so}}b\end{{align}}{L}",
+        "3",
+    ),
 ]  # fmt: skip
 
 
@@ -104,6 +142,7 @@ def test_numbers_are_those_that_latex_prints(paper, kind, preamble, body, number
         r"\subsection*{Proof of \texorpdfstring{\cref{a}}{1}} \begin{proof} \ref{b} \end{proof}",
         r"\noindent{\bf Proof of Lemma \ref{a}.} By \ref{b}. \qed Then \ref{c}.",
         r"\proof{Proof of Lemma \ref{a}.} By \ref{b}. \endproof Then \ref{c}.",
+        r"\begin{proof}[Sketch of the proof of \cref{a}] \ref{b} \end{proof}",
         r"\again* \begin{proof} By \ref{b}. \end{proof}",
         r"\begin{same}[Lemma \ref{a}] l \end{same} \begin{proof} By \ref{b}. \end{proof}",
     ],
@@ -120,6 +159,54 @@ def test_a_proof_far_from_its_statement_is_found(paper, proof):
         "b": [],
         "c": [],
     }
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [
+        r"As in the proof of Lemma~\ref{a}, we use this.",
+        r"The proof of \cref{a} shows it.",
+        r"(Lemma~\ref{a} is the key.)",
+        r"[Proof] Same as for Lemma~\ref{a}.",
+    ],
+)
+def test_a_proof_that_mentions_another_stays_with_its_statement(paper, opening):
+    found = paper(lemma("a") + lemma("b") + rf"\begin{{proof}}{opening}\end{{proof}}")
+    assert [s.uses for s in found.statements] == [[], ["a"]]
+
+
+def test_a_proof_may_name_its_subject_in_words_or_prove_an_example(paper):
+    preamble = SHARED + r"\newtheorem*{main}{Main Theorem}\newtheorem{ex}{Example}"
+    body = r"\begin{main}m\end{main}" + lemma("a") + lemma("b") + r"\begin{ex}\label{e}\end{ex}"
+    body += r"\begin{proof}[Proof of Example~\ref{e}] \ref{a} \end{proof}"
+    body += r"\begin{proof}[Proof of the Main Theorem] \ref{b} \end{proof}"
+    assert [s.uses for s in paper(body, preamble).statements] == [["b"], [], []]
+
+
+def test_statements_are_not_lost_for_their_name_or_title(paper):
+    preamble = SHARED + r"\newtheorem*{star}{Theorem}\newtheorem{exact}{Exactness Lemma}"
+    body = lemma("a") + r"\begin{star}[Consequence of Lemma~\ref{a}] new \end{star}"
+    found = paper(body + r"\begin{exact}e\end{exact}", preamble).statements
+    assert [s.kind for s in found] == ["Lemma", "Theorem", "Exactness Lemma"]
+
+
+def test_a_title_may_be_the_keys_of_thmtools(paper):
+    body = r"\begin{theorem}[name=Big,label=t,restate=again] t \end{theorem}" + lemma("a")
+    found = paper(body + r"\again* \begin{proof} \ref{a} \end{proof}").statements[0]
+    assert (found.id, found.title, found.uses) == ("t", "Big", ["a"])
+
+
+def test_a_class_and_a_package_in_the_folder_are_followed(paper):
+    files = {
+        "mine.cls": r"\LoadClass{article}\input{part-of-tex}\def\thesection{\@Roman\c@section}"
+        r"\def\appendix{\c@section\z@}\renewenvironment{itemize}{junk}{}",
+        "mine.sty": r"\newif\if@long\DeclareOption{long}{\@longtrue}\ProcessOptions"
+        r"\if@long\newtheorem{theorem}{Theorem}[section]\else\newtheorem{theorem}{Theorem}\fi"
+        r"\def\make#1#2{\newtheorem{#1}[theorem]{#2}}\make{lemma}{Lemma}\endinput" + OWN,
+    }
+    body = rf"{S}{T}{L}\appendix{S}" + lemma("a", r"\begin{itemize}\item i\end{itemize}")
+    found = paper(body, r"\usepackage[long]{mine}", "{mine}", **files).statements
+    assert [(s.number, s.text) for s in found] == [("I.1", "t"), ("I.2", "l"), ("A.1", "* i")]
 
 
 def test_a_proof_belongs_to_the_statement_before_it_and_uses_those_within_it(paper):
@@ -200,6 +287,7 @@ def test_other_encodings_and_line_ends_read_alike(paper, tmp_path, saved):
     ("body", "cause"),
     [
         (r"\input{absent}", "paper.tex:4: the input absent does not exist"),
+        pytest.param(rf"\input{{{'x' * 300}}}", "does not exist", id="long name"),
         (r"\input{paper}", "circular: paper.tex → paper.tex"),
         (r"\input{../other}", "outside the paper's folder"),
         ("Only words.", "no theorem"),
@@ -224,3 +312,19 @@ def test_a_link_that_leaves_the_folder_is_not_followed(tmp_path):
     (folder / "main.tex").write_text(source(r"\input{linked}"))
     with pytest.raises(UsageError, match="outside"):
         read(folder / "main.tex")
+
+
+@pytest.mark.parametrize("name", ["mine.sty", "mine.cls", "main.aux"])
+def test_no_package_class_or_aux_file_is_read_through_a_link(tmp_path, name):
+    (folder := tmp_path / "paper").mkdir()
+    (tmp_path / "other").write_text(r"\def\thesection{X}\newlabel{a}{{X}{1}}")
+    (folder / name).symlink_to(tmp_path / "other")
+    preamble = SHARED + r"\usepackage{mine,../other}"
+    (folder / "main.tex").write_text(source(S + lemma("a"), preamble, "{mine}"))
+    assert read(folder / "main.tex").statements[0].number == "1.1"
+
+
+def test_a_link_to_itself_is_a_missing_input(paper, tmp_path):
+    (tmp_path / "loop.tex").symlink_to("loop.tex")
+    with pytest.raises(UsageError, match="does not exist"):
+        paper(r"\input{loop}")
