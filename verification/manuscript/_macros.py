@@ -55,7 +55,9 @@ class Expander:
             token = self.stream.next()
             if isinstance(token, Located) and token.place:  # met for the first time
                 self.place, token.place, self._steps = token.place, "", 0
-            meaning = self.commands.get(token) or self.scope.get(token) if token[0] in "\\{}" else 0
+            meaning: Any = token[0] in "\\{}" and (
+                self.commands.get(token) or self.scope.get(token)
+            )
             if not meaning or isinstance(token, Inert):
                 self.out.append(token)
             elif isinstance(meaning, Macro):

@@ -141,16 +141,18 @@ class _Reading:
             if " " in (name := f"{each.kind} {each.number}".strip()) and name in text:
                 cited = citation(f"@{each.id}", named=True)
                 text = re.sub(rf"{re.escape(name)}(?!\.?\w)", cited, text)
-        found = _PROOF_OF.search(text)
-        return self._cited(found[1]) if found else None
+        named = found[1] if (found := _PROOF_OF.search(text)) else ""
+        targets = {self.document.labels.get(label) for _, label in CITATION.findall(named)} - {None}
+        is_named = any(span.target in targets for span in self.document.spans)  # no mere equation
+        return self._cited(named) if is_named else None
 
     def _unmarked_proofs(self) -> Iterator[Span]:
         """Those that open with an emphasised "Proof", and have no environment."""
         body, marked = self.body, [s for s in self.document.spans if s.role != "heading"]
         for start in (i for i, token in enumerate(body) if token in ("P", "\\proof")):
             before = [token for token in body[max(0, start - 2) : start] if token != " "]
-            is_opening = "".join(body[start : start + 5]) == "Proof" and {*before[-1:]} & _EMPHASIS
-            is_opening = is_opening or body[start] == "\\proof"
+            is_word = "".join(body[start : start + 5]) == "Proof" and {*before[-1:]} & _EMPHASIS
+            is_opening = is_word or body[start] == "\\proof"
             if is_opening and not any(span.start <= start < span.end for span in marked):
                 limit = min([len(body), *(s.start for s in self.document.spans if s.start > start)])
                 ends = (i for i in range(start, limit) if body[i] in _PROOF_ENDS)

@@ -167,6 +167,7 @@ def test_a_proof_far_from_its_statement_is_found(paper, proof):
         r"As in the proof of Lemma~\ref{a}, we use this.",
         r"The proof of \cref{a} shows it.",
         r"(Lemma~\ref{a} is the key.)",
+        r"\eqref{part}. By Lemma~\ref{a}. \begin{equation}x\label{part}\end{equation}",
         r"[Proof] Same as for Lemma~\ref{a}.",
     ],
 )
