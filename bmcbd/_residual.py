@@ -17,6 +17,7 @@ from bmcbd._inputs import Recording
 
 ENTRIES = 2**18  # of the recording are examined, or 6K samples if that is more
 FALSE_ALARMS = 1e-5  # the nominal chance, at each width, that noise passes for a misfit
+DEVIATIONS = 5  # at the full width, a pile also counts from this many standard deviations on
 NARROWEST = 8  # lags
 LONGEST_FILTER = 256
 
@@ -81,6 +82,9 @@ class Residual:
                 pile, chance = piles[:-1], piles[-1]
                 freedom = np.maximum(2 * width / peakiness, 1)  # of the χ² that chance follows
                 limit = chance * chdtri(freedom, FALSE_ALARMS * chance / len(Z)) / freedom
+                if width == widest:  # under hum the χ² has so few degrees that little would count
+                    deviation = chance * np.sqrt(peakiness / width)
+                    limit = np.minimum(limit, chance + DEVIATIONS * deviation)
                 found = pile > np.minimum(limit, 0.9)
                 excess = np.maximum(excess, found * (pile - chance) / (1 - chance))
             shares[self.live] = excess * totals / totals.sum() * 4 / np.pi
