@@ -148,7 +148,7 @@ def test_everyday_numpy_is_proved_and_its_near_miss_is_not(kind, side, equal, ot
         (identity("np.sqrt(r.sum()) ** 2", "r.sum()"), "negative"),
         (identity("abs(x)", "x"), "odd power"),
         (identity("x / y * y", "x"), "division"),
-        (identity("1 / 3 * x * 3", "x"), "differ by"),
+        (identity("np.pi * x / 4", "np.pi / 4 * x"), "differ by"),
         (identity("np.ones(n)", "1"), "one shape"),
         (identity("np.linalg.det(A)", "np.linalg.det(A.T)"), "det"),
         (mean("abs(g(real=True))", "1"), "under a root"),
@@ -159,6 +159,13 @@ def test_everyday_numpy_is_proved_and_its_near_miss_is_not(kind, side, equal, ot
 def test_what_symbols_would_misread_is_refused_by_name(statement, reason):
     with pytest.raises(Doubt, match=reason):
         proof(statement)
+
+
+def test_a_rounded_fraction_or_root_is_read_as_meant():
+    assert is_proved(identity("1 / 3 * x * 3 / np.sqrt(2)", "np.sqrt(0.5) * x"))
+    assert is_proved(mean("norm(g(n, real=True) / np.sqrt(2)) ** 2", "n / 2"))
+    assert not is_proved(identity("x / np.sqrt(2)", "0.707106781187 * x"))
+    assert not is_proved(identity("np.pi * x * 10**15", "3141592653589793 * x"))
 
 
 def test_code_that_tells_symbols_from_numbers_is_caught_by_the_comparison():

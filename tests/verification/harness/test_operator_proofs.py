@@ -1,6 +1,7 @@
 """Textbook facts in everyday numpy are proved with no hint, and their false twins are not."""
 
 import itertools
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -149,7 +150,14 @@ TRUE = {
         given={"small": lambda s: at_most(op(s[0]), 0.5)},
     ),
 }
+TRUE |= {
+    "rounded": le("x:n", lambda x: (3.14 * norm(x), np.pi * norm(x), 3.15 * norm(x))),
+    "inner": le(xy, lambda x, y: (abs(np.inner(x, y)), x.size * norm(x) * norm(y))),
+    "solve": le("A:nn x:n", lambda A, x: (norm(np.linalg.solve(A, x)), op(inv(A)) * norm(x))),
+    "multi-dot": eq(AA, lambda A, B: (np.linalg.multi_dot([A, B, A]), A @ B @ A)),
+}
 FALSE = {
+    "rounded": le("x:n", lambda x: (np.pi * norm(x) * 10**16, 31415926535897931 * norm(x))),
     "product": le(ABk, lambda A, B: (norm(A @ B), op(A) * op(B))),
     "cauchy-schwarz": le(xy, lambda x, y: (abs(np.vdot(x, y)), 0.999999 * norm(x) * norm(y))),
     "from-size-26": le("A:mn", lambda A: (norm(A), 5 * op(A))),
@@ -202,6 +210,7 @@ def guarded(x):
 
 
 MISREAD = {
+    "a conversion": le("x:n", lambda x: (norm(x) * np.array_equal(x.shape, [50]), 0)),
     "a length": le("x:n", lambda x: (norm(x), len(x) * norm(x))),
     "an entry": le("x:n", lambda x: (abs(x[0]), norm(x))),
     "a loop": le("x:n", lambda x: (0, sum(abs(each) for each in x))),
@@ -248,6 +257,64 @@ class Direction:
 def test_a_promise_that_the_sampler_breaks_proves_nothing():
     with pytest.raises(Doubt, match="the promise ‖u‖ = 1 is not kept"):
         proved(Inequality(Direction, lambda s: (norm(s.u), 1)))
+
+
+def promising(more, scale=1):
+    class Scenario:
+        def __init__(self, draw):
+            self.n = draw.size("n", 2, 4)
+            self.u, self.A = draw.unit("u", self.n), scale * draw.array("A", self.n, self.n)
+            self.longer, self.pair = np.ones(self.n + 1), (self.u, self.A @ self.u)
+
+        def promises(self, promise):
+            self.n = promise.size("n")
+            self.u, self.A = promise.unit("u", self.n), promise.array("A", self.n, self.n)
+            more(self, promise)
+
+    return Inequality(Scenario, lambda s: (norm(s.A @ s.u), op(s.A)))
+
+
+BROKEN = [
+    ("promised shape", lambda s, p: setattr(s, "longer", p.array("longer", s.n))),
+    ("no sampled input meets", lambda s, p: p.that(norm(s.u) < 1)),
+    ("no sampled input meets", lambda s, p: p.that(norm(s.u) <= 0.9999999)),
+    ("is not kept", lambda s, p: p.equal(s.A @ s.u, 0)),
+    ("does not compute", lambda s, p: setattr(s, "pair", (s.u, s.u))),
+    ("is a dict", lambda s, p: setattr(s, "pair", {0: s.u})),
+]
+
+
+@pytest.mark.parametrize(("cause", "more"), BROKEN)
+def test_a_promise_is_checked_in_shape_and_on_any_scale(cause, more):
+    with pytest.raises(Doubt, match=cause):
+        proved(promising(more, scale=1e-9))
+
+
+def test_a_promise_inside_a_tuple_is_printed():
+    proof = proved(promising(lambda s, p: setattr(s, "pair", (s.u, s.A @ s.u))))
+    assert {"the scenario's `pair[0]` is u", "the scenario's `pair[1]` is A u"} < {
+        *proof.hypotheses
+    }
+    assert "is assumed" in proof.scope
+
+
+@pytest.mark.parametrize(
+    ("limits", "sides", "is_true"),
+    [
+        (lambda n: (1, n - 1), lambda n, k: (k + 1, n), True),
+        (lambda n: (n, 9), lambda n, k: (2, k), True),
+        (lambda n: (1, 6 - n), lambda n, k: (k, 5), False),
+        (lambda n: (1, np.minimum(n, 3)), lambda n, k: (k, 3), False),
+        (lambda n: (5 - n, 9), lambda n, k: (1, k), False),
+    ],
+)
+def test_the_limits_of_one_size_put_no_cap_on_the_sizes(limits, sides, is_true):
+    def scenario(draw):
+        n = draw.size("n", 2, 4)
+        return draw.array("x", n), n, draw.size("k", *limits(n))
+
+    with nullcontext() if is_true else pytest.raises(Doubt, match="no rule leads to"):
+        proved(Inequality(scenario, lambda s: sides(*s[1:])))
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from fractions import Fraction
 from functools import partial
+from math import isqrt, sqrt, ulp
 from typing import Any
 
 import numpy as np
 
 from verification.harness._kernel.certificates import Doubt
+from verification.harness._kernel.values import as_written
 
+SIMPLE = 100_000  # a fraction is simple if the geometric mean of its two parts is below this
 _refusals: ContextVar[list[Doubt]] = ContextVar("refusals")
 
 
@@ -17,6 +21,21 @@ def refusal(message: str) -> Doubt:
     """It voids the run even if it is caught, as `np.array_equal` catches every error."""
     _refusals.get([]).append(doubt := Doubt(message))
     return doubt
+
+
+def as_meant(number: float) -> tuple[Fraction, Fraction | int] | None:
+    """a and b such that the double is a √b but for rounding; None for a constant such as π."""
+    if (typed := as_written(number)) is not None:
+        return typed, 1
+    simple, square = ((Fraction(number) ** k).limit_denominator(SIMPLE) for k in (1, 2))
+    if float(simple) == number and abs(simple.numerator) * simple.denominator < SIMPLE**2:
+        return simple, 1
+    whole = square.numerator * square.denominator
+    if isqrt(whole) ** 2 != whole < SIMPLE**2 and abs(sqrt(square) - abs(number)) <= 2 * ulp(
+        number
+    ):
+        return Fraction(1 if number > 0 else -1), square
+    return None
 
 
 @contextmanager

@@ -16,7 +16,8 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from verification.harness._kernel.following import refusal
+from verification.harness._kernel.following import as_meant, refusal
+from verification.harness._kernel.indices.moves import root_of
 from verification.harness._kernel.indices.polynomials import (
     ONE,
     ZERO,
@@ -36,7 +37,6 @@ from verification.harness._kernel.indices.sums import (
     summed,
     times,
 )
-from verification.harness._kernel.values import as_written
 
 Shape: TypeAlias = tuple[Poly, ...]
 FUNCTIONS: dict[str, Callable[..., Any]] = {}  # by numpy's names; `functions` fills it
@@ -189,16 +189,19 @@ def shape_of(sizes: Any) -> Shape:
 
 @lru_cache(maxsize=256)
 def _computed(value: float) -> Letter:
-    """A constant such as 1/3 or π has lost digits, so nothing is assumed of its value."""
+    """A constant such as π has lost digits, so nothing is assumed of its value."""
     return Letter(f"{value:.6g}…", "real", lambda _: value)
 
 
 def _constant(value: Any) -> Sum:
-    real, imaginary = (
-        entry(_computed(part), (), ()) if (exact := as_written(part)) is None else number(exact)
-        for part in (value.real, value.imag)
-    )
-    return real + times(imaginary, [Term(roots=((IMAGINARY, 1),))])
+    if value.imag:
+        imaginary = times(_constant(value.imag), [Term(roots=((IMAGINARY, 1),))])
+        return _constant(value.real) + imaginary
+    if (meant := as_meant(value.real)) is None:
+        return entry(_computed(value.real), (), ())
+    top, bottom = meant[1].as_integer_ratio()
+    roots = ((root_of(tuple(number(top * bottom))), 1),) * (top != bottom)
+    return times(number(meant[0] / bottom), [Term(roots=roots)])
 
 
 def tensor(value: Any) -> Tensor:

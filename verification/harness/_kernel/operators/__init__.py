@@ -189,7 +189,10 @@ def _hypotheses(case: Case) -> list[str]:
         text(each, names) for each in (*case.promise.promised, *case.given) if each not in sizes
     ]
     plain += [f"{name} = {each}" for each, name in names.items()]
-    made = [f"the scenario's `{name}` is {each.column}" for name, each in case.made.items()]
+    made = [
+        f"the scenario's `{name}{''.join(f'[{k}]' for k in indices)}` is {each.column}"
+        for (name, *indices), each in case.made.items()
+    ]
     return [*plain, *general, *made, *defined]
 
 
@@ -199,7 +202,7 @@ def _scope(statement: Any, cases: Sequence[Case], count: int) -> str:
     scope = f"With its constants, for all sizes and all {', '.join(arrays)}"
     scope += " that meet the hypotheses."
     if has_promises(statement):
-        scope += " That the sampler's inputs meet them is sampled, not proved."
+        scope += " That the scenario meets them is assumed: it is sampled, not proved."
     return f"{scope} The traced formulas agree with the code on {count} sampled inputs."
 
 

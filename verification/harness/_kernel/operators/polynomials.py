@@ -114,8 +114,7 @@ class Numbers:
         )
 
     def is_nonzero(self, monomial: Monomial) -> bool:
-        atoms = (self.atoms[name] for name, _ in monomial)
-        return all(atom.square or atom.modulus in self.nonzero for atom in atoms)
+        return all(name == "i" or self.atoms[name].modulus in self.nonzero for name, _ in monomial)
 
     def _product(self, left: Monomial, right: Monomial) -> tuple[Any, Monomial]:
         powers: dict[str, int] = {}
@@ -182,10 +181,17 @@ class Numbers:
         self.atoms[name].facts = [*(Fact(gap, "≤") for gap in gaps), Fact(self.times(*gaps), "=")]
         return {((name, 1),): 1}
 
+    def near(self, key: Any, value: Fraction, digits: int) -> str:
+        """A constant that shares these digits with a value that is not negative."""
+        name, error = self.nonnegative("constant", key), value / 10**digits
+        bounds = ({((name, 1),): sign, (): error - sign * value} for sign in (1, -1))
+        self.atoms[name].facts = [Fact(p, "≤") for p in bounds]
+        self.nonzero |= {name} if value else set()
+        return name
+
     def _root_of_integer(self, integer: int) -> str:
-        name, below = self.nonnegative(integer), Fraction(isqrt(integer * 10**12), 10**6)
-        bounds = [{((name, 1),): 1, (): -below}, {((name, 1),): -1, (): below + Fraction(1, 10**6)}]
-        self.atoms[name].square, self.atoms[name].facts = integer, [Fact(p, "≤") for p in bounds]
+        name = self.near(integer, Fraction(isqrt(integer * 10**12), 10**6), 6)
+        self.atoms[name].square = integer
         return name
 
     def reciprocal(self, p: Polynomial, *, is_defined: bool) -> Polynomial:

@@ -1,15 +1,16 @@
 """Holds the traced formulas, and the promises, against the real code on sampled inputs."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import numpy as np
 
 from verification.harness import algebra
 from verification.harness._kernel.certificates import Doubt
-from verification.harness._kernel.operators.symbols import Symbol
-from verification.harness._kernel.operators.terms import Term, value
-from verification.harness._kernel.operators.tracing import Case, has_promises
+from verification.harness._kernel.operators.terms import Space, Term, parts, value
+from verification.harness._kernel.operators.tracing import Case, Place
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw, Style
 from verification.harness._scenarios.examples import ExampleDraw
@@ -18,6 +19,7 @@ TEXTURES: Any = ("gaussian", "uneven", "integer", "sparse")  # the last two meet
 EDGES: Any = ({"growth": 0}, {}, {"largest": True})
 MOST_DRAWS = 600  # in search of an input that meets the hypotheses
 TOLERANCE = 1e-6  # a root near zero halves the digits
+ROUNDING = 1e-12
 
 
 def compare(statement: Any, cases: Sequence[Case]) -> int:
@@ -38,12 +40,15 @@ def compare(statement: Any, cases: Sequence[Case]) -> int:
                 continue
             real = [*(side for each in given for side in each.sides), *sides]
             try:
-                faults = [_fault(case, statement, draw, scenario, real, rng) for case in cases]
-            except (ArithmeticError, ValueError, AttributeError) as error:
+                values = [(case, _inputs(case, draw, scenario)) for case in cases]
+                faults = [_fault(*each, draw, scenario, real, rng) for each in values]
+            except (ArithmeticError, ValueError, AttributeError, LookupError) as error:
                 raise Doubt(f"its formulas have no value on a sampled input ({error})") from error
         if all(faults):
             raise Doubt(f"on a sampled input, {max(faults, key=len)}")
-        count, is_met = count + 1, is_met or applies
+        for (case, known), fault in zip(values, faults, strict=True):
+            is_met |= applies and not fault and all(_is_met(h, known) for h in case.hypotheses)
+        count += 1
     raise Doubt("no sampled input meets all its hypotheses")
 
 
@@ -58,53 +63,51 @@ def _draws(statement: Any, rng: np.random.Generator) -> Iterator[tuple[Draw, boo
         yield Draw(rng, Style.roaming(rng)), False
 
 
-def _fault(case: Case, statement: Any, draw: Draw, scenario: Any, real: Any, rng: Any) -> str:
+def _inputs(case: Case, draw: Draw, scenario: Any) -> dict[Term, Any]:
+    """An input takes the value of the attribute that holds it; of a bracket, the upper end."""
+    known = {each: _matrix(Bracket.of(_at(scenario, at)).high) for each, at in case.held.items()}
+    for name, entry in () if case.held else draw.inputs.items():
+        symbol = case.promise.inputs.get(f"F_{name}" if entry.kind == "psd" else name)
+        drawn = algebra.unit(entry.value) if entry.kind == "unit" else entry.value
+        known |= {symbol: _matrix(drawn)} if symbol else {}
+    return known
+
+
+def _fault(case: Case, known: Any, draw: Draw, scenario: Any, real: Any, rng: Any) -> str:
     """What differs, if anything does."""
     choices = {name: index for name, index in case.answers.items() if isinstance(name, str)}
     if any(draw.values.get(name) != index for name, index in choices.items()):
         return "no case applies"
-    known: dict[Term, Any] = {}
-    if has_promises(statement):
-        for name, symbol in case.held.items():
-            _bind(symbol, scenario, name, known)
-    else:
-        for name, entry in draw.inputs.items():
-            symbol = case.promise.inputs.get(f"F_{name}" if entry.kind == "psd" else name)
-            drawn = algebra.unit(entry.value) if entry.kind == "unit" else entry.value
-            known |= {symbol: _matrix(drawn)} if symbol else {}
     for symbol, array in list(known.items()):
         if symbol.real and np.iscomplexobj(array):
             return f"{symbol} is complex, and is promised to be real"
         for space, size in zip((symbol.rows, symbol.cols), array.shape, strict=True):
             if len(space) == 1 and space[0].op == "input":
                 known.setdefault(space[0], _matrix(size))
+    for symbol, array in list(known.items()):
+        if array.shape != (_length(symbol.rows, known), _length(symbol.cols, known)):
+            return f"{symbol} does not have the promised shape"
     if not all(_holds(each, known) for each in case.branches):
         return "no case applies"
     for each in case.promise.variables:
-        size = round(np.prod([value(size, known) for size in each.rows]))
-        known[each] = rng.standard_normal((size, 2)) @ [[1], [1j]]
+        known[each] = rng.standard_normal((_length(each.rows, known), 2)) @ [[1], [1j]]
     for each in (*case.promise.promised, *(law for _, law in case.promise.general.values())):
         if not _holds(each, known):
             return f"the promise {each} is not kept"
     traced = [*(side for each in case.given for side in each.args), *(s.column for s in case.sides)]
     traced += [each.column for each in case.made.values()]
-    real = [*real, *(getattr(scenario, name) for name in case.made)]
+    real = [*real, *(_at(scenario, place) for place in case.made)]
     for formula, side in zip(traced, real, strict=True):
         ends, found = Bracket.of(side), value(formula, known)
         low, high = _matrix(ends.low), _matrix(ends.high)
         expected = low if ends.low is ends.high else np.clip(found, low, high)
-        if found.shape != expected.shape or not _is_close(found, expected):
+        if found.shape != expected.shape or not _is_close(found, expected, formula, known):
             return f"the code does not compute the traced formula {formula}"
     return ""
 
 
-def _bind(symbol: Any, scenario: Any, name: str, known: dict[Term, Any]) -> None:
-    """An input takes the value of the attribute that holds it; of a bracket, the upper end."""
-    is_tuple = isinstance(symbol, tuple)
-    for index, each in enumerate(symbol if is_tuple else [symbol]):
-        if isinstance(each, Symbol) and each.term.op == "input":
-            held = getattr(scenario, name)
-            known[each.term] = _matrix(Bracket.of(held[index] if is_tuple else held).high)
+def _at(scenario: Any, place: Place) -> Any:
+    return reduce(getitem, place[1:], getattr(scenario, place[0]))
 
 
 def _matrix(array: Any) -> Any:
@@ -112,10 +115,26 @@ def _matrix(array: Any) -> Any:
     return array if array.ndim == 2 else array.reshape(-1, 1)
 
 
-def _is_close(left: Any, right: Any) -> bool:
-    return bool(abs(left - right).max() <= TOLERANCE * (0.1 + abs(right).max()))
+def _length(space: Space, known: dict[Term, Any]) -> int:
+    return round(np.prod([value(size, known) for size in space]))
+
+
+def _is_close(left: Any, right: Any, formula: Term, known: dict[Term, Any]) -> bool:
+    """Small arrays are compared on their own scale."""
+    arrays = (abs(known[each]).max() for each in parts([formula]) if each in known and each.rows)
+    floor = min(0.1, max(arrays, default=1))
+    return bool(abs(left - right).max() <= TOLERANCE * (floor + abs(right).max()))
 
 
 def _holds(relation: Term, known: dict[Term, Any]) -> bool:
     left, right = (value(side, known) for side in relation.args)
-    return _is_close(left, right) or (relation.op != "=" and left.item() < right.item())
+    is_below = relation.op != "=" and left.item() < right.item()
+    return is_below or _is_close(left, right, relation, known)
+
+
+def _is_met(relation: Term, known: dict[Term, Any]) -> bool:
+    """With no tolerance for an inequality, or a contradiction by a hair would prove anything."""
+    left, right = (value(side, known) for side in relation.args)
+    if relation.op == "=":
+        return bool(abs(left - right).max() <= ROUNDING * (1 + abs(right).max()))
+    return bool(left + ROUNDING * (1 + abs(left)) * (relation.op == "<") <= right)

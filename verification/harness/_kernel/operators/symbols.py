@@ -5,23 +5,22 @@ from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import reduce
-from math import isfinite, isqrt, sqrt, ulp
+from math import isfinite
 from numbers import Complex, Integral, Real
 from typing import Any, NoReturn
 
 import numpy as np
 
 from verification.harness import algebra
-from verification.harness._kernel.certificates import Doubt
+from verification.harness._kernel.following import as_meant, refusal
 from verification.harness._kernel.operators.terms import Space, Term, is_size, term
 
-LARGEST_DENOMINATOR = 100_000  # of a double that is read as a fraction, or as the root of one
 ZERO, ONE = term("number", "0"), term("number", "1")
 deciding: ContextVar[Callable[[Term], bool] | None] = ContextVar("deciding", default=None)
 
 
 def refuse(what: str) -> NoReturn:
-    raise Doubt(f"symbols of no size cannot follow {what}")
+    raise refusal(f"symbols of no size cannot follow {what}")
 
 
 class Opaque:
@@ -123,6 +122,10 @@ class Symbol(Opaque):
     def shape(self) -> tuple[Any, ...]:
         spaces = (self.column.rows, self.column.cols)[: self.ndim]
         return tuple(reduce(operator.mul, map(Symbol, space or [ONE])) for space in spaces)
+
+    @property
+    def size(self) -> Any:
+        return reduce(operator.mul, self.shape)
 
     @property
     def T(self) -> "Symbol":
@@ -233,7 +236,7 @@ for _method, _mirror in (("__ge__", "__le__"), ("__gt__", "__lt__")):
 
 
 def lifted(given: Any) -> Any:
-    """A constant as a symbol. A double that is p/q or √(p/q) but for rounding is read as that."""
+    """A constant as a symbol."""
     if isinstance(given, Opaque):
         return given
     if isinstance(given, np.ndarray) and given.ndim == 2 and given.size:
@@ -246,16 +249,10 @@ def lifted(given: Any) -> Any:
         return Symbol(term("i")) * given.imag + given.real
     if not isinstance(given, float) or not isfinite(given):
         refuse(f"a constant of the type {type(given).__name__}")
-    exact = Fraction(repr(float(given)))
-    simple, square = (each.limit_denominator(LARGEST_DENOMINATOR) for each in (exact, exact**2))
-    if float(simple) == given or len(f"{given:.12g}") >= len(repr(float(given))):
-        return Symbol(term("number", str(simple if float(simple) == given else exact)))
-    product = square.numerator * square.denominator
-    is_root = isqrt(product) ** 2 != product < LARGEST_DENOMINATOR**2
-    if is_root and abs(sqrt(square) - abs(given)) <= 2 * ulp(given):
-        root = Symbol(term("sqrt", term("number", str(square))))
-        return root if given > 0 else -root
-    return Symbol(term("number", str(exact)))
+    if (meant := as_meant(float(given))) is None:
+        return Symbol(term("rounded", repr(float(given)))) if given > 0 else -lifted(-given)
+    factor, square = (Symbol(term("number", str(each))) for each in meant)
+    return factor if meant[1] == 1 else square**0.5 if meant[0] == 1 else factor * square**0.5
 
 
 def _is_constant(given: Any) -> bool:
@@ -353,6 +350,9 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.linalg.eigvalsh: lambda a: _eigh(a)[0],
     np.linalg.svdvals: lambda a: _svd(a)[1],
     np.linalg.matrix_power: lambda a, k: reduce(operator.matmul, [a] * k),
+    np.linalg.multi_dot: lambda arrays: reduce(operator.matmul, arrays),
+    np.linalg.solve: lambda a, b: np.linalg.inv(a) @ b,
+    np.inner: lambda a, b: a @ b.T,
     np.linalg.inv: lambda a: _of_matrix("inverse", a),
     np.linalg.qr: lambda a: (_of_matrix("frame", a), Parts("R", {})),
     algebra.outer: lambda u, v=None: _outer(u, (u if v is None else v).conj()),

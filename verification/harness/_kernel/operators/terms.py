@@ -21,7 +21,7 @@ RELATIONS = ("≤", "<", "=")
 FLIPS = ("", "ᵀ", "¯", "*")  # in its index, 1 stands for transposing and 2 for conjugating
 _OPERATIONS = {  # by their arguments: T is a term and s a string
     "": "i",
-    "s": "number",
+    "s": "number rounded",
     "T": "unit trace real sqrt mat left right inverse projector frame width",
     "Ts": "flip norm eigenvalue eigenvector",
     "TT": "+ - * / @ min = ≤ <",
@@ -65,8 +65,8 @@ def term(op: str, *args: Any) -> Term:
     kinds = "".join("T" if isinstance(each, Term) else "s" for each in args)
     if op not in _OPERATIONS.get(kinds, "").split():
         raise Doubt(f"there is no operation `{op}` on {len(args)} such arguments")
-    if op in ("number", "i"):
-        return Term(op, args, real=op == "number")
+    if op in ("number", "rounded", "i"):
+        return Term(op, args, real=op != "i")
     a, b = args[0], args[-1]
     real = all(each.real for each in args if isinstance(each, Term))
     is_square = a.rows == a.cols
@@ -158,6 +158,7 @@ _MEANINGS: dict[str, Callable[..., Any]] = {
     **{"trace": np.trace, "real": np.real, "sqrt": algebra.sqrt, "unit": algebra.unit},
     **{"inverse": np.linalg.inv, "projector": algebra.projector, "min": np.minimum},
     "number": lambda text: float(Fraction(text)),
+    "rounded": float,
     "i": lambda: 1j,
     "eye": lambda *sizes: np.eye(prod(round(size.item()) for size in sizes)),
     "flip": lambda a, how: {"ᵀ": a.T, "¯": a.conj(), "*": a.conj().T}[how],

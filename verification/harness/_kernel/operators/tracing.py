@@ -10,11 +10,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from verification.harness._kernel.certificates import Doubt, Foreign
+from verification.harness._kernel.following import following
 from verification.harness._kernel.operators import symbols
 from verification.harness._kernel.operators.symbols import Opaque, Symbol, lifted, refuse, space_of
-from verification.harness._kernel.operators.terms import Term, named, parts, term
+from verification.harness._kernel.operators.terms import Term, is_size, named, parts, term
 
 Hints: TypeAlias = Iterator[Any]  # what the `hints` of a claim yield; see the prover
+Place: TypeAlias = tuple[Any, ...]  # the name of an attribute, then any indices into it
 MOST_CASES = 16
 PARTIAL = ("/", "sqrt", "unit", "inverse")  # operations that are not defined everywhere
 
@@ -58,11 +60,12 @@ class Promise(Opaque):
         return number
 
     def size(self, name: str, low: Any = 1, high: Any = inf) -> Any:
-        """Any size from `low` on. An upper limit counts only if it is itself a symbol."""
-        kind = "size" if isinstance(low, Symbol) or low >= 1 else "free"
-        size = self._input(name, kind, (), True)
-        self.promised += [relation(1, "≤", size)] * isinstance(low, Symbol)
-        return self._between(size, low, high if isinstance(high, Symbol) else inf)
+        """Any size from `low` on. An upper limit counts only if it grows with other sizes."""
+        size = self._input(name, "size" if is_size(lifted(low).term) else "free", (), True)
+        top = high.term if isinstance(high, Symbol) else symbols.ONE
+        top = top.args[0] if top.op == "-" and top.args[1].op == "number" else top
+        grows = is_size(top) and any(each.op == "input" for each in parts([top]))
+        return self._between(size, low, high if grows else inf)
 
     def uniform(self, name: str, low: Any = -inf, high: Any = inf) -> Any:
         kind = "free" if isinstance(low, Symbol) or low < 0 else "nonnegative"
@@ -123,8 +126,8 @@ class Case:
     answers: dict[Any, int] = field(default_factory=dict)  # to comparisons, and to choices by name
     promise: Any = None
     scenario: Any = None
-    held: dict[str, Any] = field(default_factory=dict)  # the attributes that promises set
-    made: dict[str, Symbol] = field(default_factory=dict)  # those of them that are formulas
+    held: dict[Term, Place] = field(default_factory=dict)  # the attribute that holds each input
+    made: dict[Place, Symbol] = field(default_factory=dict)  # all else that promises set
     given: list[Term] = field(default_factory=list)
     sides: list[Symbol] = field(default_factory=list)
     goals: list[Term] = field(default_factory=list)
@@ -188,9 +191,8 @@ def _follow(statement: Any, case: Case) -> None:
     if has_promises(statement):
         case.scenario = object.__new__(statement.scenario)
         case.scenario.promises(case.promise)
-        case.held = dict(vars(case.scenario))
-        held = {k: lifted(v) for k, v in case.held.items() if isinstance(v, Symbol | int | float)}
-        case.made = {name: each for name, each in held.items() if each.term.op != "input"}
+        for name, attribute in vars(case.scenario).items():
+            _hold(case, (name,), attribute)
     else:
         case.scenario = statement.scenario(case.promise)
     for hypothesis in statement.given.values():
@@ -202,6 +204,19 @@ def _follow(statement: Any, case: Case) -> None:
             case.goals += _loewner(left, right, case.promise)
         else:
             case.goals.append(relation(left, "=" if statement.is_identity else "≤", right))
+
+
+def _hold(case: Case, place: Place, attribute: Any) -> None:
+    """Whatever promises set is an assumption, so it must be one that can be printed and sampled."""
+    if attribute is None or isinstance(attribute, tuple | list):
+        for index, each in enumerate(attribute or ()):
+            _hold(case, (*place, index), each)
+    elif not isinstance(attribute, Symbol | int | float):
+        refuse(f"the promise that `{place[0]}` is a {type(attribute).__name__}")
+    elif (symbol := lifted(attribute)).term.op == "input" and symbol.term not in case.held:
+        case.held[symbol.term] = place
+    else:
+        case.made[place] = symbol
 
 
 def _exact(bracket: Any) -> Any:
@@ -220,20 +235,9 @@ def _loewner(left: Symbol, right: Symbol, promise: Promise) -> list[Term]:
 
 @contextmanager
 def on_symbols(decide: Callable[[Term], bool] | None = None) -> Iterator[None]:
-    """`np.eye` takes a size and no array, so no protocol of numpy's reaches it."""
-    originals = np.eye, np.identity
-
-    def following(original: Any) -> Any:
-        def eye(*args: Any, **options: Any) -> Any:
-            is_plain = len(args) == 1 and not options and isinstance(args[0], Symbol)
-            return symbols.eye(*args) if is_plain else original(*args, **options)
-
-        return eye
-
     token = symbols.deciding.set(decide or (lambda _: refuse("a branch in a hint")))
-    np.eye, np.identity = map(following, originals)
     try:
-        yield
+        with following(Symbol, {"eye": symbols.eye, "identity": symbols.eye}):
+            yield
     finally:
-        np.eye, np.identity = originals
         symbols.deciding.reset(token)
