@@ -121,8 +121,8 @@ def _length(space: Space, known: dict[Term, Any]) -> int:
 
 def _is_close(left: Any, right: Any, formula: Term, known: dict[Term, Any]) -> bool:
     """Small arrays are compared on their own scale."""
-    arrays = (abs(known[each]).max() for each in parts([formula]) if each in known and each.rows)
-    floor = min(0.1, max(arrays, default=1))
+    arrays = (known[each] for each in parts([formula]) if each.op == "input" and each.rows)
+    floor = min([0.1, *(abs(array).max() for array in arrays if abs(array).max() > ROUNDING)])
     return bool(abs(left - right).max() <= TOLERANCE * (floor + abs(right).max()))
 
 
