@@ -34,7 +34,7 @@ from verification.harness import (
     verify,
 )
 from verification.harness._checks import proving, refuting
-from verification.harness._kernel import confirmation, means, proofs
+from verification.harness._kernel import confirmation, derivations, means, proofs, smt
 from verification.harness._kernel.certificates import CertifiedProof, Doubt, as_record
 from verification.harness._kernel.counterexamples import refute
 from verification.selfcheck.false_proofs import UNSUSPECTING
@@ -52,6 +52,7 @@ def on(low, high, sides, kind=Inequality, **options):
         (lambda g: abs(g[0] + 1j * g[1]) ** 4 / 3, True),
         (lambda g: np.linalg.norm(g) ** 2 * np.outer(g, g.conj()), True),
         (lambda g: g[0] ** 3 * g[1] ** 3, False),
+        (lambda g: np.array([g[0], g[1] ** 6]), False),
         (lambda g: abs(g[0]) ** 6, False),
         (lambda g: abs(g[0]), False),
         (lambda g: abs(g[0]) ** 3, False),
@@ -95,6 +96,11 @@ def test_kinks_and_far_tails_are_sampled(finding, integrand, mean, verdict):
 )
 def test_what_rounding_may_explain_is_no_counterexample(check, x):
     assert refute(check, {"x": x}) is None
+
+
+def test_a_hypothesis_that_misses_by_little_does_not_confirm():
+    check = on(0, 1, lambda x: (1, 0), given={"x ≤ 0": lambda x: at_most(x, 0)})
+    assert not confirmation.confirm(check.evaluate, {"x": 1e-45}).violated
 
 
 def test_sides_that_are_tiny_but_not_in_doubt_are_compared():
@@ -222,6 +228,31 @@ def test_only_a_proof_for_all_sizes_is_called_one(finding, sides, grounds):
     assert bool(found.unproved) == (grounds == "sampling")
 
 
+def test_a_solver_that_gives_up_proves_nothing(monkeypatch):
+    monkeypatch.setattr(smt, "solve", lambda _: smt.Answer("unknown", {}))
+    with pytest.raises(Doubt, match="reached its limits"):
+        proofs.prove(on(0, 1, lambda x: (x, 1)), "scalars", {"sizes": "any"})
+
+
+def test_a_branch_that_cannot_be_taken_costs_no_proof():
+    given = {"x = 1/2": lambda x: at_most(abs(x - 0.5), 0)}
+    check = on(0, 1, lambda x: (9 if x > 0.7 else x, 0.6), given=given)
+    assert proofs.prove(check, "scalars", {"sizes": "any"}).extent == "proof"
+
+
+@pytest.mark.parametrize(("jump", "is_shown"), [(0.1, True), (1e-8, False)])
+def test_a_large_failure_at_one_point_is_no_rounding(jump, is_shown):
+    check = on(0, 1, lambda x: (1 + jump * (float(x) == 0.5), 1))
+    found = refuting.examine(check, {"x": 0.5}, "")
+    assert (found is not None and found.suspect.values == {"x": 0.5}) == is_shown
+
+
+def test_a_witness_in_doubt_does_not_hide_one_that_stands():
+    check = on(0, 1, lambda x: (1 + (float(x) if x < 0.5 else x), 1))
+    rows = [{"witness": {"x": x}, "excess": 0.1, "gap": 1 - x} for x in (0.25, 0.75)]
+    assert refuting.settle(check, rows, budget=0).counterexample.values == {"x": 0.75}
+
+
 def test_a_claim_holds_on_its_weakest_grounds_and_fails_on_its_strongest(finding):
     proved, sampled = on(0, 1, lambda x: (x, 1)), on(0, 1, lambda x: (math.erf(x), 1))
     assert finding(proved, proved).grounds == "proof"
@@ -315,6 +346,17 @@ def test_a_derivation_needs_premises_that_hold_about_its_quantity(claims, words)
     found = verify(claims)["derived"]
     assert (found.verdict, found.proof) == ("inconclusive", None)
     assert words in found.reason
+
+
+def test_the_kernel_checks_a_derivation_and_its_ray_itself():
+    true, false = (derived(0.5, power).claims[-1].checks[0] for power in (0.4, 0.6))
+    (stored,) = true.assess(None, None, None).proof.certificates
+    assert derivations.derive(true, stored["certificate"]).extent == "derivation"
+    with pytest.raises(Doubt, match="does not show"):
+        derivations.derive(false, stored["certificate"])
+    for name, value in {"C1": ["0", "0"], "n": ["0", "-1"]}.items():
+        with pytest.raises(Doubt, match="does not meet"):
+            derivations.derive(true, {"ray": stored["certificate"]["ray"] | {name: value}})
 
 
 def test_a_derivation_that_runs_alone_has_its_premises_checked():
