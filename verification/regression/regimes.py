@@ -93,7 +93,7 @@ class _DoubtfulRegime(Regime):
         if trial % 3 == 1:
             return random_problem(rng, **model, snr=0.6)
         # Each column is nearly the one before, delayed. Two channels hide that the basis misses 1%.
-        p = random_problem(rng, **model | {"M": 2}, snr=snr)
+        p = random_problem(rng, M=2, K=self.K, D=self.D, L=self.L, snr=snr)
         first = p.Phi[..., 0] * (np.arange(self.K) <= self.K - self.D)
         delays = np.stack([np.roll(first, lag, axis=1) for lag in range(self.D)], axis=-1)
         missed = 0.01 * p.h.std() * white(rng, *p.h.shape)
