@@ -24,20 +24,19 @@ def scripts():
     return [(id, script) for id, found in proofs for script in found.smtlib.split("(reset)\n")]
 
 
-def test_cvc5_confirms_every_linear_proof():
-    linear = [(id, script) for id, script in scripts() if "(set-logic QF_LRA)" in script]
-    assert linear
-    assert [id for id, script in linear if second_solver.answers(script) != ["unsat"]] == []
+def test_cvc5_confirms_every_linear_proof(monkeypatch):
+    monkeypatch.setattr(second_solver, "SECONDS", 60)
+    linear = [script for _, script in scripts() if "(set-logic QF_LRA)" in script]
+    assert set(second_solver.answers(linear)) == {"unsat"}
 
 
 def test_cvc5_contradicts_no_proof_and_can_disagree(monkeypatch):
-    monkeypatch.setattr(second_solver, "MILLISECONDS", 100)
-    nonlinear = [(id, script) for id, script in scripts() if "(set-logic QF_NRA)" in script]
-    said = [(id, *second_solver.answers(script)) for id, script in nonlinear]
-    assert [id for id, answer in said if answer == "sat"] == []
-    assert any(answer == "unsat" for _, answer in said)
-    script = "(set-logic QF_LRA)(declare-const x Real)(assert (< 0 x))(check-sat)"
-    assert second_solver.answers(script) == ["sat"]
+    monkeypatch.setattr(second_solver, "SECONDS", 0.2)
+    nonlinear = [script for _, script in scripts() if "(set-logic QF_NRA)" in script]
+    assert {"unsat"} <= set(second_solver.answers(nonlinear)) <= {"unsat", "unknown"}
+    monkeypatch.undo()
+    false = "(set-logic QF_LRA)(declare-const x Real)(assert (< 0 x))(check-sat)"
+    assert [*second_solver.answers([false])] == ["sat"]
 
 
 @pytest.mark.parametrize("kind", ["premises", "suppliers"])

@@ -67,12 +67,14 @@ def _files(names: tuple[str, ...], arguments: argparse.Namespace) -> list[Path]:
 
 
 def _second_opinions(proofs: list[dict[str, Any]]) -> dict[str, str]:
-    said = {entry["id"]: set(second_solver.answers(entry["proof"]["smtlib"])) for entry in proofs}
-    worst = {
-        id: min(answers, key=["sat", "unknown", "unsat"].index)
-        for id, answers in said.items()
-        if answers
-    }
+    scripts = [
+        (entry["id"], script)
+        for entry in proofs
+        for script in filter(None, entry["proof"]["smtlib"].split("(reset)\n"))
+    ]
+    worst: dict[str, str] = {}
+    for (id, _), answer in zip(scripts, second_solver.answers(s for _, s in scripts), strict=True):
+        worst[id] = min(answer, worst.get(id, answer), key=["sat", "unknown", "unsat"].index)
     counts = Counter(worst.values())
     print(f"Of {len(worst)} proofs that use z3, cvc5 confirms {counts['unsat']}.")
     if counts["unknown"]:

@@ -17,10 +17,12 @@ What the kernel trusts:
    it does not set out to deceive: tests of types are refused by name, not made impossible.
 4. That a constant which the code was given in doubles, such as 1 / 3, is right to about 13 digits,
    and that its arrays of whole numbers do not overflow, unless they come from `np.arange`.
+   The provers for all sizes read a constant as the simple fraction or root that it rounds.
 5. That a gap which is the same in doubles of any rounding, at 50 digits, and at 70 with all rounded
    numbers moved, is no rounding error. A counterexample is not enclosed in intervals.
 6. Stroud's rule for Gaussian means of polynomials of degree 5 (`means`), and Hoffman's bound for
    orders of magnitude (`magnitudes`).
-7. The rules for operators and for indices, which those checkers list.
+7. The rules for operators and for indices, which those checkers list, and what a scenario
+   promises of its inputs. Promises are sampled, and printed as hypotheses of the proof.
 8. In a derivation, how the cited quantities combine. The proof's scope prints that reading.
 """
