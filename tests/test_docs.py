@@ -44,11 +44,10 @@ def blocks(page):
 def patch(diff):
     header, body = diff.split("\n", 1)
     file = Path(header.removeprefix("--- "))
-    for hunk in body.split("@@\n"):
-        lines, text = hunk.splitlines(keepends=True), file.read_text("utf-8")
-        old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
-        assert text.count(old) == 1, old
-        file.write_text(text.replace(old, new), "utf-8")
+    lines, text = body.splitlines(keepends=True), file.read_text("utf-8")
+    old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+    assert text.count(old) == 1, old
+    file.write_text(text.replace(old, new), "utf-8")
 
 
 def only_parse(arguments):
@@ -76,7 +75,7 @@ def follow(tmp_path, monkeypatch, capsys):
     def following(page):
         names, output = {"__name__": "manual"}, ""
         for language, body in blocks(page):
-            if file := re.match(r"[#%] ([\w/]+\.\w+)\n", body):
+            if file := re.match(r"[#%] (?:Add to )?([\w/]+\.\w+)\n", body):
                 with Path(file[1]).open("a", encoding="utf-8") as saved:
                     saved.write(body)
             elif language == "python":
@@ -129,6 +128,7 @@ def test_the_tutorial_ends_with_a_note(follow):
     assert reference.verdicts(Path("review/verdicts.json"))["lem:direction"] == "refuted"
     note = (report / "note.tex").read_text("utf-8")
     assert all(part in note for part in ("perturbed product", "Thank you", r"v = -\epsilon u"))
+    assert r"\$" not in note + (report / "errata.md").read_text("utf-8")
     for file in (file for file in report.rglob("*.*") if file.suffix != ".sqlite"):
         assert not re.search("(?i)deconvolution|Romberg", file.read_text("utf-8"))
     if shutil.which("pdflatex"):

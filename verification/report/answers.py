@@ -37,7 +37,7 @@ def answers(view: View, *, in_full: bool = False) -> list[Section]:
     questions = {
         "What is false?": _false(view, most),
         "What is proved?": _proved(view),
-        "What is only sampled?": _sampled(view),
+        "What is tested but not proved?": _sampled(view),
         "What is open?": _open(view, most),
     }
     return [Section(title, blocks, kind="answer") for title, blocks in questions.items()]
@@ -74,13 +74,15 @@ def _false(view: View, most: int | None) -> list[Block]:
     items = _naming(view, "False as stated", view.false_statements())
     resting = [s for s in view.statements if outcome(s) != "refuted" and view.flaws(s, "broken")]
     items += _naming(view, "Resting on a false claim that nothing repairs", resting)
-    items += [[errata.link(each), ". ", each["title"]] for each in view.findings[:most]]
-    if more := len(view.findings[most:]) * bool(most):
+    named = {statement["id"] for statement in view.false_statements()}
+    findings = [each for each in view.findings if each["summary"] or each["id"] not in named]
+    items += [[errata.link(each), ". ", each["title"]] for each in findings[:most]]
+    if more := len(findings[most:]) * bool(most):
         items.append(Link(f"The report has {counted(more, 'more finding')}.", "errata"))
     failed = [claim for claim in view.claims if is_ours(claim) and outcome(claim) == "refuted"]
     items += _naming(view, "Refuted among our own claims, so no errata", failed)
-    found = errata.count(view)
-    return filled(_lead(found or "This run found no erratum", "."), Bullets(items))
+    found = errata.count(view) or ("Nothing in the paper" if items else "Nothing was refuted")
+    return filled(_lead(found, "."), Bullets(items))
 
 
 def _proved(view: View) -> list[Block]:
@@ -132,7 +134,7 @@ def main_theorems(view: View) -> Section:
     main = [statement for statement in view.statements if statement["headline"]]
     chains = [view.chains[claim["id"]] for claim in main if claim["id"] in view.chains]
     states = Counter(chain["status"] for chain in chains)
-    lead: list[Text] = [_verdict_counts(main)]
+    lead: list[Text] = [f"Of {counted(len(main), 'theorem')}, ", _verdict_counts(main)]
     if states:
         lead += [". Their proofs: ", listed([f"{n} {state}" for state, n in states.items()])]
     rows: list[list[Text]] = [

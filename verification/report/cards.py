@@ -25,6 +25,7 @@ from verification.report.view import View, basis, grounds, is_study, outcome, re
 from verification.report.wording import counted, joined, listed, number, prose, share
 
 SEARCH_ENDS = {"climbing": "; still climbing", "equality": "; a case of equality"}
+NORMS = "Of a matrix, ‖·‖ is the spectral norm, ‖·‖_F the Frobenius and ‖·‖_S1 the nuclear norm."
 
 
 def place(claim: Entry) -> Text:
@@ -75,13 +76,19 @@ def statement(claim: Entry) -> list[Block]:
 
 def verdict(claim: Entry) -> Text:
     was = f" (was {claim['verdict']})" * bool(claim.get("stale"))
-    return [Mark(outcome(claim)), was, " · ", claim["reason"]]
+    reason = claim["reason"]
+    if grounds(claim) == "proof":  # the limits of a search no longer matter
+        tried = claim.get("searched", {}).get("inputs", claim["trials"])
+        reason = f"It is proved. As a guard, it was also tested on {counted(tried, 'input')}."
+    return [Mark(outcome(claim)), was, " · ", reason]
 
 
 def result(claim: Entry) -> Facts:
     trials = counted(claim["trials"], "trial")
+    if "searched" in claim:
+        trials = counted(claim["searched"]["inputs"], "input")
     if (met := claim.get("hypotheses_met")) is not None and met < 1:
-        trials += f"; {share(met)} of the random ones met the hypotheses"
+        trials += f"; {share(met)} of the random ones were within its domain and hypotheses"
     ratio = "" if claim.get("worst_ratio") is None else number(claim["worst_ratio"])
     if claim.get("sharp_constant") is not None:
         printed, sharp = (number(claim[f"{kind}_constant"]) for kind in ("printed", "sharp"))
@@ -113,6 +120,7 @@ def proof(claim: Entry) -> list[Block]:
         Paragraph([Strong(name), f" By {found['method']}. {found['scope']}"]),
         Facts(facts),
         Bullets(found.get("steps", []), numbered=True),
+        Paragraph(NORMS * any("‖_" in step for step in found.get("steps", []))),
         *introduced("The rules used:", Bullets(found.get("rules", []))),
     )
 
@@ -184,14 +192,15 @@ def counterexample(example: Entry | None) -> list[Block]:
     hypotheses = [
         "{text}:  {left} {relation} {right}".format_map(met) for met in example["hypotheses"]
     ]
-    claim = example["link"].capitalize() or "The claim"
+    claim = f"The claim ({example['link']})" if example["link"] else "The claim"
+    left, right = ("v* left v", "v* right v") if "along v" in claim else ("left", "right")
     parts: list[tuple[Text, list[str]]] = [
         ([Strong("Counterexample."), " Take"], _packed(example["inputs"]) or ["no input"]),
         ("which gives", _packed(example["derived"])),
         ("The hypotheses are met:", hypotheses),
         (
-            f"{claim} says left {example['relation']} right, but at {example['digits']} digits",
-            [f"left  = {example['left']}", f"right = {example['right']}"],
+            f"{claim} says {left} {example['relation']} {right}, but at {example['digits']} digits",
+            [f"{left}  = {example['left']}", f"{right} = {example['right']}"],
         ),
     ]
     return [block for lead, lines in parts if lines for block in (Paragraph(lead), Listing(lines))]

@@ -159,7 +159,7 @@ def _finding(view: View, finding: Entry) -> Section:
     texts = {"argument": "Why it fails", "repair": "Repair", "effect": "Effect on the main results"}
     facts = {name: joined(paragraphs(finding.get(key, "")), " ") for key, name in texts.items()}
     blocks = filled(
-        Paragraph(finding["summary"]),
+        Paragraph(prose(finding["summary"])),
         Facts({"Where": places(view, finding), "Used in the proof of": users, **facts}),
         *(Section(reference(claim), _refutation(view, claim)) for claim in claims),
     )

@@ -133,7 +133,7 @@ def _finding(view: View, finding: Entry) -> Iterator[str]:
     printed = [c for c in claims if c["role"] == "statement" and not c.get("paraphrase")]
     shown = [c for c in claims if not argument or c is claims[0] or c in printed]
     title = typeset(f"{errata.link(finding).text}. {finding['title']}")
-    yield rf"\subsection*{{{title}}}{typeset(finding['summary'])}"
+    yield rf"\subsection*{{{title}}}{typeset(prose(finding['summary']))}"
     for claim in shown:
         wording = "In our words" if claim.get("paraphrase") else "As printed"
         yield _claim(_labelled(wording, [errata.location(view, claim), "."]), claim)

@@ -14,7 +14,7 @@ from verification.harness._results import merge
 from verification.report import write_report
 
 DOCUMENTS = ("index.html", "report.md", "errata.md")
-QUESTIONS = ["What is false?", "What is proved?", "What is only sampled?", "What is open?"]
+QUESTIONS = ["What is false?", "What is proved?", "What is tested but not proved?", "What is open?"]
 REFERENCE = Path(__file__).parents[3] / "reports" / "verification"
 
 

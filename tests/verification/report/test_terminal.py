@@ -97,3 +97,24 @@ def test_markup_stays_text_on_a_colour_terminal(awkward, capsys, monkeypatch):
 def test_a_table_without_rows_still_shows_its_note(capsys):
     print_table({"title": "Misses", "columns": ["Claim"], "rows": [], "note": "All 3 are found."})
     assert "Misses: none. All 3 are found." in capsys.readouterr().out
+
+
+def test_a_proved_claim_is_not_shown_with_the_doubts_of_a_search(only, capsys):
+    claim = only("roomy")["claims"][0]
+    proof = {"method": "rules", "scope": "", "steps": ["‖A‖ ≤ ‖A‖_F"]}
+    claim |= {"grounds": "proof", "proof": proof, "reason": "A violation may lie beyond."}
+    print_claim(claim | {"searched": {"inputs": 1234}}, everything=False)
+    text = capsys.readouterr().out
+    assert "beyond" not in text
+    assert text.count("1,234 inputs") == 2
+    assert "the Frobenius" in text
+
+
+def test_a_false_statement_without_a_described_finding_is_named_once(only, capsys):
+    results = only("roomy")
+    results["claims"][0] |= {"verdict": "refuted", "grounds": "statistics"}
+    del results["statements"]
+    print_summary(results, everything=False)
+    text = capsys.readouterr().out
+    assert "False as stated" in text
+    assert "F1" not in text

@@ -92,7 +92,8 @@ class Catalogue:
         near = difflib.get_close_matches(pattern, names, n=4, cutoff=0.55)
         near += [name for name in names if pattern.lower() in name.lower() and name not in near]
         hint = f"Did you mean {', '.join(near[:6])}? " if near else ""
-        return UsageError(f"no claim matches {pattern!r}. {hint}The list command shows them all.")
+        advice = "The list command shows them all. Your own claims need --claims FILE.py."
+        return UsageError(f"no claim matches {pattern!r}. {hint}{advice}")
 
 
 def _names(claim: Claim) -> list[str]:
