@@ -137,7 +137,7 @@ def suspect(claim: Entry) -> list[Block]:
 def remedy(view: View, claim: Entry) -> Text:
     """Why a claim is open, and the command that might settle it."""
     causes = {"stale": "Its claim or its code has changed.", "error": f"Crashed: {claim['reason']}"}
-    cause = causes.get(outcome(claim), claim["reason"]).rstrip(".")
+    cause = (causes.get(outcome(claim)) or claim["reason"]).rstrip(".")
     if outcome(claim) in ("inconclusive", "not reproduced") and view.is_exhausted(claim):
         return [cause, ". No larger profile is left to try."]
     needs_mending = outcome(claim) == "error" or "suspect" in claim
