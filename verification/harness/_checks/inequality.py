@@ -23,7 +23,7 @@ MOST_UNDECIDED = 0.5  # share of trials that a bracket may leave open in a claim
 MOST_KEPT = 256  # numbers in the inputs that a search keeps of its worst ratio
 EXTENSION = 400  # work for a search that is still climbing, for each of its `steps`
 ALLOWANCES = (  # work, by profile
-    {"draws": 2.5e5, "walks": 1.5e5, "restarts": 4e5},
+    {"draws": 2e5, "walks": 1e5, "restarts": 2.5e5},
     {"draws": 8e6, "walks": 1.6e7, "restarts": 6e6, "evolution": 2e6},
 )
 MOST_STEPS = (5, 70)  # the evaluations of each at most, in units of `steps`
@@ -258,7 +258,7 @@ def _remarks(search: Ending | None, rows: Sequence[Row]) -> str:
     if search == "climbing":
         remarks.append(" It was still climbing as its steps ran out; raise `effort` or `steps`.")
     elif climbing:
-        remarks.append(f" Searches still climbing lower down as their steps ran out: {climbing}.")
+        remarks.append(f" Searches that ran out of `steps` at a lower ratio: {climbing}.")
     return "".join(remarks) + unused_examples(rows)
 
 

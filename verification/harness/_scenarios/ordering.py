@@ -26,7 +26,9 @@ def closest(order: Order, left: Any, right: Any) -> Closest:
 def _entry(left: Array, right: Array) -> Closest:
     left, right = np.broadcast_arrays(left, right)
     if np.iscomplexobj(left) or np.iscomplexobj(right):
-        raise TypeError("the sides of an inequality must be real numbers; use `real` or `abs`")
+        raise TypeError(
+            "the sides must be real numbers; take `.real` or abs(...) of a complex side"
+        )
     low, high = (np.minimum(np.maximum(side, -1e300), 1e300) for side in (left, right))
     sizes = abs(low) + abs(high)
     excess = (low - high) / (sizes + 1e-7 * min(1, np.max(sizes) or 1))

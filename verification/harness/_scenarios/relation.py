@@ -126,7 +126,9 @@ def _side(value: Any) -> Bracket:
     for end in (bracket.low, bracket.high):
         if np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_"):
             remedy = (
-                'give order="entrywise" or "loewner"' if np.ndim(end) else "use `real` or `abs`"
+                'give order="entrywise" or "loewner"'
+                if np.ndim(end)
+                else "take `.real` or abs(...) of a complex side"
             )
             raise TypeError(f"the sides of an inequality must be real numbers; {remedy}")
         if end != end:
