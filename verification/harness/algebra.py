@@ -63,6 +63,8 @@ def sqrt(values: Array) -> Array:
     """The root of non-negative numbers; a negative rounding error counts as zero."""
     if getattr(values, "is_symbolic", False):
         return np.sqrt(values)
+    if isinstance(values, float) and values >= 0 and not is_precise():  # most of a search's calls
+        return np.sqrt(values)
     if np.any(values < -negligible()):
         raise Undefined("square root of a negative number")
     return _root(values * (values > 0))
