@@ -1,6 +1,7 @@
 """What the tail bounds of Section VIII and Appendix G share: rates, sweeps and one trial."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -67,7 +68,8 @@ LAWS = [
 ]
 ECHOES = [
     written("K", 16, 512, lambda K: at(K=K, source="chirp", noise="echo")),
-    written("M", 8, 128, at(source="chirp", noise="echo")),
+    # Its ratio rises a little, and a longer sweep costs minutes, so it starts with more trials.
+    replace(written("M", 8, 128, at(source="chirp", noise="echo")), trials=(64,)),
 ]
 # The rays start at D < M, and come late to where the term √(D/M) leads.
 FEW_CHANNELS = written(
