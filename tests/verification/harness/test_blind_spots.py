@@ -77,6 +77,13 @@ def test_a_constant_in_a_hypothesis_is_tried_at_the_limit_of_the_sampler(finding
     assert finding(check, profile="standard").needs[0].status == "needed"
 
 
+def test_an_edge_inside_a_dropped_hypothesis_does_not_test_it(finding):
+    over = replace(space(n=40, d=4), limits={"d ≤ n": lambda t: at_most(t.d, t.n)})
+    given = {"n ≥ 2": lambda t: at_most(2, t.n)}
+    check = rate(lambda n, d: 1 / n, lambda t: 1 / t.n, over, given=given)
+    assert finding(check, profile="standard").needs[0].status == "untested"
+
+
 def test_a_minimum_is_found_in_the_middle_of_the_cone(finding):
     found = finding(rate(lambda m, n: min(m, n) ** 0.5, lambda t: 1, space(m=4, n=4)))
     assert found.verdict == "refuted"

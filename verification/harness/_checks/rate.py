@@ -23,7 +23,7 @@ from verification.harness._rates.legs import LOOKS, MOST_LENGTHENINGS, Leg, Look
 from verification.harness._rates.legs import MOST_DOUBLINGS as MOST_DOUBLINGS
 from verification.harness._rates.orders import implied
 from verification.harness._rates.saturation import Saturation, saturation
-from verification.harness._rates.space import Direction, Hypotheses, Space
+from verification.harness._rates.space import Direction, Hypotheses, Space, excesses
 from verification.harness._rates.sweeps import DEARER, Path, Ray, Sweep, Written
 from verification.harness._rates.tails import Reading, Tail, tail_study
 from verification.harness._scenarios.draw import Values
@@ -107,9 +107,15 @@ class Rate:
         ]
         if self.beyond is None:
             return edges
-        known = {edge.text for _, edge in self.beyond.edges}
-        is_new = self.given.keys() != self.beyond.given.keys()
-        return [(r, e) for r, e in edges if r in self.rays or (is_new and e.text not in known)]
+        space, weaker = self.over, self.beyond.given
+        start = space.inside({**space.start, **space.at}, self.given)
+
+        def is_new(edge: blind_spots.Edge) -> bool:
+            """Whether it lies outside the hypotheses of the weaker rate."""
+            point = space.values(edge.onto(start, space, self.given))
+            return max(excesses(weaker, point), default=0) > 0
+
+        return [(ray, edge) for ray, edge in edges if ray in self.rays or is_new(edge)]
 
     @cached_property
     def _middles(self) -> list[Direction]:
