@@ -27,7 +27,8 @@ def test_trials_are_reused_and_extended_but_not_across_seeds_or_edits(project):
         assert project.marks == total
     project.file.write_text(project.file.read_text().replace("gamma(20)", "gamma(40)"))
     project.run("mean")
-    assert (project.marks, project.results["claims"][0]["verdict"]) == (210, "refuted")
+    probes = 3  # before a rejection, to see that the trials are independent
+    assert (project.marks - probes, project.results["claims"][0]["verdict"]) == (210, "refuted")
 
 
 def test_editing_an_imported_neighbour_discards_the_trials(project):
@@ -59,7 +60,7 @@ def test_a_full_disk_is_named_and_the_run_resumes(project, undisturbed, capsys, 
 
     def cramped(*arguments, **options):
         connection = connect(*arguments, **options)
-        connection.execute("PRAGMA max_page_count = 8")
+        connection.execute("PRAGMA max_page_count = 6")
         return connection
 
     with monkeypatch.context() as patch:

@@ -30,7 +30,7 @@ SLACK = 1e-5  # of an exponent
 
 def middles(space: Space, bound: Formula, given: Hypotheses) -> dict[Direction, float]:
     """For each term, a ray on which it leads and every axis moves, with the bound's exponent."""
-    found = {}
+    found: dict[Direction, float] = {}
     for terms, bounded, rows in space.cases(bound, given):
         for term in map(space.order, terms):
             cone = [row[:-1] for row in rows if term.along(row[:-1]) > row[-1] - SLACK]
@@ -43,7 +43,7 @@ def middles(space: Space, bound: Formula, given: Hypotheses) -> dict[Direction, 
 def _centre(space: Space, cone: NDArray) -> NDArray | None:
     """The mixture of the rays whose slowest axis is fastest, and otherwise the slowest."""
     speeds = abs(cone.T)
-    wanted = speeds[speeds.any(axis=1) & [axis not in space.free for axis in space.start]]
+    wanted = speeds[speeds.any(axis=1) & np.array([axis not in space.free for axis in space.start])]
     capped = speeds[space.is_size] if speeds[space.is_size].any() else speeds
     if len(wanted) < 2:
         return None
@@ -94,7 +94,8 @@ def _edge(
     text: str, comparison: Formula, ray: Direction, space: Space, given: Hypotheses
 ) -> Iterator[tuple[Direction, Edge]]:
     """Nothing, if the ray runs along this edge already, or another hypothesis is in the way."""
-    origin, options = space.inside({**space.start, **space.at}, given), []
+    origin = space.inside({**space.start, **space.at}, given)
+    options: list[Any] = []
     for axis, speed in zip(space.start, ray, strict=True):
         for edge in (Edge(text, comparison, axis, sign) for sign in space.signs(axis)):
             if abs(edge.excess(space.along(origin, ray, 3), space)) < 1e-6:

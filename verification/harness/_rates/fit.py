@@ -116,9 +116,9 @@ class Fit:
         lower = [at.low / at.terms[fastest] for at in data]
         self.lower = self._quantiles(lower)
         # The typical ratio scatters less, and no narrowing of the law hides its growth.
-        is_positive = all((ratio > 0).all() for ratio in lower)
+        has_logarithms = all((ratio > 0).all() for ratio in lower)
         self.typical = (
-            Trend(self.positions, list(map(np.log, lower))) if is_positive else self.lower
+            Trend(self.positions, list(map(np.log, lower))) if has_logarithms else self.lower
         )
         self.upper: Trend | None = None
         if yardstick == fastest and all(np.array_equal(at.low, at.high) for at in data):

@@ -78,7 +78,8 @@ def _by_levels(
     """Weighted draws. Each level keeps the worst of the last, and moves them among the worst."""
     size, kept = len(draws), len(draws) // KEPT
     sample: list[_Draw] = []
-    weights, reached, steps = [], 1.0, [0.6, 0.6]
+    weights: list[float] = []
+    reached, steps = 1.0, [0.6, 0.6]
     while True:
         draws = sorted(draws, key=lambda draw: draw.rank, reverse=True)
         weight = reached / (size + 1)

@@ -97,7 +97,7 @@ class Steered(np.random.Generator):
         order = np.argsort(self._next(np.shape(x)[axis] if axis else len(x)))
         x[:] = np.take(x, order, axis) if isinstance(x, np.ndarray) else [x[i] for i in order]
 
-    def choice(
+    def choice(  # type: ignore[override]
         self, a: Any, size: Any = None, replace: bool = True, p: Any = None, **options: Any
     ) -> Any:
         if replace or p is not None:  # numpy then calls the methods above

@@ -157,8 +157,10 @@ class TailFit:
             point = {name: value for name, value in sample.point.items() if name != "_tail"}
             ends, terms = np.array([sample.low, sample.high]), sample.terms.T
             far = ends[..., -1] / allowed
-            to_bound.append(Observed(point, *far * terms.sum(axis=0), terms, 1))
-            to_bulk.append(Observed(point, *far / ends[..., 0], np.ones((1, len(sample))), 1))
+            low, high = far * terms.sum(axis=0)
+            to_bound.append(Observed(point, low, high, terms, 1))
+            low, high = far / ends[..., 0]
+            to_bulk.append(Observed(point, low, high, np.ones((1, len(sample))), 1))
         self.fit, self.bulk = (Fit(axis, note, data, allowance) for data in (to_bound, to_bulk))
         self.doubt = self.bulk.doubt and self.fit.doubt
         self.exceeds = self.fit.exceeds and self.bulk.exceeds
