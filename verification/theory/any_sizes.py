@@ -22,4 +22,5 @@ class AnySizes:
         """A number is drawn when first used, so a counterexample names only those that matter."""
         if name not in _RANGES:
             raise AttributeError(name)
-        return vars(self).setdefault(name, self._draw.scale(NAMES.get(name, name), *_RANGES[name]))
+        setattr(self, name, value := self._draw.scale(NAMES.get(name, name), *_RANGES[name]))
+        return value
