@@ -6,6 +6,7 @@ import pickle
 import re
 import subprocess
 import sys
+from enum import EnumType
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -62,7 +63,7 @@ def is_kept(name, released):
         found = resolve_name(name)
     except (ImportError, AttributeError):
         return False
-    if not released:
+    if not released or isinstance(found, EnumType):  # Python itself changes how those are called
         return True
     now = inspect.signature(found).parameters
     positional = [word for word in released.split() if word[0] != "*"]

@@ -163,7 +163,7 @@ def _values_of(terms: Sequence[Term], values: Values) -> Iterator[complex]:
     known = cache(lambda symbol: symbol.value(values))
     root = cache(lambda root: np.sqrt(sum(_values_of(root.square, values), 0j)))
     for term in terms:
-        operands: list[Any] = [float(term.weight.at(known)), []]
+        operands: list[Any] = [float(1.0 * term.weight.at(known)), []]
         for table, indices in (_table(f, known) for f in term.factors):
             operands += [table, [*map(term.over.index, indices)]]
         is_long = prod(index.length.at(known) for index in term.over) > 20_000
