@@ -6,12 +6,13 @@ import pickle
 import re
 import subprocess
 import sys
-from enum import EnumType
+from enum import Enum
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
+from numpy import ndarray
 
 from verification.claims import catalogue
 from verification.harness import Verdict
@@ -63,7 +64,8 @@ def is_kept(name, released):
         found = resolve_name(name)
     except (ImportError, AttributeError):
         return False
-    if not released or isinstance(found, EnumType):  # Python itself changes how those are called
+    if not released or (isinstance(found, type) and issubclass(found, Enum | ndarray)):
+        # Python and numpy themselves change how those are called.
         return True
     now = inspect.signature(found).parameters
     positional = [word for word in released.split() if word[0] != "*"]

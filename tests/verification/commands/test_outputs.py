@@ -7,6 +7,7 @@ import sqlite3
 import sys
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from verification import reference
 from verification.cli import main
 from verification.harness._claims.errors import UsageError
 from verification.harness._results.folder import write_whole
+from verification.harness._results.merge import Merger
 from verification.harness._results.outputs import MANIFEST, write_output
 from verification.regression import baseline
 from verification.regression.measure import Record
@@ -234,3 +236,25 @@ def test_the_version_is_printed(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["--version"])
     assert capsys.readouterr().out.startswith("bmcbd-verify 0.")
+
+
+def test_a_second_run_keeps_the_first_ones_trials_and_renews_its_titles(project):
+    project.run("mean")
+    project.edit('"mean", "Mean"', '"mean", "A new title"')
+    for _ in range(2):
+        project.run("false")
+    assert [entry["title"] for entry in project.results["claims"]] == ["A new title", "False"]
+    assert main(["export", str(project.out), "--to", str(project.root / "trials.csv")]) == 0
+    lines = (project.root / "trials.csv").read_text("utf-8").splitlines()[1:]
+    assert {line.partition(",")[0] for line in lines} == {"mean", "false"}
+
+
+def test_an_unfinished_result_is_kept_until_its_claim_runs_again():
+    def document(**evidence):
+        entries = [{"id": id, "evidence": text} for id, text in evidence.items()]
+        return {"profile": "quick", "seed": 0, "claims": entries}
+
+    catalogue = SimpleNamespace(claims={"a": None, "b": None, "c": None})
+    earlier = document(a="unfinished", b="unfinished", c="regression")
+    merger = Merger(earlier, document(a="unfinished", c="unfinished"), catalogue, {})
+    assert [entry["id"] for entry in merger._kept()] == ["b", "c"]

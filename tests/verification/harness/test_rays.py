@@ -56,7 +56,8 @@ def test_the_rays_cover_every_direction_inside_the_hypotheses(terms, steps):
     direction = np.array([M, D + K, D, D + K + L, snr - 2], float)
     rays = space.rays(bound, GIVEN)
     rows = [np.array([*ray, growth]) for ray, growth in rays.items()]
-    assert implied(np.array([*direction, max(terms @ direction)]), rows)
+    # The rays have six digits, so the direction is made short.
+    assert implied(np.array([*direction, max(terms @ direction)]) / 20, rows)
     for ray, growth in rays.items():
         assert ray[2] <= ray[1] <= ray[3]
         assert growth == pytest.approx(max(terms @ np.array(ray)), abs=1e-5)
