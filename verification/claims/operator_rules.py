@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Draw, Identity, Inequality, Section
-from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.rules import RULES, Rule
 from verification.harness.algebra import Array, adjoint, norm, svd
 
 claims = Section("Rules of the proofs about operators")
 
-AXIOM = Doubt("it is one of the rules, which proofs take as given")
+AXIOM = "it is one of the rules, which proofs take as given"
 FORMULAS = {
     "triangle": r"\|X + Y\|_p \le \|X\|_p + \|Y\|_p",
     "homogeneity": r"\|c X\|_p = |c| \|X\|_p",

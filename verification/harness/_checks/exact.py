@@ -38,7 +38,7 @@ class Exact(Statement[Scenario]):
     _: KW_ONLY
     effort: float = 1.0  # scales the number of evaluations
     examples: Sequence[Values] = ()  # inputs by name, which are always tried
-    hints: Callable[..., Any] | None = None  # for a prover; a wrong one can only lose a proof
+    hints: Callable[..., Any] | str | None = None  # for the operator prover; a text turns it off
 
     def __post_init__(self) -> None:
         require_mappings(self.examples)

@@ -28,8 +28,8 @@ MOST_UNKNOWNS = 7  # for the solver's nonlinear arithmetic
 
 
 def propose(statement: Any) -> dict[str, Any]:
-    if isinstance(statement.hints, Doubt):  # the author asks that it be left unproved
-        raise Doubt(*statement.hints.args)
+    if isinstance(statement.hints, str):  # why the author asks that it be left unproved
+        raise Doubt(statement.hints)
     try:
         return {
             "cases": [_Prover(case, statement.hints).certificate() for case in trace(statement)]
