@@ -87,7 +87,9 @@ def _false(view: View, most: int | None) -> list[Block]:
 
 def _proved(view: View) -> list[Block]:
     statements, share = _share(view, "proof")
-    items = _naming(view, "Proved as stated", statements)
+    mended = [s for s in statements if s.get("read_as", s["claims"]) != s["claims"]]
+    items = _naming(view, "Proved as stated", [s for s in statements if s not in mended])
+    items += _naming(view, "Proved once a hypothesis is added or a misprint mended", mended)
     for kind, words in _SHORT_OF_PROOF.items():
         claims = [c for c in view.claims if outcome(c) == "holds" and grounds(c) == kind]
         items += [f"{words}: {counted(len(claims), 'claim')}."] * bool(claims)

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from verification.cli import main
 from verification.report import print_claim, print_counterexample, print_summary, print_table
 from verification.report.view import outcome, role_of
 
@@ -118,3 +119,17 @@ def test_a_false_statement_without_a_described_finding_is_named_once(only, capsy
     text = capsys.readouterr().out
     assert "False as stated" in text
     assert "F1" not in text
+
+
+def test_a_statement_whose_correction_is_proved_is_not_called_proved_as_stated(tmp_path, capsys):
+    (tmp_path / "mine.py").write_text(
+        "from verification.harness import Inequality, Section, at_most\n"
+        "claims, x = Section('Mine'), lambda draw: draw.uniform('x', -1, 1)\n"
+        "lemma = claims.statement('lemma', '', '', Inequality(x, lambda x: (x * x, x)))\n"
+        "check = Inequality(x, lambda x: (x * x, x), given={'x': lambda x: at_most(0, x)})\n"
+        "lemma.correction('mended', '', '', check, unstated='x is not negative')\n"
+    )
+    main(["run", "--claims", str(tmp_path / "mine.py"), "--out", str(tmp_path), "--jobs", "1"])
+    said = capsys.readouterr().out
+    assert "Proved once a hypothesis is added" in said
+    assert "Proved as stated" not in said
