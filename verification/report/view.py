@@ -131,7 +131,7 @@ class View:
         first = next((part for part in read if part["verdict"] == record["verdict"]), parts[0])
         return {
             **parts[0],
-            **{name: record[name] for name in ("verdict", "assumed")},
+            **{name: record[name] for name in ("verdict", "assumed", "read_as")},
             "claims": [part["id"] for part in parts],
             "evidence": "not run" if record["not_run"] else first["evidence"],
             "reason": first["reason"],
