@@ -7,6 +7,7 @@ nothing gets further looks, each longer or with twice the trials. Then the tails
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -128,17 +129,14 @@ class Rate:
     def written(self) -> Sequence[Sweep]:
         return () if self.most_new is not None and self.over else self.sweeps
 
-    def _derived(self, profile: Profile) -> list[Ray]:
+    def _derived(self, profile: Profile) -> Iterator[Ray]:
+        """One by one, as the later ones are dear to find and the quick profile seldom wants them."""
         overdraft = DEARER * (2 if self.most_new is None else 1)
-        sweeps = [
-            *((ray, None, "") for ray in self.rays),
-            *((ray, edge, f", along {edge.text}") for ray, edge in self.edges),
-            *((ray, None, ", through the middle of a cone") for ray in self._middles),
-        ]
-        return [
-            Ray(ray, self.space, self.given, profile, overdraft, self.bound, edge, remark)
-            for ray, edge, remark in sweeps
-        ]
+        setting = self.space, self.given, profile, overdraft, self.bound
+        yield from (Ray(ray, *setting, None, "") for ray in self.rays)
+        yield from (Ray(ray, *setting, edge, f", along {edge.text}") for ray, edge in self.edges)
+        for ray in self._middles:
+            yield Ray(ray, *setting, None, ", through the middle of a cone")
 
     def paths(self, profile: Profile) -> list[Path]:
         """The sweeps that run in this profile."""
@@ -155,6 +153,12 @@ class Rate:
     @cached_property
     def _paths(self) -> dict[Profile, list[Path]]:
         return {}
+
+    def _looking(self, look: Mapping[int, Look]) -> "Rate":
+        """The same rate at a further look. It keeps the sweeps that were derived for this one."""
+        further = copy(self)
+        object.__setattr__(further, "look", look)
+        return further
 
     def _routes(self, profile: Profile) -> Iterator[tuple[int, Path, Look]]:
         """Each sweep, where it now lies. The quick profile begins with a glance at it."""
@@ -370,7 +374,7 @@ class _Review:
         rate, fits = self.rate, [leg.fit for leg in self.legs.values()]
         trends = ((fit.upper or fit.lower, fit.doubt) for fit in fits)
         largest = max((trend.late if is_early else trend.slope).value for trend, is_early in trends)
-        planned = len(rate._derived(self.profile)) + len(rate.written)
+        planned = len([*rate._derived(self.profile), *rate.written])
         text = (
             f"On {len(fits)} of {planned} sweeps run, measured / leading term has an exponent of "
             f"at most {round(largest, 2) + 0.0:+.2f}, below the {limit}."

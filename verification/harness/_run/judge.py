@@ -11,6 +11,7 @@ from verification.harness._checks import stronger
 from verification.harness._checks.exact import Exact
 from verification.harness._checks.grounds import grounded, joint_grounds
 from verification.harness._checks.proving import with_proof
+from verification.harness._checks.rate import Rate
 from verification.harness._claims.claim import Claim, Section
 from verification.harness._claims.errors import describe
 from verification.harness._claims.finding import Finding, Verdict
@@ -160,10 +161,7 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
             claim, timer = ready[index], f"{ready[index].id.partition('/')[0]}/verdict"
             parts[claim.id], run.seconds[timer] = found, run.seconds.get(timer, 0) + seconds
             if looks and rounds_left:
-                checks: list[Any] = list(claim.checks)
-                checks = [
-                    replace(c, look=looks[i]) if i in looks else c for i, c in enumerate(checks)
-                ]
+                checks = [_looking(check, looks.get(i)) for i, check in enumerate(claim.checks)]
                 pending.append(replace(claim, checks=checks))
                 run.cells[claim.id] = plan(pending[-1], run.profile)
             progress("verdicts", done, len(tasks))
@@ -172,6 +170,12 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
         if more:
             run.sample(more, progress)
     return parts
+
+
+def _looking(check: Any, look: Any) -> Any:
+    if look is None:
+        return check
+    return check._looking(look) if isinstance(check, Rate) else replace(check, look=look)
 
 
 def _obstacle(run: Run, claim: Claim, samples: Sequence[Samples]) -> list[Finding]:

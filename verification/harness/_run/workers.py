@@ -1,6 +1,7 @@
 """Where work runs: in local processes, or on a Dask cluster. Always on one BLAS thread."""
 
 import ctypes
+import gc
 import os
 import platform
 import sys
@@ -28,6 +29,7 @@ CONNECT_SECONDS = 4
 WORKER_SECONDS = 15
 # Workers keep freed memory, as fresh pages for every array cost a tenth of a run.
 GLIBC_HEAP = {-1: 2**28, -3: 2**25}  # bytes for M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
+NEW_OBJECTS = 50_000  # between two collections of garbage in a worker; Python's 700 cost 4%
 
 _controller = cache(ThreadpoolController)
 
@@ -99,6 +101,7 @@ def _perform_nearby(index: int, parcel: Parcel, path: list[str]) -> tuple[int, A
 
 def _start_worker(parent: int) -> None:
     _end_with(parent)
+    gc.set_threshold(NEW_OBJECTS)
     if platform.libc_ver()[0] == "glibc":
         for option, size in GLIBC_HEAP.items():
             ctypes.CDLL(None).mallopt(option, size)
