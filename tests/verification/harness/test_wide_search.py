@@ -37,7 +37,7 @@ def scattered(check, count=1000):
 @pytest.mark.parametrize("bulk", [False, True])
 def test_every_style_keeps_to_what_the_scenario_asks(bulk):
     supply = Supply(np.random.default_rng(0), bulk=bulk)
-    for style in STYLES:
+    for style in [*STYLES, *[Style(False, "landmark"), Style(True, "landmark")] * 20]:
         draw = Draw(supply, style)
         n = draw.size("n", 1, 4)
         for name in "ab":
@@ -59,6 +59,23 @@ def test_the_draws_reach_special_matrices():
     assert np.any((s[:, 2] > 1e-9 * s[:, 0]) & (s[:, 2] < 1e-4 * s[:, 0]))
     assert np.any(~(A @ A @ A).any(axis=(1, 2)) & (A @ A).any(axis=(1, 2)))  # nilpotent
     assert np.any(np.ptp(A, axis=(1, 2)) == 0)
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        lambda A, B: (norm(A), 2.22 * norm(A, 2)),
+        lambda A, B: (norm(A, 2), 2.22 * norm(A, 1)),
+        lambda A, B: (abs(A).sum(), 11.1 * norm(A, 2)),
+        lambda A, B: (abs(np.trace(A @ B)), 4.95 * norm(A, 2) * norm(B, 2)),
+    ],
+)
+def test_a_constant_that_only_the_largest_size_breaks_is_refuted(finding, sides):
+    def matrices(draw):
+        n = draw.size("n", 1, 5)
+        return draw.array("A", n, n), draw.array("B", n, n)
+
+    assert finding(Inequality(matrices, lambda s: sides(*s))).grounds == "counterexample"
 
 
 def test_a_replay_yields_only_what_could_be_drawn():

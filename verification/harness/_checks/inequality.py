@@ -80,7 +80,9 @@ class Inequality(Exact[Scenario]):
 
     def _sample(self, rng: np.random.Generator, work: float, steps: int, fewest: int) -> Row:
         with _quiet_tally(self) as tally:
-            Campaign(tally, 0, rng, work, steps).scatter(fewest)
+            campaign = Campaign(tally, 0, rng, work, steps)
+            campaign.scatter(fewest)
+            campaign.survey(fewest // 4)
             return _row(tally, _polished(tally, rng, work / 2, steps))
 
     def _climbs(

@@ -130,7 +130,7 @@ class Rate:
         return () if self.most_new is not None and self.over else self.sweeps
 
     def _derived(self, profile: Profile) -> Iterator[Ray]:
-        """One by one, as the later ones are dear to find and the quick profile seldom wants them."""
+        """One by one: the later ones are dear to find, and the quick profile seldom runs them."""
         overdraft = DEARER * (2 if self.most_new is None else 1)
         setting = self.space, self.given, profile, overdraft, self.bound
         yield from (Ray(ray, *setting, None, "") for ray in self.rays)

@@ -20,7 +20,7 @@ from verification.harness._scenarios.textures import TEXTURES, Supply, from_uppe
 from verification.harness.algebra import Array, Scalar, Undefined
 
 Values: TypeAlias = Mapping[str, Any]
-Texture: TypeAlias = str  # one of TEXTURES; "mixed", for any of them; or "close", for alike inputs
+Texture: TypeAlias = str  # one of TEXTURES, "landmark", "mixed", or "close" for alike inputs
 Option = TypeVar("Option")
 
 

@@ -91,6 +91,16 @@ def _monotone(rng: Generator, z: Array) -> Array:
     return first * (1.0 + _places(z)) ** rng.uniform(-2, 1, _each(z))
 
 
+def _landmark(rng: Generator, z: Array) -> Array:
+    """The arrays that attain the constants between norms: the identity, a shift, ones in one place,
+    one row, one column or everywhere, and the Hartley or Fourier matrix."""
+    rows, columns = np.indices(z.shape[1:])[[0, -1]] if z.ndim > 1 else (np.array(0), np.array(0))
+    wave = np.exp(2j * np.pi * rows * columns / z.shape[-1])
+    patterns = [rows == columns, rows + 1 == columns, rows + columns == 0, rows == 0, columns == 0]
+    patterns += [rows >= 0, wave if np.iscomplexobj(z) else wave.real + wave.imag]
+    return np.array(patterns, z.dtype)[rng.integers(len(patterns), size=len(z))]
+
+
 TEXTURES: dict[str, Callable[[Generator, Array], Array]] = {
     "gaussian": lambda rng, z: z,
     "nonnegative": lambda rng, z: abs(z).astype(z.dtype),
@@ -124,8 +134,11 @@ def _batch(rng: Generator, kind: str, texture: str, is_complex: bool, shape: Arr
     z = z + 1j * rng.standard_normal(shape) if is_complex else z
     if texture == "gaussian" or not z.size:
         return from_upper(z) if kind == "hermitian" else abs(z) if kind == "positive" else z
-    for name in [texture] if texture in TEXTURES else rng.choice(list(TEXTURES), 2):
-        z = TEXTURES[name](rng, z)
+    if texture == "landmark":
+        z = _landmark(rng, z)
+    else:
+        for name in [texture] if texture in TEXTURES else rng.choice(list(TEXTURES), 2):
+            z = TEXTURES[name](rng, z)
     if kind == "positive":
         return np.where(z == 0, 10.0 ** rng.choice([0, -2, -4, -7], _each(z)), abs(z))
     if kind == "hermitian":
@@ -156,7 +169,7 @@ class Supply:
         return int(self.fraction() * count if self._bulk else self.rng.integers(count))
 
     def array(self, kind: str, texture: str, is_complex: bool, shape: tuple[int, ...]) -> Array:
-        """A texture that is not in TEXTURES stands for any two of them, one after the other."""
+        """Any texture but "landmark" and the TEXTURES stands for two of these in turn."""
         key = kind, texture, is_complex, shape
         if not (stock := self._stock.get(key)):
             most = LARGEST_BATCH // (math.prod(shape) or 1) if self._bulk else 1

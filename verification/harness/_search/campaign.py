@@ -95,6 +95,12 @@ class Campaign:
             if turn % 16 == 0:  # a sample of the prices will do
                 self._pay(16, latest := reading or latest)
 
+    def survey(self, draws: int) -> None:
+        """The landmarks, at the largest sizes, where a constant is most often too good."""
+        supply = Supply(self.rng.spawn(1)[0], bulk=True)
+        for turn in range(0 if self._tally.is_over else draws):
+            self._tally.sample(Draw(supply, Style(turn % 4 == 0, "landmark", largest=True)))
+
     def wander(self) -> None:
         """Walks from varied starts, of which most first turn away from equality."""
         while self._goes_on:
