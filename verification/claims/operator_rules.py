@@ -30,6 +30,7 @@ FORMULAS = {
     "span": r"P^2 = P, \quad P X = X, \quad Q^* Q = I, \quad Q Q^* X = X",
     "unitary": r"Q Q^* = I",
     "inverse": r"X X^{-1} = X^{-1} X = I",
+    "cancel": r"X^{-1} (X Y) = Y",
 }
 
 
@@ -41,7 +42,7 @@ def _hermitian(X: Array) -> Array:
 FIRST: dict[str, Callable[[Array], Array]] = {
     **dict.fromkeys(("spectral", "rayleigh", "second"), _hermitian),
     "contraction": lambda X: svd(X)[0][:, :2] @ svd(X)[2][:2],
-    "inverse": lambda X: X + np.eye(len(X)) * (1 + norm(X)),
+    **dict.fromkeys(("inverse", "cancel"), lambda X: X + np.eye(len(X)) * (1 + norm(X))),
 }
 
 

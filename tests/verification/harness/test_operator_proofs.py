@@ -155,8 +155,32 @@ TRUE |= {
     "inner": le(xy, lambda x, y: (abs(np.inner(x, y)), x.size * norm(x) * norm(y))),
     "solve": le("A:nn x:n", lambda A, x: (norm(np.linalg.solve(A, x)), op(inv(A)) * norm(x))),
     "multi-dot": eq(AA, lambda A, B: (np.linalg.multi_dot([A, B, A]), A @ B @ A)),
+    "vector-norms": le("x:n", lambda x: (abs(x).max(), norm(x), norm(x, 1), x.size**0.5 * norm(x))),
+    "holder": le(xy, lambda x, y: (abs(np.vdot(x, y)), np.abs(x).sum() * norm(y, np.inf))),
+    "triangle-1": le(xy, lambda x, y: (norm(x - 2 * y, 1), norm(x, 1) + 2 * norm(y, 1))),
+    "mean-square": le("x:n", lambda x: (x.mean() ** 2, np.mean(x**2)), real=True),
+    "diagonal": le(xy, lambda x, y: (norm(np.diag(x) @ y), norm(x, np.inf) * norm(y))),
+    "inverse-of-product": eq(AA, lambda A, B: (inv(A @ B), inv(B) @ inv(A))),
+    "woodbury": eq(
+        "A:nn U:nk C:kk V:kn",
+        lambda A, U, C, V: (
+            inv(A + U @ C @ V),
+            inv(A) - inv(A) @ U @ inv(inv(C) + V @ inv(A) @ U) @ V @ inv(A),
+        ),
+    ),
+    "condition": le("A:nn", lambda A: (1, op(A) * op(inv(A)))),
+    "two-inverses": le(AA, lambda A, B: (op(inv(A) - inv(B)), op(inv(A)) * op(inv(B)) * op(A - B))),
 }
 FALSE = {
+    "sum-from-size-28": le("x:n", lambda x: (x.sum() ** 2, 27 * np.sum(x**2)), real=True),
+    "one-norm-from-size-26": le("x:n", lambda x: (norm(x, 1), 5 * norm(x))),
+    "holder-with-two-maxima": le(
+        xy, lambda x, y: (abs(np.vdot(x, y)), abs(x).max() * abs(y).max())
+    ),
+    "complex-sum-is-not-real": eq("x:n", lambda x: (x.sum() ** 2, abs(x.sum()) ** 2)),
+    "diagonal-does-not-conjugate": eq("x:n", lambda x: (tr(np.diag(x) @ np.diag(x)), norm(x) ** 2)),
+    "inverses-in-order": eq(AA, lambda A, B: (inv(A @ B), inv(A) @ inv(B))),
+    "one-inverse": le(AA, lambda A, B: (op(inv(A) - inv(B)), op(inv(A)) ** 2 * op(A - B))),
     "rounded": le("x:n", lambda x: (np.pi * norm(x) * 10**16, 31415926535897931 * norm(x))),
     "product": le(ABk, lambda A, B: (norm(A @ B), op(A) * op(B))),
     "cauchy-schwarz": le(xy, lambda x, y: (abs(np.vdot(x, y)), 0.999999 * norm(x) * norm(y))),
@@ -217,7 +241,8 @@ MISREAD = {
     "which is one size": le("x:n n:size", lambda x, n: (0, sum(norm(x) for _ in range(n)))),
     "a test of equality": le("x:n n:size", lambda x, n: (norm(x) * (n in {50}), 0)),
     "`sort`": le("x:n", lambda x: (norm(np.sort(x)), norm(x))),
-    "order 1": le(xy, lambda x, y: (norm(x + y, 1), norm(x, 1) + norm(y, 1))),
+    "order 1": le(AB, lambda A, B: (norm(A + B, 1), norm(A, 1) + norm(B, 1))),
+    "this use of entries": le("A:nn", lambda A: (norm(np.diag(A)), norm(A))),
     "these arguments": le("A:nn", lambda A: (0, norm(norm(A, axis=0)))),
     "broadcasts": le("A:nn", lambda A: (op(A + 1), op(A) + 1)),
     "entrywise": le(AA, lambda A, B: (norm(A * B), op(A) * norm(B))),

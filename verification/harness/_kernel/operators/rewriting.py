@@ -2,7 +2,8 @@
 
 Terms with one normal form are equal wherever the equations given to `rewrite` hold. Built in are
 the laws of sums, products, adjoints and traces; that a norm is homogeneous and blind to adjoints
-and conjugates; ‖X‖_F² = tr X*X; and that `mat` is linear and keeps inner products.
+and conjugates; ‖X‖_F² = tr X*X; and that `mat` and `diag`, which lay out a vector as a matrix,
+are linear and keep inner products.
 """
 
 from collections.abc import Collection, Iterable
@@ -28,9 +29,9 @@ TRANSPOSE, CONJUGATE, ADJOINT = 1, 2, 3
 
 
 class Letter(NamedTuple):
-    term: Term  # which has its shape, and unless it is a `mat`, its value
+    term: Term  # which has its shape, and unless it lays out a vector, its value
     symmetries: tuple[int, ...]  # the flips that leave it as it is
-    vector: Word = ()  # of which it is the `mat`
+    vector: Word = ()  # of which it is the `mat` or the `diag`
 
 
 def _sum(summands: Iterable[Operator]) -> Operator:
@@ -117,7 +118,7 @@ class Rewriter(Numbers):
                 direction = self._scaled(x, self.reciprocal(length, is_defined=is_defined))
                 is_short = len(x) == 1 or formula.cols
                 return direction if is_short else self._letter(formula, _key(x), "unit")
-            case "mat":
+            case "mat" | "diag":
                 return _sum(
                     self._scaled(self._letter(formula, word, vector=word), p)
                     for word, p in x.items()
@@ -145,7 +146,9 @@ class Rewriter(Numbers):
             return {(): {((self.signed(key, key if formula.real else (key, "¯")), 1),): 1}}
         word = ((self.name(key), 0),)
         if word[0][0] not in self.letters:
-            real = (0, CONJUGATE) if formula.real and not vector else (0,)
+            is_real = formula.real and not vector
+            is_real |= formula.op == "diag" and self.flipped(vector, CONJUGATE) == vector
+            real = (0, CONJUGATE) if is_real else (0,)
             hermitian = (0, ADJOINT) if kind == "hermitian" else (0,)
             symmetries = tuple(a ^ b for a in real for b in hermitian)
             self.letters[word[0][0]] = Letter(formula, symmetries, vector)
@@ -211,7 +214,10 @@ class Rewriter(Numbers):
                 return self._trace(reduced, self._spaces(each[0])[0])
         for each in (*rotations, *(self.flipped(each, TRANSPOSE) for each in rotations)):
             vectors = [self.letters[name].vector for name, _ in each]
-            if [flip for _, flip in each] == [ADJOINT, 0] and all(vectors):
+            layouts = {self.letters[name].term.op for name, _ in each}
+            plain = tuple((name, 0) for name, _ in each)
+            is_inner = len(each) == 2 and each == self.flipped(plain[:1], ADJOINT) + plain[1:]
+            if is_inner and all(vectors) and len(layouts) == 1:
                 return self._reduce(self.flipped(vectors[0], ADJOINT) + vectors[1]).get((), {})
         return self._atom(rotations)
 

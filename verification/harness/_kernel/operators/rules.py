@@ -146,3 +146,8 @@ def unitary(X: Array) -> Sides:
 def inverse(X: Array) -> Sides:
     one = np.eye(X.shape[0])
     return [(X @ np.linalg.inv(X), one), (np.linalg.inv(X) @ X, one)]
+
+
+@_rule("=", "nn nk", "cancelling an invertible factor", f"{ANALYSIS}, §0.5")
+def cancel(X: Array, Y: Array) -> Sides:
+    return [(np.linalg.inv(X) @ (X @ Y), Y)]

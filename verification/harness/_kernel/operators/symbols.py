@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import reduce
-from math import isfinite
+from math import inf, isfinite
 from numbers import Complex, Integral, Real
 from typing import Any, NoReturn
 
@@ -81,7 +81,7 @@ class Parts(Opaque):
         return self._part(f"**{exponent}")
 
     def __getattr__(self, name: str) -> Any:
-        is_total = name in ("max", "min", "sum")
+        is_total = name in ("max", "min", "sum", "mean")
         if not (is_total or name.startswith("_")):
             refuse(f"this use of {self._name}")
         return (lambda: self._part(name)) if is_total else super().__getattr__(name)
@@ -145,6 +145,12 @@ class Symbol(Opaque):
     def trace(self) -> "Symbol":
         return Symbol(term("trace", self.term)) if self.ndim == 2 else refuse("this trace")
 
+    def sum(self) -> "Symbol":
+        return _diag(self).trace()
+
+    def mean(self) -> "Symbol":
+        return self.sum() / self.size
+
     def ravel(self) -> "Symbol":
         is_flat = not (self.term.rows and self.term.cols)
         return Symbol(self.term, 1) if is_flat else refuse("a flattened matrix")
@@ -180,7 +186,8 @@ class Symbol(Opaque):
         for number, array in ((self, other), (other, self)):
             if number.term.is_number and number.ndim <= array.ndim:
                 return Symbol(term("*", number.term, array.term), array.ndim)
-        return Parts("an entrywise product", {"sum": _inner(self.conj(), other)})
+        total = _inner(self.conj(), other)
+        return Parts("an entrywise product", {"sum": total, "mean": total / self.size})
 
     def __truediv__(self, other: Any) -> "Symbol":
         return Symbol(term("/", self.term, _number(other)), self.ndim)
@@ -204,7 +211,9 @@ class Symbol(Opaque):
     def __abs__(self) -> Any:
         if not self.ndim:
             return _norm(self)
-        return Parts("the moduli", {"**2": Parts("their squares", {"sum": _norm(self) ** 2})})
+        totals = {"sum": _norm(self, 1), "max": _norm(self, inf)} if _is_vector(self) else {}
+        squares = Parts("their squares", {"sum": _norm(self) ** 2})
+        return Parts("the moduli", {"**2": squares, **totals})
 
     def __le__(self, other: Any) -> Condition:
         return Condition(term("≤", _number(self), _number(other)))
@@ -278,7 +287,18 @@ def eye(size: Any) -> Symbol:
     return Symbol(term("eye", *space_of(size)), 2)
 
 
+def _is_vector(x: Symbol) -> bool:
+    return x.ndim == 1 and not x.term.is_number
+
+
+def _diag(x: Symbol) -> Symbol:
+    """Its singular values are the moduli of the entries, and its trace is their sum."""
+    return Symbol(term("diag", x.column), 2) if _is_vector(x) else refuse("this use of entries")
+
+
 def _norm(x: Symbol, ord: Any = None) -> Symbol:
+    if x.ndim == 1 and ord in (1, inf):
+        return _norm(_diag(x), "nuc" if ord == 1 else 2)
     orders = ({None: "fro"}, {None: "fro", 2: "fro"}, {None: "fro", 2: "op"})[x.ndim]
     order = ord if x.ndim == 2 and ord in ("fro", "nuc") else orders.get(ord)
     return Symbol(term("norm", x.term, order or refuse(f"the norm of order {ord}")))
@@ -341,6 +361,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{algebra.norm: _norm, algebra.projector: _projector},
     **{each: operator.attrgetter(each.__name__) for each in (np.real, np.imag, np.ndim, np.shape)},
     **{each: operator.methodcaller(each.__name__) for each in (np.sum, np.max, np.min)},
+    **{np.mean: operator.methodcaller("mean"), np.diag: _diag},
     np.maximum: lambda a, b: max(a, b),
     np.minimum: lambda a, b: Symbol(term("min", _number(a), _number(b))),
     np.transpose: lambda a: a.T,

@@ -22,7 +22,7 @@ FLIPS = ("", "ᵀ", "¯", "*")  # in its index, 1 stands for transposing and 2 f
 _OPERATIONS = {  # by their arguments: T is a term and s a string
     "": "i",
     "s": "number rounded",
-    "T": "unit trace real sqrt mat left right inverse projector frame width",
+    "T": "unit trace real sqrt mat diag left right inverse projector frame width",
     "Ts": "flip norm eigenvalue eigenvector",
     "TT": "+ - * / @ min = ≤ <",
 }
@@ -95,6 +95,8 @@ def term(op: str, *args: Any) -> Term:
             return a if real and op == "real" else Term(op, args)
         case "mat" if len(a.rows) == 2 and not a.cols:
             return Term(op, args, a.rows[:1], a.rows[1:], real)
+        case "diag" if a.rows and not a.cols:
+            return Term(op, args, a.rows, a.rows, real)
         case "eigenvalue" if is_square:
             return Term(op, args)
         case "eigenvector" | "left" | "right" if is_square or op != "eigenvector":
@@ -168,6 +170,7 @@ _MEANINGS: dict[str, Callable[..., Any]] = {
     "left": lambda a: algebra.svd(a)[0][:, :1],
     "right": lambda a: algebra.svd(a)[2][:1].conj().T,
     "frame": lambda a: np.linalg.qr(a)[0],
+    "diag": np.diagflat,
     "width": lambda a: min(a.shape),
 }
 

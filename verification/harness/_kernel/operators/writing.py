@@ -26,6 +26,8 @@ def text(formula: Any, names: Mapping[Any, str], binding: int = 0) -> str:
         pattern, own = "{}", 2 if set(args[0]) & set(" /-") else 4
     elif op == "norm" and (lines := _lines(args[0])):
         pattern, args, inner = "sin∠({}, {})", lines, [0, 0]
+    elif op == "norm" and args[0].op == "diag":
+        pattern, args = "‖{}‖" + {"fro": "", "op": "_∞", "nuc": "₁"}[args[1]], args[0].args
     elif op == "norm":
         suffix = {"fro": "_F", "op": "", "nuc": "_S1"}[args[1]] * all((args[0].rows, args[0].cols))
         pattern = "|{}|" if args[0].is_number else f"‖{{}}‖{suffix}"

@@ -70,6 +70,8 @@ class _Prover:
     def certificate(self) -> dict[str, Any]:
         self._learn_equations()
         self.argument.introduce([])
+        for goal in self.case.goals:
+            self._cancel(goal)
         waiting: list[Any] = []
         for hint in self.hints:
             if isinstance(hint, Term) and hint.op in ("≤", "<"):
@@ -101,6 +103,15 @@ class _Prover:
                 self.equations.append(use)
                 self.uses |= dict.fromkeys(found, use)
                 self.known += [each for each in found if each.is_number]
+
+    def _cancel(self, goal: Term) -> None:
+        """An equation holds if it does once it is multiplied by a matrix that it inverts."""
+        for X in (each.args[0] for each in parts([goal]) if each.op == "inverse"):
+            if goal.op == "=" and X.cols == goal.rows and not self.argument.is_identity(goal):
+                difference = term("-", *goal.args)
+                if not self.argument.form(term("@", X, difference)):
+                    self.equations.append(use := ("cancel", (X, difference)))
+                    self.argument.apply(*use)
 
     def _prove(self, claim: Term, hints: Sequence[Any]) -> None:
         if claim in self.known:

@@ -1,9 +1,11 @@
 """Guesses which rules to apply, from how a quantity is written."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import reduce
 from itertools import combinations, permutations, product
+
+import numpy as np
 
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.argument import Argument
@@ -88,6 +90,11 @@ class Instances:
                 found += self.use("triangle", left, right, about=quantity)
             case "*":
                 found += self.use("homogeneity", *x.args, about=quantity)
+            case "diag" if x.args[0].op in ("+", "-"):
+                inner = x.args[0]
+                self.expand(
+                    term("norm", term(inner.op, *(term("diag", v) for v in inner.args)), order)
+                )
             case "/" | "flip":
                 self.expand(term("norm", x.args[0], order))
             case "@":
@@ -129,6 +136,13 @@ class Instances:
             if x.cols and x.cols == y.rows:
                 for fact in self.use("product", x, y):
                     self.expand(fact.args[1])
+        self._factorised(norms[-MOST_PAIRED:])
+        for one in (term("eye", *each.rows) for each in everything if each.op == "inverse"):
+            self.use("product", one, one)  # from which 1 ≤ ‖I‖
+        diagonals = [Symbol(each, 2) for each in everything if each.op == "diag"]
+        for left, right in product(diagonals[-MOST_PAIRED:], repeat=2):
+            if left.term.rows == right.term.rows:
+                self.expand(abs(np.vdot(left, right)).term)
         spectra = dict.fromkeys(each.args[0] for each in everything if each.op == "eigenvalue")
         ends = ("lowest", "highest", "dominant")
         vectors = [term("eigenvector", H, end) for H in spectra for end in ends]
@@ -148,6 +162,14 @@ class Instances:
                 self.use("order", each.args[0])
             if each in norms and each.args[1] != "fro":
                 self._from_below(each)
+
+    def _factorised(self, norms: Sequence[Term]) -> None:
+        """One operator may be the product of three others, as A⁻¹ − B⁻¹ is."""
+        for whole, *factors in permutations(norms, 4):
+            with suppress(Doubt):  # the shapes do not fit
+                x = _joined(each.args[0] for each in factors)
+                if not all(self.argument.form(term(op, x, whole.args[0])) for op in "+-"):
+                    self.expand(term("norm", x, whole.args[1]))
 
     def _from_below(self, norm: Term) -> None:
         """A projector or a unitary factor can be taken off again."""
