@@ -13,10 +13,12 @@ from verification.harness._claims.trials import Cell, Profile, Row, Samples, Stu
 from verification.harness._kernel.confirmation import MORE_DIGITS, read
 from verification.harness._scenarios.draw import Draw, Style, Values, decode, encode
 from verification.harness._scenarios.relation import Equation, Reading, Relation, attempt
+from verification.harness._search.campaign import COSTLY, price_of
 from verification.harness.algebra import DIGITS, precisely
 
 PRECISE_RESIDUAL = 1e-20  # a square root near zero halves the 50 digits
 PLAIN = 1e-2  # a residual this large is a suspect without further ado
+COINCIDENT = ("sparse", "integer", "landmark")
 NO_SMALL_TRIAL = "No Gaussian inputs met the hypotheses; give some that do in `examples`."
 ROUNDED_CONSTANT = "A constant is rounded; `algebra` has exact ones: sqrt(2), number(1) / 3."
 
@@ -37,6 +39,7 @@ class Identity(Exact[Scenario]):
         return [
             Cell(study, {"stage": "sample"}, count),
             Cell(study, {"stage": "small"}, 6),
+            Cell(Study(f"{name}/coincidence", self._coincidence), {"work": 1000 * count}, 2),
             *(Cell(examples, {"example": index}, 1) for index in range(len(self.examples))),
         ]
 
@@ -59,6 +62,18 @@ class Identity(Exact[Scenario]):
             return {"applies": False}
         kept = {"inputs": encode(reading.draw.values)} if stage == "small" else {}
         return {"applies": True, "residual": reading.excess, **kept, **self.suspect(reading, rng)}
+
+    def _coincidence(self, rng: np.random.Generator, work: int) -> Row:
+        """Ranks, signs and pseudoinverses go wrong only where entries vanish or are equal."""
+        row: Row = {"applies": False}
+        price = 0
+        while work > 0 and "witness" not in row:
+            style = Style(False, rng.choice(COINCIDENT), growth=int(rng.integers(3)))
+            if (reading := self.random_reading(rng, style)) and reading.applies:
+                row = {"applies": True, "residual": reading.excess, **self.suspect(reading, rng)}
+                price = price or price_of(self.evaluate, reading)
+            work -= price or COSTLY
+        return row
 
     def suspect(self, reading: Reading, rng: np.random.Generator) -> Row:
         """Where terms cancel, the sides are rounding. That jumps when the inputs barely move."""

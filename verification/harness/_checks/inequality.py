@@ -80,9 +80,8 @@ class Inequality(Exact[Scenario]):
 
     def _sample(self, rng: np.random.Generator, work: float, steps: int, fewest: int) -> Row:
         with _quiet_tally(self) as tally:
-            campaign = Campaign(tally, 0, rng, work, steps)
-            campaign.scatter(fewest)
-            campaign.survey(fewest // 4)
+            Campaign(tally, 0, rng, work, steps).scatter(fewest)
+            Campaign(tally, 0, rng.spawn(1)[0], work / 2, fewest).survey()
             return _row(tally, _polished(tally, rng, work / 2, steps))
 
     def _climbs(

@@ -92,13 +92,19 @@ def _monotone(rng: Generator, z: Array) -> Array:
 
 
 def _landmark(rng: Generator, z: Array) -> Array:
-    """The arrays that attain the constants between norms: the identity, a shift, ones in one place,
-    one row, one column or everywhere, and the Hartley or Fourier matrix."""
-    rows, columns = np.indices(z.shape[1:])[[0, -1]] if z.ndim > 1 else (np.array(0), np.array(0))
-    wave = np.exp(2j * np.pi * rows * columns / z.shape[-1])
-    patterns = [rows == columns, rows + 1 == columns, rows + columns == 0, rows == 0, columns == 0]
-    patterns += [rows >= 0, wave if np.iscomplexobj(z) else wave.real + wave.imag]
-    return np.array(patterns, z.dtype)[rng.integers(len(patterns), size=len(z))]
+    """Classical test matrices, on which sharp constants tend to be attained."""
+    i, j = np.indices(z.shape[1:] or (1,))[[0, -1]]
+    n = j.max() + 1
+    wave = np.exp(2j * np.pi * i * j / n)
+    patterns = [
+        *(i == j, i + 1 == j, i >= j),  # the identity, a shift, a running sum
+        *(i + j == 0, i == 0, j == 0, i >= 0),  # ones in one place, row or column, or everywhere
+        (i == j) - 2 / n,  # a reflection
+        wave if np.iscomplexobj(z) else wave.real + wave.imag,  # Fourier, Hartley
+        *((-1.0) ** j, (-1.0) ** np.bitwise_count(i & j)),  # alternating signs, Hadamard
+        *(1 / (i + j + 1), 1 / (i - j + 0.5)),  # Hilbert, Parter
+    ]
+    return np.array(patterns, z.dtype)[rng.integers(len(patterns), size=len(z))].reshape(z.shape)
 
 
 TEXTURES: dict[str, Callable[[Generator, Array], Array]] = {

@@ -6,7 +6,7 @@ work, so that a cheap claim is searched far more widely than a costly one in the
 
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
+from itertools import count, takewhile
 
 import numpy as np
 
@@ -42,6 +42,12 @@ def starts(evaluate: Evaluate, style: Style, pairs: int, rng: np.random.Generato
     return [first, *filter(None, (attempt(evaluate, draw, forgiving=True) for draw in draws))]
 
 
+def price_of(evaluate: Evaluate, reading: Reading) -> int:
+    """What one such evaluation takes from an allowance."""
+    price = cost(evaluate, reading) + OVERHEAD
+    return max(price, price**2 // COSTLY)
+
+
 @dataclass
 class Campaign:
     """Searches on one link of a chain, for as long as the allowance lasts."""
@@ -62,8 +68,7 @@ class Campaign:
         sizes = (entry.value for entry in reading.draw.inputs.values() if entry.kind == "size")
         key = (int(sum(sizes)).bit_length(), bool(reading.links))
         if key not in self._prices:
-            price = cost(self._tally.evaluate, reading) + OVERHEAD
-            self._prices[key] = max(price, price**2 // COSTLY)
+            self._prices[key] = price_of(self._tally.evaluate, reading)
         return self._prices[key]
 
     def _affordable(self, reading: Reading) -> int:
@@ -95,11 +100,13 @@ class Campaign:
             if turn % 16 == 0:  # a sample of the prices will do
                 self._pay(16, latest := reading or latest)
 
-    def survey(self, draws: int) -> None:
+    def survey(self) -> None:
         """The landmarks, at the largest sizes, where a constant is most often too good."""
-        supply = Supply(self.rng.spawn(1)[0], bulk=True)
-        for turn in range(0 if self._tally.is_over else draws):
-            self._tally.sample(Draw(supply, Style(turn % 4 == 0, "landmark", largest=True)))
+        latest = None
+        for turn in takewhile(lambda _: self._goes_on, count()):
+            style = Style(turn % 4 == 0, "landmark", largest=True)
+            latest = self._tally.sample(Draw(self._supply, style)) or latest
+            self._pay(1, latest)
 
     def wander(self) -> None:
         """Walks from varied starts, of which most first turn away from equality."""
