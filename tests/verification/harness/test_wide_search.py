@@ -144,6 +144,21 @@ def test_an_exception_is_an_error_only_on_generic_inputs(finding):
     assert finding(Inequality(fraction, lambda x: (math.log(x - 0.5), x))).verdict == "error"
 
 
+def test_a_crash_is_told_without_the_settings_of_the_search(finding):
+    reason = finding(Inequality(fraction, lambda x: (x, {}["limit"]))).reason
+    assert reason.startswith("Trial 0 crashed. KeyError")
+
+
+def test_an_identity_that_only_coincidences_break_is_refuted(finding):
+    def matrices(draw):
+        return draw.array("A", n := draw.size("n", 2, 4), n), draw.array("B", n, n)
+
+    def ranks(s):
+        return np.linalg.matrix_rank(s[0] @ s[1]), np.linalg.matrix_rank(s[1] @ s[0])
+
+    assert finding(Identity(matrices, ranks)).grounds == "counterexample"
+
+
 def test_a_walk_proposes_a_violation_that_it_declines_as_a_step():
     evaluate = Inequality(fraction, lambda x: (1.01 if x > 0.6 else 0.1, 1)).evaluate
     tally, start = Tally(evaluate), evaluate(Draw(fixed={"x": 0.5}))

@@ -25,6 +25,7 @@ from verification.harness._run.parcel import Pinned
 from verification.harness._run.reach import Reach
 from verification.harness._run.store import Key, Store
 from verification.harness._run.workers import Pool
+from verification.harness._scenarios.statement import Statement
 
 Progress = Callable[[str, int, int], None]  # stage, done, planned
 
@@ -154,10 +155,12 @@ class Run:
 
     def crash(self, claim: Claim) -> str:
         """The first thing that went wrong in planning or running the claim's trials."""
-        for cell in self.cells_of(claim):
-            for index, message in sorted(self._crashes.get(cell.address, {}).items()):
-                if index < cell.count:
-                    return f"Trial {index} at {cell.address[1]} crashed. {message}"
+        for check, cells in zip(claim.checks, self.cells[claim.id], strict=False):
+            for cell in cells:
+                for index, message in sorted(self._crashes.get(cell.address, {}).items()):
+                    if index < cell.count:  # the points of a search mean nothing to its user
+                        place = "" if isinstance(check, Statement) else f" at {cell.address[1]}"
+                        return f"Trial {index}{place} crashed. {message}"
         return self._unplanned.get(claim.id, "")
 
     def samples(self, claim: Claim) -> list[Samples]:

@@ -29,7 +29,7 @@ CONNECT_SECONDS = 4
 WORKER_SECONDS = 15
 # Workers keep freed memory, as fresh pages for every array cost a tenth of a run.
 GLIBC_HEAP = {-1: 2**28, -3: 2**25}  # bytes for M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
-NEW_OBJECTS = 50_000  # between two collections of garbage in a worker; Python's 700 cost 4%
+NEW_OBJECTS = 50_000  # between two collections of garbage, which seldom find any in a worker
 
 _controller = cache(ThreadpoolController)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import reduce
 from itertools import combinations, permutations, product
+from typing import Any
 
 import numpy as np
 
@@ -139,7 +140,7 @@ class Instances:
         self._factorised(norms[-MOST_PAIRED:])
         for one in (term("eye", *each.rows) for each in everything if each.op == "inverse"):
             self.use("product", one, one)  # from which 1 ≤ ‖I‖
-        diagonals = [Symbol(each, 2) for each in everything if each.op == "diag"]
+        diagonals: list[Any] = [Symbol(each, 2) for each in everything if each.op == "diag"]
         for left, right in product(diagonals[-MOST_PAIRED:], repeat=2):
             if left.term.rows == right.term.rows:
                 self.expand(abs(np.vdot(left, right)).term)
