@@ -1,13 +1,15 @@
 """Work on its way to another process, which must run it with the very code of the sender."""
 
 import copyreg
+import io
+import marshal
 import pickle
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, TypeAlias
 
 import cloudpickle
@@ -21,6 +23,14 @@ Task: TypeAlias = Callable[[], Any]
 
 if type(mpmath) is not ModuleType:  # since mpmath 1.4; a claim that names it must still pickle
     copyreg.pickle(type(mpmath), lambda module: (import_module, (module.__name__,)))
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """Code keeps the name of its file, which messages cite and cloudpickle would drop."""
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
 
 
 @dataclass(frozen=True)
@@ -45,7 +55,8 @@ class Parcel:
     def of(cls, task: Task) -> "Parcel":
         task, digests = (task.task, task.digests) if isinstance(task, Pinned) else (task, {})
         try:
-            return cls(cloudpickle.dumps(task), digests)
+            _Pickler(content := io.BytesIO()).dump(task)
+            return cls(content.getvalue(), digests)
         except Exception as error:
             raise UsageError(
                 "a claim holds something that cannot be sent to a worker, such as an open file "
