@@ -222,3 +222,7 @@ def test_a_test_without_a_result_rejects_nothing():
 
 def test_formulas_are_written_as_the_code_computes_them():
     assert str(floor(Symbols({}, {"snr": "η"}))[1]) == "√(D / min(D, M)) / √(η L)"
+
+
+def test_a_sweep_of_the_only_parameter_needs_no_others():
+    assert Sweep("n", 1, 16).points(Profile.QUICK) == [{"n": n} for n in (1, 2, 4, 8, 16)]

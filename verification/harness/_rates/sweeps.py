@@ -4,7 +4,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -35,7 +35,7 @@ class Sweep:
     axis: str
     start: float
     stop: float
-    at: Point | Callable[[Any], Point]
+    at: Point | Callable[[Any], Point] = field(default_factory=dict)
     _: KW_ONLY
     quick: tuple[float, float] | tuple[()] | None = None
     trials: Sequence[int] | None = None
