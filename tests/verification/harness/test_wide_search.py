@@ -10,6 +10,7 @@ from verification.harness import Draw, Identity, Inequality, algebra, at_most
 from verification.harness._checks import inequality
 from verification.harness._claims.errors import UsageError
 from verification.harness._run import longer
+from verification.harness._run.parcel import Parcel
 from verification.harness._scenarios.draw import STYLES, Style
 from verification.harness._scenarios.relation import attempt
 from verification.harness._scenarios.textures import Supply
@@ -188,6 +189,19 @@ def test_a_holds_says_what_was_tried(finding):
     assert 0.8 * len(calls) < tried["inputs"] <= len(calls)
     assert (tried["sizes"], tried["closest"]) == ({"n": [2, 3]}, pytest.approx(0.5, abs=1e-4))
     assert f"{tried['inputs']:,} inputs were tried, at n = 2 and 3" in found.reason
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_the_lowest_and_highest_corner_of_many_numbers_are_tried(finding, end):
+    def numbers(draw):
+        return np.array([draw.uniform(f"x{i}", 0, 1) for i in range(40)])
+
+    found = finding(Inequality(numbers, lambda x: (np.sum(abs(x - end) < 1e-9), 39.5)))
+    assert set(found.counterexample.values.values()) == {end}
+
+
+def test_code_that_is_sent_to_a_worker_keeps_its_file():
+    assert Parcel.of(lambda: 1).open().__code__.co_filename == __file__
 
 
 @pytest.fixture

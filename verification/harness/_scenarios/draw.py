@@ -166,6 +166,9 @@ class Draw:
         return error(f"{name} cannot be drawn from {low} to {high}")
 
     def _number(self, low: float, high: float) -> float:
+        if self.style.texture == "landmark":  # a corner of the box, often the highest or lowest
+            share = self._firsts.setdefault(None, (0, 1, 0.5, 0.5)[self._supply.below(4)])
+            return high if self._supply.fraction() < share else low
         if self.style.texture not in ("flat", "close"):
             return self._supply.number(self.style.texture, low, high)
         fraction = self._supply.fraction()
