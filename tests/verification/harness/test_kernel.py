@@ -190,10 +190,11 @@ def test_code_in_doubles_holds_within_a_tolerance_or_shows_its_suspect(finding):
     def matrix(draw):
         return draw.array("A", 2, 2, real=True) / 4
 
-    def inverse(A):
-        return scipy.linalg.expm(A) @ scipy.linalg.expm(-A), np.eye(2)
+    def pythagoras(A):
+        sine, cosine = scipy.linalg.sinm(A), scipy.linalg.cosm(A)
+        return sine @ sine + cosine @ cosine, np.eye(2)
 
-    true = finding(Identity(matrix, inverse))
+    true = finding(Identity(matrix, pythagoras))
     assert true.verdict == "holds"
     assert "within a tolerance of 1e-09" in true.reason
     false = finding(on(0, 3, lambda x: (scipy.stats.t.sf(x, 5), 0.4), effort=0.1))
@@ -242,13 +243,13 @@ def test_a_branch_that_cannot_be_taken_costs_no_proof():
 
 @pytest.mark.parametrize(("jump", "is_shown"), [(0.1, True), (1e-8, False)])
 def test_a_large_failure_at_one_point_is_no_rounding(jump, is_shown):
-    check = on(0, 1, lambda x: (1 + jump * (float(x) == 0.5), 1))
+    check = on(0, 1, lambda x: (1 + jump * (np.float64(x) == 0.5), 1))
     found = refuting.examine(check, {"x": 0.5}, "")
     assert (found is not None and found.suspect.values == {"x": 0.5}) == is_shown
 
 
 def test_a_witness_in_doubt_does_not_hide_one_that_stands():
-    check = on(0, 1, lambda x: (1 + (float(x) if x < 0.5 else x), 1))
+    check = on(0, 1, lambda x: (1 + (np.float64(x) if x < 0.5 else x), 1))
     rows = [{"witness": {"x": x}, "excess": 0.1, "gap": 1 - x} for x in (0.25, 0.75)]
     assert refuting.settle(check, rows, budget=0).counterexample.values == {"x": 0.75}
 

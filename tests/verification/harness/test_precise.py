@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from math import sqrt
 
 import mpmath
 import numpy as np
@@ -9,9 +10,11 @@ import pytest
 import scipy.linalg
 import scipy.special
 from numpy.linalg import eigvalsh
+from scipy.linalg import expm
 
 from verification.harness import Draw, Identity, Inequality, algebra
 from verification.harness._kernel.confirmation import confirm, read
+from verification.harness._scenarios import counterparts
 from verification.harness._scenarios.draw import Style
 
 LA = np.linalg
@@ -56,6 +59,13 @@ PLAIN_NUMPY = {
     "einsum": lambda A, H, x: np.einsum("ij,j", A, x).imag + np.cumsum(x) + np.angle(A[0]),
     "fourier": lambda A, H, x: np.fft.fft(A, 4, axis=0) + np.fft.ifft(x) + math.floor(3 * x[0]),
     "counts": lambda A, H, x: x[np.arange(3)] * np.log(np.arange(1, 4)) + 1 / np.arange(1, 4) ** 2,
+    "moments": lambda A, H, x: np.cov(A) + np.corrcoef(A, rowvar=False) + np.cov(x, bias=True),
+    "two samples": lambda A, H, x: np.cov(x, A[0], ddof=0) + np.corrcoef(x, A[1].real),
+    "quantiles": lambda A, H, x: [np.quantile(x, 0.75), np.percentile(x, 100), np.median(x)],
+    "least squares": lambda A, H, x: np.hstack(LA.lstsq(A[:, :2], x)),
+    "math": lambda A, H, x: [math.log(x[0], 3), math.atan2(*x[:2]), sqrt(x[1]), math.fsum(x)],
+    "conversions": lambda A, H, x: float(x[0]) * x.astype(float) + complex(A[0, 1]),
+    "scipy": lambda A, H, x: scipy.linalg.solve(A, x) + scipy.linalg.cholesky(H @ H) + expm(A),
     "buffer": lambda A, H, x: filled(A),
     "functions of H": lambda A, H, x: algebra.expm(H) + algebra.logm(H @ H) + algebra.sqrtm(H @ H),
     "functions of A": lambda A, H, x: algebra.expm(A) + algebra.absm(A),
@@ -72,10 +82,8 @@ def test_plain_numpy_gives_the_same_values_with_all_digits(name, is_complex):
     check = Identity(inputs, lambda s: (np.array(PLAIN_NUMPY[name](*s)), 0))
     draw = Draw(np.random.default_rng(1), Style(complex=is_complex))
     double = check.evaluate(draw).links[0].left
-    readings = [
-        read(check.evaluate, draw.values, eager=name in ("buffer", "counts"), digits=n)
-        for n in (50, 70)
-    ]
+    eager = name in ("buffer", "counts", "math", "conversions", "scipy")
+    readings = [read(check.evaluate, draw.values, eager=eager, digits=n) for n in (50, 70)]
     assert [reading.obstacle for reading in readings] == ["", ""]
     fifty, seventy = (reading.reading.links[0].left for reading in readings)
     np.testing.assert_allclose(algebra.to_double(fifty), double, rtol=1e-9, atol=1e-12)
@@ -110,11 +118,9 @@ def small(draw):
 @pytest.mark.parametrize(
     ("sides", "words"),
     [
-        (lambda x: (math.log(1 + x) / x, 0.9), "Use np.log"),
-        (lambda x: (np.log(float(1 + x)) / x, 0.9), "Leave out float()"),
-        (lambda x: (np.log(np.array([1 + x]).astype(float))[0] / x, 0.9), "change of type"),
-        (lambda x: (np.log(float(mpmath.fadd(1, x))) / x, 1), "Leave out float()"),
-        (lambda x: (np.log(scipy.linalg.expm(x * np.ones((2, 2))))[0, 0] / x, 1.2), "algebra.expm"),
+        (lambda x: (np.log(np.float64(1 + x)) / x, 0.9), "rounds to double precision"),
+        (lambda x: (np.log(np.array([1 + x]).astype("d"))[0] / x, 0.9), "change of type"),
+        (lambda x: (scipy.linalg.sinm(x * np.ones((2, 2)))[0, 0] / x, 0.9), "Use np.linalg"),
         (lambda x: (abs(np.fft.rfft([x, 1])[0]), 1.5), "does not run at 50 digits"),
     ],
 )
@@ -123,6 +129,33 @@ def test_a_loss_of_precision_is_named_and_never_confirmed(finding, sides, words)
     assert (found.verdict, found.counterexample) == ("inconclusive", None)
     assert words in found.reason
     assert f"test_precise.py:{sides.__code__.co_firstlineno} " in found.reason
+
+
+@pytest.mark.parametrize(
+    "ratio",
+    [
+        lambda x: math.log(1 + x) / x,
+        lambda x: np.log(float(1 + x)) / x,
+        lambda x: np.log(np.array([1 + x]).astype(float))[0] / x,
+        lambda x: np.log(1 + np.log(expm(x * np.eye(2))[0, 0])) / x,
+    ],
+)
+def test_math_float_and_scipy_can_refute_but_not_by_their_rounding(finding, ratio):
+    """In doubles the ratio exceeds 1 for some small x, which it never does in truth."""
+    before = dict(globals())
+    assert finding(Inequality(small, lambda x: (ratio(x), 0.9), effort=0.5)).verdict == "refuted"
+    true = Inequality(small, lambda x: (ratio(x), 1), effort=0.5)
+    assert any(true.evaluate(Draw(fixed={"x": k * 1e-12})).violated for k in range(1, 9))
+    assert finding(true).verdict == "holds"
+    assert globals().keys() == before.keys()
+    assert all(globals()[name] is value for name, value in before.items())
+
+
+def test_a_counterpart_that_means_something_else_refutes_nothing(monkeypatch):
+    monkeypatch.setitem(counterparts._FUNCTIONS, math.sin, np.cos)
+    check = Inequality(small, lambda x: (math.sin(x), x))
+    assert read(check.evaluate, {"x": 0.1}, eager=True).fails
+    assert not confirm(check.evaluate, {"x": 0.1}).violated
 
 
 def test_doubles_may_choose_but_not_compute():
@@ -149,7 +182,7 @@ def test_a_rounded_constant_refutes_nothing(scenario, sides, values):
     assert not confirm(Inequality(scenario, sides).evaluate, {"x": values}).violated
 
 
-def test_a_claim_on_sizes_alone_is_confirmed_with_numpy_but_not_with_math(finding):
+def test_a_claim_on_sizes_alone_is_confirmed(finding):
     def size(draw):
         return draw.size("n", 1, 9)
 
@@ -158,7 +191,7 @@ def test_a_claim_on_sizes_alone_is_confirmed_with_numpy_but_not_with_math(findin
     found = finding(Inequality(size, lambda n: (np.sum(1 / np.arange(1, n + 1) ** 2), 1.5)))
     exact = sum(Fraction(1, k * k) for k in range(1, found.counterexample.values["n"] + 1))
     assert abs(Fraction(found.counterexample.left) - exact) < 1e-45
-    assert finding(Inequality(size, lambda n: (math.log(n), 2))).verdict == "inconclusive"
+    assert finding(Inequality(size, lambda n: (math.log(n), 2))).counterexample.values == {"n": 8}
 
 
 def three(draw):

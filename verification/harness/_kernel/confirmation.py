@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verification.harness import algebra
+from verification.harness._kernel.watching import watching
 from verification.harness._precise.numbers import (
     DIGITS,
     JITTER,
@@ -30,6 +31,7 @@ from verification.harness._precise.numbers import (
 from verification.harness._precise.rounding import NEAREST, directions, rounding
 from verification.harness._precise.source import authors_line
 from verification.harness._scenarios.bracket import Bracket
+from verification.harness._scenarios.counterparts import counterparts
 from verification.harness._scenarios.draw import Draw, Values
 from verification.harness._scenarios.relation import (
     Comparison,
@@ -51,13 +53,11 @@ DISAGREES = (
 )
 REMEDIES = {
     r"\b(expm|logm|sqrtm)\b": r"Use algebra.\1.",
-    r"\bmath\.(log|exp|sqrt|sin|cos|tan|tanh|log1p|log2|expm1)\b": r"Use np.\1.",
     r"\bastype\b|\bdtype\b": "Leave out the change of type.",
-    r"\b(float|complex)\(": r"Leave out \1(), or use .real.",
     r"\bscipy\b": "Use np.linalg or verification.harness.algebra.",
 }
 GENERAL_REMEDY = (
-    "Use numpy's functions or verification.harness.algebra, not those of math or scipy; "
+    "Use numpy's functions or verification.harness.algebra, not those of scipy; "
     "algebra.number(n) makes a number or an array precise."
 )
 
@@ -113,7 +113,7 @@ def in_each_rounding(evaluate: Evaluate, values: Values) -> list[Reading | None]
 def read_best(evaluate: Evaluate, values: Values) -> Confirmation:
     """At 50 digits, and if that loses some, with sizes and buffers made precise as well."""
     first = read(evaluate, values)
-    if first.obstacle and not (eager := read(evaluate, values, eager=True)).obstacle:
+    if first.obstacle and not (eager := read(evaluate, values, eager=True)).crashed:
         return eager
     return first
 
@@ -126,8 +126,16 @@ def read(
     digits: int = DIGITS,
     jitter: bool = False,
 ) -> Confirmation:
-    """One precise evaluation, in the given `Mode`."""
-    mode = Mode(digits, eager, jitter)
+    """One precise evaluation. If an eager one loses digits, `counterparts` get a turn."""
+    found = _read(evaluate, values, Mode(digits, eager, jitter))
+    if not (eager and found.obstacle):
+        return found
+    with counterparts() as adopt, watching(adopt):
+        again = _read(evaluate, values, Mode(digits, eager, jitter))
+    return found if again.crashed else again
+
+
+def _read(evaluate: Evaluate, values: Values, mode: Mode) -> Confirmation:
     losses: list[str] = []
 
     def watched(draw: Draw) -> Reading:
@@ -159,7 +167,7 @@ def read(
     elif broken and all(_in_doubles(link, mode) for link in broken):
         obstacle = f"A side is computed in double precision alone. {GENERAL_REMEDY}"
     return Confirmation(
-        reading, bool(broken), obstacle, eager=eager, has_jittered=mode.has_jittered
+        reading, bool(broken), obstacle, eager=mode.eager, has_jittered=mode.has_jittered
     )
 
 

@@ -151,6 +151,27 @@ def _correlate(a: Any, v: Any, mode: str = "valid") -> Any:
     return np.convolve(asarray(a), asarray(v)[::-1].conj(), mode)  # type: ignore[call-overload]
 
 
+def _cov(m: Any, y: Any = None, rowvar: bool = True, bias: bool = False, ddof: Any = None) -> Any:
+    parts = [asarray(each) for each in (m, y) if each is not None]
+    rows = np.vstack([each if rowvar else each.T for each in parts])
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    freedom = rows.shape[1] - (1 - bias if ddof is None else ddof)
+    return (rows @ rows.conj().T / freedom).squeeze()[()]
+
+
+def _corrcoef(x: Any, y: Any = None, rowvar: bool = True) -> Any:
+    covariance = _cov(x, y, rowvar)
+    spreads = elementwise("sqrt", abs(covariance.diagonal()))
+    return covariance / spreads / spreads[:, None]
+
+
+def _quantile(a: Any, q: Any) -> Any:
+    ordered = np.sort(asarray(a), axis=None)
+    place = lift(q) * (len(ordered) - 1)
+    below = min(int(place), len(ordered) - 2)
+    return ordered[below] + (place - below) * (ordered[below + 1] - ordered[below])
+
+
 REPLACED: dict[Any, Callable[..., Any]] = {
     **{getattr(np.linalg, name): function for name, function in linalg.FUNCTIONS.items()},
     np.real: lambda values: _part(values, "real"),
@@ -159,6 +180,10 @@ REPLACED: dict[Any, Callable[..., Any]] = {
     np.fft.fft: _fourier,
     np.fft.ifft: partial(_fourier, sign=1),
     np.correlate: _correlate,
+    np.cov: _cov,
+    np.corrcoef: _corrcoef,
+    np.quantile: _quantile,
+    np.percentile: lambda a, q: _quantile(a, lift(q) / 100),
     np.isclose: _isclose,
     np.allclose: lambda *args, **options: bool(np.all(_isclose(*args, **options))),
     np.iscomplexobj: is_complex,

@@ -184,6 +184,13 @@ def pinv(a: Any, rcond: Any = None, hermitian: bool = False) -> Any:
     return right.conj().T * inverses @ left.conj().T
 
 
+def lstsq(a: Any, b: Any, rcond: Any = None) -> tuple[Any, ...]:
+    solution, rank = pinv(a, rcond) @ asarray(b), matrix_rank(a)
+    squares = np.atleast_1d(norm(asarray(a) @ solution - asarray(b), axis=0) ** 2)
+    is_tall = len(a) > len(solution) == rank  # numpy gives no residuals otherwise
+    return solution, squares if is_tall else squares[:0], rank, svdvals(a)
+
+
 @_stacked
 def cond(a: Any, p: Any = 2) -> Any:
     if p in (2, None):
@@ -228,7 +235,7 @@ def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> A
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (
-        cholesky, cond, det, eig, eigh, eigvals, eigvalsh, inv, matrix_power, matrix_rank, norm,
-        pinv, qr, slogdet, solve, svd, svdvals,
+        cholesky, cond, det, eig, eigh, eigvals, eigvalsh, inv, lstsq, matrix_power, matrix_rank,
+        norm, pinv, qr, slogdet, solve, svd, svdvals,
     )
 }  # fmt: skip
