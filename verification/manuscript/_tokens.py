@@ -16,7 +16,7 @@ MOST_BYTES = 2_000_000  # of all the files of a paper together
 _AT_WORD = re.compile(r"(\\[A-Za-z@]*@[A-Za-z@]*)\s*")  # as after \makeatletter
 _PLAIN = re.compile(r"[^\\%\s]+")
 _VERBATIM = re.compile(
-    r"""\\begin\s*\{([vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}(?!\})
+    r"""\\begin\s*\{(\w*[vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}(?!\})
     .*?(\\end\{\1\}|\Z) | \\(?:verb\*?|lstinline)([^\w\s{\[])[^\n]*?\3
     | \\(?:url|href)\{[^{}]*\}""",
     re.DOTALL | re.VERBOSE,

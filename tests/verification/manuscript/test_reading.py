@@ -55,6 +55,7 @@ NUMBERS = [
         r"\newboolean{x}\newcommand{\unused}{\begin{lemma}}\def\bl{\begin{lemma}}\def\el{\end{lemma}}",
         f"% {L}\n\\iffalse {L}\\ifx a b\\else\\fi $a\\iff b$\\fi\\iflong {L}\\else {T}\\fi 5\\% {L}"
         f"\\begin{{verbatim}}{L}\\end{{verbatim}}\n\\begin{{comment}}\n{L}\n\\end{{comment}}\n"
+        "\\begin{smallverbatim}\\end{document}\\end{smallverbatim}"
         f"\\begin{{old}}\n{L}\n\\end{{old}}\n\\ifnum\\full=0 {T}\\else\\bl l\\el\\fi"
         f"\\ifthenelse{{\\boolean{{x}}}}{{{T}}}{{{L}}}\\verb|\\begin{{lemma}}|",
         "1 1 2 3",
