@@ -105,6 +105,11 @@ TRUE = {
     "three-factors": le(
         "A:mn B:nk C:km", lambda A, B, C: (norm(A @ B @ C), op(A) * norm(B) * op(C))
     ),
+    "telescope": le(
+        "A:mn B:nk C:mn D:nk",
+        lambda A, B, C, D: (norm(A @ B - C @ D), op(C) * norm(B - D) + norm(A - C) * op(B)),
+    ),
+    "two-grams": le(AB, lambda A, B: (op(H(A) @ A - H(B) @ B), (op(A) + op(B)) * op(A - B))),
     "commutator": le(AA, lambda A, B: (op(A @ B - B @ A), 2 * op(A) * op(B))),
     "form": le("A:nn x:n", lambda A, x: ((x.conj() @ A @ x).real, op(A) * norm(x) ** 2)),
     "unit-form": le("A:nn x:unit", lambda A, x: (abs(np.vdot(x, A @ x)), op(A))),
@@ -196,6 +201,7 @@ FALSE = {
     "trace-order": eq("A:nn B:nn C:nn", lambda A, B, C: (tr(A @ B @ C), tr(B @ A @ C))),
     "three-psd": le("A:psd B:psd C:psd", lambda A, B, C: (0, tr(A @ B @ C))),
     "not-hermitian": le("A:nn", lambda A: (abs(eigvalsh(A)).max(), op(A))),
+    "telescope-on-one-side": le(AA, lambda A, B: (op(A @ A - B @ B), 2 * op(A) * op(A - B))),
     "squares-are-not-monotone": le(PP, lambda A, B: (A @ A, (A + B) @ (A + B)), order="loewner"),
     "narrow-frame": eq("A:nk x:n", lambda A, x: (norm(H(qr(A)[0]) @ x), norm(x))),
     "large-branch": le("x:n n:size", lambda x, n: (norm(x), norm(x) * (0.5 if n > 40 else 1))),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 from itertools import combinations, permutations, product
 from typing import Any
 
@@ -138,6 +138,8 @@ class Instances:
                 for fact in self.use("product", x, y):
                     self.expand(fact.args[1])
         self._factorised(norms[-MOST_PAIRED:])
+        for each in norms[-MOST_PAIRED:]:
+            self._telescoped(*each.args)
         for one in (term("eye", *each.rows) for each in everything if each.op == "inverse"):
             self.use("product", one, one)  # from which 1 ≤ ‖I‖
         diagonals: list[Any] = [Symbol(each, 2) for each in everything if each.op == "diag"]
@@ -171,6 +173,18 @@ class Instances:
                 x = _joined(each.args[0] for each in factors)
                 if not all(self.argument.form(term(op, x, whole.args[0])) for op in "+-"):
                     self.expand(term("norm", x, whole.args[1]))
+
+    def _telescoped(self, x: Term, order: str) -> None:
+        """AB − CD is (A − C)D + A(B − D), or the same with the two products exchanged."""
+        sides = [_factors(each) for each in x.args] if x.op == "-" else []
+        for one, other in permutations(sides, 2):
+            if len(one) == len(other) > 1:
+                with suppress(Doubt):  # the shapes do not fit
+                    steps = [
+                        _joined([*one[:k], term("-", one[k], other[k]), *other[k + 1 :]])
+                        for k in range(len(one))
+                    ]
+                    self.expand(term("norm", reduce(partial(term, "+"), steps), order))
 
     def _from_below(self, norm: Term) -> None:
         """A projector or a unitary factor can be taken off again."""
