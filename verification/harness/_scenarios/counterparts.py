@@ -20,6 +20,7 @@ from verification.harness import algebra
 from verification.harness._precise import linalg
 from verification.harness._precise.arrays import ELEMENTWISE, as_precise, elementwise
 from verification.harness._precise.numbers import Whole, holds_precise, is_precise
+from verification.harness._precise.source import is_authors
 
 _IN_MATH = {name.replace("arc", "a").replace("gammaln", "lgamma"): name for name in ELEMENTWISE}
 _AS_IN_NUMPY = "det eigh eigvals eigvalsh inv norm pinv solve svd svdvals"
@@ -79,14 +80,15 @@ def counterparts() -> Iterator[Callable[[FrameType], None]]:
 
     def adopt(frame: FrameType) -> None:
         names = frame.f_globals
+        if not is_authors(names.get("__file__") or ""):
+            return  # code that a library has generated passes for an author's by its own file name
         for name in frame.f_code.co_names:
             value = names.get(name, vars(builtins).get(name))
             if (precise := _counterpart(value)) is not value:
-                undo.callback(
-                    partial(names.update, {name: value})
-                    if name in names
-                    else partial(names.pop, name)
-                )
+                if name in names:
+                    undo.callback(names.update, {name: value})
+                else:
+                    undo.callback(names.pop, name)
                 names[name] = precise
 
     with ExitStack() as undo:
