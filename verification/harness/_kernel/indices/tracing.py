@@ -168,7 +168,8 @@ def _values_of(terms: Sequence[Term], values: Values) -> Iterator[complex]:
             operands += [table, [*map(term.over.index, indices)]]
         is_long = prod(index.length.at(known) for index in term.over) > 20_000
         total = np.einsum(*operands, [], optimize=is_long and ("greedy", MOST_ENTRIES))
-        yield total * prod(root(each) ** exponent for each, exponent in term.roots)
+        # In Python 3.15.1, `sum` corrupts memory when it adds a numpy float to a complex number.
+        yield complex(total * prod(root(each) ** exponent for each, exponent in term.roots))
 
 
 def _agrees(statement: Any, trace: Trace, draw: Draw) -> bool:
