@@ -50,12 +50,14 @@ def selfcheck(session: nox.Session) -> None:
 @nox.session
 def bench(session: nox.Session) -> None:
     """Measure speed and memory."""
+    session.install("hypothesis")  # which the search is timed beside
     call(session, "bench")
 
 
 @nox.session
 def reports(session: nox.Session) -> None:
     """Regenerate reports/ and the reference files. Run again, it resumes."""
+    session.install("hypothesis")
     call(session, "bench", "--out", "reports")
     for command in (
         "selfcheck --out reports/verification --update-reference",  # first: each report shows it
