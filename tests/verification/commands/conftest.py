@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -61,7 +62,10 @@ class Project:
     def spawn(self, module, *words, cwd=None):
         command = [sys.executable, "-m", module, *words]
         pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        # A background job ignores Ctrl-C, and its children would inherit that.
+        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
         self.processes.append(subprocess.Popen(command, cwd=cwd or self.root, **pipes))
+        signal.signal(signal.SIGINT, handler)
         return self.processes[-1]
 
     def start_held(self, *words):

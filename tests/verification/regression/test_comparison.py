@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from verification.regression import REGIMES
-from verification.regression.comparison import FAMILY_SIZE, POOLED, compare
+from verification.regression.comparison import FAMILY_SIZE, POOLED, compare, failure_rate
 from verification.regression.measure import Record
 from verification.regression.regimes import TRIALS
 
@@ -102,3 +102,7 @@ def test_other_draws_are_not_paired_but_still_show_a_large_loss():
     assert (slight.paired, slight.change, gross.change) == (False, "inconclusive", "worse")
     error = np.sqrt(2) * stats.sem(np.log(old))
     assert gross.ratio.high == pytest.approx(1.3 * np.exp(stats.t.isf(0.025, 127) * error), 1e-9)
+
+
+def test_a_failure_is_an_error_above_one_half():
+    assert failure_rate(Record(DRAWS[:4], np.array([0.1, 0.2, 0.5, 0.6]), 5, 1.0, {})) == 0.25
