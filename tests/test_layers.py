@@ -94,3 +94,8 @@ def test_no_source_imports_a_path_that_has_moved_away():
     gone = [name for name in MOVED if not (ROOT / f"{name.replace('.', '/')}.py").exists()]
     used = {f"{name}." for place in TABLE for name in imports(place)}
     assert not [name for name in used if name.startswith(tuple(f"{old}." for old in gone))]
+
+
+def test_the_papers_claims_use_only_public_names():
+    for file in set(files("claims")) - {ROOT / "verification/claims/__init__.py"}:
+        assert "harness._" not in file.read_text("utf-8"), file

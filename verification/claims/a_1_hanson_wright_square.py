@@ -7,8 +7,7 @@ import mpmath
 import numpy as np
 from scipy import special
 
-from verification.harness import Draw, Inequality, Rate, Section, Space, Study, Sweep
-from verification.harness._rates.space import Formula
+from verification.harness import Draw, Formula, Inequality, Rate, Section, Space, Study, Sweep
 from verification.harness.algebra import Scalar, is_precise, log, sqrt
 from verification.theory.spaces import rarely
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from verification.claims.a_1_hanson_wright_square import far_out, level
-from verification.harness import Draw, Inequality, Rate, Section, Space, Study, Sweep
-from verification.harness._results.chains import STANDING
+from verification.harness import STANDING, Draw, Inequality, Rate, Section, Space, Study, Sweep
 from verification.harness.algebra import Scalar, log, norm, sqrt
 from verification.theory.model import white
 

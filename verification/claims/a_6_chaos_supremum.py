@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.a_1_hanson_wright_square import far_out, level
-from verification.harness import Rate, Section, Space, Study, Sweep
-from verification.harness._results.chains import STANDING
+from verification.harness import STANDING, Rate, Section, Space, Study, Sweep
 from verification.theory.bounds import Terms
 from verification.theory.model import Law, white
 from verification.theory.norms import operator_norm

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from verification.claims import a_6_chaos_supremum as a_6
 from verification.claims.a_1_hanson_wright_square import far_out
-from verification.harness import Draw, Identity, Rate, Section
-from verification.harness._results.chains import STANDING
+from verification.harness import STANDING, Draw, Identity, Rate, Section
 from verification.harness.algebra import inner
 
 claims = Section("Appendix A. Toolbox")

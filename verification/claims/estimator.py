@@ -7,8 +7,16 @@ from numpy.typing import NDArray
 
 import bmcbd
 from verification.experiments import flaws, promises
-from verification.harness import Exhibit, Measure, Samples, Section, Statistical, Study, Table
-from verification.harness._claims.trials import Profile
+from verification.harness import (
+    Exhibit,
+    Measure,
+    Profile,
+    Samples,
+    Section,
+    Statistical,
+    Study,
+    Table,
+)
 from verification.harness.statistics import (
     Interval,
     bootstrap,

@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from verification.claims.a_1_hanson_wright_square import far_out, level
-from verification.harness import Rate, Section, Study, Sweep
-from verification.harness._claims.trials import Row
-from verification.harness._rates.space import Space
+from verification.harness import Rate, Row, Section, Space, Study, Sweep
 from verification.harness.algebra import adjoint, sqrt
 from verification.theory.model import white
 from verification.theory.norms import operator_norm

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Section
-from verification.harness._claims.trials import Row
+from verification.harness import Row, Section
 from verification.theory.cross_term import Pieces
 from verification.theory.deviation_studies import rates_of
 from verification.theory.norms import operator_norm

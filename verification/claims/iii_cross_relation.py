@@ -2,8 +2,15 @@
 
 import numpy as np
 
-from verification.harness import Expectation, Identity, Measure, Section, Statistical, at_most
-from verification.harness._checks.rate import ALLOWANCE
+from verification.harness import (
+    ALLOWANCE,
+    Expectation,
+    Identity,
+    Measure,
+    Section,
+    Statistical,
+    at_most,
+)
 from verification.harness.algebra import Array
 from verification.harness.statistics import exponent
 from verification.theory.eigenproblems import CLASSICAL, Channels, rank

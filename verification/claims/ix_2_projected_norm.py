@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from verification.harness import Bracket, Identity, Inequality, Section
-from verification.harness._kernel.operators.tracing import Hints
+from verification.harness import Bracket, Hints, Identity, Inequality, Section
 from verification.harness.algebra import (
     Array,
     Scalar,

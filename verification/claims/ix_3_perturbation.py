@@ -2,8 +2,16 @@
 
 from verification.claims.ix_2_projected_norm import projected_norm, projected_vector
 from verification.claims.vii_1_davis_kahan import davis_kahan
-from verification.harness import Draw, Inequality, Section, algebra, at_most, less_than
-from verification.harness._kernel.operators.tracing import Hints, Promise
+from verification.harness import (
+    Draw,
+    Hints,
+    Inequality,
+    Promise,
+    Section,
+    algebra,
+    at_most,
+    less_than,
+)
 from verification.harness.algebra import Array, Scalar, outer, sin_angle, sqrt, unit
 from verification.theory.norms import rough_s1_to_sinf, s_inf
 from verification.theory.spectra import lower_spectrum

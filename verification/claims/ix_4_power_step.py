@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from verification.harness import Draw, Inequality, Section, less_than
-from verification.harness._kernel.operators.tracing import Hints, Promise
-from verification.harness._results.chains import STANDING
+from verification.harness import STANDING, Draw, Hints, Inequality, Promise, Section, less_than
 from verification.harness.algebra import (
     Array,
     Scalar,

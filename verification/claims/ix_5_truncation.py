@@ -5,8 +5,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from verification.claims.ix_2_projected_norm import duality
-from verification.harness import Draw, Identity, Inequality, Section, less_than
-from verification.harness._kernel.operators.tracing import Hints, Promise
+from verification.harness import Draw, Hints, Identity, Inequality, Promise, Section, less_than
 from verification.harness.algebra import (
     Array,
     Scalar,

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Draw, Identity, Inequality, Section
-from verification.harness._kernel.operators.rules import RULES, Rule
+from verification.harness import OPERATOR_RULES, Draw, Identity, Inequality, Rule, Section
 from verification.harness.algebra import Array, adjoint, norm, svd
 
 claims = Section("Rules of the proofs about operators")
@@ -49,7 +48,7 @@ FIRST: dict[str, Callable[[Array], Array]] = {
 def _arguments(name: str, draw: Draw) -> list[Array]:
     """Real and complex matrices with up to 4 rows and columns."""
     sizes = {"1": 1, **{each: draw.size(each, 1 + (name == "second"), 4) for each in "mnk"}}
-    shapes = zip("XYZ", RULES[name].shapes.split(), strict=False)
+    shapes = zip("XYZ", OPERATOR_RULES[name].shapes.split(), strict=False)
     first, *others = (draw.array(letter, *(sizes[k] for k in shape)) for letter, shape in shapes)
     return [FIRST.get(name, np.asanyarray)(first), *others]
 
@@ -60,7 +59,7 @@ def _sides(rule: Rule, arguments: list[Array]) -> list[Array]:
     return [np.concatenate([np.ravel(each) for each in column]) for column in columns]
 
 
-for name, rule in RULES.items():
+for name, rule in OPERATOR_RULES.items():
     kind: Any = Identity if rule.relation == "=" else partial(Inequality, order="entrywise")
     check = kind(partial(_arguments, name), partial(_sides, rule), effort=0.1, hints=AXIOM)
     title = rule.title[0].upper() + rule.title[1:]

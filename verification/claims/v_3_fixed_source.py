@@ -12,8 +12,15 @@ from verification.claims.v_4_convergence.statement import convergence_length
 from verification.claims.v_5_fixed_correlation import lemma as correlation
 from verification.claims.v_5_fixed_correlation import root
 from verification.claims.v_8_gain_update.statement import kappa_terms
-from verification.harness import Derivation, Draw, Identity, Inequality, Section, at_most
-from verification.harness._rates.space import Hypotheses
+from verification.harness import (
+    Derivation,
+    Draw,
+    Hypotheses,
+    Identity,
+    Inequality,
+    Section,
+    at_most,
+)
 from verification.harness.algebra import Array, Scalar, adjoint, exp, pi, spectral_norm, sqrt
 from verification.theory.any_sizes import AnySizes
 from verification.theory.bounds import Sizes, Terms

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Rate, Section, Study, Sweep, at_most
-from verification.harness._claims.trials import Row
-from verification.harness._rates.space import Space
+from verification.harness import Rate, Row, Section, Space, Study, Sweep, at_most
 from verification.theory.correlations import rho_xw
 from verification.theory.model import white
 from verification.theory.spaces import INCOHERENT, LONG, NAMES, rarely

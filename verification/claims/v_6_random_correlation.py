@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.v_5_fixed_correlation import BETA, CROSS, source_space
-from verification.harness import Bracket, Rate, Section, Study, Sweep
-from verification.harness._claims.trials import Row
+from verification.harness import Bracket, Rate, Row, Section, Study, Sweep
 from verification.theory.bounds import Terms
 from verification.theory.correlations import rho_x
 from verification.theory.model import Law, white

@@ -2,8 +2,7 @@
 
 from functools import cached_property
 
-from verification.harness import Draw, Inequality, Section, at_most
-from verification.harness._kernel.operators.tracing import Hints, Promise
+from verification.harness import Draw, Hints, Inequality, Promise, Section, at_most
 from verification.harness.algebra import (
     Array,
     Scalar,

@@ -6,9 +6,18 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from verification.harness import Draw, Identity, Inequality, Rate, Section, Study, Sweep, at_most
-from verification.harness._claims.trials import Row
-from verification.harness._rates.space import Space
+from verification.harness import (
+    Draw,
+    Identity,
+    Inequality,
+    Rate,
+    Row,
+    Section,
+    Space,
+    Study,
+    Sweep,
+    at_most,
+)
 from verification.harness.algebra import (
     Array,
     Scalar,

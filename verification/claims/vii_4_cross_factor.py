@@ -13,11 +13,11 @@ from verification.harness import (
     Identity,
     Inequality,
     Rate,
+    Row,
     Section,
     Study,
     Sweep,
 )
-from verification.harness._claims.trials import Row
 from verification.harness.algebra import Scalar, inner, kron, norm, spectral_norm, sqrt, svd
 from verification.theory.correlations import rho_xw
 from verification.theory.growth import outgrows

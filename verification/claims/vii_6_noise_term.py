@@ -14,12 +14,12 @@ from verification.harness import (
     Identity,
     Inequality,
     Rate,
+    Row,
     Section,
     Study,
     Sweep,
     less_than,
 )
-from verification.harness._claims.trials import Row
 from verification.harness.algebra import Array, Scalar, adjoint, norm, spectral_norm, sqrt
 from verification.theory.correlations import rho_w
 from verification.theory.facts import MODEL

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Rate, Section, Study, Sweep
-from verification.harness._claims.trials import Row
+from verification.harness import Rate, Row, Section, Study, Sweep
 from verification.theory.correlations import rho_w
 from verification.theory.growth import outgrows
 from verification.theory.spaces import at, model_space, rarely

@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.viii_1_deviation import GAP, LOG, SIGNAL
-from verification.harness import Rate, Sample, Section, Sweep
-from verification.harness._claims.claim import Handle
-from verification.harness._claims.trials import Row
-from verification.harness._results.chains import STANDING
+from verification.harness import STANDING, Handle, Rate, Row, Sample, Section, Sweep
 from verification.harness.algebra import sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.deviation import Deviation

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.viii_1_deviation import GAP, LOG, NOISE_PART
-from verification.harness import Section, Sweep
-from verification.harness._claims.trials import Row
+from verification.harness import Row, Section, Sweep
 from verification.theory.deviation import Deviation
 from verification.theory.deviation_studies import LAWS, exceeded, rates_of
 from verification.theory.norms import operator_norm

@@ -9,8 +9,7 @@ from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
 from verification.claims.viii_3_noise_part import INDEPENDENT
 from verification.claims.viii_4_cross_term import statement as viii_4
-from verification.harness import Derivation, Identity, Section, Sweep
-from verification.harness._claims.trials import Row
+from verification.harness import Derivation, Identity, Row, Section, Sweep
 from verification.theory.bounds import bound_inputs
 from verification.theory.deviation import applied_to_truth
 from verification.theory.deviation_scenarios import cross_part, deviation, noise_part

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Bracket, Rate, Sample, Statistical, Study, Sweep
-from verification.harness._claims.trials import Point, Row, Trial
+from verification.harness import Bracket, Point, Rate, Row, Sample, Statistical, Study, Sweep, Trial
 from verification.harness._rates.space import terms_of
 from verification.theory.bounds import bound_inputs
 from verification.theory.correlations import rho_xw

@@ -3,8 +3,7 @@
 import numpy as np
 
 import bmcbd
-from verification.harness import Draw, Study
-from verification.harness._claims.trials import Row
+from verification.harness import Draw, Row, Study
 from verification.harness.algebra import (
     Array,
     norm,

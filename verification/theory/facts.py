@@ -1,7 +1,6 @@
 """What is true of the model's parameters by their definitions, for derivations to assume."""
 
-from verification.harness import at_most
-from verification.harness._rates.space import Hypotheses
+from verification.harness import Hypotheses, at_most
 
 MODEL: Hypotheses = {
     "M ≥ 2": lambda t: at_most(2, t.M),

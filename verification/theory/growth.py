@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from verification.harness import Measure, Sample, Samples, Statistical, Study, Sweep
-from verification.harness._checks.rate import ALLOWANCE
+from verification.harness import ALLOWANCE, Measure, Sample, Samples, Statistical, Study, Sweep
 from verification.harness.statistics import exponent
 
 

@@ -6,9 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from bmcbd import sin_angle
-from verification.harness import Sweep
-from verification.harness._claims.trials import Point
-from verification.harness._rates.space import Formula, Space
+from verification.harness import Formula, Point, Space, Sweep
 from verification.theory.bounds import Sizes
 from verification.theory.spaces import SUBSPACE, at, model_space
 

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import at_most
-from verification.harness._claims.trials import Point
-from verification.harness._rates.space import Formula, Hypotheses, Space
+from verification.harness import Formula, Hypotheses, Point, Space, at_most
 from verification.theory.variants import COHERENCE
 
 START: Point = {"M": 4, "K": 16, "D": 4, "L": 48, "snr": 4.0, "mu": 1.2, "nu": 0.6}

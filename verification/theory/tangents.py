@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Bracket, Draw, algebra
-from verification.harness._kernel.operators.tracing import Promise
+from verification.harness import Bracket, Draw, Promise, algebra
 from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, projector, svd
 from verification.theory.norms import s1_to_sinf, s_inf, s_one
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Draw
-from verification.harness._kernel.operators.tracing import Promise
+from verification.harness import Draw, Promise
 from verification.harness.algebra import (
     Array,
     Scalar,

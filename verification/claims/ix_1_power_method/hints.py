@@ -7,7 +7,7 @@ from verification.claims.ix_1_power_method.setting import PowerStep, denominator
 from verification.claims.ix_2_projected_norm import duality, projected_vector, restricted_norm
 from verification.claims.ix_5_truncation import sine_triangle
 from verification.claims.vii_1_davis_kahan import davis_kahan, dominates, simple
-from verification.harness._kernel.operators.tracing import Hints
+from verification.harness import Hints
 from verification.harness.algebra import (
     Array,
     Scalar,

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Bracket, Draw, algebra, at_most, less_than
-from verification.harness._kernel.operators.tracing import Promise
-from verification.harness._scenarios.relation import Comparison
+from verification.harness import Bracket, Comparison, Draw, Promise, algebra, at_most, less_than
 from verification.harness.algebra import (
     Array,
     Scalar,

@@ -18,9 +18,19 @@ from verification.claims.v_10_power_convergence.statement import (
     repaired_c,
 )
 from verification.claims.viii_1_deviation.statement import deviation_terms
-from verification.harness import Draw, Identity, Inequality, Rate, Section, Study, Sweep, at_most
-from verification.harness._claims.claim import Handle
-from verification.harness._claims.trials import Point, Row
+from verification.harness import (
+    Draw,
+    Handle,
+    Identity,
+    Inequality,
+    Point,
+    Rate,
+    Row,
+    Section,
+    Study,
+    Sweep,
+    at_most,
+)
 from verification.harness.algebra import (
     Array,
     Scalar,

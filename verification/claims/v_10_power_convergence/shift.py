@@ -8,8 +8,7 @@ import numpy as np
 
 from bmcbd import sin_angle
 from verification.claims.v_10_power_convergence.statement import RADIUS, nearby_product, proposition
-from verification.harness import Exhibit, Measure, Samples, Statistical, Study, Table
-from verification.harness._claims.trials import Row
+from verification.harness import Exhibit, Measure, Row, Samples, Statistical, Study, Table
 from verification.harness.statistics import share
 from verification.theory.iterations import Iterations
 from verification.theory.recovery import PAPER_DEFAULT, described

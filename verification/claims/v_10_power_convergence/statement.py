@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from bmcbd import sin_angle
 from verification.claims.v_8_gain_update import statement as updates
 from verification.claims.v_8_gain_update.statement import kappa_terms
-from verification.harness import Section, Study, Sweep
-from verification.harness._claims.trials import Row
+from verification.harness import Row, Section, Study, Sweep
 from verification.harness.algebra import Scalar, sqrt
 from verification.theory.bounds import Terms
 from verification.theory.iterations import Iterations

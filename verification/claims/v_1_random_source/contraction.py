@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 
 from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_8_gain_update import statement as updates
-from verification.harness import Rate, Study
-from verification.harness._claims.trials import Row
-from verification.harness._rates.space import Hypotheses
+from verification.harness import Hypotheses, Rate, Row, Study
 from verification.theory.iterations import Iterations, spectral_start
 from verification.theory.literal import responses
 from verification.theory.recovery import (

@@ -9,8 +9,7 @@ import numpy as np
 
 from bmcbd import sin_angle
 from verification.claims.v_1_random_source import statement as v_1
-from verification.harness import Rate, Study, Sweep
-from verification.harness._claims.trials import Point, Row
+from verification.harness import Point, Rate, Row, Study, Sweep
 from verification.theory.bounds import bound_inputs
 from verification.theory.growth import outgrows
 from verification.theory.iterations import solve

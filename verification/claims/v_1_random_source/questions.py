@@ -14,9 +14,22 @@ from verification.claims.v_1_random_source.statement import (
     theorem,
 )
 from verification.claims.v_3_fixed_source import fixed_source_terms
-from verification.harness import Exhibit, Measure, Plot, Section, Series, Statistical, Study, Table
-from verification.harness._claims.claim import Handle
-from verification.harness._claims.trials import Point, Profile, Row, Sample, Samples
+from verification.harness import (
+    Exhibit,
+    Handle,
+    Measure,
+    Plot,
+    Point,
+    Profile,
+    Row,
+    Sample,
+    Samples,
+    Section,
+    Series,
+    Statistical,
+    Study,
+    Table,
+)
 from verification.harness.statistics import bootstrap, exponent, regress, rms
 from verification.theory.bounds import Terms, bound_inputs
 from verification.theory.spaces import at

@@ -8,8 +8,7 @@ import numpy as np
 import bmcbd
 from bmcbd import sin_angle
 from verification.claims.v_1_random_source.statement import LARGE, LOUD, random_source_length
-from verification.harness import Inequality, Rate, Section, Study, Sweep, at_most
-from verification.harness._claims.trials import Row
+from verification.harness import Inequality, Rate, Row, Section, Study, Sweep, at_most
 from verification.harness.algebra import sqrt
 from verification.theory.any_sizes import AnySizes
 from verification.theory.bounds import Sizes

@@ -7,9 +7,7 @@ import numpy as np
 
 from bmcbd import sin_angle
 from verification.claims.v_8_gain_update import statement as updates
-from verification.harness import Rate, Section, Study, at_most
-from verification.harness._claims.trials import Row
-from verification.harness._rates.space import Formula, Hypotheses
+from verification.harness import Formula, Hypotheses, Rate, Row, Section, Study, at_most
 from verification.harness.algebra import Scalar, sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.iterations import Iterations, solve, spectral_start

@@ -21,12 +21,12 @@ from verification.harness import (
     Exhibit,
     Inequality,
     Measure,
+    Row,
     Samples,
     Statistical,
     Study,
     at_most,
 )
-from verification.harness._claims.trials import Row
 from verification.harness.algebra import Array, kron, sin_angle, singular_values, sqrt, unit
 from verification.harness.statistics import quantile
 from verification.theory.any_sizes import AnySizes

@@ -16,12 +16,12 @@ from verification.harness import (
     Inequality,
     Measure,
     Rate,
+    Row,
     Samples,
     Statistical,
     Study,
     at_most,
 )
-from verification.harness._claims.trials import Row
 from verification.harness.algebra import (
     Array,
     Scalar,

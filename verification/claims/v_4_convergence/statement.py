@@ -8,8 +8,7 @@ from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_1_random_source.contraction import ANY_FACTOR, CONTRACTS, factors
 from verification.claims.v_8_gain_update import statement as updates
 from verification.claims.v_8_gain_update.statement import kappa_terms
-from verification.harness import Section, at_most
-from verification.harness._rates.space import Hypotheses
+from verification.harness import Hypotheses, Section, at_most
 from verification.harness.algebra import Scalar
 from verification.theory.bounds import Sizes
 from verification.theory.recovery import BAND, written

@@ -26,15 +26,15 @@ from verification.harness import (
     Derivation,
     Draw,
     Expectation,
+    Formula,
     Gaussians,
+    Hints,
     Identity,
     Inequality,
     Rate,
     Section,
     at_most,
 )
-from verification.harness._kernel.operators.tracing import Hints
-from verification.harness._rates.space import Formula
 from verification.harness.algebra import (
     Array,
     Scalar,

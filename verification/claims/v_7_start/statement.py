@@ -7,8 +7,7 @@ import numpy as np
 
 from verification.claims.vii_3_autocorrelation import LOG, NARROW
 from verification.claims.vii_7_noise_correlation import INDEPENDENT
-from verification.harness import Rate, Section, Study, Sweep, at_most
-from verification.harness._claims.trials import Row
+from verification.harness import Rate, Row, Section, Study, Sweep, at_most
 from verification.harness.algebra import Scalar, adjoint, norm, sin_angle, sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.correlations import rho_xw

@@ -7,8 +7,19 @@ import numpy as np
 from scipy.optimize import brentq
 
 from verification.claims.v_10_power_convergence.statement import margins
-from verification.harness import Exhibit, Measure, Sample, Samples, Section, Statistical, Table
-from verification.harness._claims.trials import Point, Profile, Row, Study
+from verification.harness import (
+    Exhibit,
+    Measure,
+    Point,
+    Profile,
+    Row,
+    Sample,
+    Samples,
+    Section,
+    Statistical,
+    Study,
+    Table,
+)
 from verification.harness.statistics import exponent, mean, share
 from verification.theory.deviation import Deviation
 from verification.theory.iterations import matrix

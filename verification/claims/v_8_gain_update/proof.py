@@ -14,6 +14,8 @@ from verification.claims.viii_1_deviation.statement import lemma as deviation
 from verification.claims.viii_5_on_truth import lemma as on_truth
 from verification.harness import (
     Bracket,
+    Check,
+    Comparison,
     Derivation,
     Draw,
     Handle,
@@ -23,8 +25,6 @@ from verification.harness import (
     at_most,
     less_than,
 )
-from verification.harness._claims.claim import Check
-from verification.harness._scenarios.relation import Comparison
 from verification.harness.algebra import (
     Array,
     Scalar,

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bmcbd import sin_angle
-from verification.harness import Rate, Section, Study, at_most
-from verification.harness._claims.trials import Row
-from verification.harness._rates.space import Hypotheses
+from verification.harness import Hypotheses, Rate, Row, Section, Study, at_most
 from verification.harness.algebra import Scalar, complement, sqrt, unit
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.iterations import Iterations

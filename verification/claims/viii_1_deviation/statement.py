@@ -9,8 +9,7 @@ from verification.claims import viii_2_signal_part as viii_2
 from verification.claims.viii_1_deviation import CROSS, GAP, LOG, NORM, SIGNAL
 from verification.claims.viii_3_noise_part import INDEPENDENT, NOISE_RATE
 from verification.claims.viii_4_cross_term.statement import CROSS_RATE, cross_terms
-from verification.harness import Section, Sweep
-from verification.harness._claims.trials import Row
+from verification.harness import Row, Section, Sweep
 from verification.harness.algebra import sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.deviation_studies import LAWS, exceeded, matricised_norm, rates_of

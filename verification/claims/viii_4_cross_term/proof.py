@@ -16,11 +16,11 @@ from verification.harness import (
     Draw,
     Identity,
     Inequality,
+    Row,
     Sample,
     Section,
     at_most,
 )
-from verification.harness._claims.trials import Row
 from verification.harness.algebra import Array, Scalar, adjoint, spectral_norm, sqrt
 from verification.theory.bounds import Terms
 from verification.theory.correlations import rho_xw

@@ -11,10 +11,13 @@ import numpy as np
 
 from verification.claims.viii_4_cross_term.statement import lemma
 from verification.harness import (
+    ALLOWANCE,
     Exhibit,
     Measure,
     Plot,
+    Point,
     Profile,
+    Row,
     Sample,
     Samples,
     Series,
@@ -22,8 +25,6 @@ from verification.harness import (
     Study,
     Table,
 )
-from verification.harness._checks.rate import ALLOWANCE
-from verification.harness._claims.trials import Point, Row
 from verification.harness.statistics import Interval, exponent, mean
 from verification.theory.deviation import Deviation
 from verification.theory.norms import operator_norm, s1_to_sinf

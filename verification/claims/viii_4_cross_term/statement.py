@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.viii_1_deviation import CROSS, GAP, NORM
-from verification.harness import Section
-from verification.harness._claims.trials import Row
+from verification.harness import Row, Section
 from verification.harness.algebra import sqrt
 from verification.theory.bounds import Sizes, Terms
 from verification.theory.deviation_studies import ECHOES, FEW_CHANNELS, matricised_norm, rates_of
