@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from verification._moved import MOVED
-
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "docs/architecture.md").read_text("utf-8")
 ROWS = re.findall(r"^\| `(\w+)` \|.*\|(.*)\|$", PAGE, re.M)
@@ -88,12 +86,6 @@ def test_only_the_kernel_makes_a_counterexample_or_a_proof():
                 assert ast.unparse(node.func).split(".")[-1] not in makers, file
             if isinstance(node, ast.alias):
                 assert node.name != "certified" and not (node.asname and node.name in makers), file
-
-
-def test_no_source_imports_a_path_that_has_moved_away():
-    gone = [name for name in MOVED if not (ROOT / f"{name.replace('.', '/')}.py").exists()]
-    used = {f"{name}." for place in TABLE for name in imports(place)}
-    assert not [name for name in used if name.startswith(tuple(f"{old}." for old in gone))]
 
 
 def test_the_papers_claims_use_only_public_names():

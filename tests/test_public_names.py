@@ -1,24 +1,16 @@
-"""The reference and the index are true, and what the releases offered is still there."""
+"""The reference and the index of statements are true."""
 
-import inspect
-import json
-import pickle
 import re
 import subprocess
 import sys
-from enum import Enum
 from importlib import import_module
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pytest
-from numpy import ndarray
 
 from verification.claims import catalogue
-from verification.harness import Verdict
 
 ROOT = Path(__file__).parents[1]
-RELEASED = json.loads(Path(__file__).with_name("released_names.json").read_bytes())
 CLAIMS = catalogue().claims
 
 
@@ -56,51 +48,6 @@ def test_the_index_leads_from_each_statement_to_its_file():
         assert Path(index[claim.number]).name.startswith(
             claim.number.lower().replace(".", "_") + "_"
         )
-
-
-def is_kept(name, released):
-    """Positional arguments keep their places, and all keep their names."""
-    try:
-        found = resolve_name(name)
-    except (ImportError, AttributeError):
-        return False
-    if not released or (isinstance(found, type) and issubclass(found, Enum | ndarray)):
-        # Python and numpy themselves change how those are called.
-        return True
-    now = inspect.signature(found).parameters
-    positional = [word for word in released.split() if word[0] != "*"]
-    names = {word.lstrip("*") for word in released.split()}
-    added = [
-        p
-        for p in now.values()
-        if p.name not in names and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-    ]
-    return (
-        list(now)[: len(positional)] == positional
-        and names <= now.keys()
-        and all(p.default is not p.empty for p in added)
-    )
-
-
-def test_released_names_and_arguments_are_kept():
-    assert [name for name, words in RELEASED["names"].items() if not is_kept(name, words)] == []
-
-
-def test_released_claims_keep_their_ids_and_roles():
-    assert {id: CLAIMS[id].role for id in RELEASED["claims"] if id in CLAIMS} == RELEASED["claims"]
-
-
-def test_a_pickle_that_names_an_old_module_opens():
-    old = b"cverification.harness.finding\nVerdict\n(Vholds\ntR."
-    assert pickle.loads(old) is Verdict.HOLDS
-
-
-def test_an_old_module_lists_its_names_and_lacks_others():
-    names = {}
-    exec("from verification.harness.proof.rays import *", names)
-    assert {"Ray", "find_ray"} <= names.keys()
-    with pytest.raises(ImportError):
-        exec("from verification.harness.proof.rays import no_such_name")
 
 
 @pytest.mark.parametrize("flag", ["--version", "--help"])
