@@ -17,6 +17,7 @@ import numpy as np
 
 from verification.harness._checks.exact import summary
 from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._claims.tested import joined, ranges_along
 from verification.harness._claims.trials import Cell, Profile, Sample, Samples, Study
 from verification.harness._rates import blind_spots
 from verification.harness._rates.fit import GROUP, LEVEL
@@ -415,8 +416,11 @@ class _Review:
         plain = self.legs.values()
         steepest = sorted(plain, key=lambda leg: leg.fit.excess.value)[-2:]
         powers = [leg for leg in plain if not leg.fit.is_geometric]
+        fits = [worst.fit] if worst.p_value < 1 else [leg.fit for leg in plain]
+        spans = (ranges_along([at.point for at in fit.data], fit.axis) for fit in fits)
         return replace(
             found,
+            tested=joined(each for span in spans for each in span),
             reason=found.reason or self._support(limit, smallest),
             p_value=min(1.0, len(legs) * LOOKS * worst.p_value),
             rejection=f"Measured / fastest term grows with the exponent {worst.fit.steepest.slope}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from verification.harness._checks.exact import summary
 from verification.harness._claims.finding import Figure, Finding, Heatmap, Plot, Table, Verdict
+from verification.harness._claims.tested import ranges_at
 from verification.harness._claims.trials import Cell, Point, Profile, Samples, Study
 from verification.harness._scenarios.draw import Values
 from verification.harness.statistics import DECISIVE, Interval
@@ -127,6 +128,7 @@ class Statistical:
             trials=len(samples.rows),
             p_value=p_value if self.can_refute else None,
             rejection=f"{worst}.",
+            tested=ranges_at(sample.point for sample in samples),
             figures=[measure.figure() for measure in measures],
             tables=[exhibit for exhibit in exhibits if isinstance(exhibit, Table)],
             plots=[exhibit for exhibit in exhibits if isinstance(exhibit, Plot)],

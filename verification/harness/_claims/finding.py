@@ -6,6 +6,7 @@ from enum import StrEnum
 from textwrap import indent
 from typing import Any, Literal, TypeAlias
 
+from verification.harness._claims.tested import TestedRange
 from verification.harness._kernel.certificates import Counterexample, Proof
 
 Tightness: TypeAlias = Literal["tight", "loose", "exceeded", "unclear"]
@@ -154,7 +155,8 @@ class Finding:
     proof: Proof | None = None
     unproved: str = ""  # the operation or the goal at which the provers stopped
     searched: dict[str, Any] | None = None  # how many inputs were tried, and at which sizes
-    smallest_probability: float | None = None  # the rarest failure at which a rate was tested
+    tested: list[TestedRange] = field(default_factory=list)  # of a rejection, where it was seen
+    smallest_probability: float | None = None  # of the rarest event that a test reached
     terms_used: list[str] = field(default_factory=list)  # of the bound, as the code computes them
     hypotheses_used: list[str] = field(default_factory=list)
     needs: list[Need] = field(default_factory=list)
