@@ -36,7 +36,9 @@ def place(claim: Entry) -> Text:
 
 def wording(claim: Entry) -> list[Block]:
     """What the claim says: the source's text, if it has one, and its formula."""
-    return filled(Paragraph(prose(claim.get("text", ""))), Formula(claim["formula"]))
+    text = Paragraph(prose(claim.get("text", "")))
+    context = Facts({name: prose(words) for name, words in claim.get("context", {}).items()})
+    return filled(text, Formula(claim["formula"]), context)
 
 
 def heading(claim: Entry) -> str:

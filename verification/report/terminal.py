@@ -69,6 +69,7 @@ def _run_in(section: Block) -> list[Block]:
 def print_claim(entry: Entry, *, everything: bool = True) -> None:
     """A declaration and any result, with the `related` claims by the name of their relation."""
     wording = {"Statement": entry.get("text"), "Formula": entry["formula"]}
+    wording |= entry.get("context", {})
     declared = cards.declaration(entry).named
     brief = {name: declared[name] for name in ("Wording", "Hypotheses", "Note", "Where")}
     more = {"Role": role_of(entry), **declared, "Tags": joined(entry["tags"])}

@@ -1,7 +1,8 @@
 """Claims, and the sections that declare them."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -14,6 +15,7 @@ from verification.harness._claims.trials import Cell, Profile, Samples
 from verification.harness._scenarios.draw import Values
 
 STANDING = "a standing assumption"  # in `Claim.supplied`, where no claim is needed
+FILE_MODULE = "user_claims"  # the `__name__` under which a claims file runs
 NOT_YET_CHECKED = "not yet checked"  # the evidence of a claim that was declared without a check
 
 
@@ -59,6 +61,7 @@ class Details(TypedDict, total=False):
     number: str
     kind: str
     text: str
+    context: Mapping[str, str]
     equation: str
     where: str
     paraphrase: bool
@@ -68,7 +71,10 @@ class Details(TypedDict, total=False):
     misprint: bool
     unstated: str
     supplied: Mapping[str, str]
+    suffices: bool
     too_weak: bool
+    special_case: str
+    no_proof: bool
     headline: bool
     tags: Sequence[str]
 
@@ -85,6 +91,8 @@ class Claim:
     number: str = ""  # likewise
     kind: str = ""  # what the source calls it, such as "Lemma"
     text: str = ""  # the source's wording, with formulas between dollar signs
+    # The assumptions, definitions and equations that the text refers to, each by its printed name.
+    context: Mapping[str, str] = field(default_factory=dict)
     equation: str = ""  # the printed number of its display, such as "(17)"
     where: str = ""  # how to find a display that has no number
     paraphrase: bool = False  # the formula is our rendering of prose, or of a step left implicit
@@ -92,11 +100,17 @@ class Claim:
     uses: Sequence[str] = ()  # ids of what its proof cites; its own steps are added
     proves: str = ""  # of a step
     corrects: str = ""  # of a correction
+    part_of: str = ""  # of a statement that was declared through the handle of another
     note: str = ""  # the reading adopted or the scope; of a correction, what goes wrong and why
     misprint: bool = False  # of a correction: the fault is a slip of the pen
     unstated: str = ""  # of a correction: it only adds this hypothesis, which an expert assumes
-    supplied: Mapping[str, str] = field(default_factory=dict)  # added hypothesis: id that meets it
+    supplied: Mapping[str, str] = field(
+        default_factory=dict
+    )  # added hypothesis or fact: its source
+    suffices: bool = False  # of a correction: the proofs that used the original go on from it
     too_weak: bool = False  # of a correction: it is true, but the proof cannot go on from it
+    special_case: str = ""  # its checks cover only this case, such as "n = 2"
+    no_proof: bool = False  # no proof was found in the source, so what it cites is unknown
     headline: bool = False  # a main result, whose chain of proof leads the report
     tags: Sequence[str] = ()  # further names to select it by
     origin: Literal["paper", "ours"] = "paper"
@@ -140,7 +154,7 @@ class Passage:
 
 @dataclass
 class Section:
-    """Collects claims. Every section in a module's global variables is picked up.
+    """Collects claims. Every section that a claims file fills is checked, whatever its name.
 
     A claim takes an id, a title, a LaTeX formula and its checks, all of which must hold, then any
     of the keywords in `Details`. Declaring it returns a handle. Without a check it is inconclusive.
@@ -163,6 +177,7 @@ class Section:
         home = Path(_caller().f_code.co_filename).parent
         file = (home / reference).resolve() if reference else None
         self.subject = Paper(title, citation, scope, file)
+        _note_filled(self)
 
     def note(self, heading: str, text: str, *claims: str, closing: bool = False) -> None:
         """A passage of the note to the authors, followed by the formulas of these claims.
@@ -170,6 +185,7 @@ class Section:
         It stands before the findings, or with `closing` after them.
         """
         self.passages.append(Passage(heading, text, claims, closing))
+        _note_filled(self)
 
     def statement(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
@@ -204,6 +220,7 @@ class Section:
     def unchecked(self, where: str, reason: str, *, misprint: bool = False) -> None:
         """List a display that cannot be evaluated. With `misprint` it joins the errata."""
         self.skipped.append(Unchecked(self.title, where, reason, misprint))
+        _note_filled(self)
 
     def finding(
         self,
@@ -217,6 +234,7 @@ class Section:
     ) -> None:
         """The common cause of these claims' failure. It is reported when one of them is refuted."""
         self.causes.append(Cause(id, title, summary, claims, argument, repair, effect))
+        _note_filled(self)
 
     def _add(
         self,
@@ -226,12 +244,13 @@ class Section:
         formula: str,
         checks: Sequence[Check],
         details: Mapping[str, Any],
-        proves: str = "",
-        corrects: str = "",
+        **parent: Any,
     ) -> "Handle":
         if not isinstance(formula, str) or not all(hasattr(check, "assess") for check in checks):
             raise TypeError(f"claim {id!r} takes an id, a title, a formula and then its checks")
-        caller, ours = _caller(), [other.id for other in self.claims if other.origin == "ours"]
+        if details.get("suffices") and details.get("too_weak"):
+            raise ValueError(f"claim {id!r} cannot both suffice and be too weak")
+        caller = _caller()
         claim = Claim(
             id=id,
             role=role,
@@ -239,17 +258,17 @@ class Section:
             formula=formula,
             checks=checks or (NoCheck(),),
             section=self.title,
-            proves=proves,
-            corrects=corrects,
-            origin="ours" if role == Role.CORRECTION or proves in ours else "paper",
+            origin="ours" if role == Role.CORRECTION else "paper",
             source=_place(caller),
+            **parent,
             **details,
         )
-        ids = [other.id for other in self.claims]
-        if id in ids and _is_interactive(caller):  # a notebook's cell is run again
-            self.claims[ids.index(id)] = claim
+        replaceable = [other.id for other in self.claims] if _is_interactive(caller) else []
+        if id in replaceable:  # a notebook's cell is run again
+            self.claims[replaceable.index(id)] = claim
         else:
             self.claims.append(claim)
+        _note_filled(self)
         return Handle(self, claim)
 
 
@@ -297,13 +316,38 @@ class Handle:
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
     ) -> "Handle":
         """Another part of the same numbered statement, or another reading of it."""
-        return self.section.statement(id, title, formula, *checks, **self._with(details))
+        details, whole = self._with(details), self.claim.part_of or self.id
+        return self.section._add(Role.STATEMENT, id, title, formula, checks, details, part_of=whole)
 
     def _with(self, details: Details) -> Details:
         claim = self.claim
         tags = tuple(dict.fromkeys([*claim.tags, *details.get("tags", ())]))
         inherited: Details = {"number": claim.number, "label": claim.label, "kind": claim.kind}
         return {**inherited, **details, "tags": tags}
+
+
+_collections: list[dict[int, Section]] = []  # one for each claims file that is being run
+
+
+@contextmanager
+def collecting() -> Iterator[dict[int, Section]]:
+    """By identity, the sections that are filled meanwhile, except by a module as it is imported."""
+    _collections.append(filled := {})
+    try:
+        yield filled
+    finally:
+        _collections.pop()
+
+
+def _note_filled(section: Section) -> None:
+    if not _collections:
+        return
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__") != FILE_MODULE:
+        if frame.f_code.co_name == "<module>" and frame.f_globals.get("__spec__"):
+            return
+        frame = frame.f_back
+    _collections[-1].setdefault(id(section), section)
 
 
 def _caller() -> FrameType:
