@@ -3,7 +3,7 @@
 What happens to a fenced block depends on its language:
 
     python   is run, in one namespace for the page
-    sh       has its `bmcbd-verify` and `pytest` commands run, which must succeed
+    sh       has its `bmcbd-verify` and `pytest` commands run, which may fail only by refuting
     bash     is too slow or needs the reader's data, so only its options and patterns are checked
     text     must be in the output of the commands before it, line by line
     diff     is applied to the file in its first line
@@ -11,11 +11,13 @@ What happens to a fenced block depends on its language:
 A block whose first line is a comment with a file's name is added to that file instead.
 """
 
+import io
 import json
 import re
 import shlex
 import shutil
 import subprocess
+from contextlib import redirect_stderr
 from importlib import import_module
 from pathlib import Path
 
@@ -65,7 +67,11 @@ def run(line, *, really):
             if not really:
                 command = import_module(f"verification.commands.{words[0]}")
                 changes.setattr(command, "execute", only_parse)
-            assert main(words + ["--jobs=1"] * (words[0] == "run")) == 0, line
+            with redirect_stderr(io.StringIO()) as errors:
+                status = main(words + ["--jobs=1"] * (words[0] == "run"))
+        complaints = re.findall(r"^bmcbd-verify: .*", errors.getvalue(), re.MULTILINE)
+        assert status == bool(complaints), line
+        assert all(complaint.endswith(reference.UNRECORDED) for complaint in complaints), line
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 import warnings
@@ -9,7 +10,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
 
-from verification import ascii_fallback
 from verification.harness._claims.errors import UsageError, WorkerDied, describe
 
 COMMANDS = {
@@ -29,9 +29,11 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 as in the reference, 1 a contradiction or a crashed check, 2 wrong usage."""
+    """Exit status: 0 success, 1 a claim failed unexpectedly or crashed, 2 wrong usage."""
     words = sys.argv[1:] if argv is None else list(argv)
-    ascii_fallback.install(sys.stdout, sys.stderr)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="namereplace")  # for a symbol that its encoding lacks
     warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # its remark on Ctrl-C
     warnings.filterwarnings("ignore", "A worker stopped", module="joblib")  # and was replaced
     parser = argparse.ArgumentParser(

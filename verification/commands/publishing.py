@@ -23,15 +23,14 @@ from verification.report.files import write_report
 @contextmanager
 def turn_at(out: Path) -> Iterator[bool]:
     """Hold the folder, once no other run writes to it. Says whether that meant waiting."""
-    wait = 0.0
-    while True:
-        with folder.locked(out, wait=wait) as is_held:
-            if is_held:
-                yield bool(wait)
-                return
-        if not wait:
-            print(f"Another run is writing to {out}; waiting for it to end.", file=sys.stderr)
-        wait = 1.0
+    lock, has_waited = folder.lock(out), False
+    try:
+        held = lock.acquire(blocking=False)
+    except TimeoutError:
+        print(f"Another run is writing to {out}; waiting for it to end.", file=sys.stderr)
+        held, has_waited = lock.acquire(), True
+    with held:
+        yield has_waited
 
 
 def earlier_results(out: Path) -> Document | None:

@@ -64,10 +64,12 @@ def _report_unfinished(
         print("The code has changed since, so these trials give no verdicts.")
         return
     folder.prepare(out, SUBFOLDERS)
-    with folder.locked(out, wait=0) as is_held:
-        if not is_held:
-            print("The run is still going, and will write the report itself.")
-            return
+    try:
+        held = folder.lock(out).acquire(blocking=False)
+    except TimeoutError:
+        print("The run is still going, and will write the report itself.")
+        return
+    with held:
         publisher = Publisher(catalogue, run, arguments)
         document = publisher.evaluate(silent) | {"unfinished": _totals(trials, current)}
         _, page = publisher.publish(document)

@@ -14,6 +14,7 @@ from verification.harness._claims.errors import UsageError
 from verification.harness._claims.finding import Verdict
 from verification.harness._claims.trials import Profile
 from verification.harness._results import folder, merge
+from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.request import Request
 from verification.harness._run.runner import Run
 from verification.harness._run.store import open_store
@@ -32,7 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_claims(parser)
     options.add_all(parser)
     parser.add_argument(
-        "--strict", action="store_true", help="exit with 1 if a claim of --claims is refuted"
+        "--strict",
+        action="store_true",
+        help="exit with 1 unless every claim of --claims holds and nothing is left unchecked",
     )
     parser.add_argument(
         "--time-limit",
@@ -68,7 +71,8 @@ def execute(arguments: argparse.Namespace) -> int:
         Profile(arguments.profile),
     )
     catalogue.select(arguments.patterns)
-    file, expected = catalogue.reference, reference.verdicts(catalogue.reference)
+    file = catalogue.reference
+    reference.verdicts(file)  # refuses a damaged one before any work
     if arguments.update_reference and not file:
         raise UsageError('these claims name no reference; add .paper(title, reference="FILE.json")')
     limit = arguments.time_limit or profile.pick(*options.TIME_LIMITS)
@@ -96,11 +100,17 @@ def execute(arguments: argparse.Namespace) -> int:
     print(f"Report: {page}")
     if file and arguments.update_reference:
         changes = reference.update(document["claims"], catalogue.claims, file)
-        expected = reference.verdicts(file)
         print(f"Changes to the reference: {len(changes) or 'none'}", *changes, sep="\n  ")
     elif file and not file.exists():
         print(f"No verdict was compared with {file.name}; --update-reference writes that file.")
-    return exit_status(document, expected, strict=arguments.strict)
+    complaints = _complaints(document, catalogue, arguments)
+    sys.stdout.flush()
+    for complaint in complaints:
+        print(f"bmcbd-verify: {complaint}", file=sys.stderr)
+    if any(complaint.endswith(reference.UNRECORDED) for complaint in complaints):
+        naming = "" if file else 'add claims.paper(title, reference="FILE.json"), and '
+        print(f"If that is expected, {naming}run with --update-reference.", file=sys.stderr)
+    return 1 if complaints else 0
 
 
 def _print_kept(document: dict[str, Any], out: Path) -> None:
@@ -111,19 +121,30 @@ def _print_kept(document: dict[str, Any], out: Path) -> None:
         print(f"Results of earlier runs kept in {out}: {kept}{remark * bool(stale)}.")
 
 
-def exit_status(document: dict[str, Any], expected: dict[str, str], *, strict: bool = False) -> int:
+def _complaints(
+    document: dict[str, Any], catalogue: Catalogue, arguments: argparse.Namespace
+) -> list[str]:
+    """The reasons to exit with 1."""
+    unexpected = reference.complaints(document["claims"], catalogue.reference)
     complaints = []
     for claim in document["claims"]:
         id, verdict = claim["id"], claim["verdict"]
         if verdict == Verdict.ERROR:
             complaints.append(f"{id} crashed: {claim['reason']}")
-        elif strict and verdict == Verdict.REFUTED:
-            complaints.append(f"{id} is refuted")
-        elif reference.contradicts(verdict, expected.get(id)):
-            complaints.append(f"{id} is {verdict!r}, but {expected[id]!r} in the reference")
-    for complaint in complaints:
-        print(f"bmcbd-verify: {complaint}", file=sys.stderr)
-    return 1 if complaints else 0
+        elif arguments.strict and verdict != Verdict.HOLDS:
+            complaints.append(f"{id} is {verdict} ({claim['evidence']}), which --strict forbids")
+        elif arguments.strict and claim.get("special_case"):
+            complaints.append(f"{id} is checked only in a special case, which --strict forbids")
+        elif id in unexpected:
+            complaints.append(f"{id} {unexpected[id]}")
+    if arguments.strict and not arguments.patterns:
+        gaps = [f"{entry.where} is unchecked" for entry in catalogue.unchecked]
+        if not complaints:  # else these repeat the claims above
+            chains = [chain for chain in document["chains"] if chain["status"] == "open"]
+            gaps += [f"the chain of {chain['id']} is open" for chain in chains]
+            gaps += [f"there is a finding, {finding['id']}" for finding in document["findings"]]
+        complaints += [f"{gap}, which --strict forbids" for gap in gaps]
+    return complaints
 
 
 def _pool(arguments: argparse.Namespace) -> AbstractContextManager[Pool]:

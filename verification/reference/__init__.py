@@ -4,7 +4,7 @@ No verdict of a run is read from here. A stored counterexample is recomputed at 
 run, and counts only if it still is one.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from verification.harness._results import results
 FILE = Path(__file__).with_name("claims.json")
 SELFCHECK_FILE = FILE.with_name("selfcheck.json")
 FORMAT = 1
+UNRECORDED = "and no reference records that"
 
 
 def _entries(file: Path | None) -> dict[str, Any]:
@@ -50,13 +51,33 @@ def selfcheck(folder: Path) -> dict[str, Any] | None:
     return next((results.load(path, FORMAT) for path in paths), None)
 
 
-def contradicts(verdict: str, expected: str | None) -> bool:
-    """An inconclusive verdict contradicts nothing, and nothing contradicts it."""
-    return verdict != expected and not {verdict, expected} & {Verdict.INCONCLUSIVE, None}
+def complaints(claims: Iterable[Mapping[str, Any]], file: Path | None) -> dict[str, str]:
+    """By id, what is wrong with each result that the reference does not account for."""
+    entries = _entries(file)
+    found = {claim["id"]: _complaint(claim, entries.get(claim["id"], {})) for claim in claims}
+    return {id: complaint for id, complaint in found.items() if complaint}
+
+
+def _complaint(claim: Mapping[str, Any], entry: Mapping[str, Any]) -> str:
+    verdict, expected = claim["verdict"], entry.get("verdict")
+    is_open = verdict == Verdict.INCONCLUSIVE or expected in (Verdict.INCONCLUSIVE, None)
+    if verdict != expected and not is_open:
+        return f"is {verdict!r}, but {expected!r} in the reference"
+    if expected == Verdict.REFUTED:
+        return ""
+    if verdict == Verdict.REFUTED:
+        return f"is refuted, {UNRECORDED}"
+    if _is_suspect(claim) and not entry.get("suspect"):
+        return f"is suspect (it fails in double precision), {UNRECORDED}"
+    return ""
+
+
+def _is_suspect(claim: Mapping[str, Any]) -> bool:
+    return claim["verdict"] == Verdict.INCONCLUSIVE and bool(claim.get("suspect"))
 
 
 def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any], file: Path) -> list[str]:
-    """Take over the settled verdicts of a run, and drop the claims no longer `declared`.
+    """Take over a run's settled verdicts and suspects, and drop the claims no longer `declared`.
 
     Returns a line for each entry that changes.
     """
@@ -67,6 +88,8 @@ def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any], file: P
             example = claim.get("counterexample", {})
             kept = {name: example[name] for name in ("check", "values") if example}
             entries[claim["id"]] = {"verdict": claim["verdict"], **kept}
+        elif _is_suspect(claim) and old.get(claim["id"], {}).get("verdict") != Verdict.REFUTED:
+            entries[claim["id"]] = {"verdict": claim["verdict"], "suspect": True}
     new = {id: entries[id] for id in declared if id in entries}
     results.save(file, {"format": FORMAT, "claims": new})
     changed = [id for id in old | new if old.get(id) != new.get(id)]
@@ -74,6 +97,10 @@ def update(claims: list[Mapping[str, Any]], declared: Mapping[str, Any], file: P
 
 
 def _change(old: Mapping[str, Any] | None, new: Mapping[str, Any] | None) -> str:
-    before = old["verdict"] if old else "not in the reference"
-    after = new["verdict"] if new else "removed, being no longer declared"
+    before = _word(old) if old else "not in the reference"
+    after = _word(new) if new else "removed, being no longer declared"
     return f"{before} → {after}" if before != after else f"{after}, with another counterexample"
+
+
+def _word(entry: Mapping[str, Any]) -> str:
+    return "suspect" if entry.get("suspect") else entry["verdict"]

@@ -30,6 +30,7 @@ def read(data):
     yield Measure("mean", statistics.mean(data.at(L=1).z), at_most=30)
 
 claims = Section("Mine")
+claims.paper("Mine", reference="known.json")
 study = Study("marked", trial, batch=2)
 claims.statement("mean", "Mean", "z", Statistical(study, [{"L": 1}], read, trials=(60, 90)))
 claims.statement(
@@ -45,6 +46,8 @@ class Project:
         root.mkdir()
         self.root, self.file, self.out = root, root / "mine.py", root / "out"
         self.file.write_text(CLAIMS)
+        self.reference = root / "known.json"
+        self.reference.write_text('{"format": 1, "claims": {"false": {"verdict": "refuted"}}}')
         self.options = ["--claims", str(self.file), "--out", str(self.out)]
         self.processes = []
 

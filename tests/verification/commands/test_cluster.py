@@ -127,7 +127,7 @@ def test_workers_run_the_code_of_this_machine_or_are_refused(helped, capsys, mon
     status, complaint = run()
     assert (status, "another version of shapes" in complaint) == (2, True)
     share()
-    assert (run()[0], helped.verdicts["mean"]) == (0, "refuted")
+    assert (run()[0], helped.verdicts["mean"]) == (1, "refuted")
 
     helped.edit('    return {"z"', '    while True: pass\n    return {"z"')
     assert helped.run("mean", "--scheduler", address, "--time-limit", "1") == 1

@@ -152,19 +152,17 @@ def test_export_to_a_full_device_is_named(project, capsys):
     assert Path("/dev/full").is_char_device()
 
 
-def test_a_legacy_console_gets_utf8_data_and_ascii_text(project, monkeypatch):
+def test_a_legacy_console_gets_utf8_data_and_the_names_of_symbols(project, monkeypatch):
     def printed(*words):
         monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252"))
         assert main(words) == 0
         return stream.buffer.getvalue()
 
     project.edit('{"z":', '{"η": 1, "θ": 2, "z":')
-    project.edit('"False"', '"η₁ ≥ 10⁻³"')
     project.run()
     assert {"η", "θ"} <= set(printed("export", str(project.out)).decode().split(","))
     replayed = printed("replay", "false", *project.options)
-    assert b"left <= right" in replayed
-    assert b"eta_1 >= 10^-3" in replayed
+    assert rb"left \N{LESS-THAN OR EQUAL TO} right" in replayed
 
 
 @pytest.mark.parametrize("row", ['{"z": ', "[1]", None, b"\xff"])
@@ -216,9 +214,8 @@ def test_a_file_that_is_no_baseline_is_not_updated(tmp_path):
 
 
 def test_a_users_reference_is_written_and_gates_later_runs(project, capsys):
-    project.edit("study = ", 'claims.paper("Mine", reference="known.json")\nstudy = ')
     entries = {"false": {"verdict": "holds"}, "gone": {"verdict": "holds"}}
-    known = project.root / "known.json"
+    known = project.reference
     known.write_text(json.dumps({"format": 1, "claims": entries}))
     assert project.run("false") == 1
     assert project.run("false", "--update-reference") == 0

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from verification.cli import main
-from verification.harness._results.folder import locked
+from verification.harness._results.folder import lock
 from verification.harness._run.guard import TimeLimitExceeded, guard
 from verification.harness._run.runner import Run
 
@@ -15,7 +15,7 @@ from verification.harness._run.runner import Run
 def test_workers_that_outlive_an_edit_run_the_new_helper(helped, capsys):
     for shape, verdict in [(20, "holds"), (40, "refuted")]:
         helped.set_shape(shape)
-        assert helped.run("mean", "--jobs", "2") == 0
+        helped.run("mean", "--jobs", "2")
         assert helped.verdicts["mean"] == verdict
     assert "main process" not in capsys.readouterr().err
 
@@ -40,11 +40,11 @@ def test_a_setting_that_the_claims_file_makes_in_its_helper_reaches_the_trials(h
 
 def test_a_run_that_waited_for_the_folder_reads_the_files_again(helped):
     helped.out.mkdir()
-    with locked(helped.out, wait=0):
+    with lock(helped.out):
         run = helped.spawn("verification", "run", "mean", "--jobs", "1", *helped.options)
         assert "Another run" in run.stderr.readline()
         helped.set_shape(40)
-    assert (run.wait(), helped.verdicts["mean"]) == (0, "refuted")
+    assert (run.wait(), helped.verdicts["mean"]) == (1, "refuted")
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ def test_a_known_erratum_is_a_success_and_the_results_keep_the_contract(run, tmp
 
 
 def test_contradicting_the_reference_exits_with_1(run, monkeypatch, capsys):
-    monkeypatch.setattr(reference, "verdicts", lambda file: {"power-step": "holds"})
+    monkeypatch.setattr(reference, "_entries", lambda file: {"power-step": {"verdict": "holds"}})
     assert run("power-step") == 1
     assert "power-step is 'refuted', but 'holds'" in capsys.readouterr().err
 
@@ -40,6 +40,7 @@ def test_a_crash_exits_with_1_and_spares_the_other_claims(project):
 
 def test_a_time_budget_lengthens_the_search(project):
     project.edit("(x, 0.5)", "(x, 1.5)")
+    project.reference.unlink()
     tried = []
     for words in ([], ["--search-time", "0.3"]):
         assert project.run("false", *words) == 0

@@ -2,12 +2,13 @@
 
 import os
 import shutil
-import sqlite3
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+
+from filelock import BaseFileLock, FileLock
 
 from verification.harness._claims.errors import UsageError
 
@@ -30,26 +31,9 @@ def prepare(folder: Path, subfolders: Iterable[str] = ()) -> None:
             )
 
 
-@contextmanager
-def locked(folder: Path, *, wait: float) -> Iterator[bool]:
-    """Try for `wait` seconds to hold the folder, and say whether that worked.
-
-    The lock is SQLite's, which is portable and dies with its process.
-    """
-    try:
-        connection = sqlite3.connect(folder / LOCK, timeout=wait)
-    except sqlite3.DatabaseError as error:
-        raise UsageError(f"cannot lock {folder}: {error}") from error
-    with closing(connection):
-        try:
-            connection.execute("PRAGMA journal_mode = OFF")
-            connection.execute("BEGIN EXCLUSIVE")
-            is_held = True
-        except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                raise UsageError(f"cannot lock {folder}: {error}") from error
-            is_held = False
-        yield is_held
+def lock(folder: Path) -> BaseFileLock:
+    """Held by the run that writes to the folder. It dies with its process."""
+    return FileLock(folder / LOCK)
 
 
 def as_bytes(content: str | bytes) -> bytes:
