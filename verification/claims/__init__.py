@@ -5,9 +5,7 @@ import pkgutil
 import re
 from dataclasses import replace
 
-from verification.harness import Rate
-from verification.harness._claims.claim import Claim
-from verification.harness._run.catalogue import Catalogue, sections_in
+from verification.harness import Catalogue, Claim, Rate, Section
 
 # A section's title starts with its place in the paper. Titles that do not are ours, and come last.
 _ORDER = ("II", "III", "IV", "V", "VI", "VII", "VIII", "IX", *(f"Appendix {x}" for x in "ABCDEFG"))
@@ -17,8 +15,8 @@ _PROBABILITY = "The probability of failure is read as K⁻²: β is 2, and its c
 def catalogue() -> Catalogue:
     names = [module.name for module in pkgutil.walk_packages(__path__, f"{__name__}.")]
     names.sort(key=_reading_order)
-    found = [s for name in names for s in sections_in(vars(importlib.import_module(name)))]
-    distinct = {id(section): section for section in found}.values()
+    values = [value for name in names for value in vars(importlib.import_module(name)).values()]
+    distinct = {id(value): value for value in values if isinstance(value, Section)}.values()
     sections = [replace(s, claims=[*map(_completed, s.claims)]) for s in distinct]
     places = {place: index for index, place in enumerate(_ORDER)}
     return Catalogue(sorted(sections, key=lambda s: places.get(s.title.split(".")[0], len(places))))

@@ -8,7 +8,7 @@ from verification.harness._checks.means import ExpectationInequality
 from verification.harness._checks.rate import ALLOWANCE, Rate, Sweep
 from verification.harness._checks.statistical import Exhibit, Measure, Statistical
 from verification.harness._checks.tail import TailBound
-from verification.harness._claims.claim import STANDING, Check, Handle, Section
+from verification.harness._claims.claim import STANDING, Check, Claim, Handle, Section
 from verification.harness._claims.finding import (
     Finding,
     Heatmap,
@@ -25,6 +25,7 @@ from verification.harness._kernel.operators.rules import RULES as OPERATOR_RULES
 from verification.harness._kernel.operators.rules import Rule
 from verification.harness._kernel.operators.tracing import Hints, Promise
 from verification.harness._rates.space import Formula, Hypotheses, Space
+from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.judge import verify
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw
@@ -35,8 +36,10 @@ __all__ = [
     "OPERATOR_RULES",
     "STANDING",
     "Bracket",
+    "Catalogue",
     "Check",
     "Cited",
+    "Claim",
     "Comparison",
     "Derivation",
     "Draw",

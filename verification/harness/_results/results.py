@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness._claims import causes
 from verification.harness._claims.claim import Claim
 from verification.harness._claims.errors import UsageError, describe
 from verification.harness._claims.finding import Finding, Verdict
@@ -56,24 +55,10 @@ def assemble(
 
 def derived(catalogue: Catalogue, entries: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """The parts of a document that follow from its entries, which may come from several runs."""
-    from verification.harness._results.chains import Proofs  # loads every kind of check
+    from verification.harness._results.conclusions import conclusions  # loads every kind of check
 
-    proofs = Proofs(
-        catalogue.claims,
-        {entry["id"]: Verdict(entry["verdict"]) for entry in entries},
-        proved={entry["id"] for entry in entries if entry.get("proof")},
-        not_run={entry["id"] for entry in entries if entry["evidence"] == "not run"},
-    )
-    sections = {entry["section"] for entry in entries}
-    return {
-        "paper": about(catalogue),
-        "note": plain([asdict(passage) for passage in catalogue.passages]),
-        "statements": proofs.statements(),
-        "findings": causes.findings(map(asdict, catalogue.causes), entries),
-        "chains": proofs.chains(),
-        "errata": proofs.errata(),
-        "unchecked": [asdict(entry) for entry in catalogue.unchecked if entry.section in sections],
-    }
+    note = plain([asdict(passage) for passage in catalogue.passages])
+    return {"paper": about(catalogue), "note": note, **conclusions(catalogue, entries)}
 
 
 def about(catalogue: Catalogue) -> dict[str, str]:
