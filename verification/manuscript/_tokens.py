@@ -1,11 +1,12 @@
 """The files of a paper as tokens: control words such as "\\\\ref", and single characters."""
 
-import codecs
+import math
 import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import charset_normalizer
 from pylatexenc.latexwalker import LatexWalker, LatexWalkerEndOfStream
 from pylatexenc.macrospec import LatexContextDb
 
@@ -51,15 +52,19 @@ class Folder:
         self.size += len(content)
         if self.size > MOST_BYTES:
             raise UsageError(f"{path.name} takes the paper past the limit of {MOST_BYTES:,} bytes")
-        return tokenised(_decoded(content), path.resolve().relative_to(self.root).as_posix())
+        return tokenised(_decoded(content, path), path.resolve().relative_to(self.root).as_posix())
 
 
-def _decoded(content: bytes) -> str:
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_wide else "utf-8")
-    except UnicodeDecodeError:  # Latin-1, with the quotes and dashes that Windows adds to it
-        text = content.decode("cp1252", errors="replace")
+def _decoded(content: bytes, path: Path) -> str:
+    readings = charset_normalizer.from_bytes(
+        content,
+        cp_isolation=["utf_8", "utf_16", "cp1252"],
+        threshold=math.inf,  # formulas look like noise to it
+        preemptive_behaviour=False,
+    )
+    if not readings:
+        raise UsageError(f"{path.name} is not UTF-8, UTF-16 or Latin-1 text; save it as UTF-8")
+    text = str(min(readings, key=lambda reading: reading.encoding == "cp1252"))  # Unicode first
     return _NOT_TEXT.sub("", re.sub(r"\r+\n?", "\n", text))
 
 
