@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_1_random_source.proof import FLOOR_NAMES
 from verification.claims.v_4_convergence import statement as convergence
@@ -159,8 +160,10 @@ theorem.step(
         {"rho": correlation, "error": convergence.proposition},
         lambda t: t.error,
         facts=MODEL,
+        any_value=INGREDIENTS,
     ),
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )
 
 
@@ -175,6 +178,8 @@ theorem.promise(
         {"rho": root, "error": convergence.proposition},
         lambda t: t.error,
         facts=MODEL,
+        any_value=INGREDIENTS,
     ),
+    supplied=BY_DEFINITION,
     note="The condition (24) and the floor (25) can be those of a random source, (20) and (21).",
 )

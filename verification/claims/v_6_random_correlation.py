@@ -95,6 +95,7 @@ first_mended = first.correction(
     r"{L - \sqrt{2 L \beta \log K}}",
     replace(EXCESS, bound=sharp_excess, failure=rarely),
     hypotheses=MENDED,
+    suffices=True,
     note="The matrix behind ρ_x/‖x‖² is the identity plus a Toeplitz matrix with about 3K entries "
     "of size 1/√L in each row, so ρ_x/‖x‖² − 1 is at least of order √(K/L). At L = K³ that is 1/K, "
     "while the printed bound exceeds 1 by only K^(−3/2) times logarithms. The repair is checked in "
@@ -144,6 +145,7 @@ second_mended = second.correction(
         failure=rarely,
     ),
     hypotheses=MENDED,
+    suffices=True,
     note="The printed bound tends to 0 as L grows. The left side cannot: it is at least "
     "|⟨x, w₁⟩| / (σ‖x‖), which for Gaussian noise has the same law at every L. With √(KL) for K "
     "the bound is of order √K, which is what Theorem V.1 needs. The repair is checked in the "

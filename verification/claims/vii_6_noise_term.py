@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.f_1_quadratic_form import corrected as quadratic_form
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
 from verification.claims.vii_7_noise_correlation import INDEPENDENT, OTHER_LAWS, RHO, SWITCHED
 from verification.harness import (
@@ -189,6 +190,7 @@ with_trace = proof.step(
     Identity(Start, lambda s: (s.noise_term, s.noise_form)),
     TRACE,
     hypotheses="(A2), with independent entries.",
+    suffices=True,
     note="The noise term is Ψ*AΨ itself. Lemma F.1 centres it over the bases, and so leaves out "
     "tr(A) I, with tr A = K Σ (‖w_m‖² − σ²L). The bound MKρ_w on that is too large once K ≫ MD. "
     "For noise with independent entries the trace is of order σ²K√(ML) and ρ_w at least of order "
@@ -205,7 +207,10 @@ proof.step(
         lambda t: t.M * t.form + t.trace,
         facts=MODEL,
         using=["start-noise-gershgorin"],
+        # Both sides are homogeneous in the noise, and neither involves the gains.
+        any_value=(*INGREDIENTS, "snr", "mu", "nu"),
     ),
     where="Appendix F, as a whole",
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

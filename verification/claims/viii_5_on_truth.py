@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
 from verification.claims.viii_3_noise_part import INDEPENDENT
@@ -84,7 +85,9 @@ lemma.step(
         lambda t: t.cross + t.noise,
         facts=MODEL,
         using=["deviation-on-truth-parts", "norm-rank-one"],
+        any_value=INGREDIENTS,
     ),
     where="the sentence before Lemma VIII.5",
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.standing import BY_DEFINITION
 from verification.claims.v_8_gain_update.proof import DERIVED, FOLLOWS, derivation
 from verification.claims.v_8_gain_update.statement import UPDATE_SIZES
 from verification.claims.v_10_power_convergence.statement import (
@@ -288,6 +289,7 @@ suffice.correction(
     ),
     uses=["deviation"],
     supplied=dict.fromkeys(UPDATE_SIZES, "power-convergence-constants"),
+    suffices=True,
     note="As τ falls, (86) asks for more while the printed c asks for less. The larger of the "
     "two reciprocals is not enough either: Lemma VIII.1 makes the perturbation of order 1/√C₁, "
     "so C₁ must grow like its square. The first check is on the bound of that lemma, the second "
@@ -337,5 +339,6 @@ mended.step(
         "power-floor-link",
     ),
     paraphrase=True,
+    supplied=BY_DEFINITION,
     note="For fixed μ and τ. How C₁ must grow with them is checked beside (86).",
 )

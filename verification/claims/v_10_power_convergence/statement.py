@@ -129,6 +129,7 @@ mended = proposition.correction(
     "1 − CK^(−β).",
     uses=["power-conditions-suffice-squared", contraction.id],
     supplied={"u₀ has rank one": "start-is-near-after-update"},
+    suffices=True,
     note="The printed c tends to 0 with τ. The conditions then lapse and the floor vanishes, so "
     "from u₀ = u the iterates would have to stay at u, noise notwithstanding. The fault is in the "
     "constants alone: for fixed μ and τ, which is all that Proposition V.4 uses, the result "

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from verification.claims.v_1_random_source.proof import DERIVATION
+from verification.claims.v_1_random_source.proof import DERIVATION, SUPPLIED
 from verification.claims.v_1_random_source.statement import (
     FLOOR,
     HYPOTHESES,
@@ -82,5 +82,6 @@ conjectured.promise(
         combined=lambda t: t.Eu,
         small={"the error of the start": lambda t: t.b0, "‖E‖ + κ": lambda t: t.E + t.Eu},
     ),
+    supplied=SUPPLIED,
     note="The derivation is proved. Its premise, the sharper Lemma VIII.5, is only sampled.",
 )

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from verification.claims import v_6_random_correlation as correlation
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.v_1_random_source.statement import (
     LOUD,
     claims,
@@ -17,7 +18,7 @@ from verification.claims.v_4_convergence import statement as convergence
 from verification.claims.v_4_convergence.proof import LENGTHS
 from verification.claims.v_4_convergence.statement import convergence_length
 from verification.claims.v_8_gain_update.statement import kappa_terms
-from verification.harness import Derivation, Identity, Inequality, at_most
+from verification.harness import STANDING, Derivation, Identity, Inequality, at_most
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -109,6 +110,7 @@ constant.correction(
     correlation.COHERENCE,
     hypotheses=constant.claim.hypotheses,
     uses=["coherence-enters-linearly"],
+    suffices=True,
     note="At L = 3K, ρ_x/‖x‖² is about the largest of L periodogram values, or log L. So "
     "Proposition V.4 must allow C₃ = O(log L). Section VII carries ρ_x explicitly, and the bound "
     "of Lemma VIII.2 is at most linear in C₃. So log^α(MKL) absorbs it, and Theorem V.1 stands.",
@@ -159,6 +161,10 @@ theorem.promise(
     "L ≥ 3K is all that the theorem asks of L.",
 )
 
+# The quantity that the first bound of Lemma V.6 measures is ρ_x/‖x‖² − 1.
+EXCESS = "ρ_x/‖x‖² ≤ 1 + its excess"
+SUPPLIED = {**BY_DEFINITION, EXCESS: STANDING}
+
 DERIVATION = Derivation(
     theorem,
     {
@@ -167,9 +173,10 @@ DERIVATION = Derivation(
         "error": convergence.proposition,
     },
     lambda t: t.error,
-    facts={**MODEL, "ρ_x/‖x‖² ≤ 1 + its excess": lambda t: at_most(t.coherence, 1 + t.excess)},
+    facts={**MODEL, EXCESS: lambda t: at_most(t.coherence, 1 + t.excess)},
     using=["random-source-needs-a-logarithm"],
     up_to_logs=list(INCOHERENT),
+    any_value=INGREDIENTS,
 )
 
 theorem.step(
@@ -178,6 +185,7 @@ theorem.step(
     r"\text{(18) to (20)} \Rightarrow \text{(26) to (28)}, \quad \text{(38)} \lesssim \text{(21)}",
     DERIVATION,
     paraphrase=True,
+    supplied=SUPPLIED,
 )
 
 claims.unchecked(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.v_4_convergence.statement import (
     CONVERGENCE_SIZES,
     convergence_length,
@@ -201,6 +202,7 @@ halving.correction(
     hypotheses=f"κ = 0, {FAST}, and {CONDITIONED}.",
     uses=["update-coefficients-contraction", "power-convergence-constants"],
     supplied={FAST: "update-gains-contraction", CONDITIONED: conditioned.id},
+    suffices=True,
     note="Passing from h₀ to the factors and back to h_t uses (41) twice and the mended (42) once. "
     "That costs 3√2 · √2 · 3√2, which is under 26, and (29) has no constant before 2⁻ᵗ to absorb "
     "it. The proofs of V.8 and V.9 give any fixed factor for a larger C₁, and 1/60 is enough; "
@@ -277,6 +279,8 @@ proposition.step(
             "halving-from-a-smaller-factor",
             "start-is-near-after-step",
         ],
+        any_value=INGREDIENTS,
     ),
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

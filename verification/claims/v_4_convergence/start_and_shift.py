@@ -102,6 +102,7 @@ near.correction(
     "most 0.1.",
     uses=["update-gains"],
     supplied={UPDATED: "update-gains", "κ ≤ 0.1": "floor-is-small"},
+    suffices=True,
     note="For gains that alternate between 1 and 2, equal first gains leave a sine of 0.316 even "
     "if b₀ = b, and no choice of C₁ helps. Proposition V.7 bounds the error of b₀ only, while V.10 "
     "needs all of a₀ ⊗ b₀ within τ < 0.236 of u. Take a₀ from one update of the gains, which V.8 "
@@ -197,6 +198,7 @@ near.correction(
     hypotheses="g and ε are at most δλ, and 21δ ≤ cτ for some τ ≤ 1.",
     uses=[overlap.id, far_step.id, "repaired-floor", "power-floor-link"],
     supplied={SLIGHT: "power-conditions-suffice-squared"},
+    suffices=True,
     note="Equal gains and a b₀ within π/4 of b have c = 1/(√2 μ), which is a constant. So for a "
     "large C₁ the first step contracts like the others, and ends within τ of u. Here "
     "λ = K²‖x‖²‖u‖², and g is the excess of the shift over ‖E[A]‖.",
@@ -223,6 +225,7 @@ shift = proposition.step(
     note="Section IV says that the analysis uses the shift E‖A‖. Proposition V.10 uses ‖E[A]‖.",
 )
 
+# It is not declared to suffice: the proof then covers another shift than that of Section IV.
 shift.correction(
     "convergence-as-proved",
     "Proposition V.4 for the power method that the proof covers",

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.v_8_gain_update.statement import UPDATE_SIZES, proposition, update_length
 from verification.claims.viii_1_deviation import GAP
 from verification.claims.viii_1_deviation.statement import deviation_terms
@@ -388,6 +389,7 @@ def derivation(conclusion: Handle, *using: str) -> Derivation:
         small={"μ²/M + ‖E‖": lambda t: t.mu**2 / t.M + t.E},
         facts=MODEL,
         using=using,
+        any_value=INGREDIENTS,
     )
 
 
@@ -400,4 +402,5 @@ proposition.step(
     FOLLOWS,
     derivation(proposition, "davis-kahan", "update-gains-recursion"),
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

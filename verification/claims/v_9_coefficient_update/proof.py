@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.standing import BY_DEFINITION
 from verification.claims.v_8_gain_update.proof import (
     DERIVED,
     E_NORM,
@@ -185,4 +186,5 @@ proposition.step(
     FOLLOWS,
     derivation(proposition, "davis-kahan", "update-coefficients-recursion"),
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

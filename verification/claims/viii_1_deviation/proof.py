@@ -3,6 +3,7 @@
 import numpy as np
 
 from verification.claims import viii_2_signal_part, viii_3_noise_part
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.viii_1_deviation import GAP, NOISE_PART
 from verification.claims.viii_1_deviation.statement import claims, lemma
 from verification.claims.viii_4_cross_term import statement as viii_4
@@ -87,7 +88,10 @@ lemma.step(
         lambda t: t.signal + 2 * t.cross + t.noise,
         facts=MODEL,
         using=["deviation-parts", "norm-spectral"],
+        # The signal part has no noise. The noise part reads only the energies of source and gains.
+        any_value=(*INGREDIENTS, "snr", "coherence", "mu", "nu"),
     ),
     where="last sentence of the proof",
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims import g_1_cross_factor, g_2_centred_blocks, g_3_cross_mean
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.viii_1_deviation import CROSS, LOG, NORM
 from verification.claims.viii_2_signal_part import BLOCKS
 from verification.claims.viii_4_cross_term.statement import CONDITIONAL, CROSS_RATE, LEFT, lemma
@@ -290,7 +291,10 @@ proof.step(
             "cross-factorised",
             "snr-formula",
         ],
+        # Each piece is homogeneous in the noise, and (p) does not involve the source.
+        any_value=(*INGREDIENTS, "snr", "coherence"),
     ),
     where="Appendix G, from the proof of Lemma G.3 to the end",
     paraphrase=True,
+    supplied=BY_DEFINITION,
 )

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+from verification.harness._checks.held_fixed import HeldParameter, held_parameters
 from verification.harness._checks.rate import Rate
 from verification.harness._claims.claim import Handle
 from verification.harness._claims.finding import Finding, Verdict
@@ -51,8 +52,13 @@ class Derivation:
     parameter. A claim's hypotheses must follow from those of `of`, the background `facts` and the
     claims before it. `combined` bounds what `of` measures, and must be within its bound. Each
     formula in `small` must fall below any constant once C₁ is large. `using` lists the claims that
-    justify `combined` and `facts`. `at` fixes parameters that are no sizes. A cited hypothesis
-    named in `up_to_logs` need hold only up to logarithms, which the proof's scope then says.
+    justify `combined`. Each of the `facts` needs an entry in the `supplied` of the claim that has
+    this check. `at` fixes parameters that are no sizes. A cited hypothesis named in `up_to_logs`
+    need hold only up to logarithms, which the proof's scope then says.
+
+    A parameter that a cited claim held fixed is a hypothesis: `of` must keep it at those values.
+    Name it in `any_value` if the cited claims are stated for all its values, or do not depend on
+    it. The rate `of` is always sampled too, and must hold.
     """
 
     of: Any  # a handle, a `Cited` or a `Rate`
@@ -64,8 +70,9 @@ class Derivation:
     using: Sequence[Any] = ()  # handles or ids
     at: Mapping[str, float] = field(default_factory=dict)
     up_to_logs: Sequence[str] = ()
+    any_value: Sequence[str] = ()
 
-    sampled = "Nothing is sampled: a solver decides it for all sizes."
+    sampled = "A solver decides it for all sizes. Its premises and its conclusion are sampled."
 
     def __post_init__(self) -> None:
         def cited(claim: Any) -> Cited:
@@ -80,6 +87,8 @@ class Derivation:
             raise ValueError("a derivation cites its own conclusion")
         if taken := sorted(cites.keys() & {*rate.space.start, *self.at, "C1", "Λ", "point"}):
             raise ValueError(f"{taken} are parameters, and cannot name what a cited claim bounds")
+        if sizes := sorted(self.at.keys() & derivations.sizes(self)):
+            raise ValueError(f"{sizes} are sizes of the conclusion, which `at` cannot fix")
         if not rate.allowance:
             raise ValueError("a derivation hides logarithms, which this rate does not allow")
         if not (self.combined or self.small or cites):
@@ -88,6 +97,20 @@ class Derivation:
     @property
     def premises(self) -> list[str]:
         return list(dict.fromkeys([*(claim.id for claim in self.cites.values()), *self.using]))
+
+    def _held(self) -> list[tuple[str, HeldParameter]]:
+        """What the cited claims held fixed, each with the id of its claim."""
+        return [
+            (claim.id, parameter)
+            for claim in self.cites.values()
+            for parameter in held_parameters(claim.rate, claim.renamed, self.of, self.at)
+        ]
+
+    @property
+    def restrictions(self) -> list[str]:
+        """The values to which it is confined, since a cited claim was tested at no others."""
+        fixed = (each for _, each in self._held() if each.name not in (*self.any_value, *self.at))
+        return list(dict.fromkeys(each.at(each.used) for each in fixed if each.used))
 
     def is_of(self, rate: Rate) -> bool:
         """Rates that are declared with the very same formulas count as one."""
@@ -107,15 +130,25 @@ class Derivation:
         obligations = [Obligation(**vars(o)) for each in arguments for o in each.obligations]
         if smt.solve(negated(obligations)).status != "unsat":
             return self._failure(obligations)
+        beyond = [(id, each) for id, each in self._held() if not each.is_met]
+        for id, each in beyond:
+            if each.name not in self.any_value:
+                use = f"at {each.at(each.used)}" if each.used else f"for every {each.name}"
+                raise Doubt(
+                    f"{id} was tested only at {each.at(each.tested)}, and is used {use}. Test it "
+                    f"there too; or, if it is stated for any {each.name}, say so in `any_value`"
+                )
         ray = next(filter(None, (admissible_ray(argument.known) for argument in arguments)), None)
         if ray is None:
             reason = "No sizes were found that meet all its hypotheses once C₁ is large."
             return Finding(verdict=Verdict.VACUOUS, evidence="no derivation", reason=reason)
+        names = ", ".join(dict.fromkeys(self.of.space.names.get(h.name, h.name) for _, h in beyond))
+        taken = f" They are taken to hold at values of {names} at which they were not tested."
         return Finding(
             verdict=Verdict.HOLDS,
             evidence="derivation",
             reason="It follows for all sizes, up to a constant and logarithms, from "
-            f"{', '.join(self.premises) or 'its hypotheses'}.",
+            f"{', '.join(self.premises) or 'its hypotheses'}.{taken * bool(beyond)}",
             proof=derivations.derive(self, {"ray": ray.encoded()}),
         )
 

@@ -105,13 +105,13 @@ def _require_large_logarithms(derivation: Any, argument: Argument) -> None:
     """A logarithm counts as at least a constant, which log(1 + 1/n) is not."""
     formulas = [f for o in argument.obligations for f in (o.ratio, *o.known.values())]
     logarithms = {repr(node): node for f in formulas for node in f.walk() if node.op == "log"}
-    limits = [Symbolic.named(name) >= 2 for name in _sizes(derivation)]
+    limits = [Symbolic.named(name) >= 2 for name in sizes(derivation)]
     for logarithm in logarithms.values():
         if not is_above_one(logarithm.args[0], [*limits, *argument.known.values()]):
             raise Doubt(f"{logarithm} is not shown to stay away from zero; add a fact that says so")
 
 
-def _sizes(derivation: Any) -> list[str]:
+def sizes(derivation: Any) -> list[str]:
     """The whole numbers that grow. They are at least 1, and inside a logarithm at least 2."""
     space = derivation.of.space
     starts = {**space.start, **{sweep.axis: sweep.start for sweep in derivation.of.sweeps}}
@@ -142,7 +142,7 @@ def _symbols(derivation: Any, rate: Any, **renamed: Any) -> Symbols:
 def _argument(derivation: Any, assumed: Sequence[Symbolic]) -> Argument:
     t = _symbols(derivation, derivation.of)
     known = {str(comparison): comparison for comparison in assumed}
-    known |= {f"1 ≤ {name}": Symbolic.named(name) >= 1 for name in _sizes(derivation)}
+    known |= {f"1 ≤ {name}": Symbolic.named(name) >= 1 for name in sizes(derivation)}
     known |= _comparisons(derivation.facts, t) | _comparisons(derivation.of.given, t)
     obligations = []
     for name, claim in derivation.cites.items():
@@ -189,6 +189,7 @@ def _scope(derivation: Any, combined: Symbolic | None, small: Mapping[str, Symbo
     assumed = {
         "Taken as read": [*read, *derivation.facts],
         "Fixed": [f"{name} = {value}" for name, value in derivation.at.items()],
+        "Only where the cited claims were tested": derivation.restrictions,
         "Met only up to logarithms, which the cited claim must bear": derivation.up_to_logs,
     }
     return " ".join(
