@@ -14,6 +14,7 @@ Ending: TypeAlias = Literal["settled", "equality", "climbing"]
 Grounds: TypeAlias = Literal[
     "proof",  # the kernel proved the claim as stated, for all that it ranges over
     "cases",  # the kernel proved it at the sizes that are sampled, and no others
+    "conditional",  # the kernel proved it from promises of the scenario, which are only sampled
     "derivation",  # the kernel derived it from other claims, or up to a constant
     "counterexample",  # the kernel confirmed inputs that break it
     "statistics",  # a statistical test or an interval
@@ -154,6 +155,7 @@ class Finding:
     suspect: Suspect | None = None
     proof: Proof | None = None
     unproved: str = ""  # the operation or the goal at which the provers stopped
+    checked: str = ""  # the traced theorem in LaTeX, a formula on each line
     searched: dict[str, Any] | None = None  # how many inputs were tried, and at which sizes
     tested: list[TestedRange] = field(default_factory=list)  # of a rejection, where it was seen
     smallest_probability: float | None = None  # of the rarest event that a test reached
