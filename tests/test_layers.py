@@ -89,5 +89,5 @@ def test_only_the_kernel_makes_a_counterexample_or_a_proof():
 
 
 def test_the_papers_claims_use_only_public_names():
-    for file in set(files("claims")) - {ROOT / "verification/claims/__init__.py"}:
+    for file in files("claims"):
         assert "harness._" not in file.read_text("utf-8"), file

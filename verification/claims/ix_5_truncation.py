@@ -199,6 +199,7 @@ step.correction(
     "T₂ captures more of v than v̆ does",
     r"|\langle v, \breve v\rangle| \le \sigma_1(V) = \|P_{T_2} v\|_2",
     light(lambda s: (s.cos, norm(s.P(2) @ s.v)), hints=best),
+    suffices=True,
     note="v̂ is best among matrices of rank one, but T₁ holds matrices of rank two, and can "
     "capture more. The proof needs only the comparison with v̆.",
 )
@@ -216,6 +217,7 @@ step.correction(
     "The comparison with v̆, outside T₃",
     r"|\langle v, \breve v\rangle|^2 - \|P_{T_3} v\|_2^2 \le \|P_{P_{T_3^\perp} T_2} v\|_2^2",
     light(lambda s: (s.cos**2, norm(s.P(3) @ s.v) ** 2 + norm(s.own @ s.v) ** 2), hints=best),
+    suffices=True,
     note="It is the previous display less ‖P_{T₃} v‖² on both sides, and falls with it.",
 )
 
@@ -233,6 +235,7 @@ step.correction(
     "The remainder is at most what the truncation drops",
     r"\|P_{P_{T_2^\perp} T_1} v\|_2^2 \le 1 - \sigma_1^2(V) \le 1 - |\langle v, \breve v\rangle|^2",
     light(lambda s: (norm(s.Qv) ** 2, norm(s.v - s.hat) ** 2, s.sin**2), hints=remainder),
+    suffices=True,
     note="It follows from the false comparison of T₁ with T₂. The proof can do without it: the "
     "space is orthogonal to T₂, which holds v̂, and this gives (92) at once.",
 )

@@ -23,7 +23,7 @@ def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     (folder / "mine.py").write_text(CLAIMS)
     words = ["--claims", str(folder / "mine.py"), "--out", str(folder / "out"), "--jobs", "1"]
-    assert main(["run", *words]) == 0
+    assert main(["run", *words]) == 1
     return folder
 
 

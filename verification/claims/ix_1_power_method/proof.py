@@ -56,6 +56,7 @@ step.correction(
         lambda s: (sin_angle(s.untruncated, s.after), s.tau * cos_angle(s.untruncated, s.after))
     ),
     hypotheses=AS_REPAIRED,
+    suffices=True,
     note="P removes the part of B v outside T̆, so the two are not collinear once M, D ≥ 4. The "
     "conclusion stands: P keeps the leading term of mat(B v), and what it leaves of the rest is "
     "orthogonal to the tangent space there and shorter than that term.",
@@ -108,6 +109,7 @@ step.correction(
     r"\angle(v_t, u) \le 2 \angle(\tilde v_t', u)",
     Inequality(Truncation, lambda s: (angle(s.hat, s.breve), 2 * angle(s.v, s.breve)), constant=2),
     hypotheses="u has rank one, and v_t is the truncation of any ṽ′_t.",
+    suffices=True,
     note="Lemma IX.5 needs a target of rank one, and the eigenvector v(T̆) has higher rank. Compare "
     "with u instead: v_t is the product nearest to ṽ′_t in angle, so it is no further from it "
     "than u is.",
@@ -132,6 +134,7 @@ step.correction(
         Truncation, lambda s: (sin_angle(s.hat, s.breve), 2 * s.sin), constant=2, hints=doubles
     ),
     hypotheses="u has rank one, and v_t is the truncation of any ṽ′_t.",
+    suffices=True,
     note="If ṽ′_t equals v(T̆) the right side vanishes, yet the truncation moves away from v(T̆), "
     "which is not of rank one.",
 )
@@ -166,7 +169,7 @@ printed(
     paraphrase=True,
 )
 
-step = printed(
+denominator = printed(
     "power-start-near-target",
     "The denominator, with τ for sin θ",
     r"\frac{\lambda_2 \sin\theta}{\lambda_1 \cos\theta - \lambda_2 \sin\theta} \le \frac{\lambda_2}"
@@ -177,7 +180,7 @@ step = printed(
     note="Its second line, with θ = ∠(v_{t−1}, v(T̆)). The reason printed is sin θ ≤ τ′.",
 )
 
-step.correction(
+denominator.correction(
     "power-start-near-target-wider",
     "The previous iterate is within τ′ of v(T̆), for τ′ = τ + 4√6 ‖(B − B̲)u‖ / λ₁",
     r"\sin\angle(v_{t-1}, v(\breve T)) \le \tau + \frac{4\sqrt{6} \|(B - \underline{B})"
@@ -253,7 +256,7 @@ def towards_truth(s: PowerStep) -> tuple[Scalar, Bracket]:
     return sin_angle(s.untruncated, s.u), (second * sin_angle(s.before, s.u) + drift) / growth
 
 
-step.correction(
+contraction = step.correction(
     "power-contraction-to-truth",
     "Contraction towards u",
     r"\sin\angle(\tilde v_t', u) \le \frac{(\tilde\lambda_2 + 6\epsilon) \sin\angle(v_{t-1}, u) +"
@@ -262,8 +265,20 @@ step.correction(
     within(towards_truth, hints=hints.contraction),
     hypotheses=AS_REPAIRED,
     uses=["projected-norm", "projected-vector"],
+    suffices=True,
     note="v_t has rank one and v(T̆) has not, so their angle cannot shrink to zero. Split P B v "
     "along and across u instead, as the repaired proof does.",
+)
+
+denominator.correction(
+    "power-step-towards-truth",
+    "The step measured from u, where τ does bound the angle",
+    contraction.claim.formula,
+    *contraction.checks,
+    hypotheses=AS_REPAIRED,
+    suffices=True,
+    note="With τ′ in the denominator, (77) no longer gives the factor μ. This takes the place of "
+    "(95), and (77) bounds twice its factor by μ.",
 )
 
 

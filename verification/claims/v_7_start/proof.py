@@ -10,6 +10,7 @@ from verification.claims import (
     vii_7_noise_correlation,
 )
 from verification.claims.b_1_mean_gram import A1, A2
+from verification.claims.standing import BY_DEFINITION, INGREDIENTS
 from verification.claims.v_7_start.statement import (
     ENOUGH_CHANNELS,
     ENOUGH_SAMPLES,
@@ -23,6 +24,7 @@ from verification.claims.vii_1_davis_kahan import SMALL_PERTURBATION, PerturbedE
 from verification.claims.vii_3_autocorrelation import LOG
 from verification.claims.vii_6_noise_term import NOISE_TERM
 from verification.harness import (
+    STANDING,
     Derivation,
     Draw,
     Expectation,
@@ -399,7 +401,11 @@ proof.step(
             "start-cross-factored",
             "start-cross-mean-factored",
         ],
+        # Lemmas VII.4 to VII.7 are homogeneous in the noise and do not involve the gains.
+        # ρ_w does not involve D.
+        any_value=(*INGREDIENTS, "snr", "mu", "nu", "D"),
     ),
     where="Section VII, as a whole",
     paraphrase=True,
+    supplied={**BY_DEFINITION, "‖a‖₁ ≥ ν√M‖a‖₂": STANDING},
 )
