@@ -47,7 +47,13 @@ claims.statement(
     # Its check goes here.
 {details})
 """
-_NUMBERS = re.compile(r"(\$\$.*?\$\$|\$.*?\$)|\([\w.'-]{1,9}\)|(?<=[a-z] )[A-Z]*[\d.]*\d\b")
+# Outside formulas, a number in parentheses or after a word such as "Lemma".
+_NUMBERS = re.compile(
+    r"(\$\$.*?\$\$|\$.*?\$)|\([\w.'?-]{1,9}\)"
+    r"|\b(?:Lemma|Theorem|Proposition|Corollar|Claim|Assumption|Definition|Condition|Hypothes"
+    r"|Remark|Example|Section|Appendi|Chapter|Algorithm|Figure|Table|Equation)[a-z]* "
+    r"[A-Z\d][\w.?-]*(?:(?:, | and |–)[A-Z.]*\d[\w.?-]*)*"
+)
 
 
 def _literal(text: str, indent: int = 4) -> str:
@@ -64,19 +70,29 @@ def _literal(text: str, indent: int = 4) -> str:
 
 
 def source(manuscript: Manuscript, fallback_title: str) -> str:
-    used = {id for statement in manuscript.statements for id in statement.uses}
-    parts = [_HEAD.replace("{title}", _literal(manuscript.title or fallback_title))]
-    for statement in manuscript.statements:
-        names = ("kind", "number", "label", "where")
-        details = {name: _literal(text) for name in names if (text := getattr(statement, name))}
-        details["uses"] = f"[{', '.join(map(_literal, statement.uses))}]"
-        if statement.kind == "Theorem" and statement.id not in used:
-            details["headline"] = "True"
-        details["text"] = _literal(statement.text)
-        lines = "".join(f"    {name}={value},\n" for name, value in details.items())
-        head = {"id": _literal(statement.id), "title": _literal(statement.title)}
-        parts.append(_STATEMENT.format(**head, details=lines))
-    return "".join(parts)
+    head = _HEAD.replace("{title}", _literal(manuscript.title or fallback_title))
+    return head + "".join(map(_declaration, manuscript.statements))
+
+
+def _declaration(statement: Statement) -> str:
+    names = ("kind", "number", "label", "where")
+    details = {name: _literal(text) for name in names if (text := getattr(statement, name))}
+    details["uses"] = f"[{', '.join(map(_literal, statement.uses))}]"
+    if statement.headline:
+        details["headline"] = "True"
+    if not statement.has_proof:
+        details["no_proof"] = "True"
+    details["text"] = _literal(statement.text)
+    if statement.context:
+        entries = (
+            f"        {_literal(name, 8)}: {_literal(text, 8)},\n"
+            for name, text in statement.context.items()
+        )
+        details["context"] = f"{{\n{''.join(entries)}    }}"
+    lines = "".join(f"    {name}={value},\n" for name, value in details.items())
+    return _STATEMENT.format(
+        id=_literal(statement.id), title=_literal(statement.title), details=lines
+    )
 
 
 def declared(path: Path) -> list[dict[str, Any]]:
@@ -110,6 +126,13 @@ def _name(entry: Mapping[str, Any]) -> str:
     return " ".join(f"{entry.get('kind', '')} {entry.get('number', '')} ({entry['id']})".split())
 
 
+def _differing(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    """The names of the passages of a statement's context that only one version has."""
+    shared = set(map(_wording, old.values())) & set(map(_wording, new.values()))
+    names = (name for name, text in (*new.items(), *old.items()) if _wording(text) not in shared)
+    return list(dict.fromkeys(names))
+
+
 def changes(old: Sequence[Mapping[str, Any]], new: Sequence[Statement]) -> Iterator[str]:
     """Statements are matched by their label, and failing that by their wording or their id."""
     gone, pairs = list(old), dict[Statement, Mapping[str, Any]]()
@@ -130,10 +153,12 @@ def changes(old: Sequence[Mapping[str, Any]], new: Sequence[Statement]) -> Itera
             yield f"New: {name}"
         elif _wording(entry["text"]) != _wording(statement.text):
             yield f"Changed: {name}, in its wording"
+        elif passages := _differing(entry.get("context") or {}, statement.context):
+            yield f"Changed: {name}, through {', '.join(passages)}"
         elif cited:
             yield f"Changed: {name}, whose proof now cites {', '.join(cited)}"
         elif _name(entry) != name:
             yield f"Renumbered: {name}, which was {_name(entry)}"
-        elif entry["text"] != statement.text:
+        elif (entry["text"], entry.get("context") or {}) != (statement.text, statement.context):
             yield f"Renumbered: what {name} refers to"
     yield from (f"Gone: {_name(entry)}" for entry in gone)

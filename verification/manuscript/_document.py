@@ -1,57 +1,42 @@
-"""Follows a document's counters, and notes where its statements, proofs and headings stand."""
+"""A whole document: its class and packages, headings, environments, labels and references."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from string import ascii_uppercase
-from typing import Literal
+from typing import Any
 
 from verification.harness._claims.errors import UsageError
 from verification.manuscript import _classes
-from verification.manuscript._macros import Expander, Macro
-from verification.manuscript._prose import DISPLAYS, Target, citation
-from verification.manuscript._tokens import Folder, Stream, tokenised, written
+from verification.manuscript._counters import HEADINGS
+from verification.manuscript._lists import Lists
+from verification.manuscript._macros import Macro
+from verification.manuscript._prose import DISPLAYS
+from verification.manuscript._spans import CITE_CLOSE, CITE_OPEN, Part, Span, reference
+from verification.manuscript._theorems import PROOF, usual_kind
+from verification.manuscript._tokens import Folder, Stream, keys, word
 
-HEADINGS = ("chapter", "section", "subsection", "subsubsection", "paragraph")
-_PROOF = re.compile(r".*(proof(?!tree)|beweis|preuve).*|pf|prf|pfof|demo|sketch", re.IGNORECASE)
-_ROMAN = {"C": 100, "XC": 90, "L": 50, "XL": 40, "X": 10, "IX": 9, "V": 5, "IV": 4, "I": 1}
-_KEY = re.compile(r"(\w+)\s*=\s*(\{[^{}]*\}|[^,]*)")
-
-
-@dataclass(eq=False)
-class Span:
-    """A stretch of `Document.body`."""
-
-    role: Literal["statement", "proof", "heading"]
-    start: int
-    end: int = 0
-    title: Sequence[str] = ()
-    level: int = 0  # of a heading
-    target: Target | None = None  # of a statement
-    place: str = ""
+_FLOAT = re.compile(r"(\w*?(figure|table)|algorithm|algorithm2e)\*?")
+_DRAWING = re.compile(r"tikzpicture|picture|axis|tabular\w*|center")
+_PICTURE_FILE = re.compile(r".*\.(pgf|tikz|pdf_tex|eps_tex|pstex_t|pdf_t|pdftex_t|pspdftex|eepic)")
+_PICTURE_FOLDER = re.compile(r"(.*/)?(fig|plot|im[ag]|pic|tikz|graphic|tab)\w*/.*", re.IGNORECASE)
+_OTHER_DISPLAYS = ("numcases", "subnumcases", "empheq", "xalignat", "dgroup", "subeqnarray")
+_CITES = (
+    "cite", "citep", "citet", "citealp", "citealt", "citeauthor", "citeyear", "citenum", "Cite",
+    "Citet", "parencite", "textcite", "Textcite", "autocite", "footcite", "onlinecite",
+)  # fmt: skip
+_ANY_REFERENCE = re.compile(r"\\(?!href|\w*pageref)[A-Za-z]+[rR]ef")
 
 
-@dataclass(eq=False)
-class Counter:
-    value: int = 0
-    within: list["Counter"] = field(default_factory=list)
-
-    def __call__(self) -> str:
-        return str(self.value)
-
-
-class Document(Expander):
+class Document(Lists):
     def __init__(self, path: Path) -> None:
         super().__init__(Folder(path.resolve().parent))
-        self.spans: list[Span] = []
-        self.labels: dict[str, Target] = {}
-        self.guessed: list[str] = []  # environments that nothing read here declares
-        self._has_begun = True
-        for level, name in enumerate(HEADINGS):
-            self.commands[f"\\{name}"] = partial(self._heading, name, level)
+        self.missing: list[str] = []  # figures
+        self._classes: list[str] = []
+        self._at_begin: list[str] = []
+        self._uncounted: set[Span] = set()  # rows of displays that are to get no further number
+        self.commands |= {f"\\{name}": partial(self._heading, name) for name in HEADINGS}
+        self.commands |= {f"\\{name}": self._cite for name in _CITES}
         self.commands["\\\\"] = self._new_row
         self.obey(_classes.LATEX)
         self.open(path)
@@ -60,18 +45,41 @@ class Document(Expander):
             self.title = self.expanded(["\\@papertitle"])
         except UsageError as error:
             raise UsageError(f"{self.place or path}: {error}") from error
+        self.spans.sort(key=lambda span: span.start)
+        self._end_sections()
+        for span in self.spans:
+            if span.end is None and span.part != Part.THEOREM:  # for which that is an error
+                span.end = len(self.body)
+
+    def _end_sections(self) -> None:
+        """Each ends at the next heading of its rank, or with the environment that it stands in."""
+        headings = [span for span in self.spans if span.part == Part.HEADING]
+        for index, heading in enumerate(headings):
+            later = (each.start for each in headings[index + 1 :] if each.level <= heading.level)
+            around = heading.environment_around()
+            heading.end = min(
+                next(later, len(self.body)), (around and around.end) or len(self.body)
+            )
 
     def do_documentclass(self) -> None:
         options, name = self.option(), self.name()
-        if name not in ("subfiles", "standalone"):  # which are parts of another document
-            self._has_begun = False
-            self.obey(known := _classes.definitions(Path(name).name, options))
-            self._load(f"{name}.cls", options, is_known=bool(known))
+        if name in ("subfiles", "standalone"):  # which are parts of another document
+            return
+        self.has_begun = False
+        self._classes.append(name)
+        known = _classes.definitions(Path(name).name, options)
+        self.obey(_classes.guessed(Path(name).name) if known is None else known)
+        self._load(f"{name}.cls", options, is_known=known is not None)
+        if known is None and self._classes[-1] == name:  # it is not built on another
+            self.doubt = f"the class {name} is not known"
 
     def do_usepackage(self) -> None:
         options = self.option()
         for name in re.split(r"\s*,\s*", self.name()):
             self._load(f"{name}.sty", options, is_known=name in _classes.PACKAGES)
+            self.obey(_classes.PACKAGES.get(name, ""))
+            if "/" in name and not self.folder.has(self.folder.root / f"{name}.sty"):
+                self.doubt = f"the package {name} is not in the paper's folder"
 
     def _load(self, file: str, options: str, *, is_known: bool) -> None:
         """One that lies in the paper's folder is read, past whatever cannot be followed."""
@@ -86,135 +94,81 @@ class Document(Expander):
                     self.expanded(rest)
             self.stream, self.out, self.files, self.scope.maps = outer
 
-    def counter(self, name: str) -> Counter:
-        if not isinstance(self.scope.get(f"\\c@{name}"), Counter):
-            self.define(f"\\c@{name}", Counter(), everywhere=True)
-        return self.scope[f"\\c@{name}"]
+    def do_AtBeginDocument(self) -> None:
+        self._at_begin += self.stream.argument()
 
-    def do__addtoreset(self) -> None:
-        counter, within = self.counter(self.name()), self.name()
-        counter.within = [*counter.within, self.counter(within)] if within else []
+    def include(self, name: str) -> None:
+        """A figure holds no statement, so the paper can be read without it."""
+        is_picture = _PICTURE_FILE.fullmatch(name)
+        is_missing = not self.file(name)
+        is_drawn = self.scope.get("float") or self.scope.get("is drawing")
+        if is_missing and (is_picture or is_drawn or _PICTURE_FOLDER.fullmatch(name)):
+            self.missing.append(f"{name} ({self.place})")
+        elif not is_picture and not name.endswith(".bbl"):
+            super().include(name)
 
-    def do_setcounter(self) -> None:
-        counter, value = self.counter(self.name()), self.name().replace(" ", "").replace("+-", "-")
-        if re.fullmatch(r"[-+]?\d{1,4}([-+]\d{1,4})*", value):
-            counter.value = sum(map(int, re.findall(r"[-+]?\d+", value)))
-
-    def do_refstepcounter(self) -> None:
-        self.scope["target"] = Target("", self._step(self.name()))
-
-    def _step(self, name: str) -> list[str]:
-        """Returns the new number, as it is printed."""
-        changed = [self.counter(name)]
-        changed[0].value += 1
-        counters = [each for each in self.scope.maps[-1].values() if isinstance(each, Counter)]
-        for parent in changed:
-            changed += [each for each in counters if parent in each.within and each not in changed]
-        for counter in changed[1:]:
-            counter.value = 0
-        return self.expanded([f"\\the{name}"])
-
-    def do__number(self) -> str:
-        style, digits = self.name(), self.name()
-        value = int(digits) if re.fullmatch(r"-?\d{1,4}", digits) else 0
-        letter = ascii_uppercase[value - 1] if 0 < value <= 26 else ""
-        text = {"I": _roman(value), "A": letter}.get(style.upper(), str(value))
-        return text.lower() if style.islower() else text
-
-    def _heading(self, name: str, level: int) -> None:
+    def _heading(self, name: str) -> None:
         is_starred, _ = self.stream.takes("*"), self.stream.optional()
-        if not self._has_begun or self.stream.peek() != "{":
+        if not self.has_begun or self.stream.peek() != "{":
             return
-        if not is_starred and level <= min(3, self.counter("secnumdepth").value):
-            self.scope["target"] = Target("Section", self._step(name))
-        title = self.expanded(self.stream.argument())
-        self.spans.append(Span("heading", len(self.out), title=title, level=level))
-
-    def do_newtheorem(self) -> None:
-        is_starred, _ = self.stream.takes("*"), self.stream.optional()
-        name, like = self.name(), self.option()
-        kind, within = self.stream.argument(), self.option()
-        self._declare(name, kind, "" if is_starred else like or name, within)
-
-    def do_declaretheorem(self) -> None:
-        options, names = self.option(), self.name()
-        keys = _keys(f"{options},{self.option()}")
-        keys = _keys(written(self.expanded([f"\\@style{keys.get('style')}"]))) | keys
-
-        def value(*synonyms: str) -> str:
-            return next(filter(None, map(keys.get, synonyms)), "")
-
-        for name in re.split(r"\s*,\s*", names):
-            kind = tokenised(value("name", "title", "heading") or name.capitalize())
-            counter = value("sibling", "numberlike", "sharenumber") or name
-            within = value("numberwithin", "parent", "within")
-            self._declare(name, kind, counter * (value("numbered") != "no"), within)
-
-    def _declare(self, name: str, kind: Sequence[str], counter: str, within: str = "") -> None:
-        if _PROOF.fullmatch(name):
-            return
-        self.define(f"\\{name}", partial(self._statement, name, kind, counter), everywhere=True)
-        self.define(f"\\end{name}", partial(self._close, "statement"), everywhere=True)
-        is_plain = self.scope.keys().isdisjoint(("\\ver@amsthm.sty", "\\ver@ntheorem.sty"))
-        prefix = "\\@theoremsection" if is_plain and within == "section" else f"\\the{within}"
-        number = [*[prefix, "\\@thmcountersep"] * bool(within), "\\arabic", "{", *name, "}"]
-        if counter == name and not within and f"\\the{name}" in self.scope:  # as after \newaliascnt
-            return
-        if counter == name:
-            self.counter(name).within = [self.counter(within)]
-            self.define(f"\\the{name}", Macro(number), everywhere=True)
+        span = Span(Part.HEADING, start=len(self.out), level=HEADINGS[name])
+        span.parent = self.scope.get("span")
+        span.kind = name.title() if span.level < 1 else "Section"
+        is_aside = name == word(self.expanded(["\\@unnumbered"]))  # as a chapter of front matter
+        if not is_starred and not is_aside and span.level <= self.counter("secnumdepth").value:
+            self.step(name)
+            self.scope["target"] = self.numbered(name, span)
         else:
-            self.define(f"\\the{name}", Macro([f"\\the{counter}"]), everywhere=True)
-
-    def _statement(self, name: str, kind: Sequence[str], counter: str) -> None:
-        if not self._has_begun:
-            return
-        if counter:
-            self._step(counter)
-        number = self.expanded([f"\\the{name}"] * bool(counter))
-        target = self.scope["target"] = Target(written(self.expanded(kind)), number)
-        place, title = self.place, self.expanded(self.stream.optional() or [])
-        if (keys := _keys(written(title))).keys() & {"name", "note", "label", "restate"}:
-            title = [keys.get("name") or keys.get("note", "")]
-            self.labels |= {keys["label"]: target} if "label" in keys else {}
-        self.spans.append(Span("statement", len(self.out), title=title, target=target, place=place))
-        if macro := keys.get("restate") or written(self.expanded(["\\@restated"])):
-            self.define(f"\\{macro}", partial(self._restate, target), everywhere=True)
-
-    def _restate(self, target: Target) -> None:
-        self.spans.append(Span("statement", len(self.out), len(self.out), target=target))
-
-    def _close(self, role: str) -> None:
-        for span in [span for span in self.spans if span.role == role and not span.end][-1:]:
-            span.end = len(self.out)
+            self.expanded(["\\@onunnumbered", "{", *name, "}"])
+        span.title = self.expanded(self.stream.argument())
+        self.spans.append(span)
+        self.out += [" ", *span.title, " "]
 
     def do_begin(self) -> None:
         name = self.name()
         if name == "document":
-            self._has_begun = True
+            self.expanded(self._at_begin)
+            self.has_begun, self._at_begin = True, []
             return
         self.do_begingroup()
         self.scope["environment"] = name
-        if _PROOF.fullmatch(name):
-            self.spans.append(Span("proof", len(self.out)))
-        if name in _classes.THEOREM_LIKE and f"\\{name}" not in self.scope:
-            self.guessed.append(name)
-            self._declare(name, name.title(), name)
-        if name.rstrip("*") in ("figure", "table", "algorithm", "algorithmic"):
-            self.scope["target"] = Target("")
-        if name.rstrip("*") in DISPLAYS:
-            self._start_row(name)
+        if PROOF.fullmatch(name):
+            self.do__proof()
+        elif kind := usual_kind(name):
+            self._expect_theorem(name, kind)
+        elif found := _FLOAT.fullmatch(name):
+            self.stream.optional()
+            self.scope["float"], self.scope["target"] = found[1], Span()
+        elif name == "algorithmic":
+            self.scope["target"] = Span()
+        elif _DRAWING.fullmatch(name):
+            self.scope["is drawing"] = True
+        elif name in _OTHER_DISPLAYS:
+            self.mistrust(["equation"], f"the environment {name} at {self.place} is not known")
+        elif name in self.lists:
+            self.start_list(name)
+        elif name.rstrip("*") in DISPLAYS:
+            self.begin(Span(Part.DISPLAY))
+            self._start_row()
         self._enter(f"\\{name}", "\\begin", name)
 
-    def _enter(self, macro: str, word: str, name: str) -> None:
-        if f"\\{name}" in self.scope and name.rstrip("*") not in (
-            *DISPLAYS,
-            "enumerate",
-            "itemize",
-        ):
+    def _expect_theorem(self, name: str, kind: str) -> None:
+        if f"\\{name}" not in self.scope:
+            self.declare(name, kind, "" if name.endswith("*") else name)
+            if not name.endswith("*"):
+                self.doubt = self.doubt or f"nothing that could be read declares {name}"
+        elif isinstance(self.scope[f"\\{name}"], Macro):
+            self.watch(name)
+
+    def _enter(self, macro: str, command: str, name: str) -> None:
+        if name in self.lists:
+            self.out.append(" ")
+        elif f"\\{name}" in self.scope and name.rstrip("*") not in DISPLAYS:
             self.stream.push(*[macro] * (macro in self.scope))
-        elif not _PROOF.fullmatch(name):
-            self.out += [word, "{", *name, "}"]
+        elif not PROOF.fullmatch(name):
+            self.out += [command, "{", *name, "}"]
+            self.pass_over(macro, self.unfollowed.get(macro, ()))
+            self.notice(macro)
 
     def do_end(self) -> None:
         name = self.name()
@@ -222,58 +176,99 @@ class Document(Expander):
             self.do_endinput()
             return
         self._end_row()
-        if _PROOF.fullmatch(name):
-            self._close("proof")
-        self.stream.push("\\endgroup")
+        self.stream.push("\\@adopt", "\\endgroup")
         self._enter(f"\\end{name}", "\\end", name)
 
-    def _start_row(self, environment: str) -> None:
-        self.scope["display"] = self.scope["target"] = Target("Equation")
-        self.scope["display"].is_counted = not environment.endswith("*")
+    def _start_row(self) -> None:
+        """A row without a number leaves its label to the next one."""
+        row = self.scope.maps[0].get("row")
+        if not row or row.number:
+            row = Span(kind="Equation", parent=self.scope["span"])
+        self.scope["row"] = self.scope["target"] = row
+        self._uncounted.discard(row)
+        if self.scope["environment"].endswith("*"):
+            self._uncounted.add(row)
 
     def _end_row(self) -> None:
-        if (row := self.scope.maps[0].get("display")) and row.is_counted:
-            row.number, row.is_counted = self._step("equation"), False
+        row = self.scope.maps[0].get("row")
+        if row and row not in self._uncounted:
+            self.step("equation")
+            self._uncounted.add(self.numbered("equation", row))
 
     def _new_row(self) -> None:
         self.out.append("\\\\")
-        name = self.scope.get("environment", "")
-        if "display" in self.scope.maps[0] and name not in ("equation", "multline"):
+        name = self.scope.get("environment", "").rstrip("*")
+        if "row" in self.scope.maps[0] and DISPLAYS[name] and name != "multline":
             self._end_row()
-            self._start_row(name)
+            self._start_row()
 
     def do_tag(self) -> None:
         self.stream.takes("*")
-        row = self.scope.get("display", Target(""))
-        row.number, row.is_counted = self.expanded(self.stream.argument()) or row.number, False
+        row = self.scope.get("row") or Span()
+        number, doubt = self.made(self.stream.argument())
+        if number:
+            row.number, row.doubt = number, doubt
+        self._uncounted.add(row)
 
-    def do_item(self) -> None:
-        self.out.append("\\item")
-        if self.scope.get("environment") not in ("itemize", "description"):
-            self.scope["target"] = Target("")
+    def do_IEEEyesnumber(self) -> None:
+        self._uncounted.discard(self.scope.get("row"))
+
+    def do__displays(self) -> None:
+        """Opens a group of displays with one label."""
+        self.scope["target"].parent = self.begin(Span(Part.DISPLAY))
+        self.scope["target"].kind = "Equation"
 
     def do_caption(self) -> None:
-        name = self.scope.get("environment", "").rstrip("*")
-        self.scope["target"] = Target(name.title(), self._step(name) if name == "algorithm" else ())
+        is_starred, _ = self.stream.takes("*"), self.stream.optional()
+        name = self.scope.get("float", "").removesuffix("2e")
+        self.scope["target"] = Span(kind=name.title())
+        if name == "algorithm" and not is_starred:
+            self.step(name)
+            self.numbered(name, self.scope["target"])
+
+    def define(self, name: str, meaning: Any, *, everywhere: bool = False) -> None:
+        if name == "\\@currentlabel" and isinstance(meaning, Macro):  # a label that is set by hand
+            number = self.expanded(meaning.body)
+            self.scope["target"] = Span(number=number, parent=self.scope.get("span"))
+        if name == "\\uses" and isinstance(meaning, Macro) and len(meaning.ends) != 1:
+            self.commands.pop(name, None)  # it is the paper's own, and not that of a Lean blueprint
+        super().define(name, meaning, everywhere=everywhere)
 
     def do_label(self) -> None:
         self.stream.optional()
-        self.labels[self.name()] = self.scope.get("target") or Target("")
+        self.labels[self.name()] = self.scope.get("target") or Span()
 
     def do__ref(self) -> None:
-        style, _ = self.name(), self.stream.takes("*")
-        labels = [self.name()] if style == "ref" else re.split(r"\s*,\s*", self.name())
+        prints, _ = self.name(), self.stream.takes("*")
+        labels = (
+            [self.name()] if prints in ("number", "link") else re.split(r"\s*,\s*", self.name())
+        )
         for index, label in enumerate(labels):
-            self.out += [*", " * bool(index), citation(label, named=style != "ref")]
+            self.out += [*", " * (index > 0 and prints == "name"), reference(label, prints)]
 
+    def do_uses(self) -> None:
+        self.stream.push("\\@ref", "{", *"uses", "}")
 
-def _keys(options: str) -> dict[str, str]:
-    return {key: value.strip("{} ") for key, value in _KEY.findall(options)}
+    def do_mathtoolsset(self) -> None:
+        if "showonlyrefs" in keys(self.stream.argument()):
+            self.mistrust(["equation"], "mathtools numbers only the equations that are cited")
 
+    def do_xspace(self) -> str:
+        following = self.stream.peek()
+        return " " if following.isalnum() or following in "$([" or following[1:].isalpha() else ""
 
-def _roman(value: int) -> str:
-    text = ""
-    for letters, worth in _ROMAN.items():
-        count, value = divmod(max(value, 0), worth)
-        text += letters * count
-    return text
+    def _cite(self) -> None:
+        self.stream.takes("*")
+        first, second = self.stream.optional(), self.stream.optional()
+        before, after = ([], first) if second is None else (first, second)
+        works = self.stream.argument()
+        lead, note = [*before, " "] if before else [], [",", " ", *after] if after else []
+        self.stream.push(CITE_OPEN, *lead, *works, *note, CITE_CLOSE)
+
+    def unknown(self, command: str) -> None:
+        if command == "\\;" and self.scope.get("float") and "\\@optionlinesnumbered" in self.scope:
+            self.scope["target"] = Span()  # a line of an algorithm
+        if _ANY_REFERENCE.fullmatch(command) and self.stream.peek() == "{":
+            self.stream.push("\\@ref", "{", *"name", "}")
+        else:
+            super().unknown(command)

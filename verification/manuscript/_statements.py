@@ -2,32 +2,33 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from verification.harness._claims.errors import UsageError
-from verification.manuscript._document import Document, Span
-from verification.manuscript._prose import CITATION, Prose, Target, citation
-from verification.manuscript._tokens import Folder, Stream, written
+from verification.manuscript import _aux_file
+from verification.manuscript._context import Context, own_tokens, sort
+from verification.manuscript._document import Document
+from verification.manuscript._mentions import ANY_REFERENCE, Mentions
+from verification.manuscript._proofs import OPENING, Proofs, is_quoted
+from verification.manuscript._prose import UNCERTAIN, Prose
+from verification.manuscript._spans import DECLARED, Part, Span
 
-_ASSERTS_NOTHING = re.compile(
-    r"(?!.*(theorem|lemma|proposition|corollary))"
-    r"(remar|defin|déf|exa|exe|assum|nota|note|prob|quest|algo|cond|case|step|solu|conv|ackn|hypo"
-    r"|constr|sett|open|model|bemerk|beisp|comment|warn|axiom|proc|protocol)",
+_RESTATED = re.compile(rf"\W*(\w+\W+)?{ANY_REFERENCE}|.*(restat|repeat|version)", re.IGNORECASE)
+_CONCLUDES = re.compile(
+    r"ha(ve|s) (\w+ )?(shown|proved|proven|established)|(consequence|corollary) of|follows from"
+    r"|combining|putting together|(proves|yields|gives|implies) the (following|next)",
     re.IGNORECASE,
 )
-_CITED = CITATION.pattern.replace("(", "(?:")
-_NAMED = rf"(?:\w+\s+)?{_CITED}(?:(?:[\s,&]|and)+(?:\w+\s+)?{_CITED})*"
-_PROOF_OF = re.compile(
-    rf"""^(?: \s*[\[(]?\s*[Oo]f\s+ | \s*[\[(]\s*(?={_NAMED}\s*[\]).,(])  # of Lemma 1, [Lemma 1]
-    | (?:[^.\ue000]*?\bP | \s*\[[^\]\ue000]*?\bp)  # not "as in the proof of Lemma 1"
-      (?i:roofs?\b [^.:\]]{{0,12}}? \b(?:of|for)\b) [^.,\]\ue000]{{0,60}}? ) ({_NAMED})""",
-    re.VERBOSE,
+_LOOKS_AHEAD = re.compile(r"(with|by|from|of|using|and) the (following|next)", re.IGNORECASE)
+_MAIN_LABEL = re.compile(
+    r"(?<![a-z])main(?!t[ae]|ly)(?!.*(lem|technical|tool|step))", re.IGNORECASE
 )
-_RESTATED = re.compile(rf"\W*(\w+\W+)?{_CITED}|.*(restat|repeat|version)", re.IGNORECASE)
-_EMPHASIS = {"{", "\\bf", "\\it", "\\em", "\\sc", "\\bfseries", "\\itshape", "\\noindent"}
-_PROOF_ENDS = {"\\qed", "\\blacksquare", "\\QED", "\\endproof"}
+_MAIN_TITLE = re.compile(r"\bmain(\W+(\w+ )?(result|theorem)|\W*$)(?!.*lemma)", re.IGNORECASE)
+_MAIN_SECTION = re.compile(r"(?!.*proof).*\b(main|our) (\w+ )?(results?|theorems?)\b.*", re.I)
 
 
 @dataclass(eq=False)
@@ -40,6 +41,14 @@ class Statement:
     text: str
     where: str
     uses: list[str] = field(default_factory=list)
+    context: Mapping[str, str] = field(default_factory=dict)
+    has_proof: bool = False
+    is_quoted: bool = False
+    headline: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind} {self.number or f'({self.id})'}"
 
 
 @dataclass(frozen=True)
@@ -60,142 +69,197 @@ def read(path: Path) -> Manuscript:
 
 class _Reading:
     def __init__(self, path: Path) -> None:
-        self.path, self.document = path, Document(path)
-        self.prose, self.body = Prose(self.document.labels), self.document.body
-        self.by_target: dict[Target | None, Statement] = {}
-        self.statements: list[Statement] = []
+        self.path, self.aux = path, path.resolve().with_suffix(".aux")
+        self.document = Document(path)
+        self.about_aux = _aux_file.apply(self.document, self.aux)
+        self.prose, self.mentions = Prose(self.document.labels), Mentions(self.document)
+        self.statements: dict[Span, Statement] = {}
+        self.originals: dict[Span, Span] = {}  # of each printing of a statement
+        self.left_out: Counter[str] = Counter()
 
     def manuscript(self) -> Manuscript:
-        remarks = list(self._trust_aux())
-        spans = [span for span in self.document.spans if span.target]
-        left_out = [kind for span in spans if (kind := self._add(span))]
+        self._collect()
         if not self.statements:
             raise UsageError(
                 f"{self.path} has no theorem, lemma or like statement. Is it the paper's main file?"
             )
-        self._link()
-        if left_out:
-            counts = ", ".join(f"{kind} ({left_out.count(kind)})" for kind in sorted({*left_out}))
-            remarks.append(f"Left out, since they assert nothing to check: {counts}.")
-        return Manuscript(self.prose.plain(self.document.title), self.statements, remarks)
+        main_results = self._main_results()
+        self._link(main_results)
+        for span in main_results or self._sole_theorem():
+            self.statements[span].headline = True
+        title, remarks = self.prose.plain(self.document.title), filter(None, self._remarks())
+        return Manuscript(title, list(self.statements.values()), list(remarks))
 
-    def _trust_aux(self) -> Iterator[str]:
-        aux, labels = self.path.resolve().with_suffix(".aux"), self.document.labels
-        printed = dict(_numbers(Folder(aux.parent), aux))
-        unnumbered = {s.target for s in self.document.spans if s.target and not s.target.number}
-        for label in printed.keys() & labels.keys():
-            if labels[label] not in unnumbered:  # whose label LaTeX gives to the section
-                labels[label].number = printed[label]
-        if printed:
-            yield f"The numbers of labelled statements are those in {aux.name}."
-        elif guessed := self.document.guessed:
-            yield (
-                f"The numbers are a guess, since nothing read here declares {', '.join(guessed)}. "
-                f"Compile the paper, so that {aux.name} lies beside it, and run init again."
-            )
+    def _collect(self) -> None:
+        theorems = [span for span in self.document.spans if span.part == Part.THEOREM]
+        repeated = {span: first for span in theorems if (first := self._first_printing(span))}
+        seen: dict[tuple[str, str, str], Span] = {}
+        for span in (span for span in theorems if span not in repeated):
+            kind = self.prose.kind(span)
+            if span.end is None:
+                raise UsageError(f"{span.place}: this {kind} never ends")
+            if sort(kind, span.environment) != "statement":
+                self.left_out[kind] += 1
+                continue
+            statement = self._statement(span)
+            self.originals[span] = seen.setdefault((kind, statement.number, statement.text), span)
+            if self.originals[span] is span:
+                self.statements[span] = statement
+        for span, first in repeated.items():
+            if first in self.originals:
+                self.originals[span] = self.originals[first]
 
-    def _cited(self, text: str) -> list[Statement]:
-        targets = (self.document.labels.get(found[2]) for found in CITATION.finditer(text))
-        return [self.by_target[target] for target in targets if target in self.by_target]
+    def _first_printing(self, span: Span) -> Span | None:
+        """Of a theorem that is printed again, under the name of the first."""
+        if span.repeats:
+            return self.document.labels.get(span.repeats, span)
+        title = self.mentions.marked(span.title, span.start)
+        says_so = not span.number and _RESTATED.match(title)
+        named = self.mentions.spans(
+            "".join([*span.kind, *span.number]) + (title if says_so else "")
+        )
+        is_variant = re.sub(ANY_REFERENCE, "", "".join(span.number)).strip("{} ")  # such as 2′
+        theorems = (each for each in named if each.part == Part.THEOREM and each is not span)
+        return None if is_variant or span.continues else next(theorems, None)
 
-    def _add(self, span: Span) -> str:
-        """Returns its kind if it is left out for that."""
-        target = span.target
-        assert target
-        if not span.place:
-            return ""
-        if not span.end:
-            raise UsageError(f"{span.place}: this {target.kind} never ends")
-        kind, number = self.prose.plain([target.kind]), self.prose.plain(target.number)
-        if _ASSERTS_NOTHING.match(kind):
-            return kind
+    def _statement(self, span: Span) -> Statement:
+        tokens = own_tokens(self.document, span)
         try:
-            text = self.prose.text(self.body[span.start : span.end])
+            text = self.prose.text(tokens)
+            title = self.prose.plain(span.title)
+            title = title or textwrap.shorten(self.prose.plain(tokens), 60, placeholder=" …")
         except UsageError as error:
             raise UsageError(f"{span.place}: {error}") from error
-        is_again = not number and _RESTATED.match(written(span.title))
-        head = written([target.kind, *target.number, *(span.title if is_again else ())])
-        same = [s for s in self.statements if (s.kind, s.number, s.text) == (kind, number, text)]
-        if original := self._cited(head) or same:
-            self.by_target[target] = original[0]
-            return ""
-        label = next((name for name, each in self.document.labels.items() if each is target), "")
-        opening = self.prose.plain(self.body[span.start : span.end][:400])
-        title = self.prose.plain(span.title) or textwrap.shorten(opening, 60, placeholder=" …")
+        kind, number = self.prose.kind(span), self.prose.number(span)
+        labels = (name for name, each in self.document.labels.items() if each is span)
+        label = next((name for name in labels if not name.startswith("@")), "")
         id = self._free(label or f"{kind} {number}".lower())
-        self.statements.append(Statement(id, kind, number, label, title, text, span.place))
-        self.by_target[target], self.document.labels[f"@{id}"] = self.statements[-1], target
-        return ""
+        quoted = is_quoted(span, self.document.body)
+        return Statement(id, kind, number, label, title, text, span.place, is_quoted=quoted)
 
     def _free(self, name: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_.:-]+", "-", name).strip("_.:-")[:80] or "statement"
-        taken = {statement.id for statement in self.statements}
+        taken = {statement.id for statement in self.statements.values()}
         ids = (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 3)))
         return next(id for id in ids if id not in taken)
 
-    def _proved_by(self, head: str, nearest: Sequence[Statement]) -> list[Statement] | None:
-        """Those that a heading, or the opening of a proof, names as its subject."""
-        text = " ".join(re.sub(r"\\[A-Za-z]+|\\.|[{}~]", " ", head).split())
-        text = re.sub(r"\b(Thm|Th|Lem|Prop|Cor)\.", r"\1", text)
-        for each in (*nearest, *self.statements):  # whose name may have been typed by hand
-            if " " in (name := f"{each.kind} {each.number}".strip()) and name in text:
-                cited = citation(f"@{each.id}", named=True)
-                text = re.sub(rf"{re.escape(name)}(?!\.?\w)", cited, text)
-        named = found[1] if (found := _PROOF_OF.search(text)) else ""
-        targets = {self.document.labels.get(label) for _, label in CITATION.findall(named)} - {None}
-        is_named = any(span.target in targets for span in self.document.spans)  # no mere equation
-        return self._cited(named) if is_named else None
+    def _link(self, main_results: Sequence[Span]) -> None:
+        proofs = Proofs(self.document, self.mentions, self.originals, main_results)
+        self.mentions.not_found.clear()  # only what proofs and statements cite is of interest
+        cited = [*self._declared_uses(), *proofs.mentioned()]
+        for user, span in cited:
+            self._use(user, span)
+        # What is only inferred may not close a circle.
+        through_parts = [(user, span.environment_around()) for user, span in cited]
+        unproved = [span for span in self.statements if span not in proofs.proved]
+        for user, used in [*through_parts, *proofs.stated_within, *self._led_up_to(unproved)]:
+            if used in self.originals and not self._rests_on(self.originals[used], user):
+                self._use(user, used)
+        in_proof = defaultdict(list)
+        for user, span in cited:
+            in_proof[user].append(span)
+        context = Context(self.document, self.mentions, self.prose)
+        for span, statement in self.statements.items():
+            statement.has_proof = span in proofs.proved
+            statement.context = context.of(span, in_proof[span])
 
-    def _unmarked_proofs(self) -> Iterator[Span]:
-        """Those that open with an emphasised "Proof", and have no environment."""
-        body, marked = self.body, [s for s in self.document.spans if s.role != "heading"]
-        for start in (i for i, token in enumerate(body) if token in ("P", "\\proof")):
-            before = [token for token in body[max(0, start - 2) : start] if token != " "]
-            is_word = "".join(body[start : start + 5]) == "Proof" and {*before[-1:]} & _EMPHASIS
-            is_opening = is_word or body[start] == "\\proof"
-            if is_opening and not any(span.start <= start < span.end for span in marked):
-                limit = min([len(body), *(s.start for s in self.document.spans if s.start > start)])
-                ends = (i for i in range(start, limit) if body[i] in _PROOF_ENDS)
-                yield Span("proof", start, next(ends, limit))
+    def _declared_uses(self) -> Iterator[tuple[Span, Span]]:
+        """Those that a statement lists without printing them, as with \\uses."""
+        for span in self.statements:
+            silent = (t for t in self.document.body[span.extent] if t.startswith(DECLARED))
+            yield from ((span, used) for used in self.mentions.spans(" , ".join(silent)))
 
-    def _link(self) -> None:
-        spans = sorted([*self.document.spans, *self._unmarked_proofs()], key=lambda s: s.start)
-        owners: list[Sequence[Statement]] = [()] * len(self.body)  # whose proof each token is in
-        awaiting: list[Statement] = []
-        for index, span in enumerate(spans):
-            subjects: list[Statement] = []
-            if span.role == "statement":
-                if statement := self.by_target.get(span.target):
-                    awaiting = [statement]
-                    if any(s.role == "proof" and span.start < s.end for s in spans[:index]):
-                        self._use(owners[span.start - 1], awaiting)
-            elif span.role == "proof":
-                named = self._proved_by(written(self.body[span.start : span.end][:200]), awaiting)
-                subjects, awaiting = awaiting if named is None else named, []
-            else:
-                later = (s for s in spans[index + 1 :] if s.role == "heading")
-                span.end = next((s.start for s in later if s.level <= span.level), len(self.body))
-                is_bare = self.prose.plain(span.title).strip(".: ") == "Proof"
-                named = self._proved_by(written(span.title).replace("proof", "Proof"), awaiting)
-                subjects, awaiting = awaiting if is_bare else named or [], []
-            if subjects or span.role == "statement":
-                owners[span.start : span.end] = [subjects] * max(0, span.end - span.start)
-        for token, users in zip(self.body, owners, strict=True):
-            if users and len(token) > 1:
-                self._use(users, self._cited(token))
+    def _led_up_to(self, statements: Iterable[Span]) -> Iterator[tuple[Span, Span]]:
+        """What is cited in a sentence such as "Adding up Lemma 1, we have shown the following"."""
+        for span in statements:
+            ends = (each.end or 0 for each in self.document.spans if each.part == Part.THEOREM)
+            start = max([span.start - OPENING, 0, *(end for end in ends if end <= span.start)])
+            text = self.mentions.marked(self.document.body[start : span.start], start)
+            sentence = re.split(r"\. (?=[A-Z])", text)[-1]
+            is_tool = self.statements[span].is_quoted or _LOOKS_AHEAD.search(sentence)
+            if _CONCLUDES.search(sentence) and not is_tool:
+                cited = self.mentions.spans(sentence)
+                yield from ((span, used) for used in cited if used.start < span.start)
 
-    def _use(self, users: Sequence[Statement], used: Sequence[Statement]) -> None:
-        for user in users:
-            user.uses += [s.id for s in used if s not in users and s.id not in user.uses]
+    def _use(self, user: Span, span: Span) -> None:
+        if span in self.originals and self.originals[span] is not user:
+            used, uses = self.statements[self.originals[span]], self.statements[user].uses
+            if used.id not in uses:
+                uses.append(used.id)
+
+    def _rests_on(self, span: Span, other: Span) -> bool:
+        uses = {statement.id: statement.uses for statement in self.statements.values()}
+        reached, waiting = set(), [self.statements[span].id]
+        while waiting:
+            reached.add(id := waiting.pop())
+            waiting += [each for each in uses[id] if each not in reached]
+        return self.statements[other].id in reached
+
+    def _theorems(self) -> list[Span]:
+        """The paper's own."""
+        own = (span for span, statement in self.statements.items() if not statement.is_quoted)
+        return [span for span in own if "theorem" in self.statements[span].kind.lower()]
+
+    def _main_results(self) -> list[Span]:
+        """Those that the paper calls so, or else the theorems of a section that it calls so."""
+        theorems = self._theorems()
+        called_main = [
+            span
+            for span, statement in self.statements.items()
+            if (span in theorems and _MAIN_LABEL.search(statement.label))
+            or any(_MAIN_TITLE.search(self.prose.plain(name)) for name in (span.title, span.kind))
+            if not statement.is_quoted
+        ]
+        headings = [span for span in self.document.spans if span.part == Part.HEADING]
+        sections = [s for s in headings if _MAIN_SECTION.fullmatch(self.prose.plain(s.title))]
+        return called_main or [
+            span
+            for span in theorems
+            if any(section.start <= span.start < (section.end or 0) for section in sections)
+        ]
+
+    def _sole_theorem(self) -> list[Span]:
+        theorems = self._theorems()
+        return theorems if len(theorems) == 1 and self.statements[theorems[0]].has_proof else []
+
+    def _remarks(self) -> Iterator[str]:
+        statements = self.statements.values()
+        if self.left_out:
+            counts = ", ".join(f"{kind} ({n})" for kind, n in sorted(self.left_out.items()))
+            yield f"Not made into claims, since they assert nothing to check: {counts}."
+        if self.document.missing:
+            yield f"Warning: these figures are missing: {_some(self.document.missing)}."
+        yield self.about_aux
+        if self.prose.doubts:
+            yield (
+                f"Warning: a number that ends in {UNCERTAIN} is a guess, since "
+                f"{next(iter(self.prose.doubts))}. Compile the paper, so that a fresh "
+                f"{self.aux.name} lies beside it, and run init again."
+            )
+        if unproved := [each.name for each in statements if not each.has_proof]:
+            yield f"No proof was found for {_some(unproved)}."
+        if self.mentions.not_found:
+            yield (
+                "Warning: these citations, typed by hand, match nothing in the paper and were not "
+                f"followed: {_some(list(self.mentions.not_found))}."
+            )
+        yield self._circle()
+        headlines = [each.name for each in statements if each.headline]
+        yield (
+            f"Taken as the paper's main result{'s' * (len(headlines) > 1)}: {_some(headlines)}. "
+            "To change that, add or remove headline=True."
+            if headlines
+            else "No statement is clearly a main result. Add headline=True to those that are."
+        )
+
+    def _circle(self) -> str:
+        try:
+            TopologicalSorter({s.id: s.uses for s in self.statements.values()}).prepare()
+        except CycleError as error:
+            circle = " → ".join(reversed(error.args[1]))
+            return f"Warning: proofs mention each other in a circle, so check their uses: {circle}."
+        return ""
 
 
-def _numbers(folder: Folder, aux: Path, *above: Path) -> Iterator[tuple[str, list[str]]]:
-    """Each label of an .aux file, with the number that LaTeX printed."""
-    if aux in above or not folder.has(aux):
-        return
-    stream = Stream(folder.tokens(aux))
-    while token := stream.next():
-        if token == "\\@input":
-            yield from _numbers(folder, folder.root / written(stream.argument()), *above, aux)
-        elif token == "\\newlabel":
-            yield written(stream.argument()), Stream(stream.argument()).argument()
+def _some(names: Sequence[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

@@ -17,11 +17,17 @@ MOST_BYTES = 2_000_000  # of all the files of a paper together
 _AT_WORD = re.compile(r"(\\[A-Za-z@]*@[A-Za-z@]*)\s*")  # as after \makeatletter
 _PLAIN = re.compile(r"[^\\%\s]+")
 _VERBATIM = re.compile(
-    r"""\\begin\s*\{(\w*[vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}(?!\})
-    .*?(\\end\{\1\}|\Z) | \\(?:verb\*?|lstinline)([^\w\s{\[])[^\n]*?\3
-    | \\(?:url|href)\{[^{}]*\}""",
+    r"""\\begin\s*\{(comment|filecontents\*?)\}(?!\}) .*? (?:\\end\{\1\}|\Z)
+    | \\begin\s*\{(\w*[vV]erbatim\*?|lstlisting|minted)\}(?!\}) (?P<block>.*?) (?:\\end\{\2\}|\Z)
+    | \\(?:verb\*?|lstinline)([^\w\s{\[]) (?P<inline>[^\n]*?) \4
+    | \\url\{(?P<address>[^{}]*)\}
+    | \\href\{[^{}]*\}""",
     re.DOTALL | re.VERBOSE,
 )
+_ESCAPED = {character: f"\\{character}" for character in "{}$%#&_"} | {
+    "\\": "\\textbackslash",
+    "~": "\\textasciitilde",
+}
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufeff]")
 
 
@@ -36,6 +42,7 @@ class Folder:
 
     def __init__(self, root: Path) -> None:
         self.root, self.size = root.resolve(), 0
+        self.texts: dict[Path, str] = {}  # of the files read so far
 
     def holds(self, path: Path) -> bool:
         return Path(os.path.realpath(path)).is_relative_to(self.root)
@@ -52,7 +59,8 @@ class Folder:
         self.size += len(content)
         if self.size > MOST_BYTES:
             raise UsageError(f"{path.name} takes the paper past the limit of {MOST_BYTES:,} bytes")
-        return tokenised(_decoded(content, path), path.resolve().relative_to(self.root).as_posix())
+        self.texts[path] = _decoded(content, path)
+        return tokenised(self.texts[path], path.resolve().relative_to(self.root).as_posix())
 
 
 def _decoded(content: bytes, path: Path) -> str:
@@ -69,7 +77,7 @@ def _decoded(content: bytes, path: Path) -> str:
 
 
 def tokenised(text: str, file: str = "") -> list[str]:
-    """Without comments and verbatim text. Any white space is one blank."""
+    """Without comments, and with verbatim text escaped. Any white space is one blank."""
     walker = LatexWalker(text + "\n", LatexContextDb(), tolerant_parsing=True)
     state, position = walker.make_parsing_state(), 0
     tokens: list[str] = []
@@ -84,13 +92,15 @@ def tokenised(text: str, file: str = "") -> list[str]:
             tokens += found[0]
             position = found.end()
         elif found := _VERBATIM.match(text, start):
+            shown = (found["block"] or found["inline"] or found["address"] or "").split()
+            tokens += [_ESCAPED.get(character, character) for character in " ".join(shown)]
             position = found.end()
         elif text.startswith("\\", start):
-            word = Located(text[start:position].strip())
+            command = Located(text[start:position].strip())
             if found := _AT_WORD.match(text, start):
-                word, position = Located(found[1]), found.end()
-            word.place = f"{file}:{walker.pos_to_lineno_colno(start)[0]}"
-            tokens.append(word if len(word) > 1 else "\\ ")
+                command, position = Located(found[1]), found.end()
+            command.place = f"{file}:{walker.pos_to_lineno_colno(start)[0]}"
+            tokens.append(command if len(command) > 1 else "\\ ")
         elif token.tok != "comment":
             tokens.append(" ")
 
@@ -102,6 +112,21 @@ def written(tokens: Iterable[str]) -> str:
         is_apart = token[:1].isalpha() and parts[-1][:1] == "\\" and parts[-1][-1].isalpha()
         parts += [" ", token] if is_apart else [token]
     return "".join(parts).strip()
+
+
+def keys(tokens: Sequence[str]) -> dict[str, list[str]]:
+    """The options in a list such as `name={A, B}, numbered`."""
+    stream, found = Stream([*tokens, ","]), {}
+    while stream.waiting:
+        entry = Stream([*stream.until(","), "="])
+        key = written(entry.until("="))
+        found[key] = entry.waiting[:0:-1]
+    return found
+
+
+def word(tokens: Iterable[str]) -> str:
+    """A name that may stand in braces."""
+    return written(token for token in tokens if token not in "{}")
 
 
 class Stream:

@@ -22,8 +22,8 @@ def replace(path, old, new):
     path.write_text(text.replace(old, new, 1), "utf-8")
 
 
-def results():
-    assert main(["run", f"--claims={CLAIMS}", f"--out={REPORT}", "--jobs=1"]) == 0
+def results(status=0):
+    assert main(["run", f"--claims={CLAIMS}", f"--out={REPORT}", "--jobs=1"]) == status
     return json.loads((REPORT / "results.json").read_bytes())
 
 
@@ -45,7 +45,7 @@ def test_no_statement_holds_without_a_check_and_the_map_shows_a_false_lemma(pape
     replace(CLAIMS, "import Section", "import Inequality, Section")
     for check in ("", "", "Inequality(lambda draw: draw.uniform('x', 0, 2), lambda x: (x, 1)),"):
         replace(CLAIMS, PLACE, check)
-    assert results()["claims"][2]["verdict"] == "refuted"
+    assert results(status=1)["claims"][2]["verdict"] == "refuted"
     assert "✗ rests on 2.2" in (REPORT / "index.html").read_text("utf-8")
 
 
@@ -78,6 +78,32 @@ def test_a_revision_is_listed_and_the_users_file_stays(paper, capsys):
     ]
     assert CLAIMS.read_bytes() == mine
     assert "lemma-2.1" in load_file(Path("review/claims.new.py")).claims
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "change"),
+    [
+        ("at most 1", "at most 4", "Changed: Lemma 2.1 (lem:product), through Assumption 1"),
+        ("y = 2", "y = 3", "Changed: Lemma 2.1 (lem:product), through Equation (1)"),
+        ("in 3 steps", "in 4 steps", "Changed: Lemma 2.1 (lem:product), in its wording"),
+        (r"\section{Tools}", r"\section{Tools}\stepcounter{equation}", "Renumbered: what Lemma"),
+    ],
+)  # fmt: skip
+def test_a_statement_changes_with_what_it_refers_to(paper, capsys, old, new, change):
+    given = (
+        r"\newtheorem{assumption}{Assumption}\begin{equation}y = 2\label{y}\end{equation}"
+        r"\begin{assumption}\label{as} In \eqref{y}, the step is at most 1.\end{assumption}"
+    )
+    replace(paper, r"\section{Tools}", r"\section{Tools}" + given)
+    replace(paper, "For every matrix", r"By Assumption~\ref{as}, in 3 steps, for every matrix")
+    init()
+    claim = load_file(CLAIMS).claims["lem:product"]
+    assert claim.context["Assumption 1"] == "In (1), the step is at most 1."
+    assert claim.no_proof
+    replace(paper, old, new)
+    init()
+    (listed,) = re.findall(r"^  (\w+: .*)", capsys.readouterr().out, re.MULTILINE)
+    assert listed.startswith(change)
 
 
 def test_a_papers_text_stays_text(paper):

@@ -13,6 +13,7 @@ SHARED = r"\newtheorem{theorem}{Theorem}[section] \newtheorem{lemma}[theorem]{Le
 OWN = r"\newtheorem{theorem}{Theorem} \newtheorem{lemma}{Lemma}"
 T, L = r"\begin{theorem}t\end{theorem}", r"\begin{lemma}l\end{lemma}"
 S = r"\section{S}"
+C, BY_CHAPTER = r"\chapter{C}", r"\newtheorem{theorem}{Theorem}[chapter]"
 AMS = r"\usepackage{amsmath,amsthm}"
 NUMBERS = [
     ("{article}", SHARED, rf"{S}{T}{L}\section*{{N}}{L}{S}{L}\appendix{S}{S}{T}", "1.1 1.2 1.3 2.1 B.1"),
@@ -98,6 +99,46 @@ NUMBERS = [
         rf"{T}{L}",
         "1 2",
     ),
+    ("{book}", BY_CHAPTER, rf"\frontmatter{C}{T}\mainmatter{C}{T}\backmatter{C}{T}", "0.1 1.1 1.2"),
+    ("{amsbook}", BY_CHAPTER, rf"\frontmatter{C}\mainmatter{C}{T}", "2.1"),
+    ("{article}", r"\newtheorem{theorem}{Theorem}[part]", rf"\part{{P}}{T}{T}\part{{Q}}{T}", "I.1 I.2 II.1"),
+    ("{amsart}", SHARED + r"\counterwithin*{section}{part}", rf"\part{{P}}{S}{S}{T}\part{{Q}}{S}{T}", "2.1 1.1"),
+    (
+        "{article}",
+        SHARED + r"\usepackage{appendix}",
+        rf"{S}{S}\begin{{appendices}}{S}{L}\end{{appendices}}{S}{L}\begin{{appendices}}{S}{L}\end{{appendices}}",
+        "A.1 3.1 B.1",
+    ),
+    ("{scrartcl}", SHARED, rf"{S}{T}\section*{{N}}{L}", "1.1 1.1"),
+    ("{elsarticle}", SHARED, rf"\begin{{frontmatter}}\end{{frontmatter}}{S}{T}\appendix{S}{T}", "1.1 Appendix~A.1"),
+    ("{acmart}", "", rf"{S}{T}{L}", "1.1 1.2"),
+    ("{acmart}", r"\newtheorem{theorem}{Theorem}", rf"{S}{T}{L}", "1 2"),
+    ("{revtex4-2}", SHARED, rf"{S}{S}{T}\appendix{S}{T}", "II.1 A.1"),
+    (
+        "{book}",
+        r"\ifx\thechapter\undefined\newtheorem{theorem}{Theorem}\else" + BY_CHAPTER + r"\fi",
+        rf"{C}{T}",
+        "1.1",
+    ),
+    (
+        "{article}",
+        r"\usepackage{keytheorems}\newkeytheoremstyle{s}{parent=section}\newkeytheorem{theorem}[style=s]"
+        r"\newkeytheorem{lemma,corollary}[sibling=theorem]",
+        rf"{S}\begin{{theorem}}[Big, store=big]t\end{{theorem}}{S}\getkeytheorem{{big}}{L}",
+        "1.1 2.1",
+    ),
+    (
+        "{article}",
+        r"\usepackage[most]{tcolorbox}\newtcbtheorem[number within=section]{boxed}{Theorem}{colback=red}{th}",
+        rf"{S}\begin{{boxed}}{{Title}}{{a}}t\end{{boxed}}",
+        "1.1",
+    ),
+    (
+        "{article}",
+        r"\newcounter{n}\newenvironment{lemma}{\refstepcounter{n}\textbf{Lemma \then.}}{}",
+        L + L,
+        "1 2",
+    ),
     (
         "{article}",
         AMS + r"\newtheorem{lemma}[equation]{Lemma}",
@@ -111,24 +152,14 @@ def source(body, preamble=SHARED, kind="{article}"):
     return f"\\documentclass{kind}\n{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
 
 
-@pytest.fixture
-def paper(tmp_path):
-    def written(*parts, **files):
-        for name, text in {"paper.tex": source(*parts), **files}.items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
-            (tmp_path / name).write_text(text, "utf-8")
-        return read(tmp_path / "paper.tex")
-
-    return written
-
-
 def lemma(label, text="l"):
     return rf"\begin{{lemma}}\label{{{label}}}{text}\end{{lemma}}"
 
 
 @pytest.mark.parametrize(("kind", "preamble", "body", "numbers"), NUMBERS)
 def test_numbers_are_those_that_latex_prints(paper, kind, preamble, body, numbers):
-    assert [s.number for s in paper(body, preamble, kind).statements] == numbers.split()
+    found = paper(body, preamble, kind).statements
+    assert [s.number.replace(" ", "~") for s in found] == numbers.split()
 
 
 @pytest.mark.parametrize(
@@ -208,7 +239,7 @@ def test_a_class_and_a_package_in_the_folder_are_followed(paper):
     }
     body = rf"{S}{T}{L}\appendix{S}" + lemma("a", r"\begin{itemize}\item i\end{itemize}")
     found = paper(body, r"\usepackage[long]{mine}", "{mine}", **files).statements
-    assert [(s.number, s.text) for s in found] == [("I.1", "t"), ("I.2", "l"), ("A.1", "* i")]
+    assert [(s.number, s.text) for s in found] == [("I.1", "t"), ("I.2", "l"), ("A.1?", "* i")]
 
 
 def test_a_proof_belongs_to_the_statement_before_it_and_uses_those_within_it(paper):
@@ -238,19 +269,13 @@ def test_the_text_has_the_papers_macros_replaced(paper):
     )
 
 
-def test_inputs_are_followed_and_an_aux_file_is_trusted(paper):
+def test_inputs_are_followed(paper):
     files = {"parts/one.tex": lemma("a") + r"\input parts/two ", "parts/two.tex": lemma("b")}
     found = paper(S + r"\include{parts/one}", **files).statements
     assert [(s.number, s.where) for s in found] == [
         ("1.1", "parts/one.tex:1"),
         ("1.2", "parts/two.tex:1"),
     ]
-    aux = {
-        "paper.aux": r"\@input{parts/one.aux}",
-        "parts/one.aux": r"\newlabel{b}{{{Z}.7}{3}{}{x}{}}",
-    }
-    found = paper(S + r"\include{parts/one}", **aux).statements
-    assert [s.number for s in found] == ["1.1", "Z.7"]
 
 
 def test_a_comparison_of_unknown_numbers_takes_its_first_branch(paper):
@@ -262,10 +287,6 @@ def test_a_long_argument_is_no_endless_macro(paper):
     body = r"\revised{" + "words " * 10_000 + "\n" + lemma("a") + "}"
     (found,) = paper(body, SHARED + r"\newcommand\revised[1]{{\color{blue}#1}}").statements
     assert found.where == "paper.tex:5"
-
-
-def test_numbers_in_a_class_that_is_not_known_are_called_a_guess(paper):
-    assert "guess" in paper(L, "", "{journal}").remarks[0]
 
 
 @pytest.mark.parametrize(
@@ -283,6 +304,72 @@ def test_other_encodings_and_line_ends_read_alike(paper, tmp_path, saved):
     clean = [vars(s) for s in paper(body).statements]
     (tmp_path / "paper.tex").write_bytes(saved(source(body)))
     assert [vars(s) for s in read(tmp_path / "paper.tex").statements] == clean
+
+
+@pytest.mark.parametrize("words", ["Hölder", "x ≤ ε", "“a” – b"])
+def test_short_unicode_is_not_taken_for_latin_1(paper, words):
+    assert paper(lemma("a", words)).statements[0].text == words
+
+
+def test_bytes_that_are_no_text_name_their_file(tmp_path):
+    (tmp_path / "paper.tex").write_bytes(source(L).encode() + b"\x81\x90")
+    with pytest.raises(UsageError, match=r"paper\.tex is not UTF-8"):
+        read(tmp_path / "paper.tex")
+
+
+@pytest.mark.parametrize(
+    "figure",
+    [
+        r"\begin{figure}\resizebox{1cm}{!}{\input{plot}}\end{figure}",
+        r"\input{plot.pdf_tex}",
+        r"\input{../figures/plot}",
+        r"\begin{table*}\input{plot}\end{table*}",
+    ],
+)
+def test_a_missing_figure_is_only_a_warning(paper, figure):
+    found = paper(S + figure + L)
+    assert found.statements[0].number == "1.1"
+    assert any("missing" in remark and "plot" in remark for remark in found.remarks)
+
+
+def test_the_place_of_a_statement_is_not_that_of_its_name(paper):
+    preamble = r"\newtheorem{lemma}{\protect\lemmaname}\providecommand{\lemmaname}{Lemma}"
+    (found,) = paper("\n" + L, preamble).statements
+    assert (found.kind, found.where) == ("Lemma", "paper.tex:5")
+
+
+@pytest.mark.parametrize(
+    ("typed", "printed"),
+    [
+        (r"\textsf{NP}-hard and \texttt{RTPM}", "NP-hard and RTPM"),
+        (r"\mbox{one} \fbox{two} \parbox[t]{2cm}{three} {\sc four}", "one two three four"),
+        (r"\NP-hard, \gls{svm}, \SI{3}{\metre}", r"\NP-hard, \gls{svm}, \SI{3}{\metre}"),
+        (r"\verb|a_{b}%| at \url{c.org/~d} \href{e}{f}", "a_{b}% at c.org/~d f"),
+        (r"\textcolor[rgb]{1,0,0}{red}\footnote{aside}", "red (aside)"),
+        (r"\paragraph{Upper bound.} It holds", "Upper bound. It holds"),
+        (r"\def\P{\textsc{Poly}\xspace}\P is \P.", "Poly is Poly."),
+        (r"``Erd\H{o}s--R\'enyi'' \& Gau\ss, 5\%", "“Erdős–Rényi” & Gauß, 5%"),
+        (r"see \citep[cf.][Lemma~2]{a}", "see [cf. a, Lemma 2]"),
+        (r"\begin{enumerate}[(i)]\item a\label{i}\item b by \ref{i}\end{enumerate}", "(i) a (ii) b by i"),
+        (r"\begin{description}\item[Bias] a\end{description}", "Bias a"),
+        (r"\begin{tabular}{cc}a & b\\c & d\end{tabular}", "a b c d"),
+        (r"\NewDocumentCommand\n{s m O{2}}{\IfBooleanT{#1}{big }#2-#3}\n*{a} \n{b}[3]", "big a-2 b-3"),
+        (r"a\begin{proof}b\end{proof}", "a"),
+    ],
+)  # fmt: skip
+def test_no_word_is_lost(paper, typed, printed):
+    assert paper(lemma("a", typed)).statements[0].text == printed
+
+
+def test_a_title_keeps_the_words_of_its_formulas(paper):
+    body = r"\begin{lemma}[\textsf{AltEig} in $\textsf{NP}\cap\unknown$] l \end{lemma}"
+    assert paper(body).statements[0].title == r"AltEig in NP∩\unknown"
+
+
+def test_a_caption_within_the_steps_of_an_algorithm_numbers_it(paper):
+    steps = r"\begin{algorithmic}\caption{A\label{alg}}\STATE\end{algorithmic}"
+    body = rf"\begin{{algorithm}}{steps}\end{{algorithm}}" + lemma("a", r"\cref{alg} stops")
+    assert paper(body).statements[0].text == "Algorithm 1 stops"
 
 
 @pytest.mark.parametrize(
@@ -323,7 +410,7 @@ def test_no_package_class_or_aux_file_is_read_through_a_link(tmp_path, name):
     (folder / name).symlink_to(tmp_path / "other")
     preamble = SHARED + r"\usepackage{mine,../other}"
     (folder / "main.tex").write_text(source(S + lemma("a"), preamble, "{mine}"))
-    assert read(folder / "main.tex").statements[0].number == "1.1"
+    assert read(folder / "main.tex").statements[0].number == "1.1?"
 
 
 def test_a_link_to_itself_is_a_missing_input(paper, tmp_path):
