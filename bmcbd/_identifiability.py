@@ -14,10 +14,13 @@ on the directions orthogonal to it that the model allows, and their *gaps* are r
 - The paper's start can lead to a local minimum. A better point elsewhere proves that it has.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from bmcbd._fourier import Grid
 from bmcbd._linalg import energy, unit, unit_sine
+from bmcbd._presence import presence
 from bmcbd._projection import Implicit, Projection, block_form
 from bmcbd._residual import Residual
 from bmcbd._solve import NOISE_FREE, Solution
@@ -47,6 +50,11 @@ MISFIT = (
     "choose_taps), a basis that misses (learn it from a smaller region), or noise that is not "
     "white, which only 'auto' repairs"
 )
+UNRELATED = (
+    "the tracks do not hold one sound: nothing in {} matches {} (counted from 0). Likely causes "
+    "are a track from another take, one far out of step, or a broken or very noisy microphone. "
+    "Replace that track, or leave it out"
+)
 
 
 class IdentifiabilityWarning(UserWarning):
@@ -55,6 +63,32 @@ class IdentifiabilityWarning(UserWarning):
 
 def diagnosis(solution: Solution) -> tuple[float, str | None]:
     """An estimate of the sine of the error, and a doubt or None."""
+    error, doubt, residual = _from_the_rivals(solution)
+    if solution.noise_to_signal <= NOISE_FREE:
+        return error, doubt
+    residual = residual or solution.residual
+    if not residual.usable:
+        return error, doubt
+    live, heard, lost = presence(solution.relation.recording, residual, solution.unknowns)
+    if not lost.size and (heard.size > 1 or doubt):
+        return error, doubt
+    error = max(error, (lost.size / live.size) ** 0.5) if heard.size > 1 else 1.0
+    unrelated = [track for track in lost if not residual.follows_source(track)]
+    if lost.size and not unrelated:
+        return error, doubt or MISFIT.format(lost[0], residual.misfit[1][lost[0]])
+    if heard.size > 1:
+        return error, UNRELATED.format(_listed(unrelated), "the others")
+    if heard.size and live.size > 2:  # the loudest track has passed for the source
+        return error, UNRELATED.format(_listed(heard), "the others")
+    return error, UNRELATED.format(_listed(live[:1]), _listed(live[1:]))
+
+
+def _listed(tracks: Iterable[int]) -> str:
+    return " or ".join(f"track {track}" for track in tracks)
+
+
+def _from_the_rivals(solution: Solution) -> tuple[float, str | None, Residual | None]:
+    """The error, a doubt or None, and the residual if it had to be examined."""
     relation, h, floor = solution.relation, unit(solution.h), max(solution.values[0], 0)
     levels, variance = relation.recording.levels, solution.noise_variance
     squares = levels**2 / energy(h * levels[:, None])  # undo the whitening of a squared error
@@ -62,7 +96,7 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
         rivals, stretch, information = _tangent_rivals(solution, solution.projection, squares)
         printed = solution.options.method in ("alteig", "rtpm")
         if printed and any(rivals < 10 * floor) and _is_local(solution, solution.projection):
-            return 1.0, LOCAL
+            return 1.0, LOCAL, None
     else:  # the eigenvalues not computed are taken to lie evenly up to the mean one
         known, stretch, information = solution.values[1:], squares.mean(keepdims=True), 1.0
         ends = known.max(initial=floor), known.max(initial=relation.level)
@@ -74,14 +108,15 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
     tie = FLUCTUATIONS * variance * relation.noise_gain / np.sqrt(rows)
     decisive = solution.refines and information > LEAST_INFORMATION / 3  # the likelihood sees more
     if gap - ROUNDING * relation.level <= tie / (4 if decisive else 1):
-        return 1.0, TIE
-    gaps, misfit = rivals - floor, 0.0
+        return 1.0, TIE, None
+    gaps, misfit, residual = rivals - floor, 0.0, None
     noise = variance * np.sum(stretch * (gaps + floor / (3 if solution.refines else 1)) / gaps**2)
     if solution.noise_to_signal > NOISE_FREE:
         hidden = 1.8 + 9 / (len(h) - 1) ** 3  # few channels hide most of it in a common filter
         brief = solution.options.method != "auto" and hidden * floor < 0.03 * gap  # no doubt ahead
         residual = Residual(relation.recording, h, 2**13) if brief else solution.residual
         shares, lags = residual.misfit
+        shares = shares * _dilution(solution, residual)
         seen = shares @ squares * residual.unevenness * floor / max(relation.level - floor, gap)
         turned = shares.sum() * floor / gap * stretch[:1].sum()
         misfit = max(seen * hidden, turned * min(len(h), 4) / 4)  # factors found by trial
@@ -90,11 +125,19 @@ def diagnosis(solution: Solution) -> tuple[float, str | None]:
             misfit = max(misfit, moved**2)
     error = float(np.sqrt((noise + misfit) / (1 + noise + misfit)))
     if information < LEAST_INFORMATION and (misfit > 0.03 or not decisive):
-        return max(error, 0.5), COMMON_FILTER
+        return max(error, 0.5), COMMON_FILTER, residual
     exposed = solution.options.method != "auto" and len(h) > 2  # takes uneven noise for the source
     if error > (0.2 if exposed else LARGEST_ERROR) and misfit > noise:
-        return error, MISFIT.format(worst := np.argmax(shares * squares), lags[worst])
-    return error, NOISY if error > LARGEST_ERROR else None
+        return error, MISFIT.format(worst := np.argmax(shares * squares), lags[worst]), residual
+    return error, NOISY if error > LARGEST_ERROR else None, residual
+
+
+def _dilution(solution: Solution, residual: Residual) -> float:
+    """A misfit grows with the sound, so quiet parts that were not examined lower its share."""
+    if residual.is_whole or not residual.usable:
+        return 1.0
+    examined, whole = residual.noise_to_signal, solution.noise_to_signal
+    return examined * (1 - whole) / (whole * (1 - examined)) if examined < whole < 1 else 1.0
 
 
 def _tangent_rivals(

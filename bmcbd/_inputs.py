@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from bmcbd._fourier import Grid
 from bmcbd._result import NoiseModel
 
 CHUNK = 2**18  # entries of a recording that are held in memory at once
+BLOCK = 128  # samples that share one value of loudness
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,21 @@ class Recording:
         spectra = grid.forward(centred.T) * grid.forward(self.noise.filter)
         return grid.inverse(spectra)[:, self.order : times.size]
 
-    def middle(self, length: int) -> "Recording":
-        """At most `length` samples. Part of a circular recording is no longer circular."""
-        if (start := (self.samples.shape[1] - length - self.order) // 2) <= 0:
-            return self
-        return replace(self, samples=self.samples[:, start:-start], linear=True)
+    def part(self, start: int, stop: int) -> "Recording":
+        """Part of a circular recording is no longer circular."""
+        first = max(start - self.order * (not self.linear), 0)
+        samples = self.samples[:, first : first + stop - start + self.order]
+        return replace(self, samples=samples, linear=True)
+
+    @cached_property
+    def loudness(self) -> np.ndarray:
+        """The energy in each block of samples. The first block is longer, by what is left over."""
+        M, L = self.shape
+        first, stride = BLOCK + L % BLOCK, BLOCK * max(1, CHUNK // (M * BLOCK))
+        energies = [_block_energies(self.read(0, first), first)]
+        for start in range(first, L, stride):
+            energies.append(_block_energies(self.read(start, min(start + stride, L)), BLOCK))
+        return np.concatenate(energies)
 
     def variance(self, noise_variance: object) -> float:
         """The caller's σ² in the units of `read`."""
@@ -70,6 +82,13 @@ class Recording:
                 f"about {self.scale:.0e}; give it in the units of y, or leave it out"
             )
         return variance
+
+
+def _block_energies(samples: np.ndarray, length: int) -> np.ndarray:
+    """Summed over the tracks, and without their offsets."""
+    blocks = samples.reshape(len(samples), -1, length)
+    squares = np.einsum("mbt,mbt->b", blocks.view(float), blocks.view(float))
+    return squares - (abs(blocks @ np.ones(length)) ** 2).sum(axis=0) / length
 
 
 def numeric(name: str, value: ArrayLike) -> np.ndarray:

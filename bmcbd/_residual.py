@@ -1,10 +1,12 @@
 """The part of a recording that no source explains: is it white, and is it free of the source?
 
 At each frequency the residual is y(f) less its part along h(f). Times ‖h(f)‖² that is a filter of
-2K − 1 taps, so it is exact away from the ends of a window. With the right channels it holds noise
-alone, and is independent of the matched filter's output at every lag.
+2K − 1 taps, so it is exact away from the ends of a window. A long recording is
+represented by parts of it, laid end to end, and the residual fades out at each join. With the right
+channels it holds noise alone, and is independent of the matched filter's output at every lag.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,14 +14,18 @@ import numpy as np
 import scipy.linalg
 from scipy.special import chdtri
 
+from bmcbd._excerpt import excerpt
 from bmcbd._fourier import Grid
-from bmcbd._inputs import Recording
+from bmcbd._inputs import BLOCK, Recording
 
 ENTRIES = 2**18  # of the recording are examined, or 6K samples if that is more
 FALSE_ALARMS = 1e-5  # the nominal chance, at each width, that noise passes for a misfit
 DEVIATIONS = 5  # at the full width, a pile also counts from this many standard deviations on
 NARROWEST = 8  # lags
+RELATED = 0.3  # the share of a track's residual that has to follow the source
+FEWEST_BLOCKS, STEADY = 16, 1.4  # a steady sound's mean power over that of its quiet blocks
 LONGEST_FILTER = 256
+LONGEST_FADE = 256  # samples; a longer one would hide a sound at either end
 
 
 class NoiseFit(NamedTuple):
@@ -28,34 +34,63 @@ class NoiseFit(NamedTuple):
     filter: np.ndarray
 
 
+def _taper(length: int, edge: int) -> np.ndarray:
+    """Zero on `edge` samples at either end, and from there a smooth rise to 1."""
+    t, inner = np.arange(length) - edge + 0.5, length - 2 * edge
+    rise = np.minimum(t, inner - t) / min(inner / 10, LONGEST_FADE)
+    return np.sin(np.pi / 2 * np.clip(rise, 0, 1)) ** 2
+
+
 class Residual:
     """Spectra of the residual (`Z`), tracks (`Y`) and channels (`H`), mute tracks left out."""
 
     def __init__(self, y: Recording, h: np.ndarray, entries: int = ENTRIES) -> None:
-        M, self.taps = h.shape
-        y = y.middle(max(entries // M, 6 * self.taps))
-        L, edge = y.shape[1], (self.taps - 1) * y.linear
-        samples = y.read(0, L)
+        self.taps = h.shape[1]
+        parts = excerpt(y, entries, self.taps)
+        self.is_whole, self.linear = parts[0] is y, parts[0].linear
+        lengths, edge = [part.shape[1] for part in parts], (self.taps - 1) * self.linear
+        samples = np.hstack([part.read(0, part.shape[1]) for part in parts])
+        self.samples = L = sum(lengths)
+        self.length = L - 2 * edge * len(parts)
         self.live = np.any(samples != samples[:, :1], axis=1)
-        self.grid = grid = Grid.at_least(L, y.real) if y.linear else Grid(L, y.real)
+        self.grid = grid = Grid.at_least(L, y.real) if self.linear else Grid(L, y.real)
         self.Y, self.H = grid.forward(samples[self.live]), grid.forward(h[self.live])
         response, self.X = (abs(self.H) ** 2).sum(axis=0), (self.H.conj() * self.Y).sum(axis=0)
         response += 1e-7 * response.max() + (not h.any())  # a stop band is residual as it stands
-        self.Z, gain, self.length = response * self.Y - self.H * self.X, response**2, L - 2 * edge
+        self.Z, gain, self.response = response * self.Y - self.H * self.X, response**2, response
         self.usable = self.length >= 32 and len(self.Y) > 1 and self.Z.any()
         self.taper = np.ones(grid.size)
-        if y.linear and self.usable:
-            inside = np.minimum(t := np.arange(grid.size) - edge + 0.5, self.length - t)
-            self.taper = np.sin(np.pi / 2 * np.clip(10 * inside / self.length, 0, 1)) ** 2
+        if self.linear and self.usable:
+            self.taper = np.concatenate([_taper(length, edge) for length in lengths])
+            self.taper = np.pad(self.taper, (0, grid.size - L))
             self.Z = grid.forward(grid.inverse(self.Z) * self.taper)
             overlap = grid.inverse(abs(grid.forward(self.taper)) ** 2)
             gain = grid.forward(grid.inverse(gain) * overlap).real  # of white noise, tapered
         self.Z *= 1 / np.sqrt(abs(gain) + 1e-300)
 
+    def spectra(self) -> Iterator[np.ndarray]:
+        """Power spectra of each track, of the source in it, and of its residual."""
+        yield abs(self.Y) ** 2 / self.samples
+        yield abs(self.H * (self.X / self.response)) ** 2 / self.samples
+        yield abs(self.Z) ** 2 / (1 if self.linear else self.samples)
+
+    @cached_property
+    def unexplained(self) -> np.ndarray:
+        """The power of the residual in each track."""
+        return abs(self.Z) ** 2 @ self.grid.weights / (1 if self.linear else self.samples)
+
+    @property
+    def noise_to_signal(self) -> float:
+        """As `Solution.noise_to_signal`, for the parts that are examined."""
+        weights = self.response * self.grid.weights
+        floor = (abs(self.Z) ** 2).sum(axis=0) @ weights / weights.sum()
+        level = (abs(self.Y) ** 2).mean(axis=0) @ self.grid.weights / self.samples
+        return float(floor / (len(self.Z) - 1) / level)
+
     @property
     def power(self) -> float:
         """The misfit that the likelihood measures, but for the ends of a window and a factor."""
-        return float((abs(self.Z) ** 2).sum(axis=0) @ self.grid.weights)
+        return float(self.unexplained.sum())
 
     @cached_property
     def misfit(self) -> tuple[np.ndarray, np.ndarray]:
@@ -70,7 +105,7 @@ class Residual:
         if self.usable:
             grid, Z = self.grid, self._weighted(np.ones(len(self.Z)))[0]
             widest, power = min(max(2 * self.taps, 32), self.length // 2), abs(Z) ** 2 + 1e-300
-            phase, totals = np.sign(self.X), power @ grid.weights
+            phase, totals = np.sign(self._without_pauses()), power @ grid.weights
             squares = abs(grid.inverse(Z * phase.conj())) ** 2 / totals[:, None]
             activity = grid.forward(abs(grid.inverse(phase)) ** 2)
             spread = grid.inverse(grid.forward(self.taper**2) * activity.conj()).real
@@ -90,6 +125,26 @@ class Residual:
             shares[self.live] = excess * totals / totals.sum() * 4 / np.pi
             lags[self.live] = (squares.argmax(axis=1) + grid.size // 2) % grid.size - grid.size // 2
         return shares, lags
+
+    def _without_pauses(self) -> np.ndarray:
+        """X, faded out where it is noise alone. Many pauses would drown the sound's phase."""
+        grid, blocks = self.grid, self.samples // BLOCK
+        if blocks < FEWEST_BLOCKS:
+            return self.X
+        x = grid.inverse(self.X)
+        power = (abs(x[: blocks * BLOCK]) ** 2).reshape(blocks, -1).mean(axis=1) + 1e-300
+        quiet = np.quantile(power, 0.1)
+        if power.mean() < STEADY * quiet:
+            return self.X
+        noise = self.unexplained.sum() / (len(self.Z) - 1) * (self.response @ grid.weights)
+        gains = np.sqrt(np.maximum(1 - min(noise, STEADY * quiet) / power, 0))
+        return grid.forward(x * np.interp(np.arange(x.size) / BLOCK - 0.5, range(blocks), gains))
+
+    def follows_source(self, track: int) -> bool:
+        """Whether much of this track's residual is the source, filtered or late."""
+        shares = np.zeros(self.live.size)
+        shares[self.live] = self.unexplained / self.unexplained.sum()
+        return bool(self.misfit[0][track] > RELATED * shares[track])
 
     @property
     def unevenness(self) -> float:

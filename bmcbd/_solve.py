@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bmcbd._cc import cross_convolution, subspace_cross_convolution
+from bmcbd._excerpt import excerpt
 from bmcbd._iterations import alternate, power_iterates
 from bmcbd._linalg import unit, unit_sine
 from bmcbd._ml import is_cheap, likelihood_iterates
@@ -119,8 +120,8 @@ def repaired(plain: Solution) -> Solution:
     first = plain.residual.fitted()
     if first.filter.size == 1 and np.ptp(first.levels) == 0 and not plain.residual.misfit[0].any():
         return plain
-    excerpt = y.middle(ENTRIES // M)
-    tracks = excerpt.read(0, length := excerpt.shape[1])
+    tracks = np.hstack([part.read(0, part.shape[1]) for part in excerpt(y, ENTRIES, K)])
+    length = tracks.shape[1]
     shifted = any(abs(tracks.mean(axis=1)) > 6 * tracks.std(axis=1) / length**0.5)  # beyond chance
     offsets = shifted * y.scale * tracks.mean(axis=1)
     centred = replace(y, noise=NoiseModel(offsets, np.ones(M), np.ones(1)))

@@ -13,6 +13,7 @@ not: channels that pass only a band where the source is silent satisfy it as wel
 import numpy as np
 
 from bmcbd._cc import subspace_cross_convolution
+from bmcbd._excerpt import excerpt
 from bmcbd._iterations import alternate
 from bmcbd._linalg import lowest_eigenvector, rank_one_factors, unit, unit_sine
 from bmcbd._ml import fit, is_cheap
@@ -36,7 +37,7 @@ def spectral_factors(projection: Projection, noise_variance: float | None) -> Fa
 
 
 def robust_start(projection: Projection) -> Factors:
-    (M, K), subspace = projection.relation.shape, projection.subspace
+    K, subspace = projection.relation.shape[1], projection.subspace
     equal_gains, spectral = spectral_factors(projection, None)
     incoherent = lowest_eigenvector(-projection.own_gram, projection.grams.sum(axis=0))
     unconstrained = subspace_cross_convolution(projection, Options(1e-2, 1, diagnose=False)).vector
@@ -48,8 +49,9 @@ def robust_start(projection: Projection) -> Factors:
             places.append((end, h))
     if len(places) == 1:
         return places[0][0]
-    excerpt = projection.relation.recording.middle(max(EXCERPT // M, 4 * K))
-    if not is_cheap(excerpt, K) and excerpt.shape[1] >= 3 * K:  # leave out the ends of the window
-        return min(places, key=lambda place: Residual(excerpt, place[1]).power)[0]
+    y = projection.relation.recording
+    parts = excerpt(y, EXCERPT, K)
+    if not is_cheap(parts[0], K) and y.shape[1] >= 3 * K:  # leave out the ends of the window
+        return min(places, key=lambda place: Residual(y, place[1]).power)[0]
     ratio = min(projection.quotient(*end) for end, _ in places) / projection.relation.level
-    return min(places, key=lambda place: fit(excerpt, place[1], ratio).misfit)[0]
+    return min(places, key=lambda place: sum(fit(p, place[1], ratio).misfit for p in parts))[0]
