@@ -62,13 +62,14 @@ def read_responses(path: Path, variable: str | None = None, axes: str | None = N
     elif min(shape) < 2 and array.ndim == 3:
         raise unfit
     else:
-        order = _layouts.evident(array, per_channel=per_channel, matlab=_head(path, 6) == b"MATLAB")
+        from_numpy = load not in (_matlab, _hdf5)
+        order = _layouts.evident(array, per_channel=per_channel, from_numpy=from_numpy)
     if order is None:
-        others = ["positions"] * (array.ndim - 2) + ["channels"] * (not per_channel)
+        place = path if names == [path.name] else f"{' and '.join(names)} of {path}"
         raise UsageError(
-            f"cannot tell which axis is which in {' and '.join(names)} of {path}, of shape "
-            f"{shape}. Name the axes in the order of that shape with --axes, such as "
-            f"{','.join([*others, 'taps'])} or {','.join(['taps', *others])}"
+            f"cannot tell which axis is which in {place}, of shape {shape}. "
+            "Name the axes in the order of that shape with --axes, such as "
+            + " or ".join(_layouts.examples(shape, per_channel=per_channel))
         )
     if is_sofa and (delays := arrays.get(f"{names[0][:-2]}Delay")) is not None:
         array = _delayed(array, order, delays, path)

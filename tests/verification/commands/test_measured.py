@@ -76,7 +76,7 @@ def test_24_bit_wav(tmp_path):
     [
         (RESPONSES[0], "shape (6, 16)"),
         (RESPONSES[:, :1], "at least 2 of each"),
-        (RESPONSES[:5], "--dimension 4 at most"),
+        (RESPONSES[:5, :4], "--dimension 4 at most"),
         (RESPONSES * np.nan, "NaN"),
         (RESPONSES * (np.arange(30) != 7)[:, None, None], "response 7"),
         (RESPONSES.astype(str), "must hold numbers"),

@@ -13,8 +13,9 @@ from verification.harness._claims.errors import UsageError
 
 h5py = pytest.importorskip("h5py")
 
-ARRAY = np.random.default_rng(0).uniform(-1, 1, (5, 3, 8))
+ARRAY = np.random.default_rng(0).uniform(-1, 1, (5, 3, 8)) * 0.5 ** np.arange(8)
 ARRAY /= abs(ARRAY).max()
+FLAT = np.random.default_rng(0).choice([-1.0, 1.0], (5, 3, 8))
 
 
 def sofa(path, delays=((0, 0, 0),), rates=(8000,), data="Data.IR"):
@@ -196,9 +197,57 @@ def test_more_channels_in_another_order_need_the_axes(path, order):
 
 
 def test_more_channels_than_taps_pass_only_if_the_last_axis_decays(path):
-    saved(np.save, arr=np.tile(EARS, (1, 15, 1)))(path)
-    assert read_responses(path).array.shape == (12, 30, 20)
-    saved(np.save, arr=ARRAY.swapaxes(1, 2))(path)
+    saved(np.save, arr=array_of(36, 30, 20, decibels=20))(path)
+    assert read_responses(path).array.shape == (36, 30, 20)
+    saved(np.save, arr=np.tile(FLAT, (3, 4, 1)))(path)
+    with pytest.raises(UsageError, match="--axes"):
+        read_responses(path)
+
+
+def array_of(positions, channels, taps, decibels, farthest=1):
+    """Responses that decay by so many decibels, to positions that recede from 1 to `farthest`."""
+    rng = np.random.default_rng(2)
+    decay = 10 ** np.linspace(0, -decibels / 20, taps)
+    shapes = rng.normal(size=(4, channels, taps)) * decay
+    weights = rng.normal(size=(positions, 4)) / np.linspace(1, farthest, positions)[:, None]
+    array = np.tensordot(weights, shapes, 1)
+    return array / abs(array).max()
+
+
+@pytest.mark.parametrize("write", [matlab_7_3, lambda path, h: saved(np.savez, h=h)(path)])
+@pytest.mark.parametrize(
+    "array",
+    [
+        array_of(90, 6, 40, decibels=12),
+        array_of(90, 6, 40, decibels=3),
+        array_of(90, 6, 40, decibels=0),
+        array_of(24, 4, 64, decibels=10),
+        array_of(14, 20, 48, decibels=30),
+        array_of(90, 6, 40, decibels=10, farthest=30),
+    ],
+)
+def test_no_order_of_axes_is_misread(path, write, array):
+    for order in itertools.permutations(range(3)):
+        write(path, array.transpose(order))
+        try:
+            assert np.array_equal(read_responses(path).array, array)
+        except UsageError as error:
+            assert "--axes" in str(error)
+
+
+def test_a_mild_decay_shows_the_usual_order_and_gets_a_fitting_example_in_matlabs(path):
+    array = array_of(90, 6, 40, decibels=12)
+    saved(savemat, h=array)(path)
+    assert np.array_equal(read_responses(path).array, array)
+    saved(savemat, h=array.T)(path)
+    with pytest.raises(UsageError, match="--axes, such as taps,channels,positions or"):
+        read_responses(path)
+
+
+def test_without_a_decay_only_numpy_has_a_usual_order(path):
+    saved(np.save, arr=FLAT)(path)
+    assert read_responses(path).array.shape == FLAT.shape
+    saved(savemat, h=FLAT)(path)
     with pytest.raises(UsageError, match="--axes"):
         read_responses(path)
 
@@ -214,12 +263,12 @@ def test_a_variable_for_each_ear(path, names, turn):
 
 
 def test_variables_without_a_decay_need_the_axes(path):
-    saved(savemat, a=ARRAY[:, 0].T, b=ARRAY[:, 1].T, c=ARRAY[:, 2].T)(path)
+    saved(savemat, a=FLAT[:, 0].T, b=FLAT[:, 1].T, c=FLAT[:, 2].T)(path)
     with pytest.raises(UsageError, match="--variable"):
         read_responses(path)
     with pytest.raises(UsageError, match="--axes"):
         read_responses(path, "a,b,c")
-    assert np.array_equal(read_responses(path, "a,b,c", "taps,positions").array, ARRAY)
+    assert np.array_equal(read_responses(path, "a,b,c", "taps,positions").array, FLAT)
 
 
 def test_ears_on_a_grid_of_directions(path):
