@@ -5,7 +5,6 @@ import importlib
 import io
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
@@ -34,8 +33,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="namereplace")  # for a symbol that its encoding lacks
-    warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # its remark on Ctrl-C
-    warnings.filterwarnings("ignore", "A worker stopped", module="joblib")  # and was replaced
     parser = argparse.ArgumentParser(
         prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
     )

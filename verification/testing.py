@@ -14,7 +14,7 @@ from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Profile
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.judge import Stored, judge
-from verification.harness._run.runner import Run
+from verification.harness._run.runner import TIME_LIMITS, Run
 from verification.harness._run.store import open_store
 from verification.harness._run.workers import local_pool
 
@@ -30,18 +30,22 @@ def as_tests(
     jobs: int = 1,
     expected: Mapping[str, str] | None = None,
     inconclusive: Unsettled = "fail",
+    time_limit: float | None = None,
 ) -> Callable[..., None]:
     """A test with one case for each claim, which passes only if the claim holds.
 
     A claim that is `expected` to be "refuted" is an expected failure, and fails if it holds.
     The claims of one call share a false-alarm budget, whichever of them are selected.
+    `time_limit` is as in `verify`.
     """
     if not all(isinstance(section, Section) for section in sections):
         raise TypeError("as_tests takes sections, as in as_tests(claims)")
     catalogue = Catalogue(sections)
     if unknown := sorted((expected or {}).keys() - catalogue.claims.keys()):
         raise ValueError(f"`expected` names claims that are not declared: {unknown}")
-    return _test(catalogue, Profile(profile), seed, jobs, expected or {}, inconclusive, {})
+    return _test(
+        catalogue, Profile(profile), seed, jobs, expected or {}, inconclusive, {}, time_limit
+    )
 
 
 def paper_tests(
@@ -60,6 +64,7 @@ def _test(
     expected: Mapping[str, str],
     inconclusive: Unsettled,
     stored: Stored,
+    time_limit: float | None = None,
 ) -> Callable[..., None]:
     if inconclusive not in ("fail", "skip"):
         raise ValueError(f'`inconclusive` is "fail" or "skip", not {inconclusive!r}')
@@ -71,7 +76,8 @@ def _test(
 
     @pytest.mark.parametrize("claim", family, ids=list(catalogue.claims))
     def test_claim(claim: Claim) -> None:
-        run, pool = Run([claim], profile, seed, store), local_pool(jobs)
+        limit = time_limit or profile.pick(*TIME_LIMITS)
+        run, pool = Run([claim], profile, seed, store, time_limit=limit), local_pool(jobs)
         run.sample(pool)
         finding = judge(run, pool, family=family, stored=stored, needs=False)[claim.id]
         _conclude(claim, finding, verdicts.get(claim.id, Verdict.HOLDS), inconclusive)

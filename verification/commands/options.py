@@ -11,11 +11,12 @@ from rich.console import Console
 
 from verification.harness._claims.trials import Profile
 from verification.harness._run.catalogue import Catalogue, load_file
+from verification.harness._run.runner import TIME_LIMITS as TIME_LIMITS
 from verification.harness._run.runner import Progress
 
 DEFAULT_FOLDER = Path("reports/latest")
 LINE_SECONDS = 30
-TIME_LIMITS = (120.0, 600.0, 3600.0)  # seconds for one trial or one assessment, by profile
+REDRAW_SECONDS = 0.1
 
 
 def integer_from(least: int) -> Callable[[str], int]:
@@ -92,17 +93,26 @@ def progress_bar() -> Iterator[Progress]:
     console = Console(stderr=True)
     columns = (*rich.progress.Progress.get_default_columns(), rich.progress.MofNCompleteColumn())
     bars: dict[str, rich.progress.TaskID] = {}
-    last_line = 0.0
+    last_line = last_drawn = 0.0
     with rich.progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        auto_refresh=False,  # a worker forked beside its thread could inherit a held lock
+        redirect_stdout=False,
+        redirect_stderr=False,
     ) as display:
 
         def show(stage: str, done: int, planned: int) -> None:
-            nonlocal last_line
+            nonlocal last_line, last_drawn
             is_due = stage not in bars or time.monotonic() - last_line > LINE_SECONDS
             if stage not in bars:
                 bars[stage] = display.add_task(stage, total=planned)
             display.update(bars[stage], completed=done, total=planned)
+            if done == planned or time.monotonic() - last_drawn > REDRAW_SECONDS:
+                display.refresh()
+                last_drawn = time.monotonic()
             if is_due and not console.is_terminal:
                 console.print(f"{stage}: {done} of {planned}", highlight=False)
                 last_line = time.monotonic()

@@ -14,6 +14,7 @@ from verification.harness._results import folder, merge, results
 from verification.harness._results.merge import Document
 from verification.harness._results.outputs import Outputs
 from verification.harness._run.catalogue import Catalogue
+from verification.harness._run.reuse import note_results
 from verification.harness._run.runner import Progress, Run
 from verification.harness._run.workers import Pool, local_pool
 from verification.provenance import claims_code, provenance
@@ -59,6 +60,7 @@ class Publisher:
         self.fingerprints = {
             id: merge.fingerprint(catalogue, id, run.reach) for id in catalogue.claims if id in ids
         }
+        self.outdated = run.reuse.outdated_results(run.store, (entry["id"] for entry in held))
         self.files = options.claims_files(arguments)
         self.code = claims_code(*self.files)
         self.selfcheck = None if self.files else reference.selfcheck(arguments.out)
@@ -93,12 +95,17 @@ class Publisher:
         out, record = self.arguments.out, merge.run_record(document, self.fingerprints)
         document = document | {"provenance": document["provenance"] | {"runs": [record]}}
         outputs, earlier = Outputs(out), None
+        finished = {e["id"] for e in document["claims"] if e["evidence"] != "unfinished"}
+        inputs = {c.id: self.run.inputs_of(c) for c in self.run.claims if c.id in finished}
         with suppress(UsageError):  # it was changed during the run, and is set aside below
             earlier = earlier_results(out)
         needs_copy = not outputs.is_intact(results.FILE)
         if earlier:
-            merger = merge.Merger(earlier, document, self.catalogue, self.fingerprints)
+            merger = merge.Merger(
+                earlier, document, self.catalogue, self.fingerprints, self.outdated
+            )
             document, needs_copy = merger.merged(), needs_copy or merger.loses_results()
         outputs.take_over([results.FILE] * needs_copy)
         outputs.write({results.FILE: results.text(document)})
+        note_results(self.run.store, inputs)
         return document, write_report(document, out)

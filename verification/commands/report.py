@@ -12,7 +12,7 @@ from verification.harness._claims.trials import Profile
 from verification.harness._results import folder, results
 from verification.harness._run import store
 from verification.harness._run.request import Request, requests
-from verification.harness._run.runner import Run, silent
+from verification.harness._run.runner import TIME_LIMITS, Run, silent
 from verification.report import print_summary
 from verification.report.files import SUBFOLDERS, write_report
 
@@ -57,7 +57,7 @@ def _report_unfinished(
         return
     catalogue, out, profile = options.catalogue(arguments), arguments.out, Profile(request.profile)
     claims = [catalogue.claims[id] for id in request.plan if id in catalogue.claims]
-    limit = profile.pick(*options.TIME_LIMITS)
+    limit = profile.pick(*TIME_LIMITS)
     run = Run(claims, profile, request.seed, trials, catalogue.effects, limit)
     current = Request.of(run, own_claims=request.own_claims)
     if not current.codes.items() & request.codes.items():

@@ -16,7 +16,7 @@ from verification.harness._claims.trials import Profile
 from verification.harness._results import folder, merge
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.request import Request
-from verification.harness._run.runner import Run
+from verification.harness._run.runner import TIME_LIMITS, Run
 from verification.harness._run.store import open_store
 from verification.harness._run.workers import Pool, dask_pool, local_pool
 from verification.provenance import numerical_versions
@@ -41,8 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=options.seconds,
         metavar="SECONDS",
-        help="a trial that takes longer is an error of its claim (default, by profile: "
-        f"{', '.join(f'{limit:g}' for limit in options.TIME_LIMITS)})",
+        help="a trial or a verdict that takes longer is an error of its claim "
+        "(default, by profile: "
+        f"{', '.join(f'{limit:g}' for limit in TIME_LIMITS)})",
     )
     parser.add_argument(
         "--search-time",
@@ -75,7 +76,7 @@ def execute(arguments: argparse.Namespace) -> int:
     reference.verdicts(file)  # refuses a damaged one before any work
     if arguments.update_reference and not file:
         raise UsageError('these claims name no reference; add .paper(title, reference="FILE.json")')
-    limit = arguments.time_limit or profile.pick(*options.TIME_LIMITS)
+    limit = arguments.time_limit or profile.pick(*TIME_LIMITS)
     folder.prepare(out, SUBFOLDERS)
     with _pool(arguments) as pool, turn_at(out) as has_waited, open_store(out) as store:
         if has_waited:  # the user's files may have changed meanwhile
@@ -86,12 +87,14 @@ def execute(arguments: argparse.Namespace) -> int:
         Request.of(run, own_claims=own_claims).record(store)
         paths = {file.name: str(file.resolve()) for file in options.claims_files(arguments)}
         store.set_note("claims files", (store.note("claims files") or {}) | paths)  # for recheck
+        store.commit()
         with options.progress_bar() as progress:
             run.sample(pool, progress)
             document = publisher.evaluate(progress, more=pool, search_time=arguments.search_time)
         document["provenance"]["seconds"] = round(time.monotonic() - started, 1)
         whole, page = publisher.publish(document)
         Request.of(run, own_claims=own_claims, finished=True).record(store)  # with further looks
+    _print_recomputed(run)
     if store.damaged:
         print(f"Damaged trials that were recomputed: {len(store.damaged)}", file=sys.stderr)
     everything = arguments.all or bool(arguments.patterns) or own_claims
@@ -113,11 +116,20 @@ def execute(arguments: argparse.Namespace) -> int:
     return 1 if complaints else 0
 
 
+def _print_recomputed(run: Run) -> None:
+    studies: dict[str, list[str]] = {}
+    for version, cause in run.reuse.causes.items():
+        studies.setdefault(cause, []).append(version.study)
+    for cause, (first, *others) in studies.items():
+        names = first + f" and {len(others)} more" * bool(others)
+        print(f"The stored trials of {names} were recomputed: {cause}.", file=sys.stderr)
+
+
 def _print_kept(document: dict[str, Any], out: Path) -> None:
     earlier = merge.runs(document)[:-1]
     if kept := sum(len(run["claims"]) for run in earlier):
         stale = sum(len(run["stale"]) for run in earlier)
-        remark = f", of which stale, since their claim or its code has changed: {stale}"
+        remark = f", of which stale, since their claim, code or data may have changed: {stale}"
         print(f"Results of earlier runs kept in {out}: {kept}{remark * bool(stale)}.")
 
 

@@ -19,21 +19,21 @@ def test_workers_and_selection_change_nothing(project, undisturbed):
 def test_trials_are_reused_and_extended_but_not_across_seeds_or_edits(project):
     for words, total in [
         ([], 60),
-        ([], 60),
-        (["--profile", "standard"], 90),
-        (["--seed", "1"], 150),
+        ([], 61),  # one stored trial is run again
+        (["--profile", "standard"], 92),
+        (["--seed", "1"], 152),
     ]:
         project.run("mean", *words)
         assert project.marks == total
     project.file.write_text(project.file.read_text().replace("gamma(20)", "gamma(40)"))
     project.run("mean")
     probes = 3  # before a rejection, to see that the trials are independent
-    assert (project.marks - probes, project.results["claims"][0]["verdict"]) == (210, "refuted")
+    assert (project.marks - probes, project.results["claims"][0]["verdict"]) == (212, "refuted")
 
 
 def test_editing_an_imported_neighbour_discards_the_trials(project):
     project.file.write_text("import my_constants\n" + project.file.read_text())
-    for value, total in [(1, 60), (1, 60), (2, 120)]:
+    for value, total in [(1, 60), (1, 61), (2, 121)]:
         (project.root / "my_constants.py").write_text(f"SHAPE = {value}")
         project.run("mean")
         assert project.marks == total
@@ -51,7 +51,7 @@ def test_a_killed_run_shows_its_progress_and_resumes(project, undisturbed, capsy
     assert f"{progress['done']} of {progress['planned']}" in capsys.readouterr().out
     before = project.marks
     assert project.run("--jobs", "2") == 0
-    assert project.marks - before == 60 - progress["done"]
+    assert project.marks - before == 60 - progress["done"] + 1
     assert project.results["claims"] == undisturbed
 
 
@@ -76,7 +76,7 @@ def test_a_second_run_on_one_folder_waits_its_turn(project, undisturbed):
     second = project.spawn("verification", "run", *project.options)
     assert "Another run" in second.stderr.readline()
     project.release()
-    assert (first.wait(), second.wait(), project.marks) == (0, 0, 60)
+    assert (first.wait(), second.wait(), project.marks) == (0, 0, 61)
     assert project.results["claims"] == undisturbed
 
 

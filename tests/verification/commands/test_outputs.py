@@ -173,7 +173,7 @@ def test_a_damaged_trial_is_named_and_recomputed(project, undisturbed, capsys, r
     assert main(["export", str(project.out)]) == 2
     assert "trial 7 of marked" in capsys.readouterr().err
     assert project.run("mean") == 0
-    assert (project.marks, project.results["claims"]) == (61, undisturbed[:1])
+    assert (project.marks, project.results["claims"]) == (62, undisturbed[:1])
 
 
 @pytest.mark.parametrize(

@@ -84,11 +84,10 @@ def test_list_show_and_replay(project, capsys):
     assert "Davis–Kahan" in capsys.readouterr().out
 
 
-def test_a_claim_that_cannot_travel_is_named(project, capsys):
+def test_a_claim_may_hold_what_cannot_be_pickled(project):
     source = project.file.read_text().replace("gamma(20) / L", "gamma(20) / L + LOCK.locked()")
     project.file.write_text(f"import threading\nLOCK = threading.Lock()\n{source}")
-    assert project.run("--jobs", "2") == 2
-    assert "--jobs 1" in capsys.readouterr().err
+    assert project.run("mean", "--jobs", "2") == 0
 
 
 @pytest.mark.parametrize(("encoding", "status"), [("utf-8-sig", 0), ("utf-16", 2)])

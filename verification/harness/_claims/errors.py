@@ -13,11 +13,21 @@ class OtherCode(UsageError):
 
 
 class WorkerDied(Exception):
-    """A worker process ended without an answer. The command exits with status 1."""
+    """A worker ended outside any guard. The command exits with status 1."""
+
+
+class Stopped(Exception):
+    """Guarded code called `sys.exit`, or else see `Fatal`."""
+
+
+class Fatal(Stopped):
+    """Guarded code crashed its process or ran out of time, so its traceback is lost."""
 
 
 def describe(error: BaseException) -> str:
     """One line with the error and where it was raised, free of local paths."""
+    if isinstance(error, Fatal):
+        return f"Stopped: {error}"
     stack = traceback.extract_tb(error.__traceback__)
     frames = [frame for frame in stack if frame.name not in ("guard", "__exit__")]
     outside = [frame for frame in frames if "site-packages" not in frame.filename] or frames

@@ -1,11 +1,14 @@
 """SMT-LIB scripts and their solver. The text that is exported is the text that was solved."""
 
+import faulthandler
+import os
+import pickle
 import signal
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple, NoReturn
 from urllib.parse import quote
 
 # Limits are in the solver's own count of its work, which no machine changes.
@@ -14,7 +17,9 @@ TRIES = ((1, 80_000), (4, 80_000))  # z3's strategy for ordering the unknowns, a
 TRIES_AMONG_ROOTS = ((1, 30_000),)  # irrational points make steps dear, and seldom lead to a proof
 ROOT, FEW_ROOTS = "a root", 2  # the remark that marks one
 MOST_NONLINEAR_UNKNOWNS = 18  # beyond these a single step can take seconds
-WATCHDOG = 5000  # milliseconds, for the rare step that never ends
+# For the rare step that never ends, a try is also limited in processor seconds.
+LINEAR_SECONDS, NONLINEAR_SECONDS = 60, 5
+PATIENCE = 10  # a deadlock takes no processor time, and gets this many times as long by the clock
 
 
 class Answer(NamedTuple):
@@ -71,55 +76,93 @@ def joined(scripts: Iterable[str]) -> str:
 
 def solve(text: str) -> Answer:
     """Each try gets a fresh solver with fixed seeds, so no answer depends on an earlier one."""
-    with interrupts_deferred():
-        return _solve(text)
+    import z3  # noqa: F401  here, so that no try has to load it
 
-
-@contextmanager
-def interrupts_deferred() -> Iterator[None]:
-    """Inside z3, Ctrl-C would become an answer of "unknown", or an error that is caught."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    pending: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: pending.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_DFL if handler is None else handler)
-        if pending:
-            signal.raise_signal(signal.SIGINT)
-
-
-def _solve(text: str) -> Answer:
-    import z3
-
-    for solver in _solvers(text):
-        solver.set(ctrl_c=False)
-        solver.from_string(text)
-        status = solver.check()
-        if status == z3.unsat:
-            return Answer("unsat", {})
-        if status == z3.sat:
-            model = solver.model()
-            unknowns = (each for each in model if each.name()[1:2] == ".")
-            return Answer("sat", {each.name(): _fraction(model[each]) for each in unknowns})
+    if "(set-logic QF_LRA)" in text.splitlines():
+        return _apart(partial(_solve_linear, text), LINEAR_SECONDS)
+    if text.count("(declare-const") <= MOST_NONLINEAR_UNKNOWNS:
+        tries = TRIES_AMONG_ROOTS if text.count(remark(ROOT)) > FEW_ROOTS else TRIES
+        for ordering, steps in tries:  # z3's own choice of methods goes by the clock
+            answer = _apart(partial(_solve_nonlinear, text, ordering, steps), NONLINEAR_SECONDS)
+            if answer.status != "unknown":
+                return answer
     return Answer("unknown", {})
 
 
-def _solvers(text: str) -> Iterator[Any]:
+def _solve_linear(text: str) -> Answer:
     import z3
 
-    if "(set-logic QF_LRA)" in text.splitlines():
-        solver = z3.SimpleSolver(ctx=z3.Context())
-        solver.set(rlimit=LINEAR_STEPS)
-        yield solver
-    elif text.count("(declare-const") <= MOST_NONLINEAR_UNKNOWNS:
-        tries = TRIES_AMONG_ROOTS if text.count(remark(ROOT)) > FEW_ROOTS else TRIES
-        for ordering, steps in tries:  # z3's own choice of methods goes by the clock
-            solver = z3.Then("simplify", "elim-term-ite", "qfnra-nlsat", ctx=z3.Context()).solver()
-            solver.set(rlimit=steps, timeout=WATCHDOG, variable_ordering_strategy=ordering)
-            yield solver
+    solver = z3.SimpleSolver(ctx=z3.Context())
+    solver.set(rlimit=LINEAR_STEPS)
+    return _answer(solver, text)
+
+
+def _solve_nonlinear(text: str, ordering: int, steps: int) -> Answer:
+    import z3
+
+    solver = z3.Then("simplify", "elim-term-ite", "qfnra-nlsat", ctx=z3.Context()).solver()
+    solver.set(rlimit=steps, variable_ordering_strategy=ordering)
+    return _answer(solver, text)
+
+
+def _answer(solver: Any, text: str) -> Answer:
+    import z3
+
+    solver.from_string(text)
+    status = solver.check()
+    if status != z3.sat:
+        return Answer("unsat" if status == z3.unsat else "unknown", {})
+    model = solver.model()
+    unknowns = (each for each in model if each.name()[1:2] == ".")
+    return Answer("sat", {each.name(): _fraction(model[each]) for each in unknowns})
+
+
+def _apart(solving: Callable[[], Answer], seconds: float) -> Answer:
+    """Solve in a process of its own. If z3 crashes or hangs there, the answer is "unknown"."""
+    if not hasattr(os, "fork"):
+        return solving()
+    reading, writing = os.pipe()
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # in the child, for good
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        child = os.fork()
+    if not child:
+        _reply(solving, seconds, writing)
+    try:
+        os.close(writing)
+        with os.fdopen(reading, "rb") as pipe:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            outcome = pickle.load(pipe)
+    except (EOFError, pickle.UnpicklingError):
+        return Answer("unknown", {})
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _reply(solving: Callable[[], Answer], seconds: float, pipe: int) -> NoReturn:
+    try:
+        import resource  # not on Windows
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        faulthandler.disable()
+        for stream in (1, 2):  # z3 has much to say as it dies
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+        for alarm in (signal.SIGPROF, signal.SIGALRM):
+            signal.signal(alarm, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        signal.setitimer(signal.ITIMER_REAL, PATIENCE * seconds)
+        outcome: Answer | Exception
+        try:
+            outcome = solving()
+        except Exception as error:
+            outcome = error
+        with os.fdopen(pipe, "wb") as reply:
+            pickle.dump(outcome, reply)
+    finally:
+        os._exit(0)
 
 
 def _fraction(value: Any) -> Fraction:

@@ -18,9 +18,8 @@ Document = dict[str, Any]
 def fingerprint(catalogue: Catalogue, id: str, reach: Reach) -> str:
     """A digest of what a claim says, and of all the code that checks it."""
     claim = catalogue.claims[id]
-    return reach.digest(
-        claim.formula + claim.text, claim.hypotheses, tuple(claim.checks), catalogue.effects
-    )
+    wording = (claim.formula + claim.text, tuple(claim.context.items()), claim.special_case)
+    return reach.digest(wording, claim.hypotheses, tuple(claim.checks), catalogue.effects)
 
 
 def runs(document: Mapping[str, Any]) -> list[Document]:
@@ -54,13 +53,14 @@ class Merger:
     latest: Document
     catalogue: Catalogue
     fingerprints: Mapping[str, str]
+    outdated: Container[str] = ()  # the earlier results whose data may have changed
 
     def merged(self) -> Document:
         kept = {entry["id"]: self._refreshed(entry) for entry in self._kept()}
         entries = {entry["id"]: entry for entry in self.latest["claims"]} | kept
         declared = [entries[id] for id in self.catalogue.claims if id in entries]
         foreign = [entry for id, entry in entries.items() if id not in self.catalogue.claims]
-        records = [self._narrowed(run, kept) for run in runs(self.earlier)]
+        records = [self._narrowed(run, kept, self.outdated) for run in runs(self.earlier)]
         records += [self._narrowed(run, entries.keys() - kept) for run in runs(self.latest)]
         stale = {id for run in records for id in run["stale"]}
         document = self.latest | self._derived(declared, stale)
@@ -124,11 +124,14 @@ class Merger:
             return entry
         return entry | results.plain(results.declaration(self.catalogue.claims[id]))
 
-    def _narrowed(self, run: Document, ids: Container[str]) -> Document:
+    def _narrowed(
+        self, run: Document, ids: Container[str], outdated: Container[str] = ()
+    ) -> Document:
         claims = {id: mark for id, mark in run["claims"].items() if id in ids}
         stale = [
             id
             for id, mark in claims.items()
-            if (self.fingerprints[id] != mark if id in self.fingerprints else id in run["stale"])
+            if id in outdated
+            or (self.fingerprints[id] != mark if id in self.fingerprints else id in run["stale"])
         ]
         return run | {"claims": claims, "stale": stale}

@@ -28,7 +28,9 @@ class Cluster:
     client: Any
     patience: float  # seconds to wait for a worker while there is none
 
-    def run(self, calls: Sequence[Callable[[], Any]]) -> Iterator[Any]:
+    def run(
+        self, calls: Sequence[Callable[[], Any]], skip: Callable[[int], bool] = lambda index: False
+    ) -> Iterator[Any]:
         """The results, as they come. The calls travel as bytes, which the scheduler leaves shut."""
         import distributed
 
@@ -36,14 +38,20 @@ class Cluster:
             sealed = [cloudpickle.dumps(call) for call in calls]
             futures = self.client.map(lambda call: pickle.loads(call)(), sealed, pure=False)
             pending = distributed.as_completed(futures, loop=self.client.loop)
+            left = {future: index for index, future in enumerate(futures)}
             last_sign = time.monotonic()
-            while not pending.is_empty():
+            while left:
                 for future in pending.next_batch(block=False):
-                    yield self.fetched(future)
-                    last_sign = time.monotonic()
+                    if left.pop(future, None) is not None:
+                        yield self.fetched(future)
+                        last_sign = time.monotonic()
                 time.sleep(POLL_SECONDS)
                 if time.monotonic() - last_sign > 1:
-                    self.await_workers()
+                    unwanted = {future for future, index in left.items() if skip(index)}
+                    self.client.cancel(list(unwanted))
+                    left = {future: left[future] for future in left.keys() - unwanted}
+                    if left:
+                        self.await_workers()
                     last_sign = time.monotonic()
         except (Exception, CancelledError) as error:
             raise UsageError(

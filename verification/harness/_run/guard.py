@@ -1,78 +1,61 @@
-"""Users' code may neither end the program nor run for ever."""
+"""Users' code may neither end the program nor run for ever, even inside compiled code.
+
+A worker notes which guarded step it is in, where its parent can see it. If it dies or overruns
+there, its task starts again in a new worker, and that step then raises `Fatal` at once.
+"""
 
 import ctypes
-import signal
-import threading
-from collections.abc import Iterator
+import math
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
-REPEAT_SECONDS = 1.0  # should the code swallow the first interruption
-
-
-class Stopped(Exception):
-    """The guarded code called `sys.exit`."""
+from verification.harness._claims.errors import Fatal, Stopped
 
 
-class TimeLimitExceeded(Stopped):
-    """The guarded code was interrupted."""
+class Position(ctypes.Structure):
+    """The step that a worker is in, in memory that it shares with its parent."""
+
+    _fields_ = (
+        ("step", ctypes.c_char * 64),  # empty outside any guard
+        ("seconds", ctypes.c_double),  # its time limit
+        ("deadline", ctypes.c_double),  # on the monotonic clock
+    )
+
+    def move(self, step: bytes, seconds: float, deadline: float) -> None:
+        self.deadline = math.inf  # the parent may look at any moment
+        self.step, self.seconds = step, seconds
+        self.deadline = deadline
 
 
-class _Interruption(BaseException):
-    """Passes through `except Exception`."""
+@dataclass
+class Attempt:
+    """One try of a worker at a task."""
+
+    position: Position = field(default_factory=Position)
+    fatal: Mapping[bytes, str] = field(default_factory=dict)  # why steps ended earlier tries
+    is_first_task: bool = True  # of this process
+
+
+attempt = Attempt()  # the present one; a worker fills it in before each task
 
 
 @contextmanager
-def guard(seconds: float | None) -> Iterator[None]:
-    """Turn `sys.exit()`, and running for more than `seconds`, into ordinary exceptions.
+def guard(seconds: float | None, step: str = "work") -> Iterator[None]:
+    """Turn `sys.exit()` into `Stopped`; in a task of a pool, also a crash or a hang.
 
-    A single call into compiled code is not interrupted until it returns.
+    `step` is a short name that no other guard of the task has. An outer guard's clock stands still.
     """
-    has_alarm = (
-        hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    )
+    if cause := attempt.fatal.get(step.encode()):
+        raise Fatal(cause)
+    position, seconds = attempt.position, seconds or math.inf
+    outer, time_left = (position.step, position.seconds), position.deadline - time.monotonic()
+    position.move(step.encode(), seconds, time.monotonic() + seconds)
     try:
-        if seconds is None:
-            yield
-        else:
-            with (_alarm if has_alarm else _watcher)(seconds):
-                yield
+        yield
     except SystemExit as error:
         stopped = Stopped(f"the code called sys.exit({'' if error.code is None else error.code})")
         raise stopped.with_traceback(error.__traceback__) from None
-    except _Interruption:
-        message = f"no end after {seconds:g} seconds; --time-limit allows more"
-        raise TimeLimitExceeded(message) from None
-
-
-@contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    def interrupt(*_: object) -> None:
-        raise _Interruption
-
-    handler = signal.signal(signal.SIGALRM, interrupt)
-    outer = signal.setitimer(signal.ITIMER_REAL, seconds, REPEAT_SECONDS)
-    try:
-        yield
     finally:
-        signal.setitimer(signal.ITIMER_REAL, *outer)
-        signal.signal(signal.SIGALRM, handler or signal.SIG_DFL)
-
-
-@contextmanager
-def _watcher(seconds: float) -> Iterator[None]:
-    """For Windows, and for the threads of a Dask worker, which signals do not reach."""
-    thread, ended = ctypes.c_ulong(threading.get_ident()), threading.Event()
-
-    def watch() -> None:
-        wait = seconds
-        while not ended.wait(wait):
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_Interruption))
-            wait = REPEAT_SECONDS
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        watcher.join()
+        position.move(*outer, time.monotonic() + time_left)

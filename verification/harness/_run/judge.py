@@ -1,7 +1,8 @@
 """From trials to verdicts: further looks at what is undecided, under one false-alarm budget."""
 
+import re
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,7 @@ from verification.harness._checks.grounds import grounded, joint_grounds
 from verification.harness._checks.proving import with_proof
 from verification.harness._checks.rate import Rate
 from verification.harness._claims.claim import Claim, Section
-from verification.harness._claims.errors import describe
+from verification.harness._claims.errors import Stopped, describe
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.findings import Findings
 from verification.harness._claims.trials import Cell, Profile, Samples
@@ -21,9 +22,10 @@ from verification.harness._kernel.certificates import joint
 from verification.harness._run import independence, premises
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.guard import guard
+from verification.harness._run.inputs import Inputs, recording
 from verification.harness._run.longer import search_on
 from verification.harness._run.premises import Parts
-from verification.harness._run.runner import Progress, Run, plan, silent
+from verification.harness._run.runner import TIME_LIMITS, Progress, Run, plan, silent
 from verification.harness._run.store import open_store
 from verification.harness._run.workers import Pool, local_pool
 from verification.harness._scenarios.draw import Values
@@ -41,11 +43,14 @@ def verify(
     jobs: int = 1,
     search_time: float = 0,
     folder: Path | str | None = None,
+    time_limit: float | None = None,
 ) -> Findings:
     """Check the claims of some sections, and return their findings by id.
 
     Each claim's inequalities are searched for a further `search_time` processor seconds. Trials are
-    kept only if a `folder` is given, and a longer search then goes on from them.
+    kept only if a `folder` is given, and a longer search then goes on from them. A trial that
+    crashes, or takes more than `time_limit` seconds, is an error of its claim. The default limit is
+    that of the command `run`.
     """
     catalogue, pool, kept = Catalogue(sections), local_pool(jobs), Path(folder) if folder else None
     if kept:
@@ -59,6 +64,7 @@ def verify(
             needs=True,
             folder=kept,
             search_time=search_time,
+            time_limit=time_limit or Profile(profile).pick(*TIME_LIMITS),
         )
     )
 
@@ -73,10 +79,11 @@ def examine(
     needs: bool = False,
     folder: Path | None = None,
     search_time: float = 0,
+    time_limit: float | None = None,
 ) -> dict[str, Finding]:
     """Sample and judge a whole catalogue, keeping its trials only if given a `folder`."""
     with open_store(folder) as store:
-        run = Run(catalogue.select([]), profile, seed, store)
+        run = Run(catalogue.select([]), profile, seed, store, time_limit=time_limit)
         run.sample(pool)
         return judge(run, pool, stored=stored, needs=needs, search_time=search_time)
 
@@ -99,7 +106,7 @@ def judge(
     """
     sampler = pool if more is True else more or None
     search_on(run, sampler, search_time, progress)
-    pool, family = run.pinned(pool), family or run.claims
+    family = family or run.claims
     parts = _settled(run, pool, sampler, stored or {}, progress)
     by_id = {claim.id: claim for claim in family}
     while needed_claims := premises.missing(parts, by_id):
@@ -135,8 +142,7 @@ def _settled_beside(
     """Claims that the run needs for its own, but does not report."""
     beside = replace(run, claims=claims)
     beside.seconds = run.seconds
-    if more:
-        beside.sample(more, progress)
+    _gather(beside, pool, more, progress)
     return _settled(beside, pool, more, stored, progress)
 
 
@@ -154,12 +160,14 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
                 ready.append(claim)
                 known = stored.get(claim.id, {}), parts[claim.id]
                 trials = run.cells[claim.id], samples, run.seed
-                tasks.append(partial(_assess, claim, *trials, run.profile, run.time_limit, *known))
+                assess = partial(_assess, claim, *trials, run.profile, run.time_limit, *known)
+                tasks.append(partial(_with_inputs, assess))
         pending = []
         progress("verdicts", 0, len(tasks))
-        for done, (index, (found, looks, seconds)) in enumerate(pool(tasks), start=1):
+        for done, (index, ((found, looks, seconds), inputs)) in enumerate(pool(tasks), start=1):
             claim, timer = ready[index], f"{ready[index].id.partition('/')[0]}/verdict"
             parts[claim.id], run.seconds[timer] = found, run.seconds.get(timer, 0) + seconds
+            run.verdict_inputs.setdefault(claim.id, {}).update(inputs)
             if looks and rounds_left:
                 checks = [_looking(check, looks.get(i)) for i, check in enumerate(claim.checks)]
                 pending.append(replace(claim, checks=checks))
@@ -167,9 +175,16 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
             progress("verdicts", done, len(tasks))
         if not pending:
             break
-        if more:
-            run.sample(more, progress)
+        _gather(run, pool, more, progress)
     return parts
+
+
+def _gather(run: Run, pool: Pool, more: Pool | None, progress: Progress) -> None:
+    """Run the missing trials, or without `more` make do with the stored ones that still stand."""
+    if more:
+        run.sample(more, progress)
+    else:
+        run.confirm(pool, progress)
 
 
 def _looking(check: Any, look: Any) -> Any:
@@ -208,12 +223,12 @@ def _assess(
             findings.append(earlier[index])
             continue
         try:
-            with guard(time_limit):
+            with guard(time_limit, f"check {index}"):
                 if hasattr(check, "review"):
                     finding, looks[index] = check.review(samples[index], profile)
                 else:
                     finding = check.assess(samples[index], profile, stored.get(index))
-                    finding = with_proof(check, finding, claim.formula)
+                    finding = _try_proving(check, finding, claim.formula, time_limit, index)
                 if not isinstance(check, Exact):
                     tested = independence.checked(finding, cells[index], [*samples[index]], seed)
                     finding, looks[index] = tested, looks.get(index) if tested is finding else None
@@ -227,6 +242,25 @@ def _assess(
         {} if is_refuted else {index: look for index, look in looks.items() if look is not None}
     )
     return findings, wanted, time.process_time() - started
+
+
+def _try_proving(
+    check: Any, finding: Finding, formula: str, time_limit: float | None, index: int
+) -> Finding:
+    """A crash or a hang costs only the proof."""
+    try:
+        with guard(time_limit, f"proof {index}"):
+            return with_proof(check, finding, formula)
+    except Stopped as error:
+        return replace(finding, unproved=f"the attempt stopped: {error}") if finding else finding
+
+
+def _with_inputs(task: Callable[[], Any]) -> tuple[Any, Inputs]:
+    """The result, and the data that it read. The sources that it quotes count as code."""
+    with recording() as inputs:
+        result = task()
+    is_data = re.compile(r"variable .*|file .*(?<!\.py)").fullmatch
+    return result, {name: stamp for name, stamp in inputs.items() if is_data(name)}
 
 
 def _spend_budget(findings: Parts, size: int) -> None:

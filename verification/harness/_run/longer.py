@@ -8,7 +8,7 @@ from itertools import count
 from verification.harness._checks.inequality import SLICE, Inequality, is_plainly_broken
 from verification.harness._claims.errors import UsageError
 from verification.harness._run.runner import MOST_TRIALS, Progress, Run, silent
-from verification.harness._run.workers import Pool
+from verification.harness._run.workers import Pool, local_pool
 
 
 def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = silent) -> None:
@@ -24,10 +24,13 @@ def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = 
         plans = zip(claim.checks, run.cells[claim.id], strict=False)  # none if planning crashed
         own = [(check, cells) for check, cells in plans if isinstance(check, Inequality)]
         for check, cells in own:
-            cell = check.longer(cells[0].study.name)
-            stored = run.finished(replace(cell, count=MOST_TRIALS))
-            cells.append(replace(cell, count=next(n for n in count() if n not in stored)))
+            cells.append(check.longer(cells[0].study.name))
+            run.reuse.seen.add(run.key(cells[-1]))  # a slice by the clock never repeats
             searches.append((claim, cells, math.ceil(seconds / len(own) / SLICE)))
+    run.confirm(pool or local_pool(1))
+    for _, cells, _ in searches:
+        stored = run.finished(replace(cells[-1], count=MOST_TRIALS))
+        cells[-1] = replace(cells[-1], count=next(n for n in count() if n not in stored))
     while pool:
         searches = [
             (claim, cells, slices)

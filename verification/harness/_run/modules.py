@@ -21,6 +21,11 @@ def library(module: str | None) -> str | None:
     return None if package in OURS else _library(package)
 
 
+def is_installed(module: str) -> bool:
+    """Whether it is ours or a library's, as opposed to the user's own."""
+    return module.partition(".")[0] in OURS or bool(library(module))
+
+
 @cache
 def _library(package: str) -> str | None:
     if package in sys.stdlib_module_names:
@@ -63,9 +68,9 @@ def noting_imports() -> Iterator[None]:
 
 def _is_users(name: str) -> bool:
     file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__") or ""
-    is_installed = {"site-packages", "dist-packages"} & {*Path(file).parts}
+    is_library = {"site-packages", "dist-packages"} & {*Path(file).parts}
     is_known = name.partition(".")[0] in (*OURS, *sys.stdlib_module_names)
-    return file.endswith(".py") and not is_installed and not is_known
+    return file.endswith(".py") and not is_library and not is_known
 
 
 def noted_files() -> list[Path]:

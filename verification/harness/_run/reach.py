@@ -7,6 +7,7 @@ code that really runs, and comments, docstrings and layout are not in it.
 """
 
 import copyreg
+import ctypes
 import gc
 import hashlib
 import os
@@ -28,7 +29,7 @@ from typing import Any
 import numpy as np
 
 from verification.harness._run.bytecode import Import, Listing, listing
-from verification.harness._run.modules import library, noting_imports
+from verification.harness._run.modules import is_installed, library, noting_imports
 
 Name = tuple[str, str]  # a module, and a dotted name in it or "" for all of it
 
@@ -103,7 +104,7 @@ class Reach:
         return self._nodes[id(value)]
 
     def _read(self, value: Any) -> _Node:
-        node = _Node(value)
+        node = _Node(value, is_opaque=_hides_state(value))
         try:
             node.digest = _hash(self._text(_parts(value, node.borrowed), node.children))
         except Exception:  # such as an open file or a generator
@@ -125,6 +126,13 @@ class Reach:
         """An order for sets that does not depend on hashes or addresses."""
         children: list[Any] = []
         return self._text(member, children), [self._node(child).digest for child in children]
+
+
+def _hides_state(value: Any) -> bool:
+    """A shared library, or a user's cache that was filled before the run, may hold any data."""
+    if type(value) is _CACHED_FUNCTION:
+        return bool(value.cache_info().currsize) and not is_installed(value.__module__)
+    return issubclass(type(value), ctypes.CDLL)
 
 
 def resolve(name: Name) -> Any:

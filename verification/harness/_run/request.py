@@ -48,6 +48,7 @@ class Request:
         ]
         store.set_note("earlier requests", [asdict(other) for other in others if other.plan])
         store.set_note("request", asdict(self))
+        store.commit()
 
 
 def requests(store: Store) -> list[Request]:

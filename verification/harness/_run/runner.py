@@ -3,10 +3,9 @@
 import json
 import operator
 import time
-import uuid
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 from verification.harness._claims.claim import Claim
@@ -20,19 +19,21 @@ from verification.harness._claims.trials import (
     generator,
     to_json,
 )
-from verification.harness._run.guard import TimeLimitExceeded, guard
-from verification.harness._run.parcel import Pinned
+from verification.harness._run.guard import guard
+from verification.harness._run.inputs import Inputs, recording_study
 from verification.harness._run.reach import Reach
+from verification.harness._run.reuse import DIFFERS, Reuse, Version
 from verification.harness._run.store import Key, Store
-from verification.harness._run.workers import Pool
+from verification.harness._run.tasks import Pinned
+from verification.harness._run.workers import Pool, local_pool
 from verification.harness._scenarios.statement import Statement
 
 Progress = Callable[[str, int, int], None]  # stage, done, planned
 
 MOST_TRIALS = 10**7  # of one claim, whose rows must fit in memory together
+TIME_LIMITS = (120.0, 600.0, 3600.0)  # seconds for one trial, verdict or proof, by profile
 
-_readers: WeakKeyDictionary[Store, Reach] = WeakKeyDictionary()
-_overdue: set[tuple[str, str]] = set()  # (sampling, study) that met the time limit in this process
+_reuse: WeakKeyDictionary[Store, Reuse] = WeakKeyDictionary()
 
 
 def silent(stage: str, done: int, planned: int) -> None:
@@ -49,20 +50,37 @@ def run_trial(cell: Cell, seed: int, index: int) -> str:
     return to_json(cell.study.trial(generator(seed, *cell.address, index), **cell.point))
 
 
-def _run_batch(
-    cell: Cell, seed: int, indices: Sequence[int], limit: float | None, sampling: str
-) -> tuple[dict[int, str], str, float]:
-    """The finished rows, what went wrong if anything, and the processor time."""
-    rows, started = {}, time.process_time()
-    for index in () if (sampling, cell.study.name) in _overdue else indices:
+@dataclass
+class _Batch:
+    """What came of some trials of one cell."""
+
+    rows: dict[int, str] = field(default_factory=dict)  # up to the first that crashed
+    crash: str = ""
+    seconds: float = 0  # of processor time
+    inputs: Inputs = field(default_factory=dict)
+
+
+def _run_batch(cell: Cell, seed: int, indices: Sequence[int], limit: float | None) -> _Batch:
+    batch, started = _Batch(), time.process_time()
+    with recording_study(cell.study.name) as batch.inputs:
         try:
-            with guard(limit):
-                rows[index] = run_trial(cell, seed, index)
+            for index in indices:
+                with guard(limit, f"trial {index}"):
+                    batch.rows[index] = run_trial(cell, seed, index)
         except Exception as error:
-            if isinstance(error, TimeLimitExceeded):
-                _overdue.add((sampling, cell.study.name))
-            return rows, describe(error), time.process_time() - started
-    return rows, "", time.process_time() - started
+            batch.crash = describe(error)
+    batch.seconds = time.process_time() - started
+    return batch
+
+
+def _try_planning(claim: Claim, profile: Profile, limit: float | None) -> str:
+    """What goes wrong, if anything. A plan runs the claim's code, so a worker tries it first."""
+    try:
+        with guard(limit):
+            _check_size([cell for cells in plan(claim, profile) for cell in cells])
+    except Exception as error:
+        return describe(error)
+    return ""
 
 
 @dataclass
@@ -70,7 +88,7 @@ class Run:
     """The trials of some claims, for one profile and seed.
 
     A study's trials are stored under a digest of the code that it can reach. `code` stands for
-    whatever else they depend on. `time_limit` is in seconds, for each trial.
+    what the claims' files did as they loaded. `time_limit` is in seconds, for each trial.
     """
 
     claims: Sequence[Claim]
@@ -81,77 +99,131 @@ class Run:
     time_limit: float | None = None
     cells: dict[str, list[list[Cell]]] = field(init=False, default_factory=dict)
     seconds: dict[str, float] = field(init=False, default_factory=dict)  # processor time, by study
+    verdict_inputs: dict[str, Inputs] = field(init=False, default_factory=dict)  # by claim
     _codes: dict[str, str] = field(init=False, default_factory=dict)  # by study
     _unplanned: dict[str, str] = field(init=False, default_factory=dict)
     _crashes: dict[tuple[str, str], dict[int, str]] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
+        tries = [partial(_try_planning, c, self.profile, self.time_limit) for c in self.claims]
+        self._unplanned = {self.claims[i].id: fault for i, fault in local_pool(1)(tries) if fault}
         for claim in self.claims:
-            try:
-                with guard(self.time_limit):
-                    self.cells[claim.id] = plan(claim, self.profile)
-                _check_size(self.cells_of(claim))
-                for cell in self.cells_of(claim):
-                    self.key(cell)  # now, before a trial can change what it reaches
-            except Exception as error:
-                self.cells[claim.id], self._unplanned[claim.id] = [], describe(error)
+            self.cells[claim.id] = [] if claim.id in self._unplanned else plan(claim, self.profile)
+
+    @property
+    def reuse(self) -> Reuse:
+        """One serves all runs on an open store."""
+        if self.store not in _reuse:
+            _reuse[self.store] = Reuse()
+        return _reuse[self.store]
 
     @property
     def reach(self) -> Reach:
-        """One reader serves all runs on an open store."""
-        if self.store not in _readers:
-            _readers[self.store] = Reach()
-        return _readers[self.store]
+        return self.reuse.reach
 
     def cells_of(self, claim: Claim) -> list[Cell]:
         return [cell for cells in self.cells[claim.id] for cell in cells]
 
-    def key(self, cell: Cell) -> Key:
+    def version(self, cell: Cell) -> Version:
         study = cell.study
         if study.name not in self._codes:
             around = (generator, run_trial.__code__, to_json.__code__)
             self._codes[study.name] = self.reach.key(study.trial, self.code, *around)
-        return (self._codes[study.name], self.seed, *cell.address)
+        return Version(self._codes[study.name], study.name)
+
+    def key(self, cell: Cell) -> Key:
+        return (self.version(cell).code, self.seed, *cell.address)
 
     def finished(self, cell: Cell) -> dict[int, str]:
+        if self.version(cell) in self.reuse.outdated:
+            return {}
         return self.store.rows(self.key(cell), cell.count)
+
+    def confirm(self, pool: Pool, progress: Progress = silent) -> None:
+        """Set aside the stored trials that are not what this run would compute."""
+        reuse, again = self.reuse, []
+        for cell in self._all_cells():
+            reuse.compare_inputs(self.store, self.version(cell))
+            if self.key(cell) not in reuse.seen and self.version(cell) not in reuse.causes:
+                if stored := self.finished(cell):
+                    again.append((cell, dict([min(stored.items())])))
+                reuse.seen.add(self.key(cell))
+        tasks = self._tasks([(cell, list(rows)) for cell, rows in again])
+        results = pool(tasks, lambda n: self.version(again[n][0]) in reuse.differing)
+        for done, (number, batch) in enumerate(results, start=1):
+            cell, rows = again[number]
+            if batch.rows != rows:
+                reuse.differing.add(self.version(cell))
+            progress("stored trials", done, len(tasks))
+        for claim in self.claims if reuse.differing else ():  # its studies share their code
+            versions = [self.version(cell) for cell in self.cells_of(claim)]
+            if reuse.differing.intersection(versions):
+                for version in versions:
+                    reuse.set_aside(version, DIFFERS)
 
     def sample(self, pool: Pool, progress: Progress = silent) -> None:
         """Run and store every missing trial. A crash is remembered, but never stored."""
-        cells = _merged(cell for claim in self.claims for cell in self.cells_of(claim))
-        batches = []
+        self.confirm(pool, progress)
+        self.reuse.drop_outdated(self.store)
+        cells, batches = self._all_cells(), []
         for cell in cells:
-            if cell.address in self._crashes:
-                continue
             missing = sorted(set(range(cell.count)) - self.finished(cell).keys())
             size = cell.study.batch
             batches += [(cell, missing[i : i + size]) for i in range(0, len(missing), size)]
         planned = sum(cell.count for cell in cells)
         done = planned - sum(len(indices) for _, indices in batches)
         progress("trials", done, planned)
-        for number, (rows, crash, seconds) in pool(self._tasks(batches)):
-            cell, indices = batches[number]
-            self.store.add(self.key(cell), rows)
-            self.seconds[cell.study.name] = self.seconds.get(cell.study.name, 0) + seconds
-            if crash:
-                self._crashes.setdefault(cell.address, {})[indices[len(rows)]] = crash
-            done += len(indices)
+        users, failed = cache(self._users), {c.id for c in self.claims if self._has_crashed(c)}
+
+        def is_moot(number: int) -> bool:
+            return bool(failed) and users()[batches[number][0].address] <= failed
+
+        for number, batch in pool(self._tasks(batches), is_moot):
+            self._keep(*batches[number], batch)
+            if batch.crash:
+                failed = {claim.id for claim in self.claims if self._has_crashed(claim)}
+            done += len(batches[number][1])
             progress("trials", done, planned)
         self.store.commit()
 
+    def _keep(self, cell: Cell, indices: Sequence[int], batch: _Batch) -> None:
+        self.reuse.add_inputs(self.store, self.version(cell), batch.inputs)
+        self.store.add(self.key(cell), batch.rows)
+        self.seconds[cell.study.name] = self.seconds.get(cell.study.name, 0) + batch.seconds
+        if batch.crash:
+            self._crashes.setdefault(cell.address, {})[indices[len(batch.rows)]] = batch.crash
+
+    def _all_cells(self) -> list[Cell]:
+        return _merged(cell for claim in self.claims for cell in self.cells_of(claim))
+
+    def _has_crashed(self, claim: Claim) -> bool:
+        return bool(self._crashes and self.crash(claim))
+
+    def _users(self) -> dict[tuple[str, str], set[str]]:
+        """By the address of a cell, the ids of the claims that need it."""
+        users: dict[tuple[str, str], set[str]] = {}
+        for claim in self.claims:
+            for cell in self.cells_of(claim):
+                users.setdefault(cell.address, set()).add(claim.id)
+        return users
+
     def _tasks(self, batches: Sequence[tuple[Cell, Sequence[int]]]) -> list[Pinned]:
-        trials = {cell.study.name: cell.study.trial for cell, _ in batches}
-        pins = {name: self.reach.imported(trial, run_trial) for name, trial in trials.items()}
-        batch = partial(_run_batch, limit=self.time_limit, sampling=uuid.uuid4().hex)
+        pins = {
+            cell.study.name: cache(partial(self.reach.imported, cell.study.trial, run_trial))
+            for cell, _ in batches
+        }
+        batch = partial(_run_batch, limit=self.time_limit)
         return [
             Pinned(partial(batch, cell, self.seed, indices), pins[cell.study.name])
             for cell, indices in batches
         ]
 
-    def pinned(self, pool: Pool) -> Pool:
-        """The pool, with its workers held to the claims' checks as this process has them."""
-        digests = self.reach.imported(*(claim.checks for claim in self.claims))
-        return lambda tasks: pool([Pinned(task, digests) for task in tasks])
+    def inputs_of(self, claim: Claim) -> Inputs:
+        """What the claim's trials and its verdict have read."""
+        inputs = dict(self.verdict_inputs.get(claim.id, {}))
+        for cell in self.cells_of(claim):
+            inputs |= self.reuse.inputs.get(self.version(cell), {})
+        return inputs
 
     def crash(self, claim: Claim) -> str:
         """The first thing that went wrong in planning or running the claim's trials."""

@@ -33,8 +33,8 @@ _IS_OBJECT = "typeof(row) = 'text' AND row LIKE '{%' AND json_valid(row)"  # fas
 
 
 class Store:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: sqlite3.Connection, *, is_on_disk: bool) -> None:
+        self._connection, self.is_on_disk = connection, is_on_disk
         self._committed = time.monotonic()
         self.damaged: set[tuple[Key, int]] = set()  # the trials met whose rows cannot be read
 
@@ -55,6 +55,9 @@ class Store:
         if time.monotonic() - self._committed > COMMIT_SECONDS:
             self.commit()
 
+    def drop(self, code: str, study: str) -> None:
+        self._connection.execute("DELETE FROM trials WHERE code = ? AND study = ?", (code, study))
+
     def commit(self) -> None:
         self._connection.commit()
         self._committed = time.monotonic()
@@ -69,8 +72,8 @@ class Store:
             raise sqlite3.DatabaseError(f"its note {name!r} is not JSON") from error
 
     def set_note(self, name: str, value: Any) -> None:
+        """Like trials, it is written with the next commit."""
         self._connection.execute("REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value)))
-        self.commit()
 
 
 def _is_object(row: Any) -> bool:
@@ -93,7 +96,7 @@ def open_store(folder: Path | None) -> Iterator[Store]:
             if _is_new(connection, str(path)):
                 connection.executescript(_SCHEMA)
             try:
-                yield Store(connection)
+                yield Store(connection, is_on_disk=folder is not None)
             finally:
                 connection.commit()
     except sqlite3.OperationalError as error:

@@ -1,4 +1,4 @@
-"""Work on its way to another process, which must run it with the very code of the sender."""
+"""Work on its way to a cluster's worker, which must run it with the very code of the sender."""
 
 import copyreg
 import io
@@ -35,32 +35,32 @@ class _Pickler(cloudpickle.Pickler):
 
 @dataclass(frozen=True)
 class Pinned:
-    """A task, with the digests of what a worker will import for it (`Reach.imported`)."""
+    """A task, with the means to digest what a worker will import for it (`Reach.imported`)."""
 
     task: Task
-    digests: Mapping[Name, str]
+    digests: Callable[[], Mapping[Name, str]]
 
     def __call__(self) -> Any:
         return self.task()
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PickledTask:
     """A pickled task. It stays closed until the worker's modules are known to be right."""
 
     content: bytes
     digests: Mapping[Name, str]
 
     @classmethod
-    def of(cls, task: Task) -> "Parcel":
-        task, digests = (task.task, task.digests) if isinstance(task, Pinned) else (task, {})
+    def of(cls, task: Task) -> "PickledTask":
+        task, digests = (task.task, task.digests()) if isinstance(task, Pinned) else (task, {})
         try:
             _Pickler(content := io.BytesIO()).dump(task)
             return cls(content.getvalue(), digests)
         except Exception as error:
             raise UsageError(
                 "a claim holds something that cannot be sent to a worker, such as an open file "
-                f"or a lock ({error}); make it inside the trial, or run with --jobs 1"
+                f"or a lock ({error}); make it inside the trial, or run without --scheduler"
             ) from error
 
     def open(self) -> Task:
