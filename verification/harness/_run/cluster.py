@@ -109,7 +109,7 @@ def connected(address: str, seconds: float, patience: float) -> Iterator[Cluster
         raise UsageError(
             '--scheduler needs Dask: install this package\'s extra "cluster"'
         ) from error
-    for name in ("distributed", "distributed.client", "tornado"):  # they log tracebacks
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):  # they log tracebacks
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
     warnings.filterwarnings("ignore", "Sending large graph")
