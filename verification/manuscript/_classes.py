@@ -23,6 +23,11 @@ LATEX = r"""
 \def\IfNoValueT#1#2{\IfNoValueTF{#1}{#2}{}} \def\IfBooleanT#1#2{\IfBooleanTF{#1}{#2}{}}
 \let\RenewDocumentCommand\NewDocumentCommand \let\DeclareDocumentCommand\NewDocumentCommand
 \let\RenewDocumentEnvironment\NewDocumentEnvironment
+\let\g@addto@macro\@patch \let\preto\@patch \let\appto\@patch \let\gpreto\@patch \let\gappto\@patch
+\let\pretocmd\@patch \let\apptocmd\@patch \let\xpretocmd\@patch \let\xapptocmd\@patch
+\def\patchcmd#1#2#3{\@patch{#1}{#2#3}} \let\xpatchcmd\patchcmd
+\def\AtBeginEnvironment#1{\@patch\csname#1\endcsname} \let\AtEndEnvironment\AtBeginEnvironment
+\let\BeforeBeginEnvironment\AtBeginEnvironment \let\AfterEndEnvironment\AtBeginEnvironment
 \def\@switch#1#2#3{\@namedef{#1#2}{\let\csname if#1\endcsname#3}}
 \def\@newif#1{\@switch{#1}{true}\iftrue\@switch{#1}{false}\iffalse\@nameuse{#1false}}
 \def\setboolean#1#2{\global\@namedef{@is#1}{#2}} \def\newboolean#1{\setboolean{#1}{false}}
@@ -87,7 +92,7 @@ LATEX = r"""
 \def\bm{\boldsymbol} \def\mathbbm{\mathbb} \def\mathds{\mathbb} \def\coloneqq{:=} \def\mbox{\text}
 \newcommand\title[2][]{\gdef\@papertitle{#2}} \title{}
 \def\textnormal{\text} \def\textup{\text} \def\intertext#1{\begingroup\text{#1}\\\endgroup}
-\let\shortintertext\intertext \def\proves#1{[Proof of \cref{#1}]}
+\let\shortintertext\intertext
 \def\lean#1{} \def\leanok{} \def\mathlibok{} \def\notready{}
 \def\DeclareMathOperator{\@unstarred\@operator} \def\@operator#1#2{\def#1{\operatorname{#2}}}
 \def\DeclarePairedDelimiter#1#2#3{\def#1{\@unstarred{\@paired{#2}{#3}}}}
@@ -107,7 +112,7 @@ _MOVES_PROOFS = r"\@mistrust{}{a package moves statements and proofs to the appe
 # What these packages add to LATEX. They are not read, even where the paper's folder holds a copy.
 PACKAGES = {
     **dict.fromkeys(("amsmath", "amsthm", "cleveref", "hyperref", "natbib", "enumitem"), ""),
-    **dict.fromkeys(("thmtools", "thm-restate", "keytheorems", "algorithmic", "aliascnt"), ""),
+    **dict.fromkeys(("thmtools", "thm-restate", "keytheorems", "ntheorem", "aliascnt"), ""),
     "algorithm": r"""\@ifundefined{@optionsection}{}{\@within{algorithm}{section}}
         \@ifundefined{@optionchapter}{}{\@within{algorithm}{chapter}}""",
     "algorithm2e": r"\@ifundefined{@optionalgosection}{}{\@within{algorithm}{section}}",
@@ -126,7 +131,7 @@ _SPRINGER = (*_USUAL, "case", "exercise", "note", "problem", "property", "questi
 _LIPICS = (*_USUAL, "exercise", "observation", "note", "claim")
 
 _AMS = r"\@itemlabels() \def\appendix{\@lettered{}} \def\thepart{\arabic{part}}"
-_CHAPTERS = r"""\def\chapter{} \newcounter{chapter} \def\@top{chapter} \def\@below{section}
+_CHAPTERS = r"""\let\chapter\chapter \newcounter{chapter} \def\@top{chapter} \def\@below{section}
 \def\@matters#1#2{\def\frontmatter{#1}\def\backmatter{#1}\def\mainmatter{#2}}"""
 _REPORT = r"""\@within{section}{chapter} \@addtoreset{equation}{chapter} \setcounter{secnumdepth}{2}
 \def\theequation{\ifnum\value{chapter}>0 \thechapter.\fi\arabic{equation}}"""
@@ -208,7 +213,8 @@ def _springer(options: Collection[str]) -> str:
     latex = _declared(_SPRINGER, shared="envcountsame" in options, within=within)
     if "envcountreset" in options:
         latex += "".join(rf"\@addtoreset{{{name}}}{{section}}" for name in _SPRINGER)
-    return latex + r"\newtheorem*{claim}{Claim}" + r"\def\@thmcountersep{}" * (not within)
+    latex += r"\newtheorem*{claim}{Claim} \def\frontmatter{} \def\mainmatter{}"
+    return latex + r"\def\@thmcountersep{}" * (not within)
 
 
 def definitions(name: str, given: str) -> str | None:

@@ -12,7 +12,7 @@ from verification.manuscript._tokens import Stream, written
 
 _ASSERTS = re.compile(r"theorem|lemma|proposition|corollary|claim|result|bound", re.IGNORECASE)
 _SORTS = {
-    "assumption": r"assum\w*|hypoth\w*|hyp|conditions?|axiom|postulate|setting|setup|model"
+    "assumption": r"assum\w*|hypoth\w*|hyp|asm|conditions?|axiom|postulate|setting|setup|model"
     r"|convention|annahme|voraussetzung",
     "definition": r"d[eé]f(n|ini\w+)?|notations?|construction|problem|program",
     "comment": r"rem(ar\w+)?|ex(ample|emple|ercise|ercice)?s?|counterexample|notes?|question|case"
@@ -24,7 +24,9 @@ _EMPHASIS = ("\\emph", "\\textit", "\\textbf")
 
 def sort(kind: str, environment: str) -> str:
     """One of "statement", "assumption", "definition" and "comment"."""
-    name = kind if len(kind) > 2 else environment  # where the kind is a letter, as in "A1"
+    if kind.strip("(. ") in ("A", "H"):  # as in "(A1)"
+        return "assumption"
+    name = kind if len(kind) > 2 else environment
     if not _ASSERTS.search(name):
         for each, words in _SORTS.items():
             if re.search(rf"\b({words})\b", name, re.IGNORECASE):
@@ -84,7 +86,7 @@ class Context:
         return reached
 
     def _cited_by(self, span: Span) -> Iterator[Span]:
-        tokens = own_tokens(self.document, span)
+        tokens = span.own(self.document.body)
         spoken = [token for token in tokens if not token.startswith(DECLARED)]
         text = self.mentions.marked([*span.title, " ", *spoken], span.start)
         for each in self.mentions.spans(text):
@@ -107,27 +109,17 @@ class Context:
 
     def _name(self, span: Span) -> str:
         if span.part == Part.DISPLAY:
-            rows = [row for row in self.document.labels.values() if row.parent is span]
+            rows = [row for row in span.children if row.part == Part.MARK]
             numbers = dict.fromkeys(f"({self.prose.number(row)})" for row in rows if row.number)
             return f"Equation{'s' * (len(numbers) > 1)} {', '.join(numbers)}".strip()
         number = self.prose.number(span) or self.prose.plain(span.title)
         return f"{self.prose.kind(span)} {number}".strip()
 
     def _text(self, span: Span) -> str:
-        tokens = own_tokens(self.document, span)
+        tokens = span.own(self.document.body)
         if span.part == Part.THEOREM and span.title:
             tokens = ["(", *span.title, ")", " ", *tokens]
         try:
             return self.prose.text(tokens)
         except UsageError as error:
             raise UsageError(f"{span.place}: {error}") from error
-
-
-def own_tokens(document: Document, span: Span) -> list[str]:
-    """Without a proof that stands within it."""
-    tokens, start = [], span.start
-    for inner in document.spans:
-        if inner.part == Part.PROOF and inner.parent is span:
-            tokens += document.body[start : inner.start]
-            start = inner.end or start
-    return tokens + document.body[start : span.end]

@@ -85,9 +85,12 @@ class Counting(Expander):
                 meaning = self.scope.get(token)
                 reached += meaning.body if isinstance(meaning, Macro) else ()
                 reached += self.unfollowed.get(token, ())
-        names = {"".join(groups) for groups in _TOUCHES.findall(written([command, *reached]))}
-        if command[1:] in HEADINGS:  # which is stepped in any case
-            names.discard(command[1:])
+        latex = written(reached)
+        names = {"".join(groups) for groups in _TOUCHES.findall(latex)}
+        if command[1:] in HEADINGS:
+            meanings = [self.commands.get(token) or self.scope.get(token) for token in {*reached}]
+            is_still_one = f"{{{command[1:]}}}" in latex or self.commands.get(command) in meanings
+            names = names - {command[1:]} if is_still_one else names | {command[1:]}
         elif command.startswith("\\the"):
             names.add(command[4:])
         self.mistrust(sorted(names), self._cannot_follow(command))

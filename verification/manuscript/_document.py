@@ -1,6 +1,7 @@
 """A whole document: its class and packages, headings, environments, labels and references."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,12 @@ _CITES = (
     "cite", "citep", "citet", "citealp", "citealt", "citeauthor", "citeyear", "citenum", "Cite",
     "Citet", "parencite", "textcite", "Textcite", "autocite", "footcite", "onlinecite",
 )  # fmt: skip
+# Papers also use these names for symbols. Each keeps our meaning only if it is defined like this.
+_YIELDING: dict[str, Callable[[Macro], bool]] = {
+    "\\uses": lambda macro: len(macro.ends) == 1,
+    "\\proves": lambda macro: len(macro.ends) == 1,
+    "\\part": lambda macro: "\\partial" not in macro.body,
+}
 _ANY_REFERENCE = re.compile(r"\\(?!href|\w*pageref)[A-Za-z]+[rR]ef")
 
 
@@ -96,6 +103,20 @@ class Document(Lists):
 
     def do_AtBeginDocument(self) -> None:
         self._at_begin += self.stream.argument()
+
+    def do__patch(self) -> None:
+        """Code that is added to a command is not obeyed, but its effects are doubted."""
+        command, code = self.control_word(), self.stream.argument()
+        self.unfollowed[command] = [*self.unfollowed.get(command, [command]), *code]
+
+    def do_AddToHook(self) -> None:
+        hook, _ = self.name().split("/"), self.stream.optional()
+        if hook[0] in ("cmd", "env") and len(hook) > 1:
+            self.stream.push("\\@patch", f"\\{hook[1]}")
+        elif hook[0] == "begindocument":
+            self.do_AtBeginDocument()
+        else:
+            self.pass_over("\\AddToHook", self.stream.argument())
 
     def include(self, name: str) -> None:
         """A figure holds no statement, so the paper can be read without it."""
@@ -184,6 +205,7 @@ class Document(Lists):
         row = self.scope.maps[0].get("row")
         if not row or row.number:
             row = Span(kind="Equation", parent=self.scope["span"])
+            self.scope["span"].children.append(row)
         self.scope["row"] = self.scope["target"] = row
         self._uncounted.discard(row)
         if self.scope["environment"].endswith("*"):
@@ -215,8 +237,9 @@ class Document(Lists):
 
     def do__displays(self) -> None:
         """Opens a group of displays with one label."""
-        self.scope["target"].parent = self.begin(Span(Part.DISPLAY))
-        self.scope["target"].kind = "Equation"
+        whole = self.scope["target"]
+        whole.kind, whole.parent = "Equation", self.begin(Span(Part.DISPLAY))
+        whole.parent.children.append(whole)
 
     def do_caption(self) -> None:
         is_starred, _ = self.stream.takes("*"), self.stream.optional()
@@ -230,8 +253,8 @@ class Document(Lists):
         if name == "\\@currentlabel" and isinstance(meaning, Macro):  # a label that is set by hand
             number = self.expanded(meaning.body)
             self.scope["target"] = Span(number=number, parent=self.scope.get("span"))
-        if name == "\\uses" and isinstance(meaning, Macro) and len(meaning.ends) != 1:
-            self.commands.pop(name, None)  # it is the paper's own, and not that of a Lean blueprint
+        if name in _YIELDING and isinstance(meaning, Macro) and not _YIELDING[name](meaning):
+            self.commands.pop(name, None)
         super().define(name, meaning, everywhere=everywhere)
 
     def do_label(self) -> None:
@@ -247,7 +270,18 @@ class Document(Lists):
             self.out += [*", " * (index > 0 and prints == "name"), reference(label, prints)]
 
     def do_uses(self) -> None:
-        self.stream.push("\\@ref", "{", *"uses", "}")
+        """This and \\proves are those of a Lean blueprint."""
+        if self.stream.peek() == "{":
+            self.stream.push("\\@ref", "{", *"uses", "}")
+        else:
+            self.out.append("\\uses")
+
+    def do_proves(self) -> None:
+        span = self.scope.get("span")
+        if span and span.part == Part.PROOF and self.stream.peek() == "{":
+            span.title = [*"Proof of ", reference(self.name())]
+        else:
+            self.out.append("\\proves")
 
     def do_mathtoolsset(self) -> None:
         if "showonlyrefs" in keys(self.stream.argument()):

@@ -158,7 +158,7 @@ class Expander:
             level[name] = meaning
 
     def do_def(self) -> None:
-        name, pattern = self._control_word(), self.stream.until("{")
+        name, pattern = self.control_word(), self.stream.until("{")
         ends: list[list[str]] = []
         for previous, token in zip(["", *pattern], pattern, strict=False):
             if previous == "#":
@@ -173,10 +173,10 @@ class Expander:
             self.unfollowed[name] = body
 
     def do_edef(self) -> None:
-        name, _, body = self._control_word(), self.stream.until("{"), self.stream.until("}")
+        name, _, body = self.control_word(), self.stream.until("{"), self.stream.until("}")
         self.define(name, Macro(self.expanded(body)))
 
-    def _control_word(self) -> str:
+    def control_word(self) -> str:
         if self.stream.takes("\\csname"):
             self.do_csname()
         return "".join(self.stream.argument()).strip()
@@ -206,7 +206,7 @@ class Expander:
 
     def do_newcommand(self) -> None:
         self.stream.takes("*")
-        name, parameters = self._control_word(), self._parameters()
+        name, parameters = self.control_word(), self._parameters()
         self.define(name, Macro(self.stream.argument(), *parameters))
 
     def do_newenvironment(self) -> None:
@@ -225,7 +225,7 @@ class Expander:
         self.define(f"\\{name}", Macro([*chain(*parts), "\\endgroup"], ends, defaults))
 
     def do_NewDocumentCommand(self) -> None:
-        name, parameters = self._control_word(), self._lettered_parameters()
+        name, parameters = self.control_word(), self._lettered_parameters()
         if parameters:
             self.define(name, Macro(self.stream.argument(), *parameters))
         else:
@@ -240,13 +240,13 @@ class Expander:
             self.define(f"\\end{name}", Macro(end))
 
     def do_let(self) -> None:
-        name, _ = self._control_word(), self.stream.takes("=")
-        other = self._control_word() if self.stream.peek() not in "{}" else self.stream.next()
+        name, _ = self.control_word(), self.stream.takes("=")
+        other = self.control_word() if self.stream.peek() not in "{}" else self.stream.next()
         meaning = self.commands.get(other) or self.scope.get(other)
         self.define(name, meaning or Macro([Inert(other)]))
 
     def do_newif(self) -> None:
-        self.obey(rf"\@newif{{{self._control_word()[3:]}}}")
+        self.obey(rf"\@newif{{{self.control_word()[3:]}}}")
 
     def do_iftrue(self, condition: bool = True) -> None:
         """If the first branch is read, its \\else skips the other."""
@@ -265,10 +265,10 @@ class Expander:
         self.do_iffalse(["\\fi"])
 
     def do_ifdefined(self) -> None:
-        self.do_iftrue(self._control_word() in self.scope)
+        self.do_iftrue(self.control_word() in self.scope)
 
     def do_ifx(self) -> None:
-        first, second = self._control_word(), self._control_word()
+        first, second = self.control_word(), self.control_word()
         is_known = first in self.scope or "undefined" in (first + second).lower()
         if not is_known and first != second:
             self._guess("\\ifx")

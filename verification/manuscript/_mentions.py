@@ -26,6 +26,8 @@ _OF_OTHER_WORK = re.compile(
     | \s* (of|in|from) \s (?!{_OUR_PARTS})[A-Z][a-z]+""",
     re.VERBOSE,
 )
+_EQUATION = r"eqs?\.|equation|inequality|identity"
+_BEFORE_AN_EQUATION = r"(?:by|from|in|of|using|under|let|satisf\w+|with|and)(?= )"
 _TAG = r"\(([A-Z]{1,3}\.?\d+|[A-Z]{1,3})\)"  # of an assumption, such as (A1)
 
 
@@ -43,6 +45,16 @@ class Mentions:
             if span.part in (Part.THEOREM, Part.ITEM):
                 tag = number if len(kind) > 2 else kind.upper() + number
                 self._named["", tag.strip("():. ")].append(span)
+        rows = [
+            row for span in document.spans if span.part == Part.DISPLAY for row in span.children
+        ]
+        for row in rows:
+            self._named["equation", prose.plain(row.number)].append(row)
+        # A bare "(1)" may be an item or an argument, unless equations are never cited otherwise.
+        labels = (found[2] for found in REFERENCE.finditer("".join(self.body)))
+        has_references = not {*rows}.isdisjoint(map(self.labels.get, labels))
+        cues = _EQUATION if has_references else f"{_EQUATION}|{_BEFORE_AN_EQUATION}"
+        self._typed_equation = re.compile(rf"\b((?:{cues}) ?)\(([\w.]+)\)", re.IGNORECASE)
         kinds = {kind for kind, _ in self._named if kind} | {*_SHORT, *_SHORT.values()}
         words = "|".join(map(re.escape, sorted(kinds, key=len, reverse=True)))
         numbers = rf"(?:{_NUMBER})(?:(?:\s*,\s*(?:and )?| and | & |{_RANGE})(?:{_NUMBER}))*"
@@ -58,6 +70,7 @@ class Mentions:
         text = _CITATION.sub(OTHER_WORK, " ".join(text.split()))
         text = self._typed.sub(lambda found: self._numbered(found, position), text)
         text = re.sub(_TAG, lambda found: self._name("", found[1], position) or found[0], text)
+        text = self._typed_equation.sub(lambda found: self._equation(found, position), text)
         for kind in self._proper:  # such as "Main Theorem"
             text = re.sub(re.escape(kind), self._name(kind, "", position), text, flags=re.I)
         return text
@@ -100,6 +113,11 @@ class Mentions:
             return name or number[0]
 
         return f"{found[1]} " + re.sub(_NUMBER, named, found[3], count=0 if is_plural else 1)
+
+    def _equation(self, found: re.Match[str], position: int) -> str:
+        name = self._name("equation", found[2], position)
+        is_quoted = _OF_OTHER_WORK.match(found.string, found.end())
+        return f"{found[1]}({name})" if name and not is_quoted else found[0]
 
     def _name(self, kind: str, number: str, position: int) -> str:
         """A reference to what has this name. Of several, it is the last before the position."""

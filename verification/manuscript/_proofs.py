@@ -19,7 +19,8 @@ OPENING = 200  # tokens in which a proof names its subject, or a sentence leads 
 
 _NAMED = rf"(?:\w+\s+)?{ANY_REFERENCE}(?:(?:[\s,&–-]|and)+(?:\w+\s+)?{ANY_REFERENCE})*"
 _PROOF_OF = re.compile(
-    rf"""^(?: \s*[\[(]?\s*[Oo]f\s+ | \s*[\[(]\s*(?={_NAMED}\s*[\]).,(])  # of Lemma 1, [Lemma 1]
+    rf"""^(?: \s*[\[(]?\s*[Oo]f\s+  # of Lemma 1
+    | \s*(?:Proof[.:\s]*)? [\[(]\s*(?={_NAMED}\s*[\]).,(])  # [Lemma 1]
     | (?:[^.\ue000]*?\bP | \s*\[[^\]\ue000]*?\bp)  # not "as in the proof of Lemma 1"
       (?i:roofs?\b [^.:\]]{{0,12}}? \b(?:of|for)\b) [^.,\]\ue000]{{0,60}}? ) ({_NAMED})""",
     re.VERBOSE,
@@ -27,13 +28,15 @@ _PROOF_OF = re.compile(
 _PROOF_OF_MAIN = re.compile(r"\W*Proofs? of (the |our )?main (result|theorem)", re.IGNORECASE)
 _PROVES = re.compile(
     rf"\b(?:[Ww]e (?:\w+ )?(?:prove|establish)|(?:to|is|gives?|presents?|contains|provides?) "
-    rf"(?:prove|proving|(?:the|a) (?:\w+ )?proofs? of)) ({_NAMED})"
+    rf"(?:prove|proving|(?:the|a) (?:\w+ )?proofs? (?:of|for))) ({_NAMED})"
 )
 _TURNS_TO = re.compile(
     rf"\b(?:[Nn]ow|ready|position|[Ff]inally|return)\b[^.]*\b(?:prove|proof of|turn to) "
     rf"(?:({_NAMED})|(?:the|our) (?:main )?(theorem|proposition))\W*$"
 )
 _IN_BOLD = re.compile(r"(?:\\textbf\{|\{\\bf(?:series)?\b)([^{}]*)\}")
+_NAME = re.compile(r"\s*(Theorem|Lemma|Proposition|Corollary)\b|\s*\ue000")
+_ANOTHER = re.compile(r"\W*(\w+ )?(second|another|alternat\w+) proof", re.IGNORECASE)
 _PUT_OFF = re.compile(r"appendi|supplement|omit|defer|postpone|full version|\bsection\b", re.I)
 _EMPHASIS = {"{", "\\bf", "\\it", "\\em", "\\sc", "\\bfseries", "\\itshape", "\\noindent"}
 _PROOF_ENDS = {"\\qed", "\\blacksquare", "\\QED", "\\endproof", "\\IEEEQED", "\\Halmos"}
@@ -69,6 +72,9 @@ class Proofs:
         self._owners: list[Sequence[Span]] = [()] * len(self.body)  # whose proof each token is in
         self.proved: set[Span] = set()
         self.stated_within: list[tuple[Span, Span]] = []  # a statement, and one within its proof
+        self.orphans: list[Span] = []  # proofs of nothing that was found
+        self._enclosing: dict[Span, list[Span]] = {}  # of a statement: whose proofs it stands in
+        self._latest: Sequence[Span] = ()  # the subjects of the last proof
         self._walk()
 
     def mentioned(self) -> Iterator[tuple[Span, Span]]:
@@ -79,7 +85,8 @@ class Proofs:
             for owner in owners:
                 is_near = owner.end is not None and 0 <= start - owner.end < OPENING
                 spans = self.mentions.within(start, end, owner.start if is_near else None)
-                yield from ((owner, span) for span in spans if span not in owners)
+                itself = [*owners, *self._enclosing.get(owner, ())]
+                yield from ((owner, span) for span in spans if span not in itself)
             start = end
 
     def _headings_as_proofs(self) -> None:
@@ -168,10 +175,10 @@ class Proofs:
         return sum(token.isalpha() for token in self.body[first.end : second.start]) < 10
 
     def _walk(self) -> None:
-        regions = [_Region(Span(Part.HEADING, end=len(self.body) + 1))]
+        regions = [_Region(Span(Part.HEADING))]
         last: Span | None = None  # the statement that the next proof would follow
         for previous, span in zip([Span(), *self._spans], self._spans, strict=False):
-            while (regions[-1].span.end or 0) <= span.start:
+            while len(regions) > 1 and (regions[-1].span.end or 0) <= span.start:
                 if regions.pop().span.part == Part.PROOF:
                     last = None
             if span.part == Part.THEOREM:
@@ -185,6 +192,9 @@ class Proofs:
                 is_of_aside = not last and previous.part == Part.THEOREM
                 is_of_aside = is_of_aside and previous not in self.originals
                 subjects = [] if is_of_aside else self._unnamed(span, last, regions)
+                if not subjects and not is_of_aside:
+                    self.orphans.append(span)
+                self._latest = subjects
             if subjects or span.part == Part.PROOF or span.level <= 1:
                 last = None
             regions.append(_Region(span, subjects or ()))
@@ -195,8 +205,11 @@ class Proofs:
 
     def _state(self, statement: Span, regions: Sequence[_Region]) -> None:
         regions[-1].waiting.append(statement)
+        proofs = [region for region in regions if region.span.part == Part.PROOF]
+        self._enclosing[statement] = [subject for region in proofs for subject in region.subjects]
         around = next((region.subjects for region in reversed(regions) if region.subjects), ())
-        self.stated_within += [(subject, statement) for subject in around]
+        if proofs or "corollary" not in word(statement.kind).lower():
+            self.stated_within += [(subject, statement) for subject in around]
 
     def _unnamed(
         self, proof: Span, last: Span | None, regions: Sequence[_Region]
@@ -204,7 +217,9 @@ class Proofs:
         """The subjects of a proof that names none."""
         if last and self._is_next(last, proof):
             return self._taken(self.originals[last], regions)
-        if retyped := self._retyped(proof):
+        if not last and _ANOTHER.match(word(self.body[proof.extent][:OPENING])):
+            return self._latest
+        if (retyped := self._retyped(proof)) is not None:
             return retyped
         lead_in = self.body[max(0, proof.start - OPENING) : proof.start]
         turn = _TURNS_TO.search(self.mentions.marked(lead_in, proof.start))
@@ -223,13 +238,14 @@ class Proofs:
                 return region.subjects
         return self._taken(self.originals[last], regions) if last else ()
 
-    def _retyped(self, proof: Span) -> list[Span]:
+    def _retyped(self, proof: Span) -> list[Span] | None:
         """The statement that is repeated before this proof, under its name in bold type."""
         ends = (span.end or 0 for span in self._spans if (span.end or 0) <= proof.start)
         starts = (span.start for span in self._spans if span.start < proof.start)
         before = written(self.body[max([0, *ends, *starts]) : proof.start])
-        names = _IN_BOLD.findall(before)[-1:]
-        return self._statements(self.mentions.spans(self.mentions.marked(names, proof.start)))[:1]
+        names = [name for name in _IN_BOLD.findall(before) if _NAME.match(name)][-1:]
+        named = self.mentions.spans(self.mentions.marked(names, proof.start))
+        return self._statements(named)[:1] if names else None
 
     def _taken(self, statement: Span, regions: Sequence[_Region]) -> list[Span]:
         for region in regions:

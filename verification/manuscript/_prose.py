@@ -24,6 +24,7 @@ UNCERTAIN = "?"  # follows a number that may be wrong
 _DELIMITERS = {"\\(": ("$", "\\)"), "\\[": ("$$", "\\]")}
 _WITHIN_FORMULAS = {"\\ensuremath": " ", "\\ ": "\\;", CITE_OPEN: "[", CITE_CLOSE: "]"}
 _CHARACTERS = {"{": "", "}": "", "~": " ", "&": " ", CITE_OPEN: "[", CITE_CLOSE: "]"}
+_SYMBOLS = {"\\LaTeX": "LaTeX", "\\TeX": "TeX", "\\S": "§", "\\P": "¶"}  # that pylatexenc lacks
 _LIGATURES = {"---": "—", "--": "–", "``": "“", "''": "”"}
 _ACCENT = re.compile(r"""\\[`'^"~=.cvuHkrdb]""")
 _STYLE = re.compile(
@@ -81,7 +82,7 @@ def _symbol(command: str) -> str:
     spec = _converter().latex_context.get_macro_spec(command[1:])
     text = spec.simplify_repl if spec else None
     is_symbol = isinstance(text, str) and not re.search("%|<.*>", text)
-    return str(text).strip() if is_symbol else {"\\LaTeX": "LaTeX", "\\TeX": "TeX"}.get(command, "")
+    return str(text).strip() if is_symbol else _SYMBOLS.get(command, "")
 
 
 class Prose:
@@ -149,6 +150,8 @@ class Prose:
     def _as_written(self, command: str, stream: Stream) -> str:
         """The braces of its arguments are put back as printed characters."""
         arguments: list[str] = []
+        if stream.waiting[-1:] == ["["] and "]" in stream.waiting:
+            arguments += ["[", *(stream.optional() or []), "]"]
         while stream.waiting[-1:] == ["{"]:
             arguments += ["\\{", *stream.argument(), "\\}"]
         stream.push(*arguments)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 # Private characters, which the tokeniser removes from a paper.
@@ -37,6 +37,7 @@ class Span:
     start: int = 0
     end: int | None = None  # while it is open
     parent: "Span | None" = None  # the environment or item that it stands in
+    children: list["Span"] = field(default_factory=list)
     place: str = ""
     level: int = 0  # of a heading
     environment: str = ""  # of a theorem
@@ -46,6 +47,15 @@ class Span:
     @property
     def extent(self) -> slice:
         return slice(self.start, self.end)
+
+    def own(self, body: Sequence[str]) -> list[str]:
+        """Its tokens, without a proof that stands within it."""
+        tokens: list[str] = []
+        start = self.start
+        for proof in (child for child in self.children if child.part == Part.PROOF):
+            tokens += body[start : proof.start]
+            start = proof.end or start
+        return [*tokens, *body[start : self.end]]
 
     def outwards(self) -> Iterator["Span"]:
         """Itself, and all that it stands in."""

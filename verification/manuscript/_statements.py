@@ -6,11 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain, count
 from pathlib import Path
 
 from verification.harness._claims.errors import UsageError
 from verification.manuscript import _aux_file
-from verification.manuscript._context import Context, own_tokens, sort
+from verification.manuscript._context import Context, sort
 from verification.manuscript._document import Document
 from verification.manuscript._mentions import ANY_REFERENCE, Mentions
 from verification.manuscript._proofs import OPENING, Proofs, is_quoted
@@ -75,6 +76,10 @@ class _Reading:
         self.prose, self.mentions = Prose(self.document.labels), Mentions(self.document)
         self.statements: dict[Span, Statement] = {}
         self.originals: dict[Span, Span] = {}  # of each printing of a statement
+        named = reversed(self.document.labels.items())  # so that the first label of a span counts
+        self.labels = {span: label for label, span in named if not label.startswith("@")}
+        self.by_id: dict[str, Statement] = {}
+        self.orphans: list[str] = []
         self.left_out: Counter[str] = Counter()
 
     def manuscript(self) -> Manuscript:
@@ -104,7 +109,7 @@ class _Reading:
             statement = self._statement(span)
             self.originals[span] = seen.setdefault((kind, statement.number, statement.text), span)
             if self.originals[span] is span:
-                self.statements[span] = statement
+                self.statements[span] = self.by_id[statement.id] = statement
         for span, first in repeated.items():
             if first in self.originals:
                 self.originals[span] = self.originals[first]
@@ -123,7 +128,7 @@ class _Reading:
         return None if is_variant or span.continues else next(theorems, None)
 
     def _statement(self, span: Span) -> Statement:
-        tokens = own_tokens(self.document, span)
+        tokens = span.own(self.document.body)
         try:
             text = self.prose.text(tokens)
             title = self.prose.plain(span.title)
@@ -131,30 +136,27 @@ class _Reading:
         except UsageError as error:
             raise UsageError(f"{span.place}: {error}") from error
         kind, number = self.prose.kind(span), self.prose.number(span)
-        labels = (name for name, each in self.document.labels.items() if each is span)
-        label = next((name for name in labels if not name.startswith("@")), "")
+        label = self.labels.get(span, "")
         id = self._free(label or f"{kind} {number}".lower())
         quoted = is_quoted(span, self.document.body)
         return Statement(id, kind, number, label, title, text, span.place, is_quoted=quoted)
 
     def _free(self, name: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_.:-]+", "-", name).strip("_.:-")[:80] or "statement"
-        taken = {statement.id for statement in self.statements.values()}
-        ids = (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 3)))
-        return next(id for id in ids if id not in taken)
+        ids = chain([stem], (f"{stem}-{n}" for n in count(2)))
+        return next(id for id in ids if id not in self.by_id)
 
     def _link(self, main_results: Sequence[Span]) -> None:
         proofs = Proofs(self.document, self.mentions, self.originals, main_results)
+        self.orphans = [span.place for span in proofs.orphans if span.place]
         self.mentions.not_found.clear()  # only what proofs and statements cite is of interest
         cited = [*self._declared_uses(), *proofs.mentioned()]
         for user, span in cited:
             self._use(user, span)
-        # What is only inferred may not close a circle.
         through_parts = [(user, span.environment_around()) for user, span in cited]
         unproved = [span for span in self.statements if span not in proofs.proved]
         for user, used in [*through_parts, *proofs.stated_within, *self._led_up_to(unproved)]:
-            if used in self.originals and not self._rests_on(self.originals[used], user):
-                self._use(user, used)
+            self._use(user, used, is_inferred=True)
         in_proof = defaultdict(list)
         for user, span in cited:
             in_proof[user].append(span)
@@ -181,19 +183,23 @@ class _Reading:
                 cited = self.mentions.spans(sentence)
                 yield from ((span, used) for used in cited if used.start < span.start)
 
-    def _use(self, user: Span, span: Span) -> None:
-        if span in self.originals and self.originals[span] is not user:
-            used, uses = self.statements[self.originals[span]], self.statements[user].uses
-            if used.id not in uses:
-                uses.append(used.id)
+    def _use(self, span: Span, cited: Span | None, *, is_inferred: bool = False) -> None:
+        """What is only inferred may not close a circle."""
+        if cited not in self.originals:
+            return
+        user, used = self.statements[span], self.statements[self.originals[cited]]
+        if used is user or used.id in user.uses:
+            return
+        if not (is_inferred and self._rests_on(used, user)):
+            user.uses.append(used.id)
 
-    def _rests_on(self, span: Span, other: Span) -> bool:
-        uses = {statement.id: statement.uses for statement in self.statements.values()}
-        reached, waiting = set(), [self.statements[span].id]
+    def _rests_on(self, statement: Statement, other: Statement) -> bool:
+        reached, waiting = set(), [statement.id]
         while waiting:
-            reached.add(id := waiting.pop())
-            waiting += [each for each in uses[id] if each not in reached]
-        return self.statements[other].id in reached
+            if (id := waiting.pop()) not in reached:
+                reached.add(id)
+                waiting += self.by_id[id].uses
+        return other.id in reached
 
     def _theorems(self) -> list[Span]:
         """The paper's own."""
@@ -238,6 +244,8 @@ class _Reading:
             )
         if unproved := [each.name for each in statements if not each.has_proof]:
             yield f"No proof was found for {_some(unproved)}."
+        if self.orphans:
+            yield f"Warning: no statement was found for the proof at {_some(self.orphans)}."
         if self.mentions.not_found:
             yield (
                 "Warning: these citations, typed by hand, match nothing in the paper and were not "

@@ -45,6 +45,8 @@ class Theorems(Counting):
         """Opens it here, until it is ended or its group is."""
         span.start, span.parent = len(self.out), self.scope.get("span")
         span.place = span.place or self.place
+        if span.parent:
+            span.parent.children.append(span)
         self.scope["span"] = span
         self.scope.maps[0].setdefault("opened", []).append(span)
         if self.has_begun:

@@ -14,7 +14,7 @@ from verification.harness._claims.errors import UsageError
 
 MOST_BYTES = 2_000_000  # of all the files of a paper together
 
-_AT_WORD = re.compile(r"(\\[A-Za-z@]*@[A-Za-z@]*)\s*")  # as after \makeatletter
+_AT_WORD = re.compile(r"(\\(?=[A-Za-z@]{2})[A-Za-z@]*@[A-Za-z@]*)\s*")  # as after \makeatletter
 _PLAIN = re.compile(r"[^\\%\s]+")
 _VERBATIM = re.compile(
     r"""\\begin\s*\{(comment|filecontents\*?)\}(?!\}) .*? (?:\\end\{\1\}|\Z)
@@ -28,7 +28,7 @@ _ESCAPED = {character: f"\\{character}" for character in "{}$%#&_"} | {
     "\\": "\\textbackslash",
     "~": "\\textasciitilde",
 }
-_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufeff]")
+_NOT_TEXT = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufeff]")
 
 
 class Located(str):
@@ -73,7 +73,7 @@ def _decoded(content: bytes, path: Path) -> str:
     if not readings:
         raise UsageError(f"{path.name} is not UTF-8, UTF-16 or Latin-1 text; save it as UTF-8")
     text = str(min(readings, key=lambda reading: reading.encoding == "cp1252"))  # Unicode first
-    return _NOT_TEXT.sub("", re.sub(r"\r+\n?", "\n", text))
+    return _NOT_TEXT.sub("", re.sub(r"\r+\n?", "\n", text)).replace("’", "'")  # alike in TeX
 
 
 def tokenised(text: str, file: str = "") -> list[str]:

@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """What proofs cite, what statements refer to, and which of them are the paper's main results."""
 
 import pytest
@@ -57,6 +58,12 @@ def uses(statements):
         (C + T + A + r"\section{Analysis} In this section we prove \cref{t}. \ref{c}", {"t": "c"}),
         (C + T + proof(r"See Appendix~\ref{x}.") + r"\section{X}\label{x} \ref{c}", {"t": "c"}),
         (C + T + A + r"\section{Proof of Theorem 1 and Lemma 2} \ref{c}", {"t": "c", "a": "c"}),
+        (A + B + proof("") + proof(r"[A second proof] \ref{c}") + C, {"b": "c"}),
+        (T + proof(A + proof(r"In the notation of Theorem~\ref{t}.")), {"t": "a"}),
+        (T + r"\section{Proof of \cref{t}}" + stated("corollary", "c") + proof(r"\ref{t}"), {"c": "t"}),
+        (stated("lemma", "a", equation("e")) + T + proof("By (1)."), {"t": "a"}),
+        (stated("lemma", "a", equation("e")) + T + proof("It is $O(1)$."), {}),
+        (C + T + A + proof(r"{\bf Proof.} [Theorem~\ref{t}] By \ref{c}."), {"t": "c"}),
         (A + r"Adding up Lemma~\ref{a}, we have shown the following." + T, {"t": "a"}),
         (T + r"Theorem~\ref{t} follows from the next lemma." + A, {}),
         (A + B + stated("theorem", "t", r"\uses{a}") + proof(r"\uses{a, b}"), {"t": "ab"}),
@@ -90,6 +97,12 @@ def test_citations_in_other_forms_are_followed(uses, words, cited):
 def test_a_typed_citation_of_nothing_is_reported(paper):
     remarks = paper(A + T + proof("By Lemma 7."), PREAMBLE).remarks
     assert any("not followed: Lemma 7" in remark for remark in remarks)
+
+
+def test_the_proof_of_a_theorem_without_an_environment_is_reported(paper):
+    found = paper(A + r"\textbf{Theorem 1.} All is well." + proof("Clear."), PREAMBLE)
+    assert not found.statements[0].has_proof
+    assert any("for the proof at paper.tex:4" in remark for remark in found.remarks)
 
 
 def test_a_lemma_is_cited_through_its_equation_or_item(uses):

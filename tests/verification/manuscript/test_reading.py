@@ -109,6 +109,7 @@ NUMBERS = [
         rf"{S}{S}\begin{{appendices}}{S}{L}\end{{appendices}}{S}{L}\begin{{appendices}}{S}{L}\end{{appendices}}",
         "A.1 3.1 B.1",
     ),
+    ("{llncs}", "", rf"\mainmatter{S}{T}", "1"),
     ("{scrartcl}", SHARED, rf"{S}{T}\section*{{N}}{L}", "1.1 1.1"),
     ("{elsarticle}", SHARED, rf"\begin{{frontmatter}}\end{{frontmatter}}{S}{T}\appendix{S}{T}", "1.1 Appendix~A.1"),
     ("{acmart}", "", rf"{S}{T}{L}", "1.1 1.2"),
@@ -354,6 +355,7 @@ def test_the_place_of_a_statement_is_not_that_of_its_name(paper):
         (r"\begin{description}\item[Bias] a\end{description}", "Bias a"),
         (r"\begin{tabular}{cc}a & b\\c & d\end{tabular}", "a b c d"),
         (r"\NewDocumentCommand\n{s m O{2}}{\IfBooleanT{#1}{big }#2-#3}\n*{a} \n{b}[3]", "big a-2 b-3"),
+        (r"\def\part{\partial}$\part f \proves g$", r"$\partial f \proves g$"),
         (r"a\begin{proof}b\end{proof}", "a"),
     ],
 )  # fmt: skip
