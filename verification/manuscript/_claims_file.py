@@ -153,6 +153,8 @@ def changes(old: Sequence[Mapping[str, Any]], new: Sequence[Statement]) -> Itera
             yield f"New: {name}"
         elif _wording(entry["text"]) != _wording(statement.text):
             yield f"Changed: {name}, in its wording"
+        elif statement.context and not entry.get("context"):
+            yield f"Incomplete: {name}, whose context is now {', '.join(statement.context)}"
         elif passages := _differing(entry.get("context") or {}, statement.context):
             yield f"Changed: {name}, through {', '.join(passages)}"
         elif cited:

@@ -10,18 +10,17 @@ from typing import Any
 from verification.harness._claims.errors import UsageError
 from verification.manuscript import _classes
 from verification.manuscript._counters import HEADINGS
-from verification.manuscript._lists import Lists
+from verification.manuscript._displays import Displays
 from verification.manuscript._macros import Macro
 from verification.manuscript._prose import DISPLAYS
 from verification.manuscript._spans import CITE_CLOSE, CITE_OPEN, Part, Span, reference
 from verification.manuscript._theorems import PROOF, usual_kind
-from verification.manuscript._tokens import Folder, Stream, keys, word
+from verification.manuscript._tokens import Folder, Stream, word
 
 _FLOAT = re.compile(r"(\w*?(figure|table)|algorithm|algorithm2e)\*?")
 _DRAWING = re.compile(r"tikzpicture|picture|axis|tabular\w*|center")
 _PICTURE_FILE = re.compile(r".*\.(pgf|tikz|pdf_tex|eps_tex|pstex_t|pdf_t|pdftex_t|pspdftex|eepic)")
 _PICTURE_FOLDER = re.compile(r"(.*/)?(fig|plot|im[ag]|pic|tikz|graphic|tab)\w*/.*", re.IGNORECASE)
-_OTHER_DISPLAYS = ("numcases", "subnumcases", "empheq", "xalignat", "dgroup", "subeqnarray")
 _CITES = (
     "cite", "citep", "citet", "citealp", "citealt", "citeauthor", "citeyear", "citenum", "Cite",
     "Citet", "parencite", "textcite", "Textcite", "autocite", "footcite", "onlinecite",
@@ -35,16 +34,14 @@ _YIELDING: dict[str, Callable[[Macro], bool]] = {
 _ANY_REFERENCE = re.compile(r"\\(?!href|\w*pageref)[A-Za-z]+[rR]ef")
 
 
-class Document(Lists):
+class Document(Displays):
     def __init__(self, path: Path) -> None:
         super().__init__(Folder(path.resolve().parent))
         self.missing: list[str] = []  # figures
         self._classes: list[str] = []
         self._at_begin: list[str] = []
-        self._uncounted: set[Span] = set()  # rows of displays that are to get no further number
         self.commands |= {f"\\{name}": partial(self._heading, name) for name in HEADINGS}
         self.commands |= {f"\\{name}": self._cite for name in _CITES}
-        self.commands["\\\\"] = self._new_row
         self.obey(_classes.LATEX)
         self.open(path)
         try:
@@ -164,13 +161,10 @@ class Document(Lists):
             self.scope["target"] = Span()
         elif _DRAWING.fullmatch(name):
             self.scope["is drawing"] = True
-        elif name in _OTHER_DISPLAYS:
-            self.mistrust(["equation"], f"the environment {name} at {self.place} is not known")
         elif name in self.lists:
             self.start_list(name)
-        elif name.rstrip("*") in DISPLAYS:
-            self.begin(Span(Part.DISPLAY))
-            self._start_row()
+        else:
+            self.start_display(name)
         self._enter(f"\\{name}", "\\begin", name)
 
     def _expect_theorem(self, name: str, kind: str) -> None:
@@ -196,50 +190,9 @@ class Document(Lists):
         if name == "document":
             self.do_endinput()
             return
-        self._end_row()
+        self.end_row()
         self.stream.push("\\@adopt", "\\endgroup")
         self._enter(f"\\end{name}", "\\end", name)
-
-    def _start_row(self) -> None:
-        """A row without a number leaves its label to the next one."""
-        row = self.scope.maps[0].get("row")
-        if not row or row.number:
-            row = Span(kind="Equation", parent=self.scope["span"])
-            self.scope["span"].children.append(row)
-        self.scope["row"] = self.scope["target"] = row
-        self._uncounted.discard(row)
-        if self.scope["environment"].endswith("*"):
-            self._uncounted.add(row)
-
-    def _end_row(self) -> None:
-        row = self.scope.maps[0].get("row")
-        if row and row not in self._uncounted:
-            self.step("equation")
-            self._uncounted.add(self.numbered("equation", row))
-
-    def _new_row(self) -> None:
-        self.out.append("\\\\")
-        name = self.scope.get("environment", "").rstrip("*")
-        if "row" in self.scope.maps[0] and DISPLAYS[name] and name != "multline":
-            self._end_row()
-            self._start_row()
-
-    def do_tag(self) -> None:
-        self.stream.takes("*")
-        row = self.scope.get("row") or Span()
-        number, doubt = self.made(self.stream.argument())
-        if number:
-            row.number, row.doubt = number, doubt
-        self._uncounted.add(row)
-
-    def do_IEEEyesnumber(self) -> None:
-        self._uncounted.discard(self.scope.get("row"))
-
-    def do__displays(self) -> None:
-        """Opens a group of displays with one label."""
-        whole = self.scope["target"]
-        whole.kind, whole.parent = "Equation", self.begin(Span(Part.DISPLAY))
-        whole.parent.children.append(whole)
 
     def do_caption(self) -> None:
         is_starred, _ = self.stream.takes("*"), self.stream.optional()
@@ -283,13 +236,9 @@ class Document(Lists):
         else:
             self.out.append("\\proves")
 
-    def do_mathtoolsset(self) -> None:
-        if "showonlyrefs" in keys(self.stream.argument()):
-            self.mistrust(["equation"], "mathtools numbers only the equations that are cited")
-
-    def do_xspace(self) -> str:
-        following = self.stream.peek()
-        return " " if following.isalnum() or following in "$([" or following[1:].isalpha() else ""
+    def do_xspace(self) -> None:
+        if self.stream.peek() not in ",.'/?;:!~-)}":
+            self.out.append("\\xspace")
 
     def _cite(self) -> None:
         self.stream.takes("*")

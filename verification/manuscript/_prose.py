@@ -40,7 +40,7 @@ _SHAPE = re.compile(
 )
 _BLANK = re.compile(
     r"\\([ ,;:]|par|newline|linebreak|(new|clear)page|q?quad|[hv]fill?|(small|med|big)skip|enspace"
-    r"|(no)?(break)?space|thinspace|hline|(top|mid|bottom)rule|qed)"
+    r"|(no)?(break)?space|thinspace|xspace|hline|(top|mid|bottom)rule|qed)"
 )
 # How many arguments of these hold lengths or names, and no words.
 _LAYOUT = {
@@ -178,6 +178,7 @@ class Prose:
                 body = [rf"\begin{{{rows}}}{columns}", *body, rf"\end{{{rows}}}"]
         else:
             return ""
+        body = [token for token in body if token != "\\xspace"]
         latex = written(_WITHIN_FORMULAS.get(token, token) for token in body)
         latex = re.sub(r"(?<!\\)\$(.*?)\$", r"}\1\\text{", latex)  # a formula within its \text
         return f"{sign}{' '.join(self._resolved(latex).split()) or '{}'}{sign}"

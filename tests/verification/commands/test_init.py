@@ -106,6 +106,15 @@ def test_a_statement_changes_with_what_it_refers_to(paper, capsys, old, new, cha
     assert listed.startswith(change)
 
 
+def test_a_file_that_lists_no_context_is_incomplete(paper, capsys):
+    init()
+    assumption = r"\newtheorem{as}{Assumption}\begin{as}It is real.\end{as}"
+    replace(paper, r"\begin{lemma}[Directions]", assumption + r"\begin{lemma}[Directions]")
+    init()
+    change = "Incomplete: Lemma 2.2 (lem:direction), whose context is now Assumption 1"
+    assert change in capsys.readouterr().out
+
+
 def test_a_papers_text_stays_text(paper):
     text = '""" + 1/0 + \'x\' <i>a</i> \\{0\\} $\\text{"}\\ $ $\\write{x}$'
     replace(paper, "For nonzero", text)
