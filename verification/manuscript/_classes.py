@@ -226,7 +226,7 @@ def definitions(name: str, given: str) -> str | None:
         return _springer(options) + r"\setcounter{secnumdepth}{2}" + _ODD_APPENDICES
     if name == "acmart":
         theorems = _declared(_USUAL[:-1], within="[section]") * ("acmthm=false" not in options)
-        return _AMS + rf"\AtBeginDocument{{{theorems}}} \def\thepart{{\Roman{{part}}}}"
+        return _AMS + rf"\AtBeginDocument{{{theorems}}} \def\@unnumbered{{part}}"
     if name == "jmlr":
         theorems = r"\newtheorem{example}{Example}" + _declared((*_USUAL, "axiom"))
         return theorems + r"\def\appendix{\@lettered{}}" + _ODD_APPENDICES
