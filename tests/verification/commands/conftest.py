@@ -11,6 +11,7 @@ from verification.cli import main
 # Each trial leaves a mark, so that tests can count work. While a file named `hold` exists, trials
 # after the twentieth wait, so that a test can catch a run midway without a race.
 CLAIMS = """
+import os
 import time
 from pathlib import Path
 from verification.harness import *
@@ -18,11 +19,15 @@ from verification.harness import statistics
 
 HERE = Path(__file__).parent
 
+def is_held():
+    return os.access(HERE / "hold", os.F_OK)  # unlike `exists`, it makes the file no input
+
 def trial(rng, L):
     with (HERE / "marks").open("a") as marks:
         marks.write(".")
-    time.sleep(0.03 if (HERE / "hold").exists() else 0)
-    while (HERE / "hold").exists() and (HERE / "marks").stat().st_size > 20:
+        count = marks.tell()
+    time.sleep(0.03 if is_held() else 0)
+    while is_held() and count > 20:
         time.sleep(0.05)
     return {"z": rng.gamma(20) / L}
 

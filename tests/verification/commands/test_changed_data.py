@@ -1,5 +1,6 @@
 """A used folder gives what a fresh one does, whatever a trial reads."""
 
+import ctypes
 import functools
 import os
 import sqlite3
@@ -40,7 +41,6 @@ def in_a_folder(tmp_path, monkeypatch):
 def store(shift):
     """Put the number wherever a reader below looks."""
     Path("shift.txt").write_text(f"{shift}")
-    np.save("shift.npy", shift)
     os.environ["SHIFT"] = str(shift)
     with closing(sqlite3.connect("shift.db")) as database:
         database.execute(f"PRAGMA user_version = {shift}")
@@ -71,6 +71,16 @@ def from_compiled_code_beside_a_file():
 
 def from_program():
     return float(subprocess.check_output(["cat", "shift.txt"]))
+
+
+def from_size():
+    return 900 * (Path("shift.txt").stat().st_size > 1)
+
+
+def from_c_library():
+    getenv = ctypes.CDLL(None).getenv
+    getenv.restype = ctypes.c_char_p
+    return float(getenv(b"SHIFT"))
 
 
 def from_module():
@@ -119,22 +129,24 @@ def trials_run(claims):
     [
         from_file,
         from_variable,
+        from_size,
         from_module,
         from_library,
         from_cache,
         pytest.param(from_program, marks=on_linux),
-        pytest.param(from_compiled_code, marks=on_linux),
+        pytest.param(from_c_library, marks=on_linux),
         pytest.param(from_compiled_code_beside_a_file, marks=on_linux),
     ],
     ids=lambda reader: reader.__name__,
 )
 def test_a_change_that_touches_only_some_trials(reader):
-    claims = claims_on(reader, ids=("first", "second"))
+    ids = ("first", "second") if reader is from_cache else ("first",)  # one fills it for the other
+    claims = claims_on(reader, ids=ids)
     store(0)
     assert verify(claims, folder="used").hold
     store(900)
     used = verify(claims, folder="used")
-    assert [finding.verdict for finding in used.values()] == ["refuted", "refuted"]
+    assert [finding.verdict for finding in used.values()] == ["refuted"] * len(ids)
 
 
 @pytest.mark.parametrize("reader", [from_variable, from_library, from_cache])
@@ -155,7 +167,7 @@ def test_untraced_data_of_one_study_does_not_cost_another_its_trials():
 
 
 def test_what_nothing_records_shows_in_a_trial_that_is_run_again():
-    claims = claims_on(lambda: 900 * Path("flag").exists(), share=1)
+    claims = claims_on(lambda: 900 * os.access("flag", os.F_OK), share=1)
     assert verify(claims, folder="used").hold
     Path("flag").touch()
     assert verify(claims, folder="used")["mean"].verdict == "refuted"

@@ -1,6 +1,7 @@
 """No claim can end or hang a run, and Ctrl-C always does."""
 
 import ctypes
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -164,3 +165,13 @@ def test_ctrl_c_at_a_terminal_ends_workers_that_hang_in_compiled_code(project):
     os.killpg(process.pid, signal.SIGINT)
     said = process.communicate(timeout=60)[1]  # which also waits for the workers to be gone
     assert (process.returncode, "Traceback" in said) == (130, False)
+
+
+def test_a_trial_may_start_processes_of_its_own():
+    def task():
+        process = multiprocessing.get_context("fork").Process(target=int)
+        process.start()
+        process.join()
+        return process.exitcode
+
+    assert dict(local_pool(1)([task])) == {0: 0}

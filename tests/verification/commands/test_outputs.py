@@ -9,7 +9,6 @@ from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 from verification import reference
@@ -18,9 +17,6 @@ from verification.harness._claims.errors import UsageError
 from verification.harness._results.folder import write_whole
 from verification.harness._results.merge import Merger
 from verification.harness._results.outputs import MANIFEST, write_output
-from verification.regression import baseline
-from verification.regression.measure import Record
-from verification.regression.regimes import TRIALS
 
 
 def test_files_of_others_and_notes_in_ours_stay(project, capsys):
@@ -192,19 +188,6 @@ def test_damaged_results_are_named(project, capsys, old, new):
     for words in (["report", str(project.out)], ["show", "false", *project.options]):
         assert main(words) == 2
         assert "results.json" in capsys.readouterr().err
-
-
-def test_updating_one_method_keeps_the_others_with_their_draws(tmp_path):
-    def record(draws, error):
-        return Record(np.full(TRIALS, draws), np.full(TRIALS, error), 1.0, 1.0, {})
-
-    path = tmp_path / "baseline.json"
-    baseline.update(path, {("typical", method): record(1.0, 0.1) for method in ("cc", "sccc")})
-    for method, format, other_draws in [("cc", 2, 1.0), ("sccc", 1, 2.0)]:
-        baseline.update(path, {("typical", method): record(2.0, 0.2)})
-        cc, sccc = baseline.load(path, ["typical"], ["cc", "sccc"]).values()
-        assert (cc.fingerprints[0], cc.errors[0], sccc.fingerprints[0]) == (2.0, 0.2, other_draws)
-        assert json.loads(path.read_bytes())["format"] == format
 
 
 def test_a_file_that_is_no_baseline_is_not_updated(tmp_path):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from verification.cli import main
+from verification.harness._results.upgrade import upgraded
 
 RELEASED = Path(__file__).with_name("released")
 CLAIMS = ["--claims", str(RELEASED / "lemmas.py")]
@@ -51,7 +52,7 @@ def test_a_run_into_it_keeps_the_other_results_and_trials(out):
     before, trials = json.loads((out / "results.json").read_bytes()), stored_trials(out)
     assert main(["run", "mean", *CLAIMS, "--out", str(out), "--jobs", "1"]) == 0
     after = json.loads((out / "results.json").read_bytes())
-    assert after["claims"][1] == before["claims"][1]
+    assert after["claims"][1] == before["claims"][1] | {"grounds": "counterexample"}
     assert [erratum["id"] for erratum in after["errata"]] == ["half"]
     old, new = after["provenance"]["runs"]
     assert (old["date"], old["stale"]) == (before["provenance"]["date"], ["half"])
@@ -80,17 +81,26 @@ def test_a_folder_of_the_second_release_opens_whole(tmp_path, capsys):
         "smtlib"
     ]
     assert "Halves are small" in (tmp_path / "errata.md").read_text("utf-8")
+    assert main(["recheck", str(tmp_path), *claims[:2]]) == 0
     assert main(["show", "whole", *claims]) == main(["replay", "half", *claims]) == 0
     assert before["claims"][2]["proof"]["scope"][:30] in " ".join(capsys.readouterr().out.split())
     assert main(["export", str(tmp_path), "--to", str(tmp_path / "trials.csv")]) == 0
     assert exported(tmp_path / "trials.csv") == exported(second / "trials.csv")
     assert main(["run", "mean", *claims, "--jobs", "1"]) == 0
-    assert (
-        json.loads((tmp_path / "results.json").read_bytes())["claims"][1:] == before["claims"][1:]
-    )
+    after = json.loads((tmp_path / "results.json").read_bytes())
+    for old, new in zip(before["claims"][1:], after["claims"][1:], strict=True):
+        assert new.items() >= old.items()
 
 
 def test_its_baseline_serves_the_gate(capsys):
     words = ["--method", "sccc", "--regime", "typical", "--jobs", "1"]
     assert main(["regress", *words, "--baseline", str(RELEASED / "regression.json")]) == 0
     assert "typical" in capsys.readouterr().out
+
+
+def test_figures_of_token_size_are_not_shown_as_results():
+    entry = {"id": "figure", "role": "experiment", "verdict": "inconclusive"}
+    old = entry | {"evidence": "token size", "figures": [{"name": "error"}]}
+    assert upgraded({"claims": [old]})["claims"] == [
+        entry | {"evidence": "not run", "grounds": "none"}
+    ]

@@ -23,7 +23,7 @@ def fingerprint(catalogue: Catalogue, id: str, reach: Reach) -> str:
 
 
 def runs(document: Mapping[str, Any]) -> list[Document]:
-    """Results of the first release come from one run, which left no fingerprints."""
+    """A document that lists none comes from one run, and has no fingerprints."""
     origin = document.get("provenance", {})
     return origin.get("runs") or [run_record(document, {})]
 

@@ -16,6 +16,7 @@ from verification.harness._claims.errors import UsageError, describe
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Profile
 from verification.harness._results.folder import write_whole
+from verification.harness._results.upgrade import upgraded
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.runner import Run
 
@@ -104,7 +105,7 @@ def save(path: Path, document: Mapping[str, Any]) -> None:
 
 
 def read(path: Path) -> dict[str, Any]:
-    """A `results.json`, with all the keys that every such file has."""
+    """A `results.json` of any release, with all the keys that the present one writes."""
     document = load(path)
     if missing := sorted({"profile", "seed", "claims"} - document.keys()):
         raise UsageError(f"{path} lacks {', '.join(missing)}")
@@ -120,7 +121,7 @@ def read(path: Path) -> dict[str, Any]:
                 name = entry.get("id", number)
                 raise UsageError(f"in {path}, the claim {name} lacks {', '.join(lacking)}")
             Verdict(entry["verdict"])
-    return document
+        return upgraded(document)
 
 
 @contextmanager

@@ -7,9 +7,10 @@ process reads. If those are not exactly the announced files, the code has an `UN
 import hashlib
 import importlib
 import os
+import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
@@ -23,8 +24,12 @@ Inputs = dict[str, str]  # by name, such as "file data.csv", a stamp that change
 
 UNTRACED = "untraced"
 MOST_INPUTS = 10_000
-_UNTRACEABLE_EVENTS = {"subprocess.Popen", "os.system", "os.posix_spawn", "socket.connect"}
+_UNTRACEABLE_EVENTS = {
+    "ctypes.dlopen", "os.fork", "os.posix_spawn", "os.system", "socket.connect", "subprocess.Popen",
+}  # fmt: skip
 _EVENTS = {"open", "os.listdir", "os.scandir", *_UNTRACEABLE_EVENTS}
+
+_stat = os.stat
 
 
 class Stamps:
@@ -37,6 +42,8 @@ class Stamps:
         match name.split(" ", 1):
             case ["file", path]:
                 return _file_stamp(path)
+            case ["path", path]:
+                return _path_stamp(path)
             case ["variable", variable]:
                 return _hashed(os.environ.get(variable))
             case ["libraries", packages]:
@@ -51,11 +58,22 @@ def _hashed(value: Any) -> str:
     return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
 
 
-def _file_stamp(path: str | Path) -> str:
+def _status(path: str) -> os.stat_result | None:
     try:
-        return _stamp(Path(path).stat())
+        return _stat(path)
     except (OSError, ValueError):
-        return "missing"
+        return None
+
+
+def _file_stamp(path: str) -> str:
+    """For a file that was read, or a folder that was listed."""
+    return _stamp(status) if (status := _status(path)) else "missing"
+
+
+def _path_stamp(path: str) -> str:
+    """For a path that was only asked about. What a folder holds does not count."""
+    status = _status(path)
+    return "folder" if status and stat.S_ISDIR(status.st_mode) else _file_stamp(path)
 
 
 def _stamp(status: os.stat_result) -> str:
@@ -108,8 +126,8 @@ class _Recorder:
             return
         path = os.fsdecode(arguments[0] or ".")
         self.note(f"file {path}", _file_stamp(path))
-        with suppress(OSError, ValueError):
-            self.explained += Path(path).stat().st_size if Path(path).is_file() else 0
+        if (status := _status(path)) and stat.S_ISREG(status.st_mode):
+            self.explained += status.st_size
 
 
 @dataclass
@@ -152,6 +170,18 @@ class _RecordedEnvironment(os._Environ):
             if _process.recorder:
                 _process.recorder.note(f"variable {variable}", _hashed(value))
 
+    def __iter__(self) -> Iterator[str]:
+        if _process.recorder:
+            _process.recorder.note(UNTRACED)  # any new variable may matter
+        return super().__iter__()
+
+
+def _recorded_stat(path: Any, **options: Any) -> os.stat_result:
+    """Whether a file exists, its size and its age are all asked this way."""
+    if _process.recorder and not isinstance(path, int):
+        _process.recorder.note(f"path {os.fsdecode(path)}", _path_stamp(os.fsdecode(path)))
+    return _stat(path, **options)
+
 
 _machinery: Any = importlib._bootstrap
 _find_and_load = _machinery._find_and_load  # every way to import a module ends here
@@ -193,7 +223,11 @@ def recording() -> Iterator[Inputs]:
     recorder, before = _Recorder(), _bytes_read()
     environment, os.environ.__class__ = os.environ.__class__, _RecordedEnvironment
     try:
-        with patch.object(_machinery, "_find_and_load", _recorded_import), _using(recorder):
+        with (
+            patch.object(_machinery, "_find_and_load", _recorded_import),
+            patch.object(os, "stat", _recorded_stat),
+            _using(recorder),
+        ):
             yield recorder.inputs
     finally:
         os.environ.__class__ = environment

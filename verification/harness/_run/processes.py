@@ -104,7 +104,7 @@ class _Worker:
         given = (self._tasks, self._prepare, theirs, self.position, os.getpid())
         process = multiprocessing.get_context("fork").Process(target=_serve, args=given)
         process.daemon = True
-        multiprocessing.current_process().daemon = False  # else a worker could have no workers
+        multiprocessing.current_process().daemon = False  # as in a worker of Dask's
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -211,6 +211,7 @@ def _become_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the parent, which ends us
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     _end_with(parent)
+    multiprocessing.current_process().daemon = False  # so that a trial may start processes
     faulthandler.disable()
     sys.dont_write_bytecode = True  # Python would miss an edit made within the same second
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
