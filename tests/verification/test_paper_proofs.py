@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from verification.claims import catalogue
+from verification.harness import STANDING
 from verification.harness._results import second_solver
-from verification.harness._results.chains import STANDING
 
 RESULTS = Path(__file__).parents[2] / "reports" / "verification" / "results.json"
 

@@ -97,7 +97,8 @@ causes.finding(
     bounds only the smaller norm $\|E\|_{S_1 \to S_\infty}$.""",
     repair=r"""State the theorems for $\gamma = \|\mathbb{E}[A]\|$, or add a bound on the mean of
     $\|E\|$. The section on Algorithm 2 shows that any $\gamma$ will do whose excess is a small
-    multiple of $K^2 \|x\|_2^2 \|u\|_2^2$. In our trials $\|E\|$ is that small.""",
+    multiple of $K^2 \|x\|_2^2 \|u\|_2^2$. Our trials show only that $\|E\|$ falls as $C_1$
+    grows.""",
     effect=r"For Algorithm 2 they are derived with $\gamma = \|\mathbb{E}[A]\|$ only.",
 )
 

@@ -15,6 +15,7 @@ from verification.harness._run.reach import Reach
 from verification.report import cards, print_claim
 from verification.report.blocks import Text
 from verification.report.view import View, basis, outcome
+from verification.report.wording import joined
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,8 +50,8 @@ def execute(arguments: argparse.Namespace) -> int:
             return 0
         run = found["run"]
         found["stale"] = run["claims"][claim.id] != merge.fingerprint(catalogue, claim.id, Reach())
-        wording = ("formula", "text", "hypotheses")
-        is_restated = any(found.get(name, "") != entry[name] for name in wording)
+        wording = ("formula", "text", "hypotheses", "context")
+        is_restated = any(found[name] != entry[name] for name in wording if name in found)
         print_claim(entry if is_restated else found | entry, everything=arguments.all)
     rest = "" if arguments.all else " --all shows the rest."
     print(f"Run of {run['date']}, profile {run['profile']}, seed {run['seed']}.{rest}")
@@ -58,7 +59,9 @@ def execute(arguments: argparse.Namespace) -> int:
         cause = "another statement" if is_restated else "other code or library versions"
         print(f"Its result is stale (was {found['verdict']}): it was reached with {cause}.")
         print(f"`{command}` renews it.")
-    elif view and view.by_id[claim.id] in view.open_claims():
+    elif (
+        view and view.by_id[claim.id] in view.open_claims() and found["evidence"] != "no derivation"
+    ):
         view.options = options.places(arguments)
         print(f"`{view.further_command(found)}` might settle it.")
     return 0
@@ -80,6 +83,7 @@ def _related(
 
     others = [other for other in catalogue.claims.values() if other is not claim]
     is_numbered = claim.number and claim.role == Role.STATEMENT
+    chain = view.chains.get(claim.id) if view else None
     name = claim.role, claim.kind, claim.number
     related = {
         "Other parts": judged(
@@ -90,6 +94,7 @@ def _related(
         "Corrected by": judged(other.id for other in others if other.corrects == claim.id),
         "Uses": judged(claim.uses),
         "Rests on": cards.chain(view, {"id": claim.id}) if view else "",
+        "Doubts": joined(cards.doubts(view, chain), " ") if view and chain else "",
     }
     more: dict[str, Text] = {
         "Used by": judged(other.id for other in others if claim.id in other.uses),

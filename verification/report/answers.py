@@ -19,13 +19,26 @@ from verification.report.blocks import (
     Text,
     filled,
 )
-from verification.report.view import View, grounds, is_ours, outcome, reference, tally
-from verification.report.wording import counted, joined, listed, plain
+from verification.report.view import (
+    PARTLY_CHECKED,
+    View,
+    grounds,
+    is_ours,
+    is_rejected,
+    outcome,
+    reference,
+    rejection,
+    tally,
+)
+from verification.report.wording import counted, joined, listed, plain, prose
 
 MOST_NAMED = 8  # in one sentence; the sections name them all
 MOST_LISTED = 4  # findings, and open claims
+MOST_DOUBTS = 2
+NO_DISPROOF = "That is evidence, not a disproof."
 _SHORT_OF_PROOF = {
     "cases": "Exact at the sampled sizes only",
+    "conditional": "Proved under assumptions that are only sampled",
     "derivation": "Derived from other claims, or up to a constant",
     "solver": "Accepted by the solver of an earlier release",
 }
@@ -71,12 +84,16 @@ def _share(view: View, *kinds: str) -> tuple[list[Entry], str]:
 
 
 def _false(view: View, most: int | None) -> list[Block]:
-    items = _naming(view, "False as stated", view.false_statements())
-    resting = [s for s in view.statements if outcome(s) != "refuted" and view.flaws(s, "broken")]
-    items += _naming(view, "Resting on a false claim that nothing repairs", resting)
-    named = {statement["id"] for statement in view.false_statements()}
-    findings = [each for each in view.findings if each["summary"] or each["id"] not in named]
-    items += [[errata.link(each), ". ", each["title"]] for each in findings[:most]]
+    refuted = view.false_statements()
+    asserted = [s for s in refuted if grounds(s) == "asserted"]
+    false = [s for s in refuted if grounds(s) != "asserted" and not is_rejected(s)]
+    items = _naming(view, "False as stated", false)
+    items += _rejected(view, [s for s in refuted if is_rejected(s)])
+    items += _naming(view, "Refuted by a check of your own, and not confirmed", asserted)
+    items += _resting(view)
+    named = {id for statement in refuted for id in statement["claims"]}
+    findings = [f for f in view.findings if not _is_bare(f) or f["id"] not in named]
+    items += [[errata.link(f), ". ", errata.headline(view, f)] for f in findings[:most]]
     if more := len(findings[most:]) * bool(most):
         items.append(Link(f"The report has {counted(more, 'more finding')}.", "errata"))
     failed = [claim for claim in view.claims if is_ours(claim) and outcome(claim) == "refuted"]
@@ -85,10 +102,42 @@ def _false(view: View, most: int | None) -> list[Block]:
     return filled(_lead(found, "."), Bullets(items))
 
 
+def _resting(view: View) -> list[Text]:
+    """The statements that are not refuted themselves, but whose chain is broken."""
+    on_false: list[Entry] = []
+    on_rejected: list[Entry] = []
+    for statement in view.statements:
+        chain = view.chain_of(statement)
+        if chain and chain["status"] == "broken" and outcome(statement) != "refuted":
+            links = (view.by_id[id] for id in chain["broken"] if id in view.by_id)
+            (on_rejected if all(map(is_rejected, links)) else on_false).append(statement)
+    return [
+        *_naming(view, "Resting on a false claim that nothing repairs", on_false),
+        *_naming(view, "Resting on a claim that a test rejects, with no repair", on_rejected),
+    ]
+
+
+def _is_bare(finding: Entry) -> bool:
+    """Whether it says no more than that one claim is refuted."""
+    return not finding["summary"] and finding["claims"] == [finding["id"]]
+
+
+def _rejected(view: View, statements: list[Entry]) -> list[Text]:
+    """No test reaches a limit. Only a finding's argument can show that such a claim is false."""
+    argued = {id: f for f in view.findings if f.get("argument") for id in f["claims"]}
+    items: list[Text] = []
+    for statement in statements[:MOST_NAMED]:
+        finding = next((argued[id] for id in statement["claims"] if id in argued), None)
+        remark: Text = [errata.link(finding), " argues that it fails."] if finding else NO_DISPROOF
+        words = rejection(statement)
+        items.append([words[0].upper() + words[1:], ": ", _names(view, [statement]), ". ", remark])
+    return items + _naming(view, "Also rejected by a test", statements[MOST_NAMED:])
+
+
 def _proved(view: View) -> list[Block]:
     statements, share = _share(view, "proof")
-    mended = [s for s in statements if s.get("read_as", s["claims"]) != s["claims"]]
-    items = _naming(view, "Proved as stated", [s for s in statements if s not in mended])
+    mended = [s for s in statements if view.is_mended(s)]
+    items = _naming(view, "Proved as stated", [s for s in statements if not view.is_mended(s)])
     items += _naming(view, "Proved once a hypothesis is added or a misprint mended", mended)
     for kind, words in _SHORT_OF_PROOF.items():
         claims = [c for c in view.claims if outcome(c) == "holds" and grounds(c) == kind]
@@ -98,7 +147,10 @@ def _proved(view: View) -> list[Block]:
 
 def _sampled(view: View) -> list[Block]:
     statements, share = _share(view, "sampling", "statistics", "asserted")
-    items = _naming(view, "Not broken by random trials, which is evidence, not proof", statements)
+    printed = [s for s in statements if not view.is_mended(s)]
+    mended = [s for s in statements if view.is_mended(s)]
+    items = _naming(view, "Not broken by random trials, which is evidence, not proof", printed)
+    items += _naming(view, "Refuted as printed, and tested with a slight correction", mended)
     return filled(_lead(share, "."), Bullets(items))
 
 
@@ -107,6 +159,8 @@ def _open(view: View, most: int | None) -> list[Block]:
     if unchecked := [each for each in view.statements if outcome(each) == NOT_YET_CHECKED]:
         covered = f"{len(view.statements) - len(unchecked)} of {len(view.statements)}"
         items += _naming(view, f"{covered} statements have a check. Not yet checked", unchecked)
+    partial = [each for each in view.statements if outcome(each) == PARTLY_CHECKED]
+    items += _naming(view, "Partly checked", partial)
     for claim in claims[:most]:
         items.append([Ref(claim["id"], claim["id"]), ": ", cards.remedy(view, claim)])
     if more := len(claims[most:]) * bool(most):
@@ -114,8 +168,14 @@ def _open(view: View, most: int | None) -> list[Block]:
     if skipped := [claim for claim in view.claims if outcome(claim) == "not run"]:
         command = Code(view.further_command(skipped[0], alone=len(skipped) == 1))
         items.append(["A larger profile checks what was not run: ", command])
+    doubts = cards.doubts(view)
+    shown = doubts[: most and MOST_DOUBTS]
+    items += shown
+    if more := len(doubts) - len(shown):
+        items.append(Link(f"The report has {counted(more, 'more doubt')}.", "open-claims"))
     undecided = [claim for claim in view.claims if outcome(claim) not in ("holds", "refuted")]
-    return filled(_lead(_verdict_counts(undecided) or "Nothing", "."), Bullets(items))
+    counts = [_verdict_counts(undecided), doubts and [counted(len(doubts), "doubt"), " on proofs"]]
+    return filled(_lead(joined(filter(None, counts), "; ") or "Nothing", "."), Bullets(items))
 
 
 def _verdict_counts(claims: list[Entry]) -> Text:
@@ -134,7 +194,7 @@ def _verdict_counts(claims: list[Entry]) -> Text:
 
 def main_theorems(view: View) -> Section:
     main = [statement for statement in view.statements if statement["headline"]]
-    chains = [view.chains[claim["id"]] for claim in main if claim["id"] in view.chains]
+    chains = [chain for statement in main if (chain := view.chain_of(statement))]
     states = Counter(chain["status"] for chain in chains)
     lead: list[Text] = [f"Of {counted(len(main), 'theorem')}, ", _verdict_counts(main)]
     if states:
@@ -144,9 +204,9 @@ def main_theorems(view: View) -> Section:
     ]
     remarks: list[Text] = []
     if assumed := list(dict.fromkeys(text for claim in main for text in claim["assumed"])):
-        remarks.append(["Read with these hypotheses: ", joined(assumed, "; "), "."])
+        remarks.append(["Read with these hypotheses: ", joined(map(prose, assumed), "; "), "."])
     if states["repaired"]:
-        remarks.append("Repaired: each false claim in the proof has a correction that holds.")
+        remarks.append("Repaired: each refuted claim in the proof has a correction that suffices.")
     derived = (chain for chain in chains if chain["id"] in chain.get("derived", ()))
     if ends := {view.statement_of(id) for chain in derived for id in chain["rests_on"]}:
         lemmas = view.brief_refs((c["id"] for c in view.claims if c["id"] in ends), tersely=True)

@@ -13,7 +13,7 @@ Entry: TypeAlias = Mapping[str, Any]  # an object of `results.json`
 SIGNS = {
     "holds": "✓", "refuted": "✗", "inconclusive": "?", "vacuous": "∅", "error": "!",
     "not reproduced": "≠", "not run": "–", "stale": "…", "proved": "∎", "not yet checked": "○",
-    "clean": "✓", "repaired": "↻", "broken": "✗", "open": "?",
+    "partly checked": "◐", "clean": "✓", "repaired": "↻", "broken": "✗", "open": "?",
 }  # fmt: skip
 
 
@@ -172,6 +172,7 @@ class Node:
 class ProofMap:
     nodes: Sequence[Node]
     name: str = "proof-map"
+    left_out: int = 0  # statements, in a paper that is too long for one map
     title: str = "Map of the proof"
 
 

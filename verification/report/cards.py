@@ -1,5 +1,6 @@
 """One claim in full: what it says, what was found, and the evidence."""
 
+from verification.harness._claims.tested import range_text
 from verification.harness._results import merge
 from verification.report import provenance, tables
 from verification.report.blocks import (
@@ -21,17 +22,28 @@ from verification.report.blocks import (
     filled,
     introduced,
 )
-from verification.report.view import View, basis, grounds, is_study, outcome, reference
+from verification.report.view import (
+    View,
+    basis,
+    grounds,
+    is_rejected,
+    is_study,
+    outcome,
+    reference,
+    rejection,
+)
 from verification.report.wording import counted, joined, listed, number, prose, share
 
 SEARCH_ENDS = {"climbing": "; still climbing", "equality": "; a case of equality"}
+CHECKED = "What the code checks"
+MOST_IN_CIRCLE = 8  # that are named
 NORMS = "Of a matrix, ‖·‖ is the spectral norm, ‖·‖_F the Frobenius and ‖·‖_S1 the nuclear norm."
 
 
 def place(claim: Entry) -> Text:
     """Where a reader of the printed source finds the claim."""
     equation = claim.get("equation") and f"equation {claim['equation']}"
-    return joined(filter(None, (claim["section"], equation, claim["where"])), " · ")
+    return joined(filter(None, (claim["section"], equation, prose(claim["where"]))), " · ")
 
 
 def wording(claim: Entry) -> list[Block]:
@@ -39,6 +51,11 @@ def wording(claim: Entry) -> list[Block]:
     text = Paragraph(prose(claim.get("text", "")))
     context = Facts({name: prose(words) for name, words in claim.get("context", {}).items()})
     return filled(text, Formula(claim["formula"]), context)
+
+
+def checked(claim: Entry) -> list[Block]:
+    """The theorem that was read from its code, for comparison with the formula."""
+    return introduced(Strong(f"{CHECKED}:"), *map(Formula, claim.get("checked", "").splitlines()))
 
 
 def heading(claim: Entry) -> str:
@@ -51,9 +68,11 @@ def declaration(claim: Entry) -> Facts:
     return Facts(
         {
             "Wording": ours,
-            "Hypotheses": claim["hypotheses"],
+            "Hypotheses": prose(claim["hypotheses"]),
+            "Checked only": prose(claim.get("special_case", "")),
+            "Proof": "No proof of it was found." * bool(claim.get("no_proof")),
             **as_coded(claim).named,
-            "Note": claim["note"],
+            "Note": prose(claim["note"]),
             "Where": place(claim),
             "Label": label,
             "Declared in": claim.get("source") and Code(claim["source"]),
@@ -101,6 +120,7 @@ def result(claim: Entry) -> Facts:
         {
             "Verdict": verdict(claim),
             "Grounds": basis(claim),
+            "Tested": range_text(claim.get("tested", [])),
             "Evidence": f"{claim['evidence']}; {trials}" * bool(claim["trials"]),
             "Worst ratio": ratio,
             "Rarest event": rarest and f"tested down to a probability of {number(rarest, 2)}",
@@ -142,6 +162,8 @@ def remedy(view: View, claim: Entry) -> Text:
     cause = (causes.get(outcome(claim)) or claim["reason"]).rstrip(".")
     if outcome(claim) in ("inconclusive", "not reproduced") and view.is_exhausted(claim):
         return [cause, ". No larger profile is left to try."]
+    if claim["evidence"] == "no derivation" and not claim.get("stale"):  # trials cannot help
+        return [cause, "."]
     needs_mending = outcome(claim) == "error" or "suspect" in claim
     advice = "Mend its code, and try " if needs_mending else "Try "
     return [cause, ". ", advice, Code(view.further_command(claim))]
@@ -149,11 +171,26 @@ def remedy(view: View, claim: Entry) -> Text:
 
 def chain(view: View, claim: Entry) -> Text:
     """The state of all that a statement rests on."""
-    if (found := view.chains.get(claim["id"], {"links": 0}))["links"] <= 1:
+    found = view.chain_of(claim)
+    if not found or (found["links"] <= 1 and not found.get("circle")):
         return ""
-    places = listed(view.brief_refs(view.flaws(claim, found["status"]), tersely=True), most=3)
-    size = counted(found["links"] - 1, "claim")
+    size = counted(max(1, found["links"] - 1), "claim")
+    places = tables.flawed_statements(view, found, found["status"], most=3)
     return [size, ": ", Mark(found["status"]), [" in ", places] if places else ""]
+
+
+def doubts(view: View, chain: Entry | None = None) -> list[Text]:
+    """Why this chain is open, or any, as far as the verdicts of its claims do not say."""
+    circles = [*filter(None, [chain.get("circle")])] if chain else view.circles
+    reasons = chain.get("doubts", {}) if chain else view.doubts
+    found: list[Text] = []
+    for circle in circles:
+        names = listed(view.brief_refs(circle[:MOST_IN_CIRCLE], tersely=True))
+        others = ", among others" * (len(circle) > MOST_IN_CIRCLE)
+        found.append(["The citations go in a circle, through ", names, others, "."])
+    for id, reason in reasons.items():
+        found.append([*view.brief_refs([id], tersely=True), ": ", prose(reason), "."])
+    return found
 
 
 def picture(claim: Entry, prefix: str = "claim") -> Picture:
@@ -181,7 +218,7 @@ def study(claim: Entry) -> Section:
     """A claim whose figures are its point, with all that it measured."""
     blocks = filled(
         Formula(claim["formula"]),
-        Paragraph(claim["note"]),
+        Paragraph(prose(claim["note"])),
         Paragraph(verdict(claim)),
         exhibits(claim),
     )
@@ -226,18 +263,19 @@ def commands(view: View, claim: Entry) -> Listing:
 
 def _relations(view: View, claim: Entry) -> Facts:
     id = claim["id"]
-    steps = [step["id"] for step in view.having(proves=id)]
+    steps = {step["id"] for step in view.steps(id)}
     related = {
         "Step of": [claim["proves"]],
         "Corrects": [claim["corrects"]],
-        "Corrected by": [other["id"] for other in view.having(corrects=id)],
+        "Corrected by": [other["id"] for other in view.corrections(id)],
         "Uses": [used for used in claim["uses"] if used not in steps],
-        "Used by": [c["id"] for c in view.claims if id in c["uses"] and c["id"] != claim["proves"]],
+        "Used by": [c["id"] for c in view.users(id) if c["id"] != claim["proves"]],
     }
     facts: dict[str, Text] = {
         name: joined(map(view.ref, filter(None, ids)), "; ") for name, ids in related.items()
     }
     facts["Rests on"] = chain(view, claim)
+    facts["Doubts"] = id in view.chains and joined(doubts(view, view.chains[id]), " ")
     if len(view.runs) > 1:
         facts["Run"] = provenance.run_in_brief(merge.run_of(view.results, id))
     return Facts(facts)
@@ -246,6 +284,7 @@ def _relations(view: View, claim: Entry) -> Facts:
 def card(view: View, claim: Entry) -> Card:
     above = Link("Its plots and tables are shown above.", study(claim).anchor)
     blocks = filled(
+        *checked(claim),
         declaration(claim),
         result(claim),
         _relations(view, claim),
@@ -255,6 +294,10 @@ def card(view: View, claim: Entry) -> Card:
         Paragraph(above) if is_study(claim) and outcome(claim) != "not run" else exhibits(claim),
         commands(view, claim),
     )
-    return Card(
-        reference(claim), claim["role"], outcome(claim), basis(claim), wording(claim), blocks
+    head = (
+        reference(claim),
+        claim["role"],
+        outcome(claim),
+        rejection(claim) if is_rejected(claim) else basis(claim),
     )
+    return Card(*head, wording(claim), blocks)

@@ -20,8 +20,18 @@ from verification.report.blocks import (
     filled,
     introduced,
 )
-from verification.report.view import View, is_ours, name_of, outcome, reference
+from verification.report.view import (
+    View,
+    is_ours,
+    is_rejected,
+    name_of,
+    outcome,
+    reference,
+    rejection,
+)
 from verification.report.wording import counted, joined, listed, prose
+
+MOST_USERS = 10  # main results that one finding names
 
 
 def link(finding: Entry) -> Link:
@@ -32,20 +42,41 @@ def members(view: View, finding: Entry) -> list[Entry]:
     return [view.by_id[id] for id in finding["claims"]]
 
 
+def unrefuted(view: View, finding: Entry) -> list[Entry]:
+    """The claims that it names, and that no check refutes."""
+    return [view.by_id[id] for id in finding["unrefuted"]]
+
+
+def headline(view: View, finding: Entry) -> Text:
+    """Its title, with a caution where no counterexample stands behind it."""
+    claims, title = members(view, finding), prose(finding["title"])
+    if not claims:
+        return [title, " (no check confirms this)"]
+    if all(map(is_rejected, claims)) and not finding.get("argument"):
+        return [title, f" ({rejection(claims[0])})"]
+    return title
+
+
 def places(view: View, finding: Entry) -> Text:
     """The statements in which, or in whose proofs, it lies."""
-    return listed(view.brief_refs(map(view.statement_of, finding["claims"])))
+    ids = [*finding["claims"], *finding["unrefuted"]]
+    return listed(view.brief_refs(map(view.statement_of, ids)))
 
 
 def corrections(view: View, claims: Iterable[Entry]) -> list[Entry]:
-    return [correction for claim in claims for correction in view.having(corrects=claim["id"])]
+    return [correction for claim in claims for correction in view.corrections(claim["id"])]
 
 
 def main_results(view: View, finding: Entry) -> Text:
     """Those in whose proofs it lies."""
-    errata = (e for e in view.results.get("errata", []) if e["id"] in finding["claims"])
-    users = {id for entry in errata for id in entry["affects"]}
-    return listed(view.brief_refs(claim["id"] for claim in view.headlines if claim["id"] in users))
+    users = {
+        id for each in finding["claims"] for id in view.errata.get(each, {}).get("affects", ())
+    }
+    if gaps := set(finding["unrefuted"]):
+        chains = (view.chains.get(claim["id"], {}) for claim in view.headlines)
+        users |= {c["id"] for c in chains if c and gaps & {*c["open"]} - {c["id"]}}
+    main = (id for id in users if id in view.by_id and view.by_id[id]["headline"])
+    return listed(view.brief_refs(sorted(main, key=view.order.__getitem__)), MOST_USERS)
 
 
 def location(view: View, claim: Entry) -> str:
@@ -66,6 +97,19 @@ def passages(view: View) -> list[Entry]:
     return [p for p in view.results.get("note", []) if view.by_id.keys() >= {*p["claims"]}]
 
 
+def is_note_due(view: View) -> bool:
+    """There must be something to say, and the run must cover the claims that the note cites."""
+    declared = view.results.get("note", [])
+    return bool(count(view) or declared or suggestions(view)) and declared == passages(view)
+
+
+def suggestions(view: View) -> list[Entry]:
+    """The corrections of claims that are not refuted, where no finding names those."""
+    named = {id for finding in view.findings for id in finding["unrefuted"]}
+    spared = (c for c in view.claims if c["verdict"] != "refuted" and c["id"] not in named)
+    return corrections(view, spared)
+
+
 def paragraphs(text: str) -> list[Text]:
     """Of words and formulas, parted by blank lines."""
     return [prose(" ".join(part.split())) for part in re.split(r"\n\s*\n", text) if part.strip()]
@@ -81,17 +125,21 @@ def unstated(view: View) -> dict[str, list[Entry]]:
     return needing
 
 
-def misprints(view: View) -> list[tuple[Text, str]]:
-    """Where each is, and what it is. Those that belong to a finding are left to it."""
+def misprinted(view: View) -> list[tuple[Entry, Entry]]:
+    """Each claim with its correction. Those that belong to a finding are left to it."""
     covered = {id for finding in view.findings for id in finding["claims"]}
-    found: list[tuple[Text, str]] = [
-        (Ref(claim["id"], location(view, claim)), correction["note"])
+    return [
+        (claim, correction)
         for claim in view.having(verdict="refuted")
-        for correction in view.having(corrects=claim["id"])
+        for correction in view.corrections(claim["id"])
         if correction["misprint"] and claim["id"] not in covered and not is_ours(claim)
     ]
-    read = (entry for entry in view.results.get("unchecked", []) if entry["misprint"])
-    return [*found, *((entry["where"], entry["reason"]) for entry in read)]
+
+
+def misprints_by_eye(view: View) -> list[Text]:
+    """Those in displays that cannot be evaluated."""
+    entries = (entry for entry in view.results.get("unchecked", []) if entry["misprint"])
+    return [[prose(entry["where"]), ". ", prose(entry["reason"])] for entry in entries]
 
 
 def count(view: View) -> Text:
@@ -99,18 +147,21 @@ def count(view: View) -> Text:
     counts = [
         (len(view.findings), "finding", ""),
         (len(unstated(view)), "unstated hypothesis", "unstated hypotheses"),
-        (len(misprints(view)), "misprint", ""),
+        (len(misprinted(view)) + len(misprints_by_eye(view)), "misprint", ""),
     ]
     return listed([counted(*each) for each in counts if each[0]])
 
 
 def overview(view: View) -> Table:
     def repairs(finding: Entry) -> Text:
-        holding = {c["corrects"] for c in view.having(verdict="holds") if not c["too_weak"]}
-        return f"{sum(id in holding for id in finding['claims'])} of {len(finding['claims'])}"
+        fixes = corrections(view, members(view, finding))
+        mended = {c["corrects"] for c in fixes if c["verdict"] == "holds" and not c["too_weak"]}
+        return (
+            f"{len(mended)} of {len(finding['claims'])}" if finding["claims"] else "none is refuted"
+        )
 
     rows: list[list[Text]] = [
-        [link(finding), finding["title"], places(view, finding), repairs(finding)]
+        [link(finding), headline(view, finding), places(view, finding), repairs(finding)]
         for finding in view.findings
     ]
     columns = ["No.", "Finding", "Where", "Refuted claims with a correction that holds"]
@@ -118,34 +169,55 @@ def overview(view: View) -> Table:
 
 
 def in_full(view: View) -> list[Block]:
-    slips: list[Text] = [[where, ". ", what] for where, what in misprints(view)]
+    slips = [
+        Section(Ref(claim["id"], location(view, claim)), _misprint(claim, fix))
+        for claim, fix in misprinted(view)
+    ]
+    shown = [p for p in passages(view) if p["closing"] or is_note_due(view)]
     assumed = introduced(
         "These fail to the letter only. Each lacks a hypothesis that an expert would assume, or "
         "that is in force where the result is used, and is judged with that hypothesis.",
         _unstated_table(view),
     )
     return filled(
+        *(_passage(view, passage) for passage in shown if not passage["closing"]),
         Section("Findings", [_finding(view, finding) for finding in view.findings]),
-        *(_passage(view, passage) for passage in passages(view) if passage["closing"]),
+        *(_passage(view, passage) for passage in shown if passage["closing"]),
         Section("Unstated hypotheses", assumed, anchor="unstated"),
-        Section("Misprints", filled(Bullets(slips)), anchor="misprints"),
+        Section("Misprints", filled(*slips, Bullets(misprints_by_eye(view))), anchor="misprints"),
+    )
+
+
+def _misprint(claim: Entry, correction: Entry) -> list[Block]:
+    return filled(
+        Paragraph(prose(correction["note"])),
+        Paragraph(Strong(cards.heading(claim))),
+        *cards.wording(claim),
+        *(cards.counterexample(claim.get("counterexample")) or [Paragraph(cards.verdict(claim))]),
+        *_correction(correction),
     )
 
 
 def _passage(view: View, passage: Entry) -> Section:
     blocks: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs(passage["text"])]
     for claim in (view.by_id[id] for id in passage["claims"]):
-        lead: Text = [reference(claim), ": ", Mark(outcome(claim)), ". ", claim["hypotheses"]]
+        lead: Text = [
+            reference(claim),
+            ": ",
+            Mark(outcome(claim)),
+            ". ",
+            prose(claim["hypotheses"]),
+        ]
         blocks += [Paragraph(lead), *cards.wording(claim)]
-    return Section(passage["heading"], blocks)
+    return Section(prose(passage["heading"]), blocks)
 
 
 def _unstated_table(view: View) -> Table:
     rows: list[list[Text]] = [
         [
-            hypothesis,
+            prose(hypothesis),
             view.ref(claim["corrects"] or claim["id"]),
-            claim["note"],
+            prose(claim["note"]),
             [Ref(claim["id"], "", "checked"), ": ", Mark(outcome(claim))],
         ]
         for hypothesis, claims in unstated(view).items()
@@ -162,18 +234,29 @@ def _finding(view: View, finding: Entry) -> Section:
         Paragraph(prose(finding["summary"])),
         Facts({"Where": places(view, finding), "Used in the proof of": users, **facts}),
         *(Section(reference(claim), _refutation(view, claim)) for claim in claims),
+        *(Section(reference(claim), _gap(view, claim)) for claim in unrefuted(view, finding)),
     )
-    title = f"{link(finding).text}. {finding['title']}"
+    title: Text = [link(finding).text, ". ", headline(view, finding)]
     return Section(title, blocks, anchor=link(finding).anchor, kind="erratum")
+
+
+def _gap(view: View, claim: Entry) -> list[Block]:
+    fixes = view.corrections(claim["id"])
+    return filled(
+        *cards.wording(claim),
+        Paragraph([Strong("No check refutes it."), " ", cards.verdict(claim)]),
+        *(block for fix in fixes for block in (*_correction(fix), Paragraph(prose(fix["note"])))),
+    )
 
 
 def _refutation(view: View, claim: Entry) -> list[Block]:
     repairs = corrections(view, [claim])
-    arguments: list[Text] = [each["note"] for each in repairs if each["note"]]
+    arguments: list[Text] = [prose(each["note"]) for each in repairs if each["note"]]
     return filled(
         Paragraph([Strong(cards.heading(claim)), " ", cards.place(claim)]),
         *cards.wording(claim),
-        Facts({"Hypotheses": claim["hypotheses"], "Our reading": claim["note"]}),
+        Facts({"Hypotheses": prose(claim["hypotheses"]), "Our reading": prose(claim["note"])}),
+        *cards.checked(claim),
         Paragraph([Strong("What goes wrong."), " ", joined(arguments, " ")] if arguments else ""),
         *_evidence(claim),
         *(block for correction in repairs for block in _correction(correction)),
@@ -187,6 +270,11 @@ def _evidence(claim: Entry) -> list[Block]:
         return cards.counterexample(example)
     # Only the measurements that speak against the claim; its card has them all.
     exceeded = [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"]
+    lead = (
+        f"Statistical evidence: {rejection(claim)}."
+        if is_rejected(claim)
+        else "What its check says."
+    )
     sweeps = {exponent["sweep"] for exponent in exceeded}
     against = {
         **claim,
@@ -195,7 +283,7 @@ def _evidence(claim: Entry) -> list[Block]:
         "plots": [plot for plot in claim.get("plots", []) if plot["title"] in sweeps or not sweeps],
     }
     return filled(
-        Paragraph([Strong("Statistical evidence."), " ", claim["reason"]]),
+        Paragraph([Strong(lead), " ", claim["reason"]]),
         Facts({"Sampled": claim["sampled"], "Trials": claim["trials"]}),
         cards.picture(against, prefix="erratum"),
         tables.figures_of(against),
@@ -205,9 +293,9 @@ def _evidence(claim: Entry) -> list[Block]:
 
 def _correction(correction: Entry) -> list[Block]:
     caveat = "The proof cannot go on from this correction: it is too weak." * correction["too_weak"]
-    verdict = cards.verdict(correction)
+    verdict, hypotheses = cards.verdict(correction), prose(correction["hypotheses"])
     return filled(
         Paragraph([Strong("Correction."), " ", Ref(correction["id"], "", correction["title"])]),
         *cards.wording(correction),
-        Facts({"Hypotheses": correction["hypotheses"], "Verdict": verdict, "Caveat": caveat}),
+        Facts({"Hypotheses": hypotheses, "Verdict": verdict, "Caveat": caveat}),
     )

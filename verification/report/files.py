@@ -5,7 +5,7 @@ from pathlib import Path
 
 from verification.harness._results.folder import prepare
 from verification.harness._results.outputs import Outputs
-from verification.report import markdown, outline, tables
+from verification.report import errata, markdown, outline, tables
 from verification.report.blocks import Entry, Picture, ProofMap, Table, filled, walk
 from verification.report.spreadsheet import as_csv
 from verification.report.view import View
@@ -37,7 +37,7 @@ def _contents(view: View) -> Iterator[tuple[str, str]]:
     documents = {"report.md": outline.summary(view), "errata.md": outline.errata_letter(view)}
     for name, document in documents.items():
         yield name, markdown.document(document)
-    if note.is_due(view):
+    if errata.is_note_due(view):
         yield note.FILE, note.as_latex(view)
     for claim in view.claims:
         if script := claim.get("proof", {}).get("smtlib"):

@@ -6,9 +6,9 @@ from functools import cache
 
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
-from verification.report import mathml
 from verification.report.blocks import Math, Table, Text
-from verification.report.wording import numeric_columns, plain
+from verification.report.plain_maths import as_plain_maths
+from verification.report.wording import numeric_columns, plain, prose
 
 PACKAGES = r"\usepackage{amsmath,amssymb,booktabs,longtable}"
 MATHS_PACKAGES = r"\usepackage{amsmath,amssymb,bm}"
@@ -28,7 +28,6 @@ _SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[^\W\d_²³])′?|
 _PORTABLE = re.compile(
     r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
 )
-_NOT_MATHS = re.compile(r"\^\^|(?<!\\)(\\\\)*[%#$]|\\(def|let|\w*new[ce]\w+|Declare\w+)\b")
 _ACCENTED_LETTER = re.compile(r"\\[`'^\"~c]\{?\\?[A-Za-z]\}?")
 
 
@@ -73,21 +72,25 @@ def escaped(text: Text) -> str:
 
 
 def typeset(text: Text) -> str:
-    r"""As `escaped`, but a_b, a_{b} and a^(b) in prose become scripts.
+    r"""As `escaped`, but formulas between dollar signs are set, and a_b or a^(b) become scripts.
 
-    >>> print(typeset("v_{t}, K^(3/4)"))
-    v\textsubscript{t}, K\textsuperscript{3/4}
+    >>> print(typeset("v_{t}, K^(3/4), $x_1$"))
+    v\textsubscript{t}, K\textsuperscript{3/4}, $x_1$
     """
     if isinstance(text, Math):
         return maths(text.latex, display=text.display)
-    if isinstance(text, list) and any(isinstance(part, Math | list) for part in text):
-        return "".join(map(typeset, text))
-    first, *parts = _SCRIPT.split(plain(text))
+    if isinstance(text, list):  # its words have been through `prose`, or are our own
+        return "".join(_words(part) if isinstance(part, str) else typeset(part) for part in text)
+    return typeset(prose(plain(text)))
+
+
+def _words(words: str) -> str:
+    first, *parts = _SCRIPT.split(plain(words))
     written = [escaped(first)]
     for sign, script, rest in zip(*[iter(parts)] * 3, strict=True):
         inner = script[1:-1] if script[0] in "{(" else script
         command = r"\textsubscript" if sign == "_" else r"\textsuperscript"
-        written.append(f"{command}{{{typeset(inner)}}}{escaped(rest)}")
+        written.append(f"{command}{{{_words(inner)}}}{escaped(rest)}")
     return "".join(written)
 
 
@@ -97,14 +100,10 @@ def maths(latex: str, *, display: bool = False) -> str:
     >>> print(maths(r"x^2 \le 1"), maths(r"\input{x}"))
     $x^2 \le 1$ \texttt{{\textbackslash}input{\{}x{\}}}
     """
-    try:
-        is_plain = not _NOT_MATHS.search(latex) and mathml.typeset(latex)
-    except mathml.NotTypeset:
-        is_plain = False
-    if not is_plain:
+    formula = as_plain_maths(plain(latex))
+    if formula is None:
         return rf"\texttt{{{escaped(latex)}}}"
-    latex = re.sub(r"[^ -~]", lambda found: rf"\text{{{escaped(found[0])}}}", plain(latex))
-    latex = latex.replace(r"\mathscr", r"\mathcal")
+    latex = re.sub(r"[^ -~]", lambda found: rf"\text{{{escaped(found[0])}}}", formula)
     return rf"\[{latex}\]" if display else f"${latex}$"
 
 

@@ -20,6 +20,7 @@ _REWRITES = {
     r"\\begin\{gathered\}": r"\\begin{array}{c}",
     r"\\end\{(aligned|split|align\*?|gathered)\}": r"\\end{array}",
     r"(\\math(?:bb|cal|bf|rm|sf|frak))\s+(\w)": r"\1{\2}",
+    r"\\math(ds|bbm)(?![A-Za-z])": r"\\mathbb",
     r"\\[bB]igg?[lrm]?\s*(?=\\)": "",  # latex2mathml sizes single characters only
 }
 _ENVIRONMENTS = re.compile(r"array|cases|[pbBvV]?matrix|smallmatrix")

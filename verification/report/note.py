@@ -1,18 +1,35 @@
 """`note.tex`: the findings and their repairs, as a letter to the authors of any paper."""
 
-import re
 from collections.abc import Iterable, Iterator
 
-from verification.report import errata
+from verification.harness._claims.claim import NOT_YET_CHECKED
+from verification.report import cards, errata
 from verification.report.blocks import Entry, Text
-from verification.report.latex import MATHS_PACKAGES, escaped, maths, typeset
+from verification.report.latex import MATHS_PACKAGES, escaped, typeset
+from verification.report.note_parts import (
+    bold,
+    evidence,
+    judged,
+    labelled,
+    paragraphs,
+    printed,
+    standing,
+)
 from verification.report.outline import cited
 from verification.report.provenance import run_in_brief
-from verification.report.view import View, is_ours, name_of, outcome
-from verification.report.wording import listed, number, prose
+from verification.report.view import (
+    GROUNDS,
+    PARTLY_CHECKED,
+    View,
+    basis,
+    is_ours,
+    is_rejected,
+    name_of,
+    outcome,
+)
+from verification.report.wording import joined, listed, plain, prose
 
 FILE = "note.tex"
-LONGEST_VALUE = 400  # characters of an input that are worth printing
 
 _PREAMBLE = r"""\setlength{\textwidth}{17cm}\setlength{\oddsidemargin}{-0.5cm}
 \setlength{\textheight}{24cm}\setlength{\topmargin}{-2.2cm}
@@ -25,21 +42,20 @@ _LEGEND = (
     "A counterexample meets every hypothesis and is confirmed in high precision. “Proved” means a "
     "machine-checked proof, and “derived” such a proof from other claims or up to a constant. "
     "“Sampled” means that random inputs and a search found no fault. That, like a statistical "
-    "test, is evidence and not proof."
+    "test, is evidence and not proof. A claim that a test rejects fails over the range that was "
+    "tested; only a counterexample or an argument shows that it is false."
 )
-_MATRIX = re.compile(r"\[\[([-+.,\de\s\[\]]*)\]\]")  # of real numbers
-
-
-def is_due(view: View) -> bool:
-    """There must be an erratum, and the run must cover the claims that the note cites."""
-    passages = view.results.get("note", [])
-    return bool(errata.count(view)) and passages == errata.passages(view)
+_SUPPORTS = {
+    GROUNDS["counterexample"]: "a counterexample",
+    GROUNDS["statistics"]: "a statistical test",
+    GROUNDS["asserted"]: "the word of its check",
+}
 
 
 def as_latex(view: View) -> str:
     passages, title = errata.passages(view), view.paper["title"]
     heading = rf"Notes on\\ \large {typeset(f'“{title}”')}" if title else "Notes to the authors"
-    slips = (typeset([where, ". ", what]) for where, what in errata.misprints(view))
+    findings = [_FindingText(view, finding) for finding in view.findings]
     parts = [
         rf"\documentclass[10pt]{{article}}{MATHS_PACKAGES}",
         _PREAMBLE,
@@ -47,11 +63,14 @@ def as_latex(view: View) -> str:
         typeset(f"These notes concern {paper}") if (paper := cited(view.paper)) else "",
         *(line for p in passages if not p["closing"] for line in _passage(view, p)),
         *_section("What was checked", _checked(view)),
-        *_section("Findings", (line for f in view.findings for line in _finding(view, f))),
+        *_section("Findings", (line for finding in findings for line in finding.body())),
         *(line for p in passages if p["closing"] for line in _passage(view, p)),
-        *_section("Unstated hypotheses", _unstated(view)),
-        *_section("Misprints", slips, size="small"),
+        *_section("Unstated hypotheses", _unstated(view), size="small"),
+        *_section("Misprints", _misprints(view), size="small"),
+        *_section("Corrections of claims that we did not refute", _suggestions(view), size="small"),
+        *_section("What was not checked", _not_checked(view), size="small"),
         r"\appendix",
+        *_section("More on the findings", (s for f in findings for s in f.rest()), size="small"),
         *_section("The checks behind these notes", _appendix(view), size="footnotesize"),
         r"\end{document}",
     ]
@@ -60,138 +79,121 @@ def as_latex(view: View) -> str:
 
 def _section(title: str, lines: Iterable[str], size: str = "normalsize") -> list[str]:
     body = [line for line in lines if line]
-    start = rf"\section{{{typeset(title)}}}\begingroup\{size}"
+    start = rf"\section[]{{{typeset(title)}}}\begingroup\{size}"
     return [start, *body, r"\endgroup"] if body else []
 
 
-def _bold(text: Text) -> str:
-    return rf"\textbf{{{typeset(text)}}}"
-
-
-def _labelled(label: str, text: Text) -> str:
-    return rf"\emph{{{label}.}} {typeset(text)}" if text else ""
-
-
-def _paragraphs(label: str, text: str) -> list[str]:
-    first, *others = errata.paragraphs(text) or [""]
-    return [_labelled(label, first), *map(typeset, others)]
-
-
-def _standing(view: View, claim: Entry) -> str:
-    """What a claim that holds rests on, and else its verdict."""
-    return view.basis(claim) if outcome(claim) == "holds" else outcome(claim)
-
-
-def _claim(lead: str, claim: Entry, *words: str) -> str:
-    """A paragraph that ends in the claim's formula, if it has one."""
-    hypotheses = claim["hypotheses"] and f"Hypotheses: {claim['hypotheses']}"
-    texts = map(typeset, (prose(claim.get("text", "")), hypotheses, *words))
-    formula = maths(claim["formula"]) if claim["formula"] else ""
-    if formula.startswith("$"):  # long ones may break between their parts
-        formula = re.sub(r"\\q?quad(?![a-z])", r"\g<0>\\allowbreak ", formula)
-        formula = re.sub(r"\\(left|right)(?![a-z])", r"\\Big", formula)
-    return " ".join(filter(None, (lead, *texts))) + (formula and rf"\formula{{{formula}}}")
-
-
-def _ours(view: View, claim: Entry, title: str, *words: str) -> str:
-    return _claim(f"{_bold(title)} ({_standing(view, claim)}).", claim, *words)
+def _name(claim: Entry) -> Text:
+    return prose(name_of(claim) or f"“{claim['title']}”")
 
 
 def _checked(view: View) -> Iterator[str]:
     run = run_in_brief(view.results)
     yield typeset(["The program bmcbd computed the verdicts (", run, "). ", _LEGEND])
-    main = [
-        f" {name_of(s) or s['title']}: {outcome(s)}"
-        + " under unstated hypotheses" * bool(s["assumed"])
-        + f", and its chain of proof is {chain['status']}."
-        for s in view.statements
-        if s["headline"] and (chain := view.chains.get(s["id"]))
-    ]
-    yield typeset(["In all: ", errata.count(view), ".", *main])
+    main: list[Text] = []
+    for statement in (each for each in view.statements if each["headline"]):
+        verdict = standing(view, statement) if is_rejected(statement) else outcome(statement)
+        reading = " once it is slightly corrected" * view.is_mended(statement)
+        reading = " under unstated hypotheses" if statement["assumed"] else reading
+        chain = view.chain_of(statement)
+        proof = f", and its chain of proof is {chain['status']}" if chain else ""
+        main += [" ", _name(statement), f": {verdict}{reading}{proof}."]
+    yield typeset(["In all: ", errata.count(view) or "no erratum", ".", *main])
+    for verdict, which in _held(view).items():
+        yield labelled(verdict, [listed(which), "."])
     ours = (claim for claims in _cited(view).values() for claim in claims if is_ours(claim))
     if doubts := list(dict.fromkeys(c["title"] for c in ours if outcome(c) != "holds")):
-        yield _bold("This run does not confirm the following: ") + typeset("; ".join(doubts) + ".")
+        yield bold("This run does not confirm the following: ") + typeset("; ".join(doubts) + ".")
+
+
+def _held(view: View) -> dict[str, list[Text]]:
+    """The statements that hold as printed, by their grounds."""
+    groups: dict[str, list[Text]] = {}
+    for statement in view.statements:
+        if outcome(statement) == "holds" and not view.is_mended(statement):
+            grounds = basis(statement)
+            groups.setdefault(f"These hold as printed ({grounds})", []).append(_name(statement))
+    return groups
 
 
 def _passage(view: View, passage: Entry) -> list[str]:
     """Its text, then its claims. One of ours brings its proof."""
     lines = [typeset(paragraph) for paragraph in errata.paragraphs(passage["text"])]
     for claim in (view.by_id[id] for id in passage["claims"]):
-        lines.append(_ours(view, claim, claim["title"]))
+        lines.append(judged(view, claim, claim["title"]))
         for count, step in enumerate(_steps(view, claim), start=1):
-            lines.append(_ours(view, step, f"{count}. {step['title']}", step["note"]))
-    return _section(passage["heading"], lines)
+            lines.append(judged(view, step, f"{count}. {step['title']}", step["note"]))
+    return _section(passage["heading"], lines or [r"\relax"])
 
 
 def _steps(view: View, claim: Entry) -> list[Entry]:
-    return view.having(proves=claim["id"]) if is_ours(claim) else []
+    return view.steps(claim["id"]) if is_ours(claim) else []
 
 
-def _finding(view: View, finding: Entry) -> Iterator[str]:
-    """Where the finding has its own argument, it shows only its first claim and its statements."""
-    claims, argument = errata.members(view, finding), finding.get("argument", "")
-    printed = [c for c in claims if c["role"] == "statement" and not c.get("paraphrase")]
-    shown = [c for c in claims if not argument or c is claims[0] or c in printed]
-    title = typeset(f"{errata.link(finding).text}. {finding['title']}")
-    yield rf"\subsection*{{{title}}}{typeset(prose(finding['summary']))}"
-    for claim in shown:
-        wording = "In our words" if claim.get("paraphrase") else "As printed"
-        yield _claim(_labelled(wording, [errata.location(view, claim), "."]), claim)
-    yield from _paragraphs("Why it fails", argument)
-    for claim in shown:
-        yield from _evidence(claim, is_explained=bool(argument))
-    if others := [errata.location(view, claim) for claim in claims if claim not in shown]:
-        yield _labelled("Also false", ["; ".join(others), "."])
-    repair = finding.get("repair", "")
-    yield from _paragraphs("Repair", repair)
-    for fix in errata.corrections(view, printed if repair else claims):
-        yield _ours(view, fix, fix["title"], "" if repair else fix["note"])
-    users = errata.main_results(view, finding)
-    yield from _paragraphs("Effect on the main results", finding.get("effect", ""))
-    yield _labelled("Used in the proof of", users and not finding.get("effect") and [users, "."])
-    yield _labelled("Grounds", _grounds(view, shown, is_argued=bool(argument)))
+class _FindingText:
+    """Where a finding has its own argument or repair, the details go to the appendix."""
 
+    def __init__(self, view: View, finding: Entry) -> None:
+        self.view, self.finding = view, finding
+        self.argument, self.repair = (finding.get(name, "") for name in ("argument", "repair"))
+        self.refuted, self.unrefuted = (
+            errata.members(view, finding),
+            errata.unrefuted(view, finding),
+        )
+        stated = [c for c in self.refuted if c["role"] == "statement" and not c.get("paraphrase")]
+        leading = [*self.refuted[:1], *stated]
+        self.shown = [claim for claim in self.refuted if not self.argument or claim in leading]
+        mended = [*(stated if self.repair else self.shown), *self.unrefuted]
+        self.fixes = errata.corrections(view, mended)
 
-def _grounds(view: View, claims: list[Entry], *, is_argued: bool) -> Text:
-    bases = [f"a {basis}" for basis in dict.fromkeys(map(view.basis, claims)) if basis]
-    fixes = dict.fromkeys(_standing(view, fix) for fix in errata.corrections(view, claims))
-    repair = f" The check of the repair: {', '.join(fixes)}." if fixes else ""
-    against = listed(["the argument above"] * is_argued + bases) or "a stale result"
-    return ["The finding rests on ", against, ".", repair]
+    def body(self) -> Iterator[str]:
+        view, finding = self.view, self.finding
+        title = typeset([errata.link(finding).text, ". ", errata.headline(view, finding)])
+        yield rf"\subsection*{{{title}}}"
+        yield from map(typeset, errata.paragraphs(finding["summary"]))
+        for claim in (*self.shown, *self.unrefuted):
+            yield printed(view, claim)
+        yield from paragraphs("Why it fails" if self.refuted else "The argument", self.argument)
+        for claim in self.shown:
+            yield from evidence(claim, is_explained=bool(self.argument))
+        if others := [errata.location(view, c) for c in self.refuted if c not in self.shown]:
+            yield labelled("Also refuted", "; ".join(others) + ".")
+        yield from paragraphs("Repair", self.repair)
+        for fix in self.fixes:
+            yield judged(view, fix, fix["title"], "" if self.repair else fix["note"])
+        yield from paragraphs("Effect on the main results", finding.get("effect", ""))
+        if not finding.get("effect") and (users := errata.main_results(view, finding)):
+            yield labelled("Used in the proof of", [users, "."])
+        yield labelled("Grounds", self._grounds())
 
+    def _grounds(self) -> Text:
+        view = self.view
+        bases = [_SUPPORTS.get(basis(claim), "") for claim in self.shown]
+        supports = ["the argument above"] * bool(self.argument) + bases
+        otherwise = "a stale result" if self.refuted else "our reading alone"
+        words: list[Text] = ["The finding rests on "]
+        words += [listed(list(dict.fromkeys(filter(None, supports)))) or otherwise, "."]
+        for claim in self.unrefuted:
+            words += [" No check refutes ", _name(claim), f" ({standing(view, claim)})."]
+        fixes = errata.corrections(view, self.shown)
+        if checks := dict.fromkeys(standing(view, fix) for fix in fixes):
+            words.append(f" The check of the repair: {', '.join(checks)}.")
+        return words
 
-def _evidence(claim: Entry, *, is_explained: bool) -> Iterator[str]:
-    """The figures of this run that speak against a claim."""
-    if example := claim.get("counterexample"):
-        values = [*example["inputs"] * (not is_explained), *example["derived"]] or example["inputs"]
-        given = "; ".join(map(_value, values)) or "no input"
-        sides = [_value(example["left"]), typeset(example["relation"]), _value(example["right"])]
-        yield rf"\emph{{Computed.}} With {given}, the claim says {' '.join(sides)}."
-    for figure in claim.get("figures", []):
-        if figure["met"] is False:
-            yield _labelled("Measured", [figure["name"], ": ", _interval(figure, "value", ""), "."])
-    exceeded = [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"]
-    for worst in sorted(exceeded, key=lambda e: -(e["excess_low"] or 0))[:1]:
-        growth = _interval(worst, "excess", "excess_")
-        words = f"The left side over the bound grows with the exponent {growth}"
-        yield _labelled("Measured", [words, ", along ", worst["sweep"], "."])
-
-
-def _interval(record: Entry, value: str, prefix: str) -> str:
-    middle, low, high = (number(record[key], 3) for key in (value, f"{prefix}low", f"{prefix}high"))
-    return f"{middle} (95% interval {low} to {high})"
-
-
-def _value(text: str) -> str:
-    """A number or an array as the run wrote it, with fewer digits, and a real matrix as one."""
-    text = re.sub(r"\d+\.\d{6,}", lambda digits: f"{float(digits[0]):.4g}", text)
-    if len(text) > LONGEST_VALUE:
-        return typeset(f"{text[: LONGEST_VALUE // 4]} …")
-    if "[[[" in text or not (found := _MATRIX.search(text)):
-        return typeset(text)
-    rows = re.sub(r"e(\S+?)\b", r"\\cdot10^{\1}", found[1]).replace("], [", r"\\").replace(",", "&")
-    matrix = rf"$\left(\begin{{smallmatrix}}{rows}\end{{smallmatrix}}\right)$"
-    return typeset(text[: found.start()]) + matrix + typeset(text[found.end() :])
+    def rest(self) -> Iterator[str]:
+        """All that is declared of its claims, and that the body leaves out."""
+        view, lines = self.view, list[str]()
+        for claim in (*self.refuted, *self.unrefuted):
+            if claim in self.refuted and claim not in self.shown:
+                lines += [printed(view, claim), *evidence(claim, is_explained=False)]
+            for fix in view.corrections(claim["id"]):
+                if fix not in self.fixes:
+                    lines.append(judged(view, fix, fix["title"], fix["note"]))
+                elif self.repair and fix["note"]:
+                    lines.append(f"{bold(fix['title'] + '.')} {typeset(fix['note'])}")
+        if lines:
+            yield rf"\subsection*{{{errata.link(self.finding).text}}}"
+            yield from lines
 
 
 def _unstated(view: View) -> Iterator[str]:
@@ -199,28 +201,85 @@ def _unstated(view: View) -> Iterator[str]:
         yield "These fail to the letter only, for want of what an expert would assume."
     for hypothesis, claims in needing.items():
         roots = [view.by_id[view.statement_of(claim["id"])] for claim in claims]
-        places = "; ".join(dict.fromkeys(root["number"] or root["title"] for root in roots))
-        yield f"{_bold(f'{places}: {hypothesis}.')} {typeset(claims[0]['note'])}"
+        places = "; ".join(dict.fromkeys(name_of(root) or root["title"] for root in roots))
+        notes = dict.fromkeys(claim["note"] for claim in claims)
+        yield " ".join(
+            [bold([*prose(places), ": ", *prose(hypothesis), "."]), *map(typeset, notes)]
+        )
+        for claim in claims:
+            if original := view.by_id.get(claim["corrects"]):
+                yield printed(view, original)
+                yield from evidence(original, is_explained=False)
+                is_same = claim["formula"] == original["formula"]
+                mended = {**claim, "formula": ""} if is_same else claim
+                yield judged(view, mended, claim["title"], lead="With the hypothesis")
+
+
+def _misprints(view: View) -> Iterator[str]:
+    for claim, fix in errata.misprinted(view):
+        yield f"{bold(errata.location(view, claim) + '.')} {typeset(fix['note'])}"
+        yield printed(view, claim, is_located=False)
+        yield from evidence(claim, is_explained=False)
+        yield judged(view, fix, fix["title"], lead="Correction")
+    yield from map(typeset, errata.misprints_by_eye(view))
+
+
+def _suggestions(view: View) -> Iterator[str]:
+    for fix in errata.suggestions(view):
+        original = view.by_id[fix["corrects"]]
+        yield printed(view, original)
+        yield labelled("Its verdict", f"{standing(view, original).capitalize()}.")
+        yield judged(view, fix, fix["title"], fix["note"], lead="Correction")
+
+
+def _not_checked(view: View) -> Iterator[str]:
+    theirs = [c for c in view.claims if not is_ours(c) and c["role"] != "statement"]
+    groups: dict[str, list[Text]] = {}
+    for claim in (*view.statements, *theirs):
+        if (word := outcome(claim)) not in ("holds", "refuted"):
+            name = prose(errata.location(view, claim) if claim["proves"] else plain(_name(claim)))
+            groups.setdefault(word, []).append([name, _partial_reach(view, claim)])
+    labels = {NOT_YET_CHECKED: "Not checked", "error": "Its check crashed"}
+    for word, names in groups.items():
+        yield labelled(labels.get(word, word.capitalize()), [joined(names, "; "), "."])
+    for doubt in cards.doubts(view):
+        yield labelled("A proof is left open", doubt)
+    entries = [entry for entry in view.results.get("unchecked", []) if not entry["misprint"]]
+    for entry in entries:
+        yield labelled("Not evaluated", [prose(entry["where"]), ". ", prose(entry["reason"])])
+
+
+def _partial_reach(view: View, claim: Entry) -> Text:
+    if outcome(claim) != PARTLY_CHECKED:
+        return ""
+    parts = (view.by_id[id] for id in claim.get("claims", ()))
+    bare = [f"not “{part['title']}”" for part in parts if outcome(part) == NOT_YET_CHECKED]
+    special = [f"only for {claim['special_case']}"] if claim["special_case"] else []
+    return prose(f" ({'; '.join([*special, *bare])})")
 
 
 def _cited(view: View) -> dict[str, list[Entry]]:
     """The claims behind each part of the note."""
     parts: dict[str, list[Entry]] = {}
     for finding in view.findings:
-        claims = errata.members(view, finding)
+        claims = [*errata.members(view, finding), *errata.unrefuted(view, finding)]
         fixes = errata.corrections(view, claims)
-        used = {id for fix in fixes for id in fix["uses"]}
-        aids = [c for c in view.claims if c["id"] in used and is_ours(c) and c not in fixes]
+        used = dict.fromkeys(id for fix in fixes for id in fix["uses"] if id in view.by_id)
+        aids = [c for c in map(view.by_id.__getitem__, used) if is_ours(c) and c not in fixes]
         parts[errata.link(finding).text] = [*claims, *fixes, *aids]
     for passage in errata.passages(view):
         claims = [view.by_id[id] for id in passage["claims"]]
         parts[passage["heading"]] = [c for each in claims for c in (each, *_steps(view, each))]
     needing = errata.unstated(view).values()
-    return parts | {"Unstated hypotheses": [claim for claims in needing for claim in claims]}
+    parts["Unstated hypotheses"] = [claim for claims in needing for claim in claims]
+    return parts | {"Misprints": [claim for pair in errata.misprinted(view) for claim in pair]}
 
 
 def _appendix(view: View) -> Iterator[str]:
-    yield typeset("The command “bmcbd-verify show”, with one of these names, gives the details.")
-    for part, claims in _cited(view).items():
+    if parts := {part: claims for part, claims in _cited(view).items() if claims}:
+        yield typeset(
+            "The command “bmcbd-verify show”, with one of these names, gives the details."
+        )
+    for part, claims in parts.items():
         ties = ", ".join(rf"\texttt{{{escaped(c['id'])}}} ({outcome(c)})" for c in claims)
-        yield ties and rf"{{\raggedright {_bold(f'{part}:')} {ties}.\par}}"
+        yield rf"{{\raggedright {bold(f'{part}:')} {ties}.\par}}"

@@ -7,6 +7,7 @@ from verification.report import cards, errata, provenance, scaling, tables
 from verification.report.answers import answers, main_theorems
 from verification.report.blocks import (
     Block,
+    Bullets,
     Code,
     Entry,
     Facts,
@@ -33,6 +34,7 @@ MEANINGS = {
     "vacuous": "No trial met the hypotheses.",
     "error": "The check crashed or gave NaN.",
     "not run": "It belongs to a larger profile.",
+    "partly checked": "Its check holds, but covers only a special case.",
     "not yet checked": "No check has been written for it.",
     "stale": "The claim or its code has changed since this result.",
 }
@@ -74,7 +76,10 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
         "Statements": _statements(view),
         "Errata": _errata(view, errata_details),
         "Open claims": filled(
-            Table("", ["Claim", "Verdict", "Cause, and what to try"], still_open)
+            Table("", ["Claim", "Verdict", "Cause, and what to try"], still_open),
+            *introduced(
+                "These leave a proof open, whatever the verdicts:", Bullets(cards.doubts(view))
+            ),
         ),
         "Sharp constants": _constants(view),
         "Scaling": scaling.rates(view),
@@ -137,13 +142,18 @@ def unfinished(progress: Entry) -> str:
 
 
 def _map(view: View) -> list[Block]:
+    drawn = outline_of(view)
+    left_out = drawn.left_out if drawn else 0
+    limit = f" The map leaves out the {left_out:,} statements furthest from the main ones."
     return introduced(
         "Each box is a statement, with its verdict and those of the steps of its proof. An arrow "
         "leads down to what the proof uses; arrows that follow from others are left out. A mark "
-        "above a box names something false that it rests on: ✗ if nothing repairs that, and ↻ if "
-        "a correction holds. A statement's chain is itself and all that it rests on. The chain is "
-        "clean if all of that holds, and open while any of it is undecided or not run.",
-        outline_of(view),
+        "above a box names something refuted that it rests on: ✗ if nothing repairs that, and ↻ if "
+        "a correction suffices. A statement's chain is itself and all that it rests on. The chain "
+        "is clean if all of that holds, and open while any of it is undecided or in doubt."
+        + limit
+        * bool(left_out),
+        drawn,
         tables.chains(view),
     )
 
@@ -158,11 +168,11 @@ def _statements(view: View) -> list[Block]:
 
 def _errata(view: View, details: Sequence[Block]) -> list[Block]:
     if not (found := errata.count(view)):
-        return []
+        return errata.in_full(view) and list(details)
     introduction: Text = [
         "This run has ",
         found,
-        ". A finding gathers the refuted claims that have one cause. A counterexample meets every "
+        ". A finding is one fault, with the claims that it concerns. A counterexample meets every "
         "printed hypothesis, and is recomputed in high precision from the exact inputs shown; "
         "arrays are listed row by row. A correction is checked like the claim that it replaces.",
     ]

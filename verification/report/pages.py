@@ -9,7 +9,7 @@ from markupsafe import Markup
 from verification.report import plots, proof_map
 from verification.report.blocks import SIGNS, Picture, ProofMap, Section
 from verification.report.mathml import NotTypeset, typeset
-from verification.report.wording import counted, numeric_columns, plain
+from verification.report.wording import counted, numeric_columns, plain, prose
 
 
 def _mathml(latex: str, display: bool) -> Markup | None:
@@ -32,6 +32,7 @@ def _templates() -> Environment:
         "kind": lambda block: type(block).__name__,
         "mathml": _mathml,
         "plain": plain,
+        "prose": prose,
         "short": lambda coordinate: f"{round(coordinate, 1):g}",
     }
     environment.globals |= {

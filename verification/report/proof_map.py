@@ -1,8 +1,8 @@
 """The map of the proof in coordinates. `templates/map.svg.j2` draws it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from verification.report.blocks import SIGNS, Entry, Node, ProofMap
 from verification.report.layout import Place, layered
@@ -12,6 +12,7 @@ from verification.report.wording import one_line
 BOX_WIDTH, BOX_HEIGHT = 156, 62
 ACROSS, DOWN = 163, 106  # from one box to the next
 LEAST_ABREAST = 7  # of the statements that stand alone
+MOST_BOXES = 120
 ROOM = BOX_WIDTH - 16  # for text
 
 
@@ -21,6 +22,9 @@ def outline_of(view: View) -> ProofMap | None:
     parts: dict[str | None, list[Entry]] = {}
     for claim in view.claims:
         parts.setdefault(homes.get(view.statement_of(claim["id"])), []).append(claim)
+
+    false = {each["id"] for each in view.false_statements()}
+    marked = {"broken": set(homes.values()), "repaired": false}
 
     def node(statement: Entry) -> Node:
         def others(ids: list[str]) -> list[str]:
@@ -41,16 +45,36 @@ def outline_of(view: View) -> ProofMap | None:
 
     def flaw(statement: Entry) -> tuple[str, str]:
         """Of what has been repaired, only whole statements that are false are worth a mark."""
-        false = {each["id"] for each in view.false_statements()}
-        for state, shown in {"broken": set(homes.values()), "repaired": false}.items():
+        for state, shown in marked.items():
             ids = dict.fromkeys(homes.get(id, "") for id in view.flaws(statement, state))
-            if below := [view.by_id[id] for id in ids if id in shown - {statement["id"]}]:
+            if below := [view.by_id[id] for id in ids if id in shown and id != statement["id"]]:
                 more = f" +{len(below) - 1}" * (len(below) > 1)
                 return state, f"rests on {below[0]['number'] or below[0]['id']}{more}"
         return "", ""
 
     nodes = [node(statement) for statement in view.statements]
-    return ProofMap(nodes) if len(nodes) > 1 and any(n.uses or n.steps for n in nodes) else None
+    if len(nodes) < 2 or not any(node.uses or node.steps for node in nodes):
+        return None
+    kept = _uppermost(nodes)
+    shown = [
+        replace(n, uses=[id for id in n.uses if id in kept]) for n in nodes if n.ref.id in kept
+    ]
+    return ProofMap(shown, left_out=len(nodes) - len(shown))
+
+
+def _uppermost(nodes: list[Node]) -> set[str]:
+    """The statements that fit on a map: the main ones, then what they use, layer by layer."""
+    uses = {node.ref.id: node.uses for node in nodes}
+    used = {id for node in nodes for id in node.uses}
+    starts = [node.ref.id for node in nodes if node.headline] or [
+        id for id in uses if id not in used
+    ]
+    pending, kept = starts[:MOST_BOXES], set[str]()
+    for id in chain(pending, uses):  # `pending` grows as it is read
+        if id not in kept and len(kept) < MOST_BOXES:
+            kept.add(id)
+            pending += uses[id]
+    return kept
 
 
 @dataclass(frozen=True)

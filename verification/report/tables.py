@@ -1,7 +1,6 @@
 """The tables of the report, each built once for all formats."""
 
 import re
-from collections.abc import Sequence
 
 from verification.report.blocks import (
     Code,
@@ -22,10 +21,12 @@ from verification.report.view import (
     outcome,
     reference,
     role_of,
+    scoped_basis,
     tally,
 )
-from verification.report.wording import joined, listed, number, plain
+from verification.report.wording import joined, listed, number, plain, prose
 
+MOST_PLACES = 20  # in one cell of the table of chains
 LONG = 15  # rows, beyond which a table of details starts out folded
 
 
@@ -59,7 +60,7 @@ def verdicts(view: View) -> Table:
             Code(claim["id"]),
             role_of(claim),
             Mark(outcome(claim)),
-            basis(claim),
+            scoped_basis(claim),
             claim["evidence"],
             claim["trials"],
             claim.get("worst_ratio", ""),
@@ -72,7 +73,7 @@ def verdicts(view: View) -> Table:
 
 def statements(view: View) -> Table:
     rows: list[list[Text]] = [
-        [reference(s), Mark(outcome(s)), view.basis(s), joined(s["assumed"], "; ")]
+        [reference(s), Mark(outcome(s)), view.basis(s), joined(map(prose, s["assumed"]), "; ")]
         for s in view.statements
     ]
     columns = ["Statement", "Verdict", "Grounds", "Read with"]
@@ -137,22 +138,30 @@ def counts(view: View) -> Table:
     )
 
 
-def chains(view: View) -> Table:
-    def within(ids: Sequence[str]) -> Text:
-        return listed(view.brief_refs(map(view.statement_of, ids)))
+def flawed_statements(view: View, chain: Entry, state: str, most: int) -> Text:
+    """Those in which a chain has a link in this state. A very long chain lists only some links."""
+    links = chain.get(state, [])
+    if chain.get("counts", {}).get(state, 0) <= len(links):
+        return listed(view.brief_refs(map(view.statement_of, links), tersely=True), most)
+    return listed([*view.brief_refs(map(view.statement_of, links[:most]), tersely=True), "others"])
 
+
+def chains(view: View) -> Table:
+    def proved(chain: Entry) -> int | None:
+        links = chain.get("proved", [])
+        if chain.get("counts", {}).get("proved", 0) > len(links):
+            return None
+        return sum(grounds(view.by_id[id]) == "proof" for id in links if id in view.by_id)
+
+    most = MOST_PLACES if len(view.chains) <= 100 else 3
     rows: list[list[Text]] = [
         [
             view.ref(id),
             Mark(outcome(view.by_id[id])),
             Mark(chain["status"]),
             chain["links"],
-            sum(
-                grounds(view.by_id[link]) == "proof"
-                for link in chain.get("proved", ())
-                if link in view.by_id
-            ),
-            *(within(chain[state]) for state in ("broken", "repaired", "open")),
+            proved(chain),
+            *(flawed_statements(view, chain, s, most) for s in ("broken", "repaired", "open")),
         ]
         for id, chain in view.chains.items()
         if chain["links"] > 1 and id in view.by_id
@@ -281,6 +290,9 @@ def experiments(view: View) -> Table:
 
 
 def unchecked(view: View) -> Table:
-    rows = [[e["section"], e["where"], e["reason"]] for e in view.results.get("unchecked", [])]
+    rows: list[list[Text]] = [
+        [entry["section"], prose(entry["where"]), prose(entry["reason"])]
+        for entry in view.results.get("unchecked", [])
+    ]
     title, columns = "Displays that were not evaluated", ["Section", "Where", "Why not"]
     return Table(title, columns, rows, name="unchecked", folded=len(rows) > LONG)

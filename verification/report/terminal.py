@@ -26,9 +26,10 @@ from verification.report.blocks import (
     Table,
     Text,
     filled,
+    introduced,
 )
 from verification.report.outline import unfinished
-from verification.report.view import View, basis, outcome, reference, role_of
+from verification.report.view import View, outcome, reference, role_of, scoped_basis
 from verification.report.wording import GLUE, joined, numeric_columns, one_line, plain, unbroken
 
 WIDTH = 100
@@ -71,12 +72,21 @@ def print_claim(entry: Entry, *, everything: bool = True) -> None:
     wording = {"Statement": entry.get("text"), "Formula": entry["formula"]}
     wording |= entry.get("context", {})
     declared = cards.declaration(entry).named
-    brief = {name: declared[name] for name in ("Wording", "Hypotheses", "Note", "Where")}
+    names = ("Wording", "Hypotheses", "Checked only", "Proof", "Note", "Where")
+    brief = {name: declared[name] for name in names}
+    checked = entry.get("checked", "").splitlines()
     more = {"Role": role_of(entry), **declared, "Tags": joined(entry["tags"])}
     tables_shown = (each for each in cards.exhibits(entry).blocks if isinstance(each, Table))
     _print(
         Paragraph(reference(entry)),
-        Facts({"Id": entry["id"], **wording, **(more if everything else brief)}),
+        Section(
+            "",
+            filled(
+                Facts({"Id": entry["id"], **wording}),
+                *introduced(f"{cards.CHECKED}:", Listing(checked)),
+                Facts(more if everything else brief),
+            ),
+        ),
         cards.result(entry) if "verdict" in entry else None,
         Facts(entry.get("related", {})),
         Section("", cards.counterexample(entry.get("counterexample")) + cards.suspect(entry)),
@@ -101,7 +111,7 @@ def _verdicts(view: View) -> Table:
             c["id"],
             role_of(c),
             outcome(c),
-            basis(c),
+            scoped_basis(c),
             c.get("worst_ratio", ""),
         ]
         for c in view.claims
@@ -182,7 +192,7 @@ def _lines(block: Block) -> Iterator[str]:
                 yield from _wrapped(_whole(item), first=f"{index:3}. " if numbered else "  - ")
         case Facts():
             for name, text in block.given:
-                yield from _wrapped(plain(text), first=f"{name}:".ljust(LABEL_WIDTH))
+                yield from _wrapped(plain(text), first=f"{plain(name)}: ".ljust(LABEL_WIDTH))
         case Listing(lines):
             for line in lines:
                 yield from _wrapped("  ".join(map(one_line, line.split("  "))), first="    ")

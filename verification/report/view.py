@@ -9,6 +9,7 @@ from functools import cached_property
 from verification.harness._claims import causes
 from verification.harness._claims.causes import is_ours
 from verification.harness._claims.claim import NOT_YET_CHECKED
+from verification.harness._claims.tested import range_text
 from verification.harness._claims.trials import Profile
 from verification.harness._results import merge
 from verification.harness._results.results import PAPER_KEYS
@@ -16,15 +17,18 @@ from verification.report.blocks import Entry, Ref
 
 # The paper's LaTeX labels say what kind of statement they stand for.
 KINDS = {"thm": "Theorem", "prop": "Proposition", "lemma": "Lemma", "cor": "Corollary"}
+PARTLY_CHECKED = "partly checked"
+MOST_RANGES = 3  # of a test that holds, on one line; the claim's entry has them all
 OUTCOMES = (
     "holds", "refuted", "inconclusive", "not reproduced", "vacuous", "error", "not run", "stale",
-    NOT_YET_CHECKED,
+    PARTLY_CHECKED, NOT_YET_CHECKED,
 )  # fmt: skip
 # What a verdict rests on, in a reader's words, from the firmest grounds to the weakest.
 GROUNDS = {
     "proof": "proved",
     "counterexample": "counterexample",
     "cases": "exact at the sampled sizes",
+    "conditional": "proved under assumptions that are only sampled",
     "derivation": "derived",
     "solver": "accepted by a solver",  # in results of earlier releases
     "statistics": "statistical test",
@@ -48,6 +52,26 @@ def basis(claim: Entry) -> str:
     return "" if claim.get("stale") else GROUNDS[grounds(claim)]
 
 
+def is_rejected(claim: Entry) -> bool:
+    """Whether only a statistical test speaks against it, so that it is not known to be false."""
+    return outcome(claim) == "refuted" and grounds(claim) == "statistics"
+
+
+def rejection(claim: Entry) -> str:
+    return f"rejected by a test {range_text(claim.get('tested', []))}".strip()
+
+
+def scoped_basis(claim: Entry) -> str:
+    """With the range of a statistical test, and what it cannot show."""
+    if is_rejected(claim):
+        return f"{basis(claim)} {range_text(claim.get('tested', []))}".strip()
+    swept = [each for each in claim.get("tested", []) if each["swept"]]
+    if not swept or basis(claim) != GROUNDS["statistics"]:
+        return basis(claim)
+    rest = ", …" * (len(swept) > MOST_RANGES)
+    return f"{basis(claim)} {range_text(swept[:MOST_RANGES])}{rest}; constants not tested"
+
+
 def role_of(claim: Entry) -> str:
     return "our claim" if is_ours(claim) and not claim["corrects"] else claim["role"]
 
@@ -56,12 +80,14 @@ def outcome(claim: Entry) -> str:
     """The verdict, with the kinds of `inconclusive` that a reader should tell apart."""
     if claim.get("stale"):
         return "stale"
+    if claim.get("special_case") and claim["verdict"] == "holds":
+        return PARTLY_CHECKED
     if claim["verdict"] != "inconclusive":
         return claim["verdict"]
     if claim["evidence"] in ("not run", "token size"):  # the latter stands in older results
         return "not run"
-    if claim["evidence"] == NOT_YET_CHECKED:
-        return NOT_YET_CHECKED
+    if claim["evidence"] in (NOT_YET_CHECKED, PARTLY_CHECKED):
+        return claim["evidence"]
     return "not reproduced" if claim["reason"].startswith("Not reproduced") else "inconclusive"
 
 
@@ -84,7 +110,7 @@ def name_of(claim: Entry) -> str:
     if re.fullmatch("[IVX]+", number) and not claim.get("kind"):
         return f"Section {number}"
     kind = claim.get("kind") or KINDS.get(claim["label"].partition(":")[0], "")
-    return f"{kind} {number}".strip()
+    return f"{kind or 'Statement' * number[0].isdigit()} {number}".strip()
 
 
 def reference(claim: Entry) -> Ref:
@@ -107,11 +133,18 @@ class View:
             {**claim, "stale": claim["id"] in stale} for claim in results["claims"]
         ]
         self.by_id = {claim["id"]: claim for claim in self.claims}
+        self.order = {id: place for place, id in enumerate(self.by_id)}
         self.chains = {chain["id"]: chain for chain in results.get("chains", [])}
         self.claims_files: list[str] = self.runs[-1]["claims_files"]
         self.paper: Entry = dict.fromkeys(PAPER_KEYS, "") | results.get("paper", {})
         self.headlines = [claim for claim in self.claims if claim["headline"]]
         self.findings = causes.findings(results.get("findings", []), self.claims)
+        self.errata = {erratum["id"]: erratum for erratum in results.get("errata", [])}
+        self._referring: dict[tuple[str, str], list[Entry]] = {}
+        for claim in self.claims:
+            targets = [(relation, claim[relation]) for relation in ("proves", "corrects")]
+            for target in (*targets, *(("uses", id) for id in claim["uses"])):
+                self._referring.setdefault(target, []).append(claim)
 
     @cached_property
     def statements(self) -> list[Entry]:
@@ -126,18 +159,59 @@ class View:
     def _statement(self, record: Entry) -> Entry:
         parts = [self.by_id[id] for id in record["claims"] if id in self.by_id]
         read = [self.by_id[id] for id in record["read_as"] if id in self.by_id]
-        deciding = [grounds(part) for part in read if part["verdict"] == record["verdict"]]
+        deciding = [part for part in read if part["verdict"] == record["verdict"]]
         choose = max if record["verdict"] == "holds" else min  # all parts must hold; one may fail
-        first = next((part for part in read if part["verdict"] == record["verdict"]), parts[0])
+        first = choose(deciding or parts, key=lambda part: list(GROUNDS).index(grounds(part)))
+        outcomes = {outcome(part) for part in read}
+        is_partial = outcomes <= {"holds", PARTLY_CHECKED, NOT_YET_CHECKED}
+        is_partial &= PARTLY_CHECKED in outcomes or len(outcomes) > 1
+        evidence = PARTLY_CHECKED if is_partial else first["evidence"]
         return {
             **parts[0],
             **{name: record[name] for name in ("verdict", "assumed", "read_as")},
             "claims": [part["id"] for part in parts],
-            "evidence": "not run" if record["not_run"] else first["evidence"],
+            "evidence": "not run" if record["not_run"] else evidence,
             "reason": first["reason"],
-            "grounds": choose(deciding, key=list(GROUNDS).index, default="none"),
+            "grounds": grounds(first) if deciding else "none",
+            "tested": first.get("tested", []),
+            "special_case": "; ".join(filter(None, (part.get("special_case") for part in read))),
             "stale": any(part["stale"] for part in (*parts, *read)),
         }
+
+    def steps(self, id: str) -> list[Entry]:
+        return self._referring.get(("proves", id), [])
+
+    def corrections(self, id: str) -> list[Entry]:
+        return self._referring.get(("corrects", id), [])
+
+    def users(self, id: str) -> list[Entry]:
+        return self._referring.get(("uses", id), [])
+
+    def chain_of(self, statement: Entry) -> Entry | None:
+        """The worst among the chains of its parts, and of those the longest."""
+        ids = statement.get("claims", [statement["id"]])
+        chains = (self.chains[id] for id in ids if id in self.chains)
+        order = ["clean", "repaired", "open", "broken"]
+        return max(chains, key=lambda c: (order.index(c["status"]), c["links"]), default=None)
+
+    def is_mended(self, statement: Entry) -> bool:
+        """Whether it is refuted as printed, and takes the verdict of a slight correction."""
+        return any(self.by_id[id]["verdict"] == "refuted" for id in statement["claims"])
+
+    @cached_property
+    def circles(self) -> list[list[str]]:
+        """Each is a list of claims that rest on one another."""
+        circles = (tuple(chain.get("circle", ())) for chain in self.chains.values())
+        return [list(circle) for circle in dict.fromkeys(circles) if circle]
+
+    @cached_property
+    def doubts(self) -> dict[str, str]:
+        """By link: why it leaves open the proof of a statement that is not refuted."""
+        said = {claim["id"] for claim in self.claims if outcome(claim) == PARTLY_CHECKED}
+        standing = {id for s in self.statements if outcome(s) != "refuted" for id in s["claims"]}
+        chains = (chain for id, chain in self.chains.items() if id in standing)
+        doubts = (each for c in chains for each in c.get("doubts", {}).items())
+        return {id: doubt for id, doubt in doubts if id in self.by_id and id not in said}
 
     def false_statements(self) -> list[Entry]:
         """Those that are printed as statements, and refuted on any reading."""
@@ -145,7 +219,7 @@ class View:
 
     def open_claims(self) -> list[Entry]:
         """Those that were tried and have no verdict either way: crashes and suspects first."""
-        closed = ("holds", "refuted", "not run", NOT_YET_CHECKED)
+        closed = ("holds", "refuted", "not run", PARTLY_CHECKED, NOT_YET_CHECKED)
         claims = (claim for claim in self.claims if outcome(claim) not in closed)
         return sorted(claims, key=lambda c: (c["verdict"] != "error", "suspect" not in c))
 
@@ -164,7 +238,7 @@ class View:
         """What its verdict rests on, and whether the steps of its proof derive it as well."""
         is_derived = claim["id"] in self.chains.get(claim["id"], {}).get("derived", ())
         also = is_derived and outcome(claim) == "holds" and not claim.get("proof")
-        return basis(claim) + ", and derived" * also
+        return scoped_basis(claim) + "; also derived" * also
 
     def having(self, **wanted: str) -> list[Entry]:
         return [c for c in self.claims if all(c.get(key) == wanted[key] for key in wanted)]

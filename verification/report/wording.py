@@ -19,11 +19,17 @@ from verification.report.blocks import (
 MISSING = "–"
 GLUE = "\N{NO-BREAK SPACE}"
 _BREAKS_AND_CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
-_MATH = re.compile(r"\\\$|\$\$(.+?)\$\$|\$(?!\s)((?:\\.|[^$\\])+)(?<!\s)\$", re.DOTALL)
+_MATH = re.compile(
+    r"""\\\$
+    | \$\$(?P<display>.+?)\$\$ | \\\[(?P<bracketed>.+?)\\\]
+    | \$(?!\s)(?P<inline>(?:\\.|[^$\\])+)(?<!\s)\$ | \$(?P<padded>\s(?:\\.|[^$\\])+\s)\$
+    | \\\((?P<parenthesised>.+?)\\\)""",
+    re.DOTALL | re.VERBOSE,
+)
 
 
 def prose(text: str) -> list[Text]:
-    r"""Words with formulas between dollar signs. A lone dollar sign, or \$, stays one.
+    r"""Words with formulas between dollar signs, or in \( \) or \[ \]. Other dollar signs stay.
 
     >>> prose("If $x > 0$, pay $5 or $6.")
     ['If ', Math(latex='x > 0', display=False), ', pay $5 or $6.']
@@ -31,8 +37,9 @@ def prose(text: str) -> list[Text]:
     parts: list[Text] = []
     end = 0
     for found in _MATH.finditer(text):
-        latex = found[1] or found[2]
-        parts += [text[end : found.start()], Math(latex, bool(found[1])) if latex else "$"]
+        kind = found.lastgroup
+        formula = Math(found[kind], kind in ("display", "bracketed")) if kind else "$"
+        parts += [text[end : found.start()], formula]
         end = found.end()
     return [part for part in (*parts, text[end:]) if part]
 

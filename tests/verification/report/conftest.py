@@ -83,7 +83,13 @@ def declared():
         equation="(7)",
     )
     claims.correction(
-        "doubling", "Doubling", r"x \le 2 x", below(2), of="false", note="Halves are smaller."
+        "doubling",
+        "Doubling",
+        r"x \le 2 x",
+        below(2),
+        of="false",
+        note="Halves are smaller.",
+        suffices=True,
     )
     claims.statement("too-fast", "Too fast", r"|\bar x| \le C / n", rate(-1.0), number="I.4")
     claims.step("wrong-step", "A wrong step", r"x \le x / 4", below(0.25), of="too-fast")
@@ -103,7 +109,6 @@ def declared():
     )  # fmt: skip
     read.step("line", "One line", r"x \le 7 x", below(7), note=AWKWARD)
     claims.finding("halves", "Halves and quarters", "Both are below one.", "false", "wrong-step")
-    claims.finding("absent", "Nothing is wrong here", "", "roomy")
     claims.unchecked("the second display", "An index is missing.", misprint=True)
     claims.unchecked("the third display", "It defines a symbol.")
     return Catalogue([claims])

@@ -40,7 +40,9 @@ def test_the_summary_begins_with_what_is_false_proved_and_sampled(report):
 def test_errata_are_merged_by_cause_and_leave_out_our_own_failures(report, results):
     text = read(report / "errata.md")
     assert headings(text) == ["Findings", "Unstated hypotheses", "Misprints"]
-    assert headings(text, 3) == ["F1. Halves and quarters", "F2. Too fast"]
+    first, second, misprint = headings(text, 3)
+    assert (first, misprint) == ("F1. Halves and quarters", "Proof of I.2, “A slip”")
+    assert second.startswith("F2. Too fast (rejected by a test up to n = ")
     assert [f["claims"] for f in results["findings"]] == [["false", "wrong-step"], ["too-fast"]]
     assert len(results["errata"]) == 6
     assert re.search(r"x is scaled up.*I\.5.*Sixths are smaller.*holds", text)

@@ -1,6 +1,7 @@
 """The note of a user's paper, and the examples in ours."""
 
 import json
+import re
 import shutil
 import subprocess
 from math import atan, sin, sqrt
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from verification import claims, cli, reference
-from verification.report import note
+from verification.report import errata, latex, note, plain_maths
 from verification.report.view import View
 
 CLAIMS = r"""
@@ -41,10 +42,7 @@ claims.note("A last word", "The constant $1/2$ is sharp.", "product-half", closi
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("note")
-    (folder / "claims.py").write_text(CLAIMS, "utf-8")
-    cli.main(["run", "--claims", f"{folder}/claims.py", "--out", f"{folder}/out", "--jobs", "1"])
-    return folder / "out"
+    return run_review(tmp_path_factory.mktemp("note"), CLAIMS)
 
 
 @pytest.fixture
@@ -89,9 +87,112 @@ def test_a_repair_that_does_not_hold_is_named(results):
 
 
 def test_no_note_without_the_claims_that_it_cites(results):
-    assert note.is_due(View(results))
+    assert errata.is_note_due(View(results))
     results["claims"] = [c for c in results["claims"] if c["id"] != "product-half"]
-    assert not note.is_due(View(results))
+    assert not errata.is_note_due(View(results))
+
+
+REVIEW = r"""
+from verification.harness import Inequality, Section
+
+claims = Section("Review")
+
+
+def lemma(number, formula, *sides, low=0, **details):
+    checks = [Inequality(lambda d: d.uniform("x", low, 1), each, effort=0.1) for each in sides]
+    details |= {"kind": "Lemma", "number": number}
+    return claims.statement(f"l{number}", "", formula, *checks, **details)
+
+
+def by_sampling(x):
+    return float(x) ** 2, 2
+
+
+fine = lemma("1", r"x^2 \le 2", by_sampling, context={"Assumption A": "Let $q_1 > 0$."})
+slip = lemma("2", r"x^2 \ge 2", lambda x: (2, x**2), note="We read $q_2$ as real.")
+slip.correction("slip", "Turned", r"x^2 \le 2 q_3", *fine.checks, misprint=True, note="See $q_4$.")
+sign = lemma("3", r"0 \le x", lambda x: (0, x), low=-1, hypotheses=r"\(q_5 < 1\)")
+sign.correction("sign", "With $q_6$", r"0 \le q_7", *fine.checks, unstated="$q_8 > 0$")
+lemma("4", "")
+lemma("5", "", by_sampling, special_case="$q_9 = 2$")
+lemma("6", "", by_sampling).statement("l6b", "The converse", "")
+lemma("7", "", by_sampling).correction("sharper", "Sharper", "q_{10}", *fine.checks)
+lemma("8", "", by_sampling, uses=["l1"], headline=True)
+claims.finding("gap", "A gap at $q_{11}$", "It divides by $q_{12}$.", "l1", repair="Add $q_{13}$.")
+claims.finding("style", "Notation", "The symbol $q_{14}$ has two meanings.")
+Section("Apart").unchecked("The display of $q_{15}$", "It defines $q_{16}$.")
+claims.note("On $q_{17}$", "Thanks for $q_{18}$.")
+"""
+
+
+def run_review(folder, text=REVIEW):
+    (folder / "claims.py").write_text(text, "utf-8")
+    cli.main(["run", "--claims", f"{folder}/claims.py", "--out", f"{folder}/out", "--jobs", "1"])
+    return folder / "out"
+
+
+@pytest.fixture(scope="module")
+def review(tmp_path_factory):
+    return run_review(tmp_path_factory.mktemp("review"))
+
+
+def test_all_that_is_declared_reaches_the_note_and_the_page_as_formulas(review):
+    text = (review / "note.tex").read_text("utf-8")
+    typeset = set(re.findall(r"q_\{?(\d+)", " ".join(text.split("$")[1::2])))
+    assert typeset == {str(n) for n in range(1, 19)}
+    page = (review / "index.html").read_text("utf-8")
+    assert set(re.findall(r"<mi>q</mi>(?:<mrow>)?<mn>(\d+)", page)) == typeset
+
+
+def test_the_note_says_what_was_found_and_what_was_not_checked(review):
+    text = (review / "note.tex").read_text("utf-8")
+    assert re.search(r"(?s)Misprints.*x\^2 \\ge 2.*Counterexample.*Correction.*2 q_3", text)
+    assert "No check refutes Lemma 1" in text
+    assert "Lemma 8: holds, and its chain of proof is open" in text
+    unchecked = text.split("What was not checked")[1]
+    assert r"\emph{Not checked.} Lemma 4." in unchecked
+    assert re.search(r"Partly checked.*Lemma 5 \(only for .*Lemma 6 \(not .*converse", unchecked)
+
+
+def test_only_what_stands_as_printed_is_called_not_broken(review):
+    text = (review / "report.md").read_text("utf-8")
+    assert "evidence, not proof: Lemma 1, Lemma 7 and Lemma 8." in text
+    assert "tested with a slight correction: Lemma 2 and Lemma 3." in text
+    assert "Partly checked: Lemma 5 and Lemma 6." in text
+
+
+def test_a_passage_alone_makes_a_note(tmp_path):
+    out = run_review(tmp_path, REVIEW.split("slip =")[0] + 'claims.note("Verdict", "Accept.")')
+    assert all("Accept." in (out / name).read_text("utf-8") for name in ("note.tex", "errata.md"))
+
+
+LIVE = [
+    r"\hspace{\message{x}}", r"\phantom{\input{x}}", r"\text{\write18{x}}", r"\sqrt[\jobname]{x}",
+    r"\begin{array}{@{\relax}c} x \end{array}", r"\begin {document}", r"x \end{document}", r"} x {",
+    r"\operatorname{\csname x\endcsname}", r"^^5cinput", "x % y", r"x$ y $z", r"\hspace{y}", "x \\",
+    r"\color{\def\x{}} x", r"\begin{cases} { \end{cases} }", r"\text{a_b}", r"\] x \[",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("formula", LIVE)
+def test_what_is_not_plain_mathematics_stays_text(formula):
+    assert latex.maths(formula) == rf"\texttt{{{latex.escaped(formula)}}}"
+
+
+def test_every_formula_of_the_paper_is_set():
+    formulas = (claim.formula for claim in claims.catalogue().claims.values())
+    assert [each for each in formulas if each and latex.maths(each)[0] != "$"] == []
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_a_review_compiles_and_each_listed_command_is_defined(review, tmp_path):
+    names = sorted(name for name in plain_maths.COMMANDS if name.isalpha())
+    probes = [rf"\ifdefined\{name}\else\errmessage{{{name}}}\fi" for name in names if name != "end"]
+    body = "\n".join([*probes, *map(latex.maths, LIVE), r"\end{document}"])
+    text = (review / "note.tex").read_text("utf-8").replace(r"\end{document}", body)
+    (tmp_path / "note.tex").write_text(text, "utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "note.tex"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
 
 
 def test_our_findings_name_declared_claims_and_have_every_part():

@@ -3,7 +3,13 @@ import re
 import pytest
 
 from verification.cli import main
-from verification.report import print_claim, print_counterexample, print_summary, print_table
+from verification.report import (
+    print_claim,
+    print_counterexample,
+    print_summary,
+    print_table,
+    write_report,
+)
 from verification.report.view import outcome, role_of
 
 
@@ -111,10 +117,31 @@ def test_a_proved_claim_is_not_shown_with_the_doubts_of_a_search(only, capsys):
     assert "the Frobenius" in text
 
 
+def test_a_rejection_by_a_test_is_not_called_false(results, capsys):
+    print_summary(results)
+    text = " ".join(capsys.readouterr().out.split())
+    assert "False as stated: Lemma I.3." in text
+    assert re.search(r"Rejected by a test up to n = \S+: I\.4\. That is evidence", text)
+    assert re.search(r"main statement holds statistical test up to n = .* constants not", text)
+
+
+def test_the_theorem_that_the_code_checks_stands_beside_the_formula(only, capsys, tmp_path):
+    results = only("roomy")
+    claim = results["claims"][0]
+    claim |= {"checked": "0 \\le x \\le 1\nx \\le 4 \\cdot x", "grounds": "conditional"}
+    print_claim(claim, everything=False)
+    print_summary(results)
+    text = " ".join(capsys.readouterr().out.split())
+    assert r"x \le 4 x What the code checks: 0 \le x \le 1 x \le 4 \cdot x" in text
+    assert "What is proved? 0 of 1 statement. - Proved under assumptions that are only" in text
+    page = write_report(results, tmp_path).read_text("utf-8")
+    assert re.search(r'What the code checks:</strong></p>(\s*<span class="formula">.*){2}', page)
+
+
 def test_a_false_statement_without_a_described_finding_is_named_once(only, capsys):
     results = only("roomy")
-    results["claims"][0] |= {"verdict": "refuted", "grounds": "statistics"}
-    del results["statements"]
+    results["claims"][0] |= {"verdict": "refuted", "grounds": "counterexample"}
+    results["statements"][0]["verdict"] = "refuted"
     print_summary(results, everything=False)
     text = capsys.readouterr().out
     assert "False as stated" in text

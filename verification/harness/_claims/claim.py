@@ -232,7 +232,11 @@ class Section:
         repair: str = "",
         effect: str = "",
     ) -> None:
-        """The common cause of these claims' failure. It is reported when one of them is refuted."""
+        """A fault in these claims or in their proofs. It is reported whatever their verdicts.
+
+        Where a claim is not refuted, the finding counts as a gap in its proof, and leaves its chain
+        open until a correction of it is declared to suffice.
+        """
         self.causes.append(Cause(id, title, summary, claims, argument, repair, effect))
         _note_filled(self)
 
@@ -332,7 +336,8 @@ _collections: list[dict[int, Section]] = []  # one for each claims file that is 
 @contextmanager
 def collecting() -> Iterator[dict[int, Section]]:
     """By identity, the sections that are filled meanwhile, except by a module as it is imported."""
-    _collections.append(filled := {})
+    filled: dict[int, Section] = {}
+    _collections.append(filled)
     try:
         yield filled
     finally:

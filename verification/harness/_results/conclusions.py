@@ -7,24 +7,28 @@ from typing import Any
 from verification.harness._claims import causes
 from verification.harness._claims.causes import Entry
 from verification.harness._claims.finding import Verdict
-from verification.harness._results.chains import Proofs
+from verification.harness._results.chains import Chains
+from verification.harness._results.statements import JudgedClaims, statements
 from verification.harness._run.catalogue import Catalogue
 
 
 def conclusions(catalogue: Catalogue, entries: Sequence[Entry]) -> dict[str, Any]:
     """By their keys in `results.json`."""
-    proofs = Proofs(
+    judged = JudgedClaims(
         catalogue.claims,
         {entry["id"]: Verdict(entry["verdict"]) for entry in entries},
         proved={entry["id"] for entry in entries if entry.get("proof")},
+        certain={entry["id"] for entry in entries if entry.get("grounds") == "proof"},
         not_run={entry["id"] for entry in entries if entry["evidence"] == "not run"},
+        gaps=causes.gaps(catalogue.causes, entries),
     )
+    chains = Chains(judged)
     left_out = {claim.section for claim in catalogue.claims.values()}
     left_out -= {entry["section"] for entry in entries}
     return {
-        "statements": proofs.statements(),
+        "statements": statements(judged),
         "findings": causes.findings(map(asdict, catalogue.causes), entries),
-        "chains": proofs.chains(),
-        "errata": proofs.errata(),
+        "chains": chains.chains(),
+        "errata": chains.errata(),
         "unchecked": [asdict(each) for each in catalogue.unchecked if each.section not in left_out],
     }

@@ -1,0 +1,105 @@
+"""The paragraphs of `note.tex` that show one claim: its wording, its verdict and its evidence."""
+
+import re
+from collections.abc import Iterator
+
+from verification.report import errata
+from verification.report.blocks import Entry, Text
+from verification.report.latex import maths, typeset
+from verification.report.view import View, is_rejected, outcome, rejection
+from verification.report.wording import number
+
+LONGEST_VALUE = 400  # characters of an input that are worth printing
+
+_MATRIX = re.compile(r"\[\[([-+.,\de\s\[\]]*)\]\]")  # of real numbers
+
+
+def bold(text: Text) -> str:
+    return rf"\textbf{{{typeset(text)}}}"
+
+
+def labelled(label: str, text: Text) -> str:
+    return rf"\emph{{{label}.}} {typeset(text)}" if text else ""
+
+
+def paragraphs(label: str, text: str) -> list[str]:
+    first, *others = errata.paragraphs(text) or [""]
+    return [labelled(label, first), *map(typeset, others)]
+
+
+def standing(view: View, claim: Entry) -> str:
+    """What a claim that holds rests on, and else its verdict."""
+    if is_rejected(claim):
+        return rejection(claim)
+    return view.basis(claim) if outcome(claim) == "holds" else outcome(claim)
+
+
+def printed(view: View, claim: Entry, *, is_located: bool = True) -> str:
+    """A claim of the source, with all that its wording refers to, and how we read it."""
+    wording = "In our words" if claim.get("paraphrase") else "As printed"
+    place = typeset(f"{errata.location(view, claim)}.") if is_located else ""
+    lines = [_claim(rf"\emph{{{wording}.}} {place}", claim)]
+    lines += [
+        typeset(f"{name}: ") + typeset(text) for name, text in claim.get("context", {}).items()
+    ]
+    lines.append(labelled("Our reading", claim["note"]))
+    return "\n\n".join(filter(None, lines))
+
+
+def judged(view: View, claim: Entry, title: str, note: str = "", *, lead: str = "") -> str:
+    """A claim under a title, with what its verdict rests on."""
+    name = rf"\emph{{{lead}.}} {typeset(title)}" if lead else bold(title)
+    caveat = "The proof cannot go on from it." * claim["too_weak"]
+    return _claim(f"{name} ({typeset(standing(view, claim))}).", claim, note, caveat)
+
+
+def _claim(lead: str, claim: Entry, *words: str) -> str:
+    """A paragraph that ends in the claim's formula, if it has one."""
+    hypotheses = claim["hypotheses"] and f"Hypotheses: {claim['hypotheses']}"
+    special = claim.get("special_case", "") and f"Checked only for {claim['special_case']}."
+    texts = map(typeset, (claim.get("text", ""), hypotheses, special, *words))
+    formula = maths(claim["formula"]) if claim["formula"] else ""
+    if formula.startswith("$"):  # long ones may break between their parts
+        formula = re.sub(r"\\q?quad(?![a-z])", r"\g<0>\\allowbreak ", formula)
+        formula = re.sub(r"\\(left|middle|right)(?![a-z])", r"\\Big", formula)
+    return " ".join(filter(None, (lead, *texts))) + (formula and rf"\formula{{{formula}}}")
+
+
+def evidence(claim: Entry, *, is_explained: bool) -> Iterator[str]:
+    """The figures of this run that speak against a claim."""
+    if example := claim.get("counterexample"):
+        values = [*example["inputs"] * (not is_explained), *example["derived"]] or example["inputs"]
+        given = "; ".join(map(_value, values)) or "no input"
+        sides = [_value(example["left"]), typeset(example["relation"]), _value(example["right"])]
+        yield rf"\emph{{Counterexample.}} With {given}, the claim says {' '.join(sides)}."
+    measured: list[Text] = [
+        [" ", figure["name"], ": ", _interval(figure, "value", ""), "."]
+        for figure in claim.get("figures", [])
+        if figure["met"] is False
+    ]
+    exceeded = [e for e in claim.get("exponents", []) if e["tightness"] == "exceeded"]
+    for worst in sorted(exceeded, key=lambda e: -(e["excess_low"] or 0))[:1]:
+        growth = _interval(worst, "excess", "excess_")
+        words = f" The left side over the bound grows with the exponent {growth}"
+        measured.append([words, ", along ", worst["sweep"], "."])
+    if is_rejected(claim):
+        yield labelled(
+            "Measured", [f"It is {rejection(claim)}.", measured or [" ", claim["reason"]]]
+        )
+
+
+def _interval(record: Entry, value: str, prefix: str) -> str:
+    middle, low, high = (number(record[key], 3) for key in (value, f"{prefix}low", f"{prefix}high"))
+    return f"{middle} (95% interval {low} to {high})"
+
+
+def _value(text: str) -> str:
+    """A number or an array as the run wrote it, with fewer digits, and a real matrix as one."""
+    text = re.sub(r"\d+\.\d{6,}", lambda digits: f"{float(digits[0]):.4g}", text)
+    if len(text) > LONGEST_VALUE:
+        return typeset(f"{text[: LONGEST_VALUE // 4]} …")
+    if "[[[" in text or not (found := _MATRIX.search(text)):
+        return typeset(text)
+    rows = re.sub(r"e(\S+?)\b", r"\\cdot10^{\1}", found[1]).replace("], [", r"\\").replace(",", "&")
+    matrix = rf"$\left(\begin{{smallmatrix}}{rows}\end{{smallmatrix}}\right)$"
+    return typeset(text[: found.start()]) + matrix + typeset(text[found.end() :])
