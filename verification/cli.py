@@ -7,7 +7,6 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib import metadata
 
 from verification.harness._claims.errors import UsageError, WorkerDied, describe
 
@@ -33,29 +32,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="namereplace")  # for a symbol that its encoding lacks
-    parser = argparse.ArgumentParser(
-        prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
-    )
-    version = f"%(prog)s {metadata.version('bmcbd')}"
-    parser.add_argument("--version", action="version", version=version)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    parsers = {
-        name: commands.add_parser(name, help=purpose, description=f"{name}: {purpose}.")
-        for name, purpose in COMMANDS.items()
-    }
-    if not words or words[0] not in COMMANDS:
-        parser.parse_args(words[:1])  # prints the help or the mistake, and exits
     try:
-        command = importlib.import_module(f"verification.commands.{words[0]}")
-        command.add_arguments(parsers[words[0]])
-        status = command.execute(parsers[words[0]].parse_intermixed_args(words[1:]))
+        status = _execute(words)
         sys.stdout.flush()
         return status
     except (UsageError, WorkerDied) as error:
         print(f"bmcbd-verify: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
-        resumes = " The same command resumes it." if words[0] == "run" else ""
+        resumes = " The same command resumes it." if words[:1] == ["run"] else ""
         print(f"bmcbd-verify: interrupted.{resumes}", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
@@ -68,6 +53,26 @@ def main(argv: Sequence[str] | None = None) -> int:
         except OSError:
             _drop_output()
         return 2
+
+
+def _execute(words: list[str]) -> int:
+    from importlib import metadata  # slow, so it loads where Ctrl-C is caught
+
+    parser = argparse.ArgumentParser(
+        prog="bmcbd-verify", description="Check the paper and its algorithms.", epilog=main.__doc__
+    )
+    version = f"%(prog)s {metadata.version('bmcbd')}"
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    parsers = {
+        name: commands.add_parser(name, help=purpose, description=f"{name}: {purpose}.")
+        for name, purpose in COMMANDS.items()
+    }
+    if not words or words[0] not in COMMANDS:
+        parser.parse_args(words[:1])  # prints the help or the mistake, and exits
+    command = importlib.import_module(f"verification.commands.{words[0]}")
+    command.add_arguments(parsers[words[0]])
+    return command.execute(parsers[words[0]].parse_intermixed_args(words[1:]))
 
 
 def _drop_output() -> None:

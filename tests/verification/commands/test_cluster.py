@@ -131,7 +131,7 @@ def test_workers_run_the_code_of_this_machine_or_are_refused(helped, capsys, mon
 
     helped.edit('    return {"z"', '    while True: pass\n    return {"z"')
     assert helped.run("mean", "--scheduler", address, "--time-limit", "1") == 1
-    assert "no end after 1 seconds" in capsys.readouterr().err
+    assert "No end after 1 seconds" in capsys.readouterr().err
 
     monkeypatch.setattr(run_command, "numerical_versions", lambda: str(os.getpid()))
     status, complaint = run()

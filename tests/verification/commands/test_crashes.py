@@ -56,7 +56,7 @@ def normal(rng):
     ("place", "statement", "jobs", "reason"),
     [
         (IN_TRIAL, SEGFAULT, "1", "Segmentation fault"),
-        (IN_TRIAL, DEADLOCK, "1", "no end after 2 seconds"),
+        (IN_TRIAL, DEADLOCK, "1", "No end after 2 seconds"),
         (IN_TRIAL, "import os; os._exit(0)", "2", "with status 0"),
         (IN_VERDICT, "import os; os.abort()", "2", "Abort"),
         (IN_VERDICT, "raise SystemExit(0)", "1", "sys.exit(0)"),
@@ -111,7 +111,7 @@ def test_a_claim_that_shares_a_study_keeps_the_trials_before_the_crash():
 def test_a_hang_fails_one_test_under_pytest():
     claims = Section("Hang")
     claim = claims.statement("hang", "", "", mean(Study("hang", hang))).claim
-    with pytest.raises(pytest.fail.Exception, match="no end after"):
+    with pytest.raises(pytest.fail.Exception, match="No end after"):
         as_tests(claims, time_limit=0.5)(claim)
 
 

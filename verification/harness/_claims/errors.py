@@ -27,7 +27,7 @@ class Fatal(Stopped):
 def describe(error: BaseException) -> str:
     """One line with the error and where it was raised, free of local paths."""
     if isinstance(error, Fatal):
-        return f"Stopped: {error}"
+        return str(error)[0].upper() + str(error)[1:]
     stack = traceback.extract_tb(error.__traceback__)
     frames = [frame for frame in stack if frame.name not in ("guard", "__exit__")]
     outside = [frame for frame in frames if "site-packages" not in frame.filename] or frames
