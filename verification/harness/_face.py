@@ -5,7 +5,7 @@ from verification.harness._checks.expectation import Expectation, Gaussians
 from verification.harness._checks.identity import Identity
 from verification.harness._checks.inequality import Inequality
 from verification.harness._checks.means import ExpectationInequality
-from verification.harness._checks.rate import ALLOWANCE, Rate, Sweep
+from verification.harness._checks.rate import ALLOWANCE, Rate
 from verification.harness._checks.statistical import Exhibit, Measure, Statistical
 from verification.harness._checks.tail import TailBound
 from verification.harness._claims.claim import STANDING, Check, Claim, Handle, Section
@@ -25,6 +25,7 @@ from verification.harness._kernel.operators.rules import RULES as OPERATOR_RULES
 from verification.harness._kernel.operators.rules import Rule
 from verification.harness._kernel.operators.tracing import Hints, Promise
 from verification.harness._rates.space import Formula, Hypotheses, Space
+from verification.harness._rates.sweeps import Sweep
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.judge import verify
 from verification.harness._scenarios.bracket import Bracket

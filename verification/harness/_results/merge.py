@@ -80,9 +80,14 @@ class Merger:
     def _about(self, entries: list[Document]) -> dict[str, list[Document]]:
         """What was derived for claims of another catalogue, which cannot be derived again."""
         ids, sections = ({entry[name] for entry in entries} for name in ("id", "section"))
+
+        def is_about_them(finding: Document) -> bool:
+            named = [*finding["claims"], *finding.get("unrefuted", ())]
+            return bool(named) and ids.issuperset(named)
+
         concerns = {
             "statements": lambda record: ids.issuperset(record["claims"]),
-            "findings": lambda record: ids.issuperset(record["claims"]),
+            "findings": is_about_them,
             "chains": lambda record: record["id"] in ids,
             "errata": lambda record: record["id"] in ids,
             "unchecked": lambda record: record["section"] in sections,
