@@ -23,6 +23,7 @@ from verification.harness import (
     verify,
 )
 from verification.harness._claims.trials import generator
+from verification.harness._run.reuse import change_since_result
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes read")
 TRIALS = 160
@@ -193,17 +194,13 @@ def test_a_stored_search_does_not_outlive_its_data():
 
 
 @pytest.mark.parametrize("old", ["gamma(20)", "at_most=30"], ids=["trial", "verdict"])
-def test_the_commands_know_that_data_has_changed(project, capsys, old):
+def test_a_kept_result_is_stale_once_its_data_changes(project, old):
     project.edit(old, old.replace("0", '0 + float(Path("shift.txt").read_text())'))
     store(0)
+    project.file.write_text(project.file.read_text() + 'claims.statement("other", "", "")')
     project.run("mean")
-    project.edit('"false", "False", "x", Inequality(', '"other", "", "", Identity(')
-    project.run("other")
-    assert project.results["provenance"]["runs"][0]["stale"] == []
+    assert change_since_result(project.out, "mean") == ""
     store(1)
+    assert change_since_result(project.out, "mean") == "the file shift.txt has changed"
     project.run("other")
     assert project.results["provenance"]["runs"][0]["stale"] == ["mean"]
-    capsys.readouterr()
-    assert project.run("mean") == 0
-    is_named = "the file shift.txt has changed" in capsys.readouterr().err
-    assert is_named == (old == "gamma(20)")

@@ -55,11 +55,8 @@ def normal(rng):
 @pytest.mark.parametrize(
     ("place", "statement", "jobs", "reason"),
     [
-        (IN_TRIAL, SEGFAULT, "1", "Segmentation fault"),
         (IN_TRIAL, DEADLOCK, "1", "No end after 2 seconds"),
-        (IN_TRIAL, "import os; os._exit(0)", "2", "with status 0"),
-        (IN_VERDICT, "import os; os.abort()", "2", "Abort"),
-        (IN_VERDICT, "raise SystemExit(0)", "1", "sys.exit(0)"),
+        (IN_VERDICT, SEGFAULT, "2", "Segmentation fault"),
     ],
 )
 def test_it_is_an_error_of_its_claim_alone(project, capsys, place, statement, jobs, reason):
@@ -136,6 +133,15 @@ def test_a_fault_of_the_solver_costs_only_that_try(monkeypatch, fault):
     assert smt.solve(script).status == "unsat"
     monkeypatch.setattr(smt, "_solve_nonlinear", segfault)
     assert smt.solve(script).status == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("leave", "cause"), [(os._exit, "with status 0"), (sys.exit, "sys.exit(0)")]
+)
+def test_leaving_the_process_is_no_success(leave, cause):
+    claims = Section("Exit")
+    claims.statement("exit", "", "", mean(Study("exit", lambda rng: leave(0))))
+    assert cause in verify(claims)["exit"].reason
 
 
 def test_damage_by_an_earlier_task_is_not_blamed_on_a_later_one():

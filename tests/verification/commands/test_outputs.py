@@ -241,7 +241,7 @@ def test_an_unfinished_result_is_kept_until_its_claim_runs_again():
 
 
 def test_a_deleted_finding_on_a_claim_that_holds_is_gone(project):
-    gap = 'claims.finding("gap", "A gap", "The proof skips a case.", claims=["mean"])\n'
+    gap = 'claims.finding("gap", "A gap", "The proof skips a case.", "mean")\n'
     project.file.write_text(project.file.read_text() + gap)
     assert project.run("mean") == 0
     assert [finding["id"] for finding in project.results["findings"]] == ["gap"]

@@ -105,7 +105,9 @@ def loaded_libraries() -> str:
 
 @lru_cache(maxsize=1)
 def _libraries_among(count: int) -> str:
-    packages = {name for name in [*sys.modules] if "." not in name} - sys.stdlib_module_names
+    modules = [module for name, module in sys.modules.copy().items() if "." not in name]
+    specs = [getattr(module, "__spec__", None) for module in modules]  # a name may be an alias
+    packages = {spec.name.partition(".")[0] for spec in specs if spec} - sys.stdlib_module_names
     return f"libraries {' '.join(sorted(filter(library, packages)))}"
 
 
