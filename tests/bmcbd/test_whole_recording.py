@@ -110,6 +110,16 @@ def test_a_track_from_another_take_is_named(M, foreign, sound, method, level, na
     assert found.error > 0.3
 
 
+@pytest.mark.parametrize("M", [2, 3])
+def test_also_when_it_is_as_loud_as_all_others_together(M):
+    """Then the fit cannot decide which to call the source, and gives each some gain."""
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        basis, _, y, other = take(rng, M, "white")
+        y[0] = other[0] / other[0].std() * y[1:].var(axis=1).sum() ** 0.5
+        assert not Deconvolution(noisy(rng, y), basis).estimate("alteig").identifiable
+
+
 @pytest.mark.parametrize("sound", ["white", "voice"])
 @pytest.mark.parametrize(
     ("hiss", "hum", "offset"), [(0, 0, 0), (0.03, 0, 0), (0.07, 0, 5), (0.03, 1, 0)]
