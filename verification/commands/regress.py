@@ -3,8 +3,8 @@
 import argparse
 import shlex
 import sys
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from bmcbd import METHODS
 from verification.commands import options
 from verification.harness import Table
 from verification.harness._claims.errors import UsageError, WorkerDied
-from verification.regression import Change, Comparison, _code, baseline, run_gate
+from verification.regression import Change, Comparison, _code, baseline, functions, run_gate
 from verification.regression._losses import Loss
 from verification.regression.comparison import FAILURE, POOLED, failure_rate
 from verification.regression.gate import select
@@ -26,6 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for option, names in {"--method": METHODS, "--regime": tuple(REGIMES)}.items():
         purpose = f"only this one, of {', '.join(names)}; may be repeated"
         parser.add_argument(option, action="append", choices=names, metavar="NAME", help=purpose)
+    parser.add_argument(
+        "--function",
+        action="append",
+        choices=sorted(functions.CHECKS),
+        metavar="NAME",
+        help="only check this public name of bmcbd, such as learn_basis; may be repeated",
+    )
     parser.add_argument(
         "--estimator",
         metavar="MODULE:FUNCTION",
@@ -61,6 +68,10 @@ def execute(arguments: argparse.Namespace) -> int:
     _require_the_clone(arguments)
     own = f"{arguments.estimator}, with " if arguments.estimator else ""
     print(f"Testing {own}{_code.tested()}", flush=True)
+    if arguments.function:
+        faults = _check_functions(arguments.function)
+        print("Failed." if faults else "Passed.")
+        return int(bool(faults))
     if arguments.trial is not None:
         return _replay(estimators, arguments)
     try:
@@ -85,6 +96,9 @@ def _require_the_clone(arguments: argparse.Namespace) -> None:
 
 def _estimators(arguments: argparse.Namespace) -> Estimators:
     methods = dict.fromkeys(arguments.method or METHODS)
+    others = arguments.method, arguments.regime, arguments.estimator, arguments.against
+    if arguments.function and (any(others) or arguments.update or arguments.trial is not None):
+        raise UsageError("--function runs no regime and needs no baseline, so give it alone")
     if arguments.update and arguments.against is not None:
         raise UsageError("--update stores the code tested, so it does not go with --against")
     if arguments.estimator is None:
@@ -96,8 +110,23 @@ def _estimators(arguments: argparse.Namespace) -> Estimators:
     return dict.fromkeys(methods, Imported(arguments.estimator))
 
 
+def _check_functions(names: Collection[str]) -> int:
+    """Say which of these names of the package are broken, and return how many."""
+    faults = {name: fault for name in names if (fault := functions.failure(name))}
+    print(f"Public names of bmcbd: {len(names)} checked, {len(faults)} broken.", flush=True)
+    for name, fault in faults.items():
+        _complain(
+            f"bmcbd.{name} is broken: {fault}. Check it alone:\n"
+            f"    bmcbd-verify regress --function {name}"
+        )
+    return len(faults)
+
+
 def _update(estimators: Estimators, arguments: argparse.Namespace) -> int:
     baseline.check_target(arguments.baseline)
+    if not arguments.regime and _check_functions(functions.CHECKS):
+        _complain("baseline not written, since the package is broken")
+        return 1
     records = measure(select(estimators, arguments.regime or ()), estimators, arguments.jobs)
     for (regime, method), record in records.items():
         for trial, defect in record.defects.items():
@@ -120,13 +149,19 @@ def _compare(estimators: Estimators, arguments: argparse.Namespace) -> int:
         title = f"{arguments.estimator} against {method}" if arguments.estimator else method
         print_table(asdict(_table(title, [c for c in comparisons if c.method == method])))
     print(*_remarks(comparisons, estimators, arguments), sep="\n", flush=True)
+    is_narrow = arguments.regime or arguments.estimator
+    broken = 0 if is_narrow else _check_functions(functions.CHECKS)
+    failed = bool(broken) or any(comparison.fails for comparison in comparisons)
+    counts = Counter(map(_verdict, comparisons)) + Counter({Change.BROKEN: broken})
+    tally = ", ".join(f"{counts[change]} {change}" for change in Change if counts[change])
+    print(f"{'Failed' if failed else 'Passed'}: {tally}.", flush=True)
     named = set()  # a pooled loss is named only if no single regime explains it
     for c in comparisons:
         for loss in (*_of_answers(c, comparisons), *c.losses):
             if c.regime != POOLED or (c.method, loss.check) not in named:
                 named.add((c.method, loss.check))
                 _complain(_complaint(c, loss, arguments))
-    return int(any(comparison.fails for comparison in comparisons))
+    return int(failed)
 
 
 def _table(title: str, comparisons: Sequence[Comparison]) -> Table:
@@ -166,8 +201,11 @@ def _remarks(
     for partner in dict.fromkeys(c.timed_against for c in comparisons if c.time_ratio):
         yield f"Timed in pairs against {partner}."
     rows, gaps = [c for c in comparisons if c.regime != POOLED], defaultdict(list)
+    tested = _code.Code.in_folder().digest
+    if any(c.old.code == tested and not c.timed_against for c in rows if c.regime != DOUBTFUL):
+        yield "The code tested is the baseline's, so it was not timed against itself."
     for c in rows:
-        for gap in _unchecked(c):
+        for gap in _unchecked(c, tested):
             gaps[gap].append(f"{c.method} in {c.regime}")
     for (checks, cause), places in gaps.items():
         where = places[0] + f" and {len(places) - 1} more" * (len(places) > 1)
@@ -183,13 +221,10 @@ def _remarks(
         )
     for method in dict.fromkeys(c.method for c in comparisons if c.new.altered_input):
         yield f"Warning: the estimator for {method} alters its input. It was given copies."
-    counts = {change: sum(_verdict(c) == change for c in comparisons) for change in Change}
-    outcome = "Failed" if any(c.fails for c in comparisons) else "Passed"
-    yield f"{outcome}: " + ", ".join(f"{n} {change}" for change, n in counts.items() if n) + "."
 
 
-def _unchecked(c: Comparison) -> Iterator[tuple[str, str]]:
-    """The checks that could not be made, and why."""
+def _unchecked(c: Comparison, tested: str) -> Iterator[tuple[str, str]]:
+    """The checks that could not be made, and why. `tested` is the digest of the code that ran."""
     traits = "convergence, iterations, warnings"
     if c.defect:
         yield f"errors, {traits}", "Some answers are unusable"
@@ -201,7 +236,7 @@ def _unchecked(c: Comparison) -> Iterator[tuple[str, str]]:
         yield traits, "The baseline is of format 1 or 2, and lacks them. Use --update or --against"
     if c.timed_against and not c.time_ratio:
         yield "time", "One of the pair gave an unusable answer"
-    elif not c.timed_against and c.regime != DOUBTFUL:
+    elif not c.timed_against and c.regime != DOUBTFUL and c.old.code != tested:
         yield "time", "It needs the baseline's code, and there is no git history to take that from"
 
 

@@ -121,7 +121,7 @@ def clone() -> Path | None:
 def recovered(digests: set[str]) -> dict[str, Code]:
     """For each digest its code, from this folder or its history; failing that the last commit."""
     root, ours = clone() or ROOT, Code.in_folder()
-    found = {ours.digest: Code("the baseline's code, which is the code tested", ours.files)}
+    found = {ours.digest: ours}
     with suppress(UsageError):  # there may be no history
         log = _git(root, "log", "--format=%H", f"-{HISTORY}", "--", "bmcbd")
         for commit in log.decode().split():

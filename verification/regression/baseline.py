@@ -20,8 +20,11 @@ from verification.regression.measure import Record, Records, Traits
 from verification.regression.regimes import REGIMES, TRIALS, same_draws
 
 FILE = Path(reference.__file__).with_name("regression.json")
-FORMAT = 3  # 2 lets a method have draws of its own, and 3 adds its traits and its code
+FORMAT = 3
 _DRAWS = ("settings", "fingerprints")
+
+
+Entry = dict[str, Any]  # of one method in one regime
 
 
 def load(path: Path, regimes: Sequence[str], methods: Iterable[str]) -> Records:
@@ -29,22 +32,38 @@ def load(path: Path, regimes: Sequence[str], methods: Iterable[str]) -> Records:
     return {(r, m): _record(path, stored, r, m) for m in methods for r in regimes}
 
 
-def _stored(path: Path) -> dict[str, Any]:
+def regimes_in(path: Path) -> set[str]:
+    return set(_stored(path))
+
+
+def _stored(path: Path) -> dict[str, dict[str, Entry]]:
+    """By regime and method."""
     regimes = results.load(path, FORMAT).get("regimes")
     if not isinstance(regimes, dict):
         raise UsageError(f"{path} holds no regimes, so it is not a baseline")
-    return regimes
+    with results.blaming(path):
+        return {name: _upgraded(regime) for name, regime in regimes.items()}
 
 
-def _record(path: Path, stored: dict[str, Any], regime: str, method: str) -> Record:
+def _upgraded(regime: dict[str, Any]) -> dict[str, Entry]:
+    """Whole entries from a file of any format. Each format has only added keys to an entry."""
+    before_format_2 = {name: regime[name] for name in _DRAWS}  # all methods share their draws
+    before_format_3 = {"traits": None, "code": ""}
+    return {
+        method: before_format_2 | before_format_3 | entry
+        for method, entry in regime["methods"].items()
+    }
+
+
+def _record(path: Path, stored: dict[str, dict[str, Entry]], regime: str, method: str) -> Record:
     try:
-        found = _entries(stored[regime])[method]
+        found = stored[regime][method]
         columns = np.array([found["fingerprints"], found["errors"]], dtype=float)
         usable = columns.shape == (2, TRIALS) and np.isfinite(columns).all()
         if usable and found["settings"] == asdict(REGIMES[regime]):
             iterations = found["iterations"] and float(found["iterations"])
             record = Record(columns[0], columns[1], iterations, float(found["milliseconds"]), {})
-            return replace(record, traits=_traits(found), code=str(found.get("code", "")))
+            return replace(record, traits=_traits(found["traits"]), code=str(found["code"]))
     except (KeyError, TypeError, ValueError):
         pass
     raise UsageError(
@@ -53,29 +72,24 @@ def _record(path: Path, stored: dict[str, Any], regime: str, method: str) -> Rec
     )
 
 
-def _traits(found: dict[str, Any]) -> Traits | None:
-    if "traits" not in found:
+def _traits(stored: dict[str, Any] | None) -> Traits | None:
+    if stored is None:
         return None
-    columns = np.array([found["traits"][name] for name in Traits._fields], dtype=int)
+    columns = np.array([stored[name] for name in Traits._fields], dtype=int)
     counts, *flags = columns.reshape(len(Traits._fields), TRIALS)
     return Traits(counts, *(column != 0 for column in flags))
 
 
-def _entries(regime: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each method's entry, with its own draws or else those of the regime."""
-    draws = {name: regime[name] for name in _DRAWS}
-    return {method: draws | entry for method, entry in regime["methods"].items()}
-
-
 def _regime(entries: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    """The inverse of `_entries`. The regime takes the draws of its first method."""
+    """As it is stored. The regime takes the draws of its first method."""
     first = next(iter(entries.values()))
 
     def own(entry: dict[str, Any]) -> dict[str, Any]:
         is_shared = entry["settings"] == first["settings"] and same_draws(
             entry["fingerprints"], first["fingerprints"]
         )
-        return {name: value for name, value in entry.items() if not (is_shared and name in _DRAWS)}
+        implied = _DRAWS * is_shared + ("traits", "code") * (not entry.get("traits"))
+        return {name: value for name, value in entry.items() if name not in implied}
 
     methods = {method: own(entry) for method, entry in entries.items()}
     return {**{name: first[name] for name in _DRAWS}, "methods": methods}
@@ -94,9 +108,7 @@ def update(path: Path, records: Records) -> None:
     """Store these records. All others stay, with the draws that they belong to."""
     check_target(path)
     whole = {r for r, _ in records} == set(REGIMES) and {m for _, m in records} == set(METHODS)
-    stored = {} if whole or not path.exists() or not path.stat().st_size else _stored(path)
-    with results.blaming(path):
-        entries = {name: _entries(regime) for name, regime in stored.items()}
+    entries = {} if whole or not path.exists() or not path.stat().st_size else _stored(path)
     code = Code.in_folder().digest
     for (regime, method), record in records.items():
         entries.setdefault(regime, {})[method] = {
@@ -110,9 +122,7 @@ def update(path: Path, records: Records) -> None:
             traits = {name: c.astype(int).tolist() for name, c in record.traits._asdict().items()}
             entries[regime][method] |= {"traits": traits, "code": code}
     regimes = {name: _regime(entries[name]) for name in [*REGIMES, *entries] if entries.get(name)}
-    keys = {key for r in regimes.values() for entry in r["methods"].values() for key in entry}
-    oldest = FORMAT if "traits" in keys else 2 if "settings" in keys else 1  # that can hold it
-    document = {"format": oldest, "provenance": provenance(), "regimes": regimes}
+    document = {"format": FORMAT, "provenance": provenance(), "regimes": regimes}
     text = json.dumps(document, indent=1)
     one_line_per_list = re.sub(r"\[[^]]*]", lambda numbers: re.sub(r"\s", "", numbers[0]), text)
     write_whole(path, one_line_per_list + "\n")

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from bmcbd import METHODS
 from verification.harness._claims.errors import UsageError
-from verification.harness._results import results
 from verification.regression import baseline
 from verification.regression._code import Code, recovered
 from verification.regression._losses import of_time
@@ -36,8 +35,7 @@ def run_gate(
         _require_answers(old, commit)
     else:
         if not regimes:
-            stored = results.load(baseline_file, baseline.FORMAT).get("regimes")
-            absent = OPTIONAL.difference(stored) if isinstance(stored, dict) else OPTIONAL
+            absent = OPTIONAL - baseline.regimes_in(baseline_file)
             chosen = [regime for regime in chosen if regime.name not in absent]
         old = baseline.load(baseline_file, [regime.name for regime in chosen], estimators)
     comparisons = compare(measure(chosen, estimators, jobs), old)
@@ -77,7 +75,9 @@ def _timed(
     partners: dict[tuple[str, str], Code | None] = dict.fromkeys(wanted, commit)
     shipped = {key: c.old.code for key, c in wanted.items() if estimators[c.method] is None}
     if shipped and not commit:
+        tested = Code.in_folder().digest  # there is no use in timing code against itself
         found = recovered(set(shipped.values()))
+        found.pop(tested, None)
         partners = {key: None for key in wanted if key not in shipped}
         partners |= {key: found[digest] for key, digest in shipped.items() if digest in found}
     for key, ratio in time_ratios(estimators, partners, jobs).items():

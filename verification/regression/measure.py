@@ -70,12 +70,14 @@ def attempt(
     regime: Regime, problem: Problem, method: str, estimator: Estimator | Code | None
 ) -> Outcome:
     """The estimator gets copies, so that it cannot spoil the draw for others or for the score."""
-    y, basis = problem.y.copy(), problem.Phi.copy()
+    y = problem.y.copy()
     version = estimator.running() if isinstance(estimator, Code) else nullcontext(bmcbd)
     answer: Any
     with version as package, warnings.catch_warnings(record=True, action="always") as issued:
         started = Clocks.now()
         try:
+            given = regime.basis(problem, package)
+            basis = given.copy()
             if callable(estimator):
                 answer = estimator(y, basis, problem.noise_variance)
             else:
@@ -90,10 +92,10 @@ def attempt(
     channels = found.channels if found else answer
     defect = _defect(channels, problem.h.shape)
     if found and (found.coefficients is not None or not (callable(estimator) or method == "cc")):
-        defect = defect or _mismatch(found, problem.Phi)
+        defect = defect or _mismatch(found, given)
     if defect:
         return Outcome(1.0, clocks.processor, defect=defect)
-    altered = not (np.array_equal(y, problem.y) and np.array_equal(basis, problem.Phi))
+    altered = not (np.array_equal(y, problem.y) and np.array_equal(basis, given))
     sine = regime.score(problem, channels, flagged=False)
     if not found:
         return Outcome(sine, clocks.processor, altered_input=altered, clocks=clocks)

@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 import scipy.fft
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-import bmcbd
 from verification.experiments import flaws
 from verification.harness._claims.trials import generator
+from verification.regression._definitions import sine
 from verification.theory.model import DEFAULT_SPREAD, Problem, convolve, random_problem, white
 
 TRIALS = 128
@@ -33,8 +33,12 @@ class Regime:
     noise_known: bool = True
     max_iterations: ClassVar[int | None] = None
 
+    def basis(self, problem: Problem, package: Any) -> NDArray:
+        """What an estimator is given. `package` is the version of bmcbd that is tested."""
+        return problem.Phi
+
     def score(self, problem: Problem, channels: ArrayLike, flagged: bool) -> float:
-        return bmcbd.sin_angle(channels, problem.h)
+        return sine(channels, problem.h)
 
     def draw(self, trial: int) -> Problem:
         rng, linear = generator(0, "regression", self.name, trial), self.convolution == "linear"
@@ -100,6 +104,36 @@ class _DoubtfulRegime(Regime):
         return replace(p, Phi=delays + 0.01 * p.Phi, w=p.w + convolve(missed, p.x))
 
 
+@dataclass(frozen=True)
+class _WithExamples(Problem):
+    examples: NDArray  # (positions, M, K)
+
+
+@dataclass(frozen=True)
+class _LearntRegime(Regime):
+    """Responses that decay, with a basis that `learn_basis` finds from noisy examples of them."""
+
+    decay_db: float = 25  # from the first tap to the last
+    examples: int = 24
+    examples_snr_db: float = 40
+    max_iterations: ClassVar[int | None] = 100
+
+    def draw(self, trial: int) -> Problem:
+        p, rng = super().draw(trial), generator(0, "examples", self.name, trial)
+        decay = 10 ** np.linspace(0, -self.decay_db / 20, self.K)
+        strengths = 0.6 ** np.arange(self.D)  # of the principal components
+        Phi = p.Phi * np.outer(decay, strengths)
+        Phi *= p.Phi.std() / Phi.std()
+        examples = np.moveaxis(Phi @ white(rng, self.D, self.examples, real=self.real), -1, 0)
+        deviation = examples.std() * 10 ** (-self.examples_snr_db / 20)
+        examples = examples + deviation * white(rng, *examples.shape, real=self.real)
+        return _WithExamples(Phi, p.a, p.b, p.x, p.w, p.noise_variance, examples)
+
+    def basis(self, problem: Problem, package: Any) -> NDArray:
+        assert isinstance(problem, _WithExamples)
+        return package.learn_basis(problem.examples.copy(), self.D)
+
+
 _FIRST = {
     regime.name: regime
     for regime in [
@@ -129,6 +163,17 @@ REGIMES = _FIRST | {
         Regime("large", M=24, K=24, D=10, L=120),
         *(FlawedRegime(flaw, **_WINDOW, noise_known=False, flaw=flaw) for flaw in flaws.NOISES),
         FlawedRegime("misfit", **_WINDOW, flaw="misfit"),
+        _LearntRegime(
+            "learnt-basis",
+            M=4,
+            K=16,
+            D=3,
+            L=400,
+            snr_db=30,
+            real=True,
+            convolution="linear",
+            noise_known=False,
+        ),
         _DoubtfulRegime(DOUBTFUL, M=4, K=8, D=3, L=32, snr_db=60),
     ]
 }

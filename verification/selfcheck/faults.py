@@ -2,9 +2,10 @@
 
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 import bmcbd
 from bmcbd import cross_relation_matrix
-from verification.regression import CIRCULAR, Change, Estimator, judge
+from verification.regression import CIRCULAR, Change, Estimator, functions, judge
 from verification.selfcheck.templates import AltEig, PowerMethod, Subspace
 from verification.theory.model import white
 
@@ -24,8 +25,17 @@ class Fault(NamedTuple):
     check: str = "error"  # that has to catch it
 
 
-def caught(fault: Fault) -> bool:
-    """Whether its check fails in some regime. A mere crash does not count."""
+class FunctionFault(NamedTuple):
+    name: str
+    method: str  # the public name whose check has to catch it
+    stand_ins: Mapping[str, Any]  # for some names of the package
+
+
+def caught(fault: Fault | FunctionFault) -> bool:
+    """Whether its check fails, for an estimator in some regime. A mere crash does not count."""
+    if isinstance(fault, FunctionFault):
+        package = SimpleNamespace(**vars(bmcbd) | dict(fault.stand_ins))
+        return " is off by " in functions.failure(fault.method, package)
     for regime in CIRCULAR:
         [c] = judge(fault.estimator, fault.method, [regime], timed=fault.check == "time")
         failed = {"error": c.change == Change.WORSE, "factors": "miss its channels" in c.defect}
@@ -108,7 +118,7 @@ def _thrice(y: NDArray, basis: NDArray, variance: float) -> bmcbd.Estimate:
     return [_shipped("sccc")(y, basis, variance) for _ in range(3)][-1]
 
 
-FAULTS = (
+ESTIMATOR_FAULTS = (
     Fault(
         "missing conjugate", "alteig", AltEig(update_gains=_gains_without_conjugate, iterations=10)
     ),
@@ -160,3 +170,111 @@ FAULTS = (
     Fault("warning not issued", "cc", _hushed, "warnings"),
     Fault("all work done three times", "sccc", _thrice, "time"),
 )
+
+
+def _replacing(name: str, function: str, stand_in: Any) -> FunctionFault:
+    return FunctionFault(name, function, {function: stand_in})
+
+
+def _altering(name: str, checked: str, changes: Callable[[Any], Any]) -> FunctionFault:
+    """`estimate`, with other values in some fields of its answer."""
+
+    def estimate(*arguments: Any, **options: Any) -> bmcbd.Estimate:
+        found = bmcbd.estimate(*arguments, **options)
+        return replace(found, **changes(found))
+
+    return FunctionFault(name, checked, {"estimate": estimate})
+
+
+def _from_the_middle(y: NDArray, *arguments: Any, **options: Any) -> bmcbd.Estimate:
+    """Silent if the middle of the recording is."""
+    middle = y[:, y.shape[1] // 3 : -y.shape[1] // 3]
+    with warnings.catch_warnings(action="ignore" if middle.std() < y.std() / 2 else "always"):
+        return bmcbd.estimate(y, *arguments, **options)
+
+
+class _Forgetful(bmcbd.Deconvolution):
+    def __init__(self, y: NDArray, basis: NDArray, convolution: str) -> None:
+        super().__init__(y, basis)
+
+
+FUNCTION_FAULTS = (
+    _replacing(
+        "the strongest component lost",
+        "learn_basis",
+        lambda responses, D: bmcbd.learn_basis(responses, D + 1)[..., 1:],
+    ),
+    _replacing(
+        "the mean response removed",
+        "learn_basis",
+        lambda responses, D: bmcbd.learn_basis(responses - responses.mean(axis=0), D),
+    ),
+    _replacing(
+        "the source one sample late",
+        "recover_source",
+        lambda *given, **options: np.roll(bmcbd.recover_source(*given, **options), 1),
+    ),
+    _replacing(
+        "a plain inverse for the Wiener filter",
+        "recover_source",
+        lambda y, h, told=None, *given, **options: bmcbd.recover_source(y, h, 0, *given, **options),
+    ),
+    _replacing(
+        "the noise model ignored",
+        "recover_source",
+        lambda *given, noise=None, **options: bmcbd.recover_source(*given, **options),
+    ),
+    _replacing("one tap too many", "choose_taps", lambda *given: bmcbd.choose_taps(*given) + 1),
+    _replacing(
+        "a bound 1% too low",
+        "cramer_rao_bound",
+        lambda *given: 0.99 * bmcbd.cramer_rao_bound(*given),
+    ),
+    _replacing(
+        "a sine from the cosine",
+        "sin_angle",
+        lambda u, v: np.sqrt(1 - (1 - bmcbd.sin_angle(u, v) ** 2)),
+    ),
+    _replacing(
+        "a window taken for circular",
+        "cross_relation_matrix",
+        lambda *given, convolution: cross_relation_matrix(*given),
+    ),
+    _replacing("Γ conjugated", "gamma_matrix", lambda *given: bmcbd.gamma_matrix(*given).conj()),
+    _replacing(
+        "a start without the noise correction",
+        "spectral_start",
+        lambda y, basis, variance: bmcbd.spectral_start(y, basis, 0),
+    ),
+    _replacing(
+        "the penalty ignored",
+        "convex_noise_variance",
+        lambda y, basis, penalty: bmcbd.convex_noise_variance(y, basis),
+    ),
+    _replacing("gains without the conjugate", "update_gains", _gains_without_conjugate),
+    _replacing(
+        "coefficients for the gains' moduli",
+        "update_coefficients",
+        lambda A, a: bmcbd.update_coefficients(A, abs(a)),
+    ),
+    _replacing("a step without truncation", "power_step", _untruncated),
+    _replacing("a method no longer listed", "METHODS", bmcbd.METHODS[:-1]),
+    _replacing(
+        "the tolerance ignored",
+        "estimate",
+        lambda *given, tolerance=0, **options: bmcbd.estimate(*given, **options),
+    ),
+    _replacing("shared work always linear", "Deconvolution", _Forgetful),
+    _altering("σ for σ²", "Estimate", lambda found: {"noise_variance": found.noise_variance**0.5}),
+    _altering("the error squared", "Estimate", lambda found: {"error": found.error**2}),
+    _altering("the history reversed", "Iterate", lambda found: {"history": found.history[::-1]}),
+    _altering(
+        "noise levels squared",
+        "NoiseModel",
+        lambda found: {"noise": replace(found.noise, levels=found.noise.levels**2)},
+    ),
+    FunctionFault(
+        "a pause hides a misfit", "IdentifiabilityWarning", {"estimate": _from_the_middle}
+    ),
+)
+FAULTS: tuple[Fault | FunctionFault, ...] = (*ESTIMATOR_FAULTS, *FUNCTION_FAULTS)

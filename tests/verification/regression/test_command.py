@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 import bmcbd
-from verification.regression import baseline, gate, regimes
+from verification.regression import baseline, functions, gate, regimes
 from verification.regression._code import Code
 
 SMALL = "--method sccc --regime typical --jobs 1"
@@ -87,7 +87,9 @@ def trusting(estimate, *arguments, **options):
     ],
 )
 def test_an_edit_that_keeps_the_errors_fails(regress, monkeypatch, edit, method, regime, complaint):
-    monkeypatch.setattr(gate, "recovered", lambda digests: dict.fromkeys(digests, Code.in_folder()))
+    before = Code.in_folder()
+    monkeypatch.setattr(gate, "recovered", lambda digests: dict.fromkeys(digests, before))
+    monkeypatch.setattr(Code, "in_folder", lambda root=None: Code("edited", {}))
     monkeypatch.setattr(bmcbd, "estimate", partial(edit, bmcbd.estimate))
     status, out, err = regress(f"--method {method} --regime {regime} --jobs 1")
     assert status == 1
@@ -107,8 +109,9 @@ def test_a_diffuse_loss_is_named_once_and_replayed_where_it_is_largest(regress, 
 
     monkeypatch.setattr(gate, "measure", measure)
     monkeypatch.setattr(gate, "time_ratios", lambda *_: {})
-    status, out, err = regress("--method cc")
-    assert (status, err.count("is worse"), out.count("Not checked")) == (1, 1, 1)
+    monkeypatch.setattr(functions, "CHECKS", {})
+    status, _, err = regress("--method cc")
+    assert (status, err.count("is worse")) == (1, 1)
     assert "cc is worse in all regimes: error ratio 1.031" in err
     assert "--regime real --trial" in err
 
@@ -177,6 +180,7 @@ def test_a_broken_method_never_becomes_the_baseline(regress, monkeypatch):
         (f"{SMALL} --estimator absent:good", "No module named 'absent'"),
         (f"{SMALL} --estimator my_estimators:absent", "no attribute 'absent'"),
         (f"{SMALL} --estimator my_estimators:number", "not a function"),
+        ("--function sin_angle --update", "give it alone"),
         ("--method cc --trial 3", "exactly one --regime"),
         (f"{SMALL} --trial 128", "from 0 to 127"),
         (f"{SMALL} --baseline absent.json", "cannot read"),

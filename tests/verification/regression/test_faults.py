@@ -4,7 +4,7 @@ import pytest
 
 from verification.regression import REGIMES, baseline
 from verification.regression.measure import attempt
-from verification.selfcheck.faults import FAULTS, caught
+from verification.selfcheck.faults import ESTIMATOR_FAULTS, FAULTS, caught
 from verification.selfcheck.templates import TEMPLATES
 
 SUBTLE = [
@@ -30,5 +30,5 @@ def test_a_subtle_fault_is_caught(name):
 @pytest.mark.parametrize("regime", [REGIMES["typical"], REGIMES["real"]])
 def test_no_fault_gives_itself_away_by_crashing(regime):
     problem = regime.draw(0)
-    defects = [attempt(regime, problem, f.method, f.estimator).defect for f in FAULTS]
+    defects = [attempt(regime, problem, f.method, f.estimator).defect for f in ESTIMATOR_FAULTS]
     assert all("miss its channels" in defect for defect in defects if defect)
