@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from verification import cli
+from verification.harness._run.workers import local_pool
 from verification.regression import regimes
 
 DRAWS = {}
@@ -20,6 +21,17 @@ def draws_made_once(monkeypatch):
         return DRAWS[key]
 
     monkeypatch.setattr(regimes.Regime, "draw", remembered)
+
+
+@pytest.fixture(autouse=True)
+def one_job_stays_in_this_process(monkeypatch):
+    """A forked worker would forget the draws, and the calls that a test records."""
+
+    def pool(jobs):
+        return local_pool(jobs) if jobs != 1 else lambda tasks: enumerate(task() for task in tasks)
+
+    for module in ("measure", "_timing"):
+        monkeypatch.setattr(f"verification.regression.{module}.local_pool", pool)
 
 
 @pytest.fixture
