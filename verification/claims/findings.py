@@ -18,8 +18,9 @@ causes.note(
     "Summary",
     r"""The main results stand. Theorems V.1 and V.3 keep their conditions and their rates, for
     Algorithm 1, and for Algorithm 2 with the shift $\|\mathbb{E}[A]\|$ of Proposition V.10. For
-    the shift $\mathbb{E}\|A\|$ of Section IV we have no derivation, though trials with the shift
-    $\|A\|$ agree with the theorems. The noise must have independent entries, and be independent of
+    the shift $\mathbb{E}\|A\|$ of Section IV we have no derivation, which leaves the chains of
+    proof open, though trials with the shift $\|A\|$ agree with the theorems.
+    The noise must have independent entries, and be independent of
     a random source. We tested the tail bounds beneath the theorems, and did not prove them again.
 
     Two numbered statements are wrong as printed: Lemma V.6, and the constant of Proposition V.10.

@@ -12,6 +12,7 @@ from verification.harness._claims.claim import Claim, Role
 from verification.harness._results import merge, results
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.reach import Reach
+from verification.harness._run.reuse import change_since_result
 from verification.report import cards, print_claim
 from verification.report.blocks import Text
 from verification.report.view import View, basis, outcome
@@ -49,7 +50,9 @@ def execute(arguments: argparse.Namespace) -> int:
             print(f"No result in {out} yet; `{command}` makes one.")
             return 0
         run = found["run"]
-        found["stale"] = run["claims"][claim.id] != merge.fingerprint(catalogue, claim.id, Reach())
+        change = change_since_result(out, claim.id)
+        is_recoded = run["claims"][claim.id] != merge.fingerprint(catalogue, claim.id, Reach())
+        found["stale"] = is_recoded or bool(change)
         wording = ("formula", "text", "hypotheses", "context")
         is_restated = any(found[name] != entry[name] for name in wording if name in found)
         print_claim(entry if is_restated else found | entry, everything=arguments.all)
@@ -57,11 +60,10 @@ def execute(arguments: argparse.Namespace) -> int:
     print(f"Run of {run['date']}, profile {run['profile']}, seed {run['seed']}.{rest}")
     if found["stale"]:
         cause = "another statement" if is_restated else "other code or library versions"
-        print(f"Its result is stale (was {found['verdict']}): it was reached with {cause}.")
+        cause = f"it was reached with {cause}" if is_recoded or is_restated else change
+        print(f"Its result is stale (was {found['verdict']}): {cause}.")
         print(f"`{command}` renews it.")
-    elif (
-        view and view.by_id[claim.id] in view.open_claims() and found["evidence"] != "no derivation"
-    ):
+    elif view and view.by_id[claim.id] in view.open_claims() and cards.may_be_settled(found):
         view.options = options.places(arguments)
         print(f"`{view.further_command(found)}` might settle it.")
     return 0

@@ -150,7 +150,7 @@ def _sampled(view: View) -> list[Block]:
     printed = [s for s in statements if not view.is_mended(s)]
     mended = [s for s in statements if view.is_mended(s)]
     items = _naming(view, "Not broken by random trials, which is evidence, not proof", printed)
-    items += _naming(view, "Refuted as printed, and tested with a slight correction", mended)
+    items += _naming(view, "Tested once a hypothesis is added or a misprint mended", mended)
     return filled(_lead(share, "."), Bullets(items))
 
 

@@ -156,13 +156,21 @@ def suspect(claim: Entry) -> list[Block]:
     return [Paragraph([Strong("Suspect inputs, not confirmed."), lead]), Listing(lines)]
 
 
+def may_be_settled(claim: Entry) -> bool:
+    """Whether another run could help. No trial mends a derivation that does not go through."""
+    return claim["evidence"] != "no derivation" or bool(claim.get("stale"))
+
+
 def remedy(view: View, claim: Entry) -> Text:
     """Why a claim is open, and the command that might settle it."""
-    causes = {"stale": "Its claim or its code has changed.", "error": f"Crashed: {claim['reason']}"}
+    causes = {
+        "stale": "The claim, its code or its data has changed.",
+        "error": f"Crashed: {claim['reason']}",
+    }
     cause = (causes.get(outcome(claim)) or claim["reason"]).rstrip(".")
     if outcome(claim) in ("inconclusive", "not reproduced") and view.is_exhausted(claim):
         return [cause, ". No larger profile is left to try."]
-    if claim["evidence"] == "no derivation" and not claim.get("stale"):  # trials cannot help
+    if not may_be_settled(claim):
         return [cause, "."]
     needs_mending = outcome(claim) == "error" or "suspect" in claim
     advice = "Mend its code, and try " if needs_mending else "Try "
@@ -206,8 +214,7 @@ def exhibits(claim: Entry) -> Section:
         tables.exponents_of(claim),
         *(tables.declared(table, f"{stem}-{n}") for n, table in own),
     )
-    # Older results hold figures of token size, which decide nothing.
-    return Section("", [] if claim.get("evidence") == "token size" else blocks, kind="exhibits")
+    return Section("", blocks, kind="exhibits")
 
 
 def file_stem(prefix: str, claim: Entry) -> str:

@@ -72,9 +72,7 @@ def main_results(view: View, finding: Entry) -> Text:
     users = {
         id for each in finding["claims"] for id in view.errata.get(each, {}).get("affects", ())
     }
-    if gaps := set(finding["unrefuted"]):
-        chains = (view.chains.get(claim["id"], {}) for claim in view.headlines)
-        users |= {c["id"] for c in chains if c and gaps & {*c["open"]} - {c["id"]}}
+    users.update(*(view.open_headlines.get(id, ()) for id in finding["unrefuted"]))
     main = (id for id in users if id in view.by_id and view.by_id[id]["headline"])
     return listed(view.brief_refs(sorted(main, key=view.order.__getitem__)), MOST_USERS)
 
@@ -107,7 +105,7 @@ def suggestions(view: View) -> list[Entry]:
     """The corrections of claims that are not refuted, where no finding names those."""
     named = {id for finding in view.findings for id in finding["unrefuted"]}
     spared = (c for c in view.claims if c["verdict"] != "refuted" and c["id"] not in named)
-    return corrections(view, spared)
+    return [fix for fix in corrections(view, spared) if outcome(fix) != "not run"]
 
 
 def paragraphs(text: str) -> list[Text]:

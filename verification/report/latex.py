@@ -23,7 +23,7 @@ _MATHS = {
     "¹": "^1", "²": "^2", "³": "^3",
 }  # fmt: skip
 _OWN = {character: rf"\ensuremath{{{{}}{macro}}}" for character, macro in _MATHS.items()}
-_SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[^\W\d_²³])′?|\d+)")
+_SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[a-z]{3,}|[^\W\d_²³])′?|\d+)")
 # Where pylatexenc's macros need no package but those above.
 _PORTABLE = re.compile(
     r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
@@ -47,6 +47,7 @@ def _character(character: str) -> str:
     return f"{script}{{{''.join(map(_character, simpler))}}}"
 
 
+@cache
 def _accented(cluster: str) -> str:
     """A letter with the combining marks that follow it."""
     if ord(cluster[0]) not in get_builtin_uni2latex_dict():

@@ -71,6 +71,7 @@ def as_latex(view: View) -> str:
         *_section("What was not checked", _not_checked(view), size="small"),
         r"\appendix",
         *_section("More on the findings", (s for f in findings for s in f.rest()), size="small"),
+        *_section("More on the unstated hypotheses", _unstated_in_full(view), size="small"),
         *_section("The checks behind these notes", _appendix(view), size="footnotesize"),
         r"\end{document}",
     ]
@@ -201,18 +202,26 @@ def _unstated(view: View) -> Iterator[str]:
         yield "These fail to the letter only, for want of what an expert would assume."
     for hypothesis, claims in needing.items():
         roots = [view.by_id[view.statement_of(claim["id"])] for claim in claims]
-        places = "; ".join(dict.fromkeys(name_of(root) or root["title"] for root in roots))
+        places = "; ".join(dict.fromkeys(map(_place, roots)))
         notes = dict.fromkeys(claim["note"] for claim in claims)
         yield " ".join(
             [bold([*prose(places), ": ", *prose(hypothesis), "."]), *map(typeset, notes)]
         )
-        for claim in claims:
-            if original := view.by_id.get(claim["corrects"]):
-                yield printed(view, original)
-                yield from evidence(original, is_explained=False)
-                is_same = claim["formula"] == original["formula"]
-                mended = {**claim, "formula": ""} if is_same else claim
-                yield judged(view, mended, claim["title"], lead="With the hypothesis")
+
+
+def _place(root: Entry) -> str:
+    """One of our own claims is known to the authors only by the statement that it is about."""
+    return (root["number"] if is_ours(root) else name_of(root)) or root["title"]
+
+
+def _unstated_in_full(view: View) -> Iterator[str]:
+    for claim in (each for claims in errata.unstated(view).values() for each in claims):
+        if original := view.by_id.get(claim["corrects"]):
+            yield rf"\medskip {printed(view, original)}"
+            yield from evidence(original, is_explained=False)
+            is_same = claim["formula"] == original["formula"]
+            mended = {**claim, "formula": ""} if is_same else claim
+            yield judged(view, mended, claim["title"], lead="With the hypothesis")
 
 
 def _misprints(view: View) -> Iterator[str]:

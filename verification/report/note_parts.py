@@ -100,6 +100,8 @@ def _value(text: str) -> str:
         return typeset(f"{text[: LONGEST_VALUE // 4]} …")
     if "[[[" in text or not (found := _MATRIX.search(text)):
         return typeset(text)
-    rows = re.sub(r"e(\S+?)\b", r"\\cdot10^{\1}", found[1]).replace("], [", r"\\").replace(",", "&")
+    rows = (
+        re.sub(r"e([-+]?\d+)", r"\\cdot10^{\1}", found[1]).replace("], [", r"\\").replace(",", "&")
+    )
     matrix = rf"$\left(\begin{{smallmatrix}}{rows}\end{{smallmatrix}}\right)$"
     return typeset(text[: found.start()]) + matrix + typeset(text[found.end() :])

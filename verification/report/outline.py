@@ -36,7 +36,7 @@ MEANINGS = {
     "not run": "It belongs to a larger profile.",
     "partly checked": "Its check holds, but covers only a special case.",
     "not yet checked": "No check has been written for it.",
-    "stale": "The claim or its code has changed since this result.",
+    "stale": "The claim, its code or its data has changed since this result.",
 }
 
 
@@ -119,9 +119,8 @@ def _preamble(view: View) -> list[Block]:
     run = provenance.run_in_brief(view.results)
     earlier = f", with the results of {counted(len(view.runs) - 1, 'earlier run')}"
     progress, stale = view.results.get("unfinished"), tally(view.claims).get("stale", 0)
-    warning = (
-        f"{counted(stale, 'result is', 'results are')} stale: the claim or its code has changed."
-    )
+    outdated = counted(stale, "result is", "results are")
+    warning = f"{outdated} stale: the claim, its code or its data has changed."
     return filled(
         Paragraph(["A check of ", subject, " ", run, earlier * (len(view.runs) > 1), "."]),
         Notice(unfinished(progress) if progress else ""),

@@ -39,13 +39,8 @@ GROUNDS = {
 
 
 def grounds(claim: Entry) -> str:
-    """Earlier releases stored none, and no kernel checked their proofs."""
-    if claim.get("grounds", "none") != "none" or claim["verdict"] not in ("holds", "refuted"):
-        return claim.get("grounds", "none")
-    if claim.get("counterexample") or claim.get("proof"):
-        return "solver" if claim.get("proof") else "counterexample"
-    is_tested = any(key in claim for key in ("p_value", "exponents", "figures"))
-    return "statistics" if is_tested or claim["verdict"] == "refuted" else "sampling"
+    """A proof from an earlier release has none, since no kernel checked it."""
+    return claim.get("grounds", "solver")
 
 
 def basis(claim: Entry) -> str:
@@ -84,7 +79,7 @@ def outcome(claim: Entry) -> str:
         return PARTLY_CHECKED
     if claim["verdict"] != "inconclusive":
         return claim["verdict"]
-    if claim["evidence"] in ("not run", "token size"):  # the latter stands in older results
+    if claim["evidence"] == "not run":
         return "not run"
     if claim["evidence"] in (NOT_YET_CHECKED, PARTLY_CHECKED):
         return claim["evidence"]
@@ -149,11 +144,7 @@ class View:
     @cached_property
     def statements(self) -> list[Entry]:
         """One for each number: its first claim, with the verdict under an expert's reading."""
-        records = self.results.get("statements")
-        if records is None:  # results of the first release judge each part by itself
-            return [
-                {**c, "claims": [c["id"]], "assumed": []} for c in self.having(role="statement")
-            ]
+        records = self.results["statements"]
         return [self._statement(r) for r in records if any(id in self.by_id for id in r["claims"])]
 
     def _statement(self, record: Entry) -> Entry:
@@ -197,6 +188,15 @@ class View:
     def is_mended(self, statement: Entry) -> bool:
         """Whether it is refuted as printed, and takes the verdict of a slight correction."""
         return any(self.by_id[id]["verdict"] == "refuted" for id in statement["claims"])
+
+    @cached_property
+    def open_headlines(self) -> dict[str, list[str]]:
+        """By link: the other main results whose chains it leaves open."""
+        found: dict[str, list[str]] = {}
+        for id in (claim["id"] for claim in self.headlines):
+            for link in {*self.chains.get(id, {}).get("open", ())} - {id}:
+                found.setdefault(link, []).append(id)
+        return found
 
     @cached_property
     def circles(self) -> list[list[str]]:

@@ -157,7 +157,7 @@ def test_the_note_says_what_was_found_and_what_was_not_checked(review):
 def test_only_what_stands_as_printed_is_called_not_broken(review):
     text = (review / "report.md").read_text("utf-8")
     assert "evidence, not proof: Lemma 1, Lemma 7 and Lemma 8." in text
-    assert "tested with a slight correction: Lemma 2 and Lemma 3." in text
+    assert "or a misprint mended: Lemma 2 and Lemma 3." in text
     assert "Partly checked: Lemma 5 and Lemma 6." in text
 
 
