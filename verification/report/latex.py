@@ -28,7 +28,7 @@ _SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[a-z]{3,}|[^\W\d_�
 _PORTABLE = re.compile(
     r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
 )
-_ACCENTED_LETTER = re.compile(r"\\[`'^\"~c]\{?\\?[A-Za-z]\}?")
+_ACCENTED_LETTER = re.compile(r"\\([`'^\"~=.cuvHr]\{?\\?[A-Za-z]\}?|[lLoOi]|ss|a[ae]|A[AE]|oe|OE)")
 
 
 @cache

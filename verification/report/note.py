@@ -175,7 +175,8 @@ class _FindingText:
         words: list[Text] = ["The finding rests on "]
         words += [listed(list(dict.fromkeys(filter(None, supports)))) or otherwise, "."]
         for claim in self.unrefuted:
-            words += [" No check refutes ", _name(claim), f" ({standing(view, claim)})."]
+            name = "that step" if claim["proves"] else _name(claim)
+            words += [" No check refutes ", name, f" ({standing(view, claim)})."]
         fixes = errata.corrections(view, self.shown)
         if checks := dict.fromkeys(standing(view, fix) for fix in fixes):
             words.append(f" The check of the repair: {', '.join(checks)}.")

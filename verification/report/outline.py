@@ -24,7 +24,7 @@ from verification.report.blocks import (
 )
 from verification.report.proof_map import outline_of
 from verification.report.view import View, is_study, outcome, reference, tally
-from verification.report.wording import counted, joined
+from verification.report.wording import counted, joined, prose
 
 MEANINGS = {
     "holds": "Survived a check that had the power to fail. Evidence, unless it is proved.",
@@ -115,7 +115,7 @@ def _report(view: View, errata_details: Sequence[Block], claims: Sequence[Block]
 def _preamble(view: View) -> list[Block]:
     own = joined(map(Code, view.claims_files))
     paper = cited(view.paper)
-    subject: Text = paper or (["the claims in ", own, "."] if own else "the paper's claims.")
+    subject: Text = prose(paper) or (["the claims in ", own, "."] if own else "the paper's claims.")
     run = provenance.run_in_brief(view.results)
     earlier = f", with the results of {counted(len(view.runs) - 1, 'earlier run')}"
     progress, stale = view.results.get("unfinished"), tally(view.claims).get("stale", 0)

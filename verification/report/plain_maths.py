@@ -84,10 +84,12 @@ _TOKEN = re.compile(
     rf"""\\begin\{{(?P<opens>{_ENVIRONMENT}|array(?=\}}\{{[lcr| ]+\}}))\}}
     | \\end\{{(?P<closes>{_ENVIRONMENT}|array)\}}
     | \\hspace\{{-?\d{{0,2}}\.?\d{{1,3}}\ ?(?:em|ex|pt|mm|cm|in)\}}
+    | \\m(?:skip|kern)\ ?-?\d{{0,2}}\.?\d{{1,3}}\ ?mu
     | \\(?P<command>[A-Za-z]+|.?) | \^\^ | .""",
     re.VERBOSE,
 )
 _WORDS = re.compile(r"\\(?:text[a-z]*|mbox|emph)\s*\{([^{}]*)\}")
+_WORDS_WITH_FORMULAS = re.compile(r"\\(?:text|mbox|textrm)\{((?:[^{}$]*\$[^$]+\$)+[^{}$]*)\}")
 
 
 def as_plain_maths(latex: str) -> str | None:
@@ -97,12 +99,21 @@ def as_plain_maths(latex: str) -> str | None:
     ('x := 1', None)
     """
     latex = re.sub(r"\\([A-Za-z]+|.)", lambda found: _SUBSTITUTES.get(found[1], found[0]), latex)
+    latex = _WORDS_WITH_FORMULAS.sub(_formulas_apart, latex)
     if not _is_inert(latex) or any(re.search(r"(?<!\\)[_^&]", w) for w in _WORDS.findall(latex)):
         return None
     try:
         return latex if mathml.typeset(latex) else None
     except mathml.NotTypeset:
         return None
+
+
+def _formulas_apart(found: re.Match[str]) -> str:
+    r"""`\text{if $x$}` becomes `\text{if }{x}`, so that no dollar sign is left."""
+    pieces = enumerate(found[1].split("$"))
+    return "".join(
+        f"{{{piece}}}" if n % 2 else rf"\text{{{piece}}}" for n, piece in pieces if piece
+    )
 
 
 def _is_inert(latex: str) -> bool:

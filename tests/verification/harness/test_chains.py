@@ -146,6 +146,17 @@ def test_citing_a_lemma_cites_all_its_parts(number, cited, false):
     assert set(Judged(claims, {}).statuses().values()) == {"clean"}
 
 
+def test_a_part_with_its_own_number_can_be_cited_alone():
+    claims = Section("Test")
+    lemma = claims.statement("lemma", "", "", CHECK, number="8")
+    for part in "bc":
+        lemma.statement(part, "", "", CHECK, number=f"8({part})")
+    claims.statement("whole", "", "", CHECK, uses=["lemma"])
+    claims.statement("part", "", "", CHECK, uses=["c"])
+    found = Judged(claims, {"b": "refuted"}).statuses()
+    assert (found["whole"], found["part"]) == ("broken", "clean")
+
+
 def test_a_circle_is_named_and_opens_all_that_rests_on_it():
     claims = Section("Test")
     citations = {"top": "a", "a": "b", "b": "c sound", "c": "a", "sound": "", "selfish": "selfish"}

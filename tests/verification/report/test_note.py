@@ -179,6 +179,15 @@ def test_what_is_not_plain_mathematics_stays_text(formula):
     assert latex.maths(formula) == rf"\texttt{{{latex.escaped(formula)}}}"
 
 
+def test_what_papers_commonly_write_is_set():
+    assert (
+        latex.maths(r"|\mskip2mu x| \text{ if $x_1 > 0$}")
+        == r"$|\mskip2mu x| \text{ if }{x_1 > 0}$"
+    )
+    assert latex.maths(r"\text{$\input{x}$}").startswith(r"\texttt")
+    assert "U+" not in latex.typeset("Łojasiewicz, Erdős, Čech and Ørsted")
+
+
 def test_every_formula_of_the_paper_is_set():
     formulas = (claim.formula for claim in claims.catalogue().claims.values())
     assert [each for each in formulas if each and latex.maths(each)[0] != "$"] == []

@@ -44,12 +44,20 @@ class Links:
 
     def _cited(self, id: str) -> list[str]:
         """Citing a statement from outside cites all its parts. A derivation names its own."""
-        parts, home = self.judged.parts, self.judged.parts.get(self.judged.roots[id])
-        whole = (
-            [used] if used not in parts or parts[used] is home else parts[used]
-            for used in self.claims[id].uses
-        )
-        return [*(part for listed in whole for part in listed), *self._premises(id)]
+        parts, home = self.judged.parts, self.judged.roots[id]
+        cited: list[str] = []
+        for used in self.claims[id].uses:
+            whole = [*parts.get(used, [used]), *self._declared_through.get(used, ())]
+            cited += [used] if home in whole else whole
+        return [*cited, *self._premises(id)]
+
+    @cached_property
+    def _declared_through(self) -> dict[str, list[str]]:
+        """The further parts of each statement, which may have numbers of their own, like 8(b)."""
+        found: dict[str, list[str]] = {}
+        for id, claim in self.claims.items():
+            found.setdefault(claim.part_of, []).append(id)
+        return found
 
     def _cited_or_repairing(self, id: str) -> list[str]:
         corrections = self.judged.corrections(id) if self.judged.is_refuted(id) else ()
