@@ -20,7 +20,7 @@ MENDED = (
     "holds with probability 1 − 3K^(−β)."
 )
 AUTO_SWEEPS = [
-    Sweep("K", 10, 80, lambda K: {"L": K**3}, trials=(48,), note="L = K³"),
+    Sweep("K", 5, 80, lambda K: {"L": K**3}, trials=(48,), note="L = K³"),
     Sweep("K", 16, 2048, lambda K: {"L": 3 * K, "law": "sparse"}, quick=(16, 512), trials=(16, 24)),
     Sweep("L", 64, 65536, {"K": 8, "law": "signs"}, quick=(), trials=(24,)),
 ]

@@ -36,8 +36,9 @@ from verification.theory.literal import adjoints, circulant
 from verification.theory.model import white
 from verification.theory.norms import operator_norm
 from verification.theory.spaces import LONG, NAMES, SUBSPACE, rarely
-from verification.theory.start import SECONDS, drawn_terms, terms_cost
+from verification.theory.start import SECONDS, StartTerms, drawn_terms, terms_cost
 from verification.theory.start_matrices import Start, stacked
+from verification.theory.variants import varied_problem
 
 claims = Section("VII. Spectral initialisation")
 appendix = Section("Appendix D. Proof of Lemma VII.3")
@@ -305,15 +306,30 @@ proof.step(
     "that the paper prints next. At ‖a‖∞ = ‖b‖₂ = 1 either root will do.",
 )
 
+
+def long_coefficients(rng: np.random.Generator, length: float, **point: Any) -> Row:
+    """Complex Gaussian bases, and coefficients b of a given length."""
+    problem = varied_problem(rng, L=2 * point["K"], snr=1, **point)
+    terms = StartTerms(replace(problem, b=length * problem.b / norm(problem.b)))
+    return {"deviation": operator_norm(terms.basis_deviation)}
+
+
 SUPREMUM = replace(DEVIATION, bound=three_terms)
+LONGER_COEFFICIENTS = Rate(
+    Study("start-long-coefficients", long_coefficients),
+    lambda t: t.deviation,
+    three_terms,
+    [Sweep("length", 1.0, 1e4, {"M": 4, "K": 16, "D": 4})],
+    given=SUBSPACE,
+)
 
 proof.step(
     "start-signal-supremum",
     "The bound on the supremum",
     rf"{LEFT} \le C {LOG} {THREE_TERMS}",
-    replace(SUPREMUM, measured=lambda t: t.deviation * t.scale),
+    LONGER_COEFFICIENTS,
     where="Appendix D, the display after (103)",
-    note="The entries of b are standard Gaussian, as in Section VI, so ‖b‖₂ grows as √D.",
+    note="The lemma is for any b, so the sweep follows ‖b‖₂ at fixed sizes.",
 ).correction(
     "start-signal-supremum-scaled",
     "The bound on the supremum, with the scale of a and b",

@@ -24,9 +24,7 @@ def logarithmic_sizes(noise: str, L: int) -> Point:
 
 def along_length(noise: str) -> Rate:
     """Alternation on this one sweep, since the rays hold M still where it must grow like log L."""
-    sweep = Sweep(
-        "L", 256, 32768, partial(logarithmic_sizes, noise), quick=(256, 8192), trials=(24,)
-    )
+    sweep = Sweep("L", 64, 32768, partial(logarithmic_sizes, noise), quick=(64, 8192), trials=(24,))
     return replace(v_1.FLOOR, sweeps=[sweep], over=None, given={**LONG, **v_1.LOUD, **SUBSPACE})
 
 

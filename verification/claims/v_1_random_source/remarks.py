@@ -85,7 +85,7 @@ RATIO = Rate(
     given={**LONG, **LARGE},
 )
 MORE_COEFFICIENTS = Sweep(
-    "D", 2, 64, lambda D: at(4, 12 * D, D, 48 * D, 100.0), quick=(3, 24), trials=(24,)
+    "D", 2, 64, lambda D: at(4, 12 * D, D, 48 * D, 100.0), quick=(2, 32), trials=(24,)
 )
 
 gain = claims.statement(
