@@ -6,7 +6,7 @@ import scipy.signal
 
 from bmcbd import Deconvolution, learn_basis, sin_angle
 from bmcbd._convolution import Convolution
-from verification.experiments._poor_basis import poor_basis
+from verification.benchmark.poor_basis import poor_basis
 
 
 def ears(rng, K):

@@ -10,8 +10,10 @@ import scipy
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
+from verification.benchmark.estimators import Sizes
+from verification.benchmark.measuring import Target
+from verification.benchmark.stages import stages
 from verification.commands import options
-from verification.experiments import benchmark
 from verification.harness import Table
 from verification.harness._claims.errors import UsageError
 from verification.harness._results import folder
@@ -26,11 +28,11 @@ def execute(arguments: argparse.Namespace) -> int:
     """A missed target is shown, but is no failure: times depend on the machine and its load."""
     if arguments.out:
         folder.prepare(arguments.out)
-    stages = benchmark.stages(benchmark.Sizes())
-    results: list[Table | benchmark.Target] = []
+    parts = stages(Sizes())
+    results: list[Table | Target] = []
     with options.progress_bar() as progress, threadpool_limits(1):
-        for done, stage in enumerate(stages):
-            progress("benchmarks", done, len(stages))
+        for done, stage in enumerate(parts):
+            progress("benchmarks", done, len(parts))
             try:
                 results += stage
             except OSError as error:
@@ -44,8 +46,8 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def markdown(results: list[Table | benchmark.Target]) -> str:
-    targets = [result.row for result in results if isinstance(result, benchmark.Target)]
+def markdown(results: list[Table | Target]) -> str:
+    targets = [result.row for result in results if isinstance(result, Target)]
     tables = [result for result in results if isinstance(result, Table)]
     parts = [
         "# Benchmark",

@@ -1,1 +1,1 @@
-"""The experiments of Section VI, and the tools that measure the estimators."""
+"""The experiments of Section VI, and those on the estimators with flawed or measured data."""

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.signal
 
 import bmcbd
-from verification.experiments.benchmark import Target, peak_megabytes, race
+from verification.benchmark.measuring import Target, peak_megabytes, race
 from verification.harness import Table
 
 SEEDS = 4  # the work depends on the draw, so the slowest counts

@@ -1,8 +1,6 @@
-"""Reading a user's impulse responses and sounds. A file is known by its contents, not its name."""
+"""Reading a user's impulse responses. A file is known by its contents, not its name."""
 
 import re
-import struct
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,14 +9,13 @@ import numpy as np
 import scipy.fft
 import scipy.io
 from numpy.typing import NDArray
-from scipy.io import wavfile
 
-from verification.experiments import _layouts
+from verification.experiments.array_files import _layouts
+from verification.experiments.array_files._reading import first_bytes, normalised
 from verification.harness._claims.errors import UsageError
 
 HDF5 = b"\x89HDF\r\n\x1a\n"  # at the start, or after MATLAB's header of 512 bytes
 RATE_NAMES = {"fs", "sr", "rate", "samplerate", "samplingrate", "samplingfrequency"}
-UNKNOWN_SIZE = 0x7FFF0000  # programs that write a WAV file to a pipe claim at least this many bytes
 SOFA_AXES = {"M": "positions", "E": "positions", "R": "channels", "N": "taps"}  # E: loudspeakers
 SOFA_ORDERS = {"FIRE": "MREN", "FIR-E": "MRNE"}  # of the data types with four axes
 
@@ -53,7 +50,7 @@ def read_responses(path: Path, variable: str | None = None, axes: str | None = N
     numeric = all(arrays[name].dtype.kind in "iufc" for name in names)
     if not (numeric and array.size and array.ndim + per_channel >= 3):
         raise unfit
-    array = _normalised(np.stack([arrays[n] for n in names], -1) if per_channel else array, path)
+    array = normalised(np.stack([arrays[n] for n in names], -1) if per_channel else array, path)
     order: list[str] | None
     if axes is not None:
         order = _layouts.parsed(axes, shape, per_channel=per_channel) + per_channel * ["channels"]
@@ -81,7 +78,7 @@ def read_responses(path: Path, variable: str | None = None, axes: str | None = N
 
 
 def _format(path: Path) -> tuple[str, Callable[[Path], Arrays]]:
-    head = _head(path, 520)
+    head = first_bytes(path, 520)
     if HDF5 in (head[:8], head[512:]):
         return "a SOFA or MATLAB 7.3 file", _hdf5
     if head.startswith(b"MATLAB"):
@@ -134,7 +131,7 @@ def _hdf5(path: Path) -> Arrays:
                 array = array["real"] + 1j * array["imag"]
             arrays[name.replace("/", ".")] = array.T if is_matlab else array
 
-    is_matlab = _head(path, 6) == b"MATLAB"  # which stores the axes in reverse
+    is_matlab = first_bytes(path, 6) == b"MATLAB"  # which stores the axes in reverse
     with h5py.File(path, "r") as file:
         file.visititems(collect)
         if "SOFAConventions" in file.attrs and "Data.IR" not in arrays:
@@ -144,7 +141,7 @@ def _hdf5(path: Path) -> Arrays:
 
 def _sofa_axes(path: Path, shape: tuple[int, ...]) -> list[str] | None:
     """By the dimensions that the file attaches to Data.IR, or else by its data type."""
-    if _head(path, 8) != HDF5:  # a SOFA structure inside another kind of file
+    if first_bytes(path, 8) != HDF5:  # a SOFA structure inside another kind of file
         return list(_layouts.USUAL) if len(shape) == 3 else None
     import h5py
 
@@ -234,61 +231,3 @@ def _delayed(array: NDArray, axes: list[str], delays: NDArray, path: Path) -> ND
         shifted = scipy.fft.ifft(scipy.fft.fft(array, 2 * taps) * turns)[..., :taps]
         array = shifted.real if np.isrealobj(array) else shifted
     return np.moveaxis(array, -1, axes.index("taps"))
-
-
-def read_sound(path: Path, fewest: int, rate: float | None = None) -> NDArray:
-    """The loudest channel of a WAV file, without its mean, which for 8 bits is far from zero."""
-    _refuse_truncated(path)
-    try:
-        with warnings.catch_warnings(action="ignore", category=wavfile.WavFileWarning):
-            own_rate, samples = wavfile.read(path)
-    except (ValueError, EOFError, ArithmeticError, UnboundLocalError, struct.error) as error:
-        raise UsageError(f"{path} is not a PCM or floating-point WAV file: {error}") from error
-    if rate is not None and abs(own_rate - rate) >= 1:
-        raise UsageError(
-            f"the sample rates differ: {path} is at {own_rate} Hz and the responses are at "
-            f"{rate:g} Hz. Resample the sound, for example with scipy.signal.resample_poly"
-        )
-    if len(samples) < fewest:
-        raise UsageError(f"{path} has {len(samples)} samples; these responses need {fewest}")
-    channels = _normalised(samples, path).reshape(len(samples), -1).T
-    sound = channels[channels.std(axis=1).argmax()]
-    if np.ptp(sound) == 0:
-        raise UsageError(f"{path} is silent")
-    return sound - sound.mean()
-
-
-def _refuse_truncated(path: Path) -> None:
-    """Walk the chunks up to the samples. scipy would read what is left of them without an error."""
-    order = {b"RIFF": "<", b"RIFX": ">"}.get(_head(path, 4))
-    if order is None:
-        return
-    size, position = path.stat().st_size, 12
-    with path.open("rb") as file:
-        while position + 8 <= size:
-            file.seek(position)
-            name, length = struct.unpack(f"{order}4sI", file.read(8))
-            if name == b"data":
-                if (left := size - position - 8) < length < UNKNOWN_SIZE:
-                    raise UsageError(
-                        f"{path} is truncated: it has {left:,} of the {length:,} bytes of sound "
-                        "that its header announces"
-                    )
-                return
-            position += 8 + length + length % 2
-    raise UsageError(f"{path} is truncated: it ends before its first sample")
-
-
-def _head(path: Path, length: int) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(length)
-    except OSError as error:
-        raise UsageError(f"cannot read {path}: {error.strerror}") from error
-
-
-def _normalised(array: NDArray, path: Path) -> NDArray:
-    array = array.astype(complex if np.iscomplexobj(array) else float)
-    if not np.isfinite(array).all():
-        raise UsageError(f"{path} holds NaN or infinity")
-    return array / (abs(array).max() or 1)
