@@ -128,13 +128,11 @@ def rejected(p_values: Sequence[float], family_size: int) -> list[bool]:
     Members of the family that were not run count as p = 1, so that running a few claims at a time
     spends no more of the budget than running them all.
     """
-    from statsmodels.stats.multitest import multipletests
-
-    if not p_values:
-        return []
     known = np.nan_to_num(p_values, nan=1.0)  # a test without a result rejects nothing
-    family = [*known, *[1.0] * (family_size - len(p_values))]
-    return multipletests(family, FALSE_ALARM_BUDGET, "holm")[0][: len(p_values)].tolist()
+    order = np.argsort(known)
+    remaining = max(family_size, len(known)) - np.arange(len(known))
+    passes = np.logical_and.accumulate(known[order] <= FALSE_ALARM_BUDGET / remaining)
+    return passes[np.argsort(order)].tolist()
 
 
 def p_text(p_value: float) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from verification.harness import (
+    ALLOWANCE,
     Draw,
     Expectation,
     Identity,
@@ -16,14 +17,13 @@ from verification.harness import (
     Rate,
     Samples,
     Section,
+    Space,
     Statistical,
     Study,
     Sweep,
     at_most,
     statistics,
 )
-from verification.harness._checks.rate import ALLOWANCE
-from verification.harness._rates.space import Space
 from verification.harness.algebra import Array, cos_angle, inner, norm, pi, sin_angle, sqrt
 
 claims = Section("True claims")
@@ -45,6 +45,12 @@ def summed(rng: np.random.Generator, K: int, M: int) -> dict[str, Any]:
     return {"total": (np.sqrt(K) + 3 * (M - 1)) * np.sqrt(rng.gamma(8))}
 
 
+def largest(rng: np.random.Generator, n: int) -> dict[str, Any]:
+    """The largest modulus of n standard normal numbers, from its exact law."""
+    beyond = -np.expm1(np.log(rng.random()) / n)
+    return {"largest": -special.ndtri(beyond / 2)}
+
+
 def on_the_limit(data: Samples) -> Iterator[Measure]:
     """Each limit is the true value, the worst case for a test."""
     x, y = data.at().first, data.at().second
@@ -55,6 +61,7 @@ def on_the_limit(data: Samples) -> Iterator[Measure]:
 
 
 SCALED, ALONG = Study("scaled", scaled, batch=64), [Sweep("L", 64, 4096, {})]
+MAXIMA, FROM_16 = Study("largest", largest, batch=512), Space({"n": 16})
 WAITS = Study(
     "waits",
     lambda rng: dict(zip(("first", "second"), rng.exponential(size=2), strict=True)),
@@ -93,6 +100,13 @@ TRUTHS: dict[str, tuple[Any, float | None]] = {
     "heavy-tailed-rate": (Rate(SCALED, lambda t: t.heavy, lambda t: 1 / t.L, ALONG), -1),
     "rate-with-a-logarithm": (
         Rate(SCALED, lambda t: t.light * np.log(t.L), lambda t: t.L**-0.5, ALONG, trials=(128,)),
+        None,
+    ),
+    "log-squared": (Rate(MAXIMA, lambda t: t.largest**4, lambda t: 1, over=FROM_16), None),
+    "log-cubed": (Rate(MAXIMA, lambda t: t.largest**6, lambda t: 1, over=FROM_16), None),
+    # Of all allowed logarithms with its slope, this bends the least.
+    "log-cubed-of-a-multiple": (
+        Rate(SCALED, lambda t: t.flat * np.log(100 * t.L) ** 3, lambda t: 1, ALONG),
         None,
     ),
     "slack-term": (Rate(SCALED, lambda t: t.flat, lambda t: (1, 300 / np.sqrt(t.L)), ALONG), None),

@@ -113,7 +113,7 @@ def test_a_rate_that_only_chance_keeps_open_gets_more_than_its_patience(finding,
     over = Space({"n": 8}, cost=lambda t: 1e-3)
     check = Rate(study, lambda t: t.y, lambda t: 1, over=over, patience=25)
     assert finding(check).verdict == "holds"
-    monkeypatch.setattr("verification.harness._checks.rate.LAST_RESORT", 1)
+    monkeypatch.setattr("verification.harness._checks.rate_review.LAST_RESORT", 1)
     assert finding(check).verdict == "inconclusive"
 
 

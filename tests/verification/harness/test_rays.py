@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from verification.harness import Profile, Rate, Section, Study, Sweep, at_most, statistics, verify
 from verification.harness._rates.orders import implied
-from verification.harness._rates.space import Space, Symbols, excesses
+from verification.harness._rates.space import Space, excesses
 from verification.harness._run.reach import Reach
+from verification.harness._scenarios.symbols import Symbols
 
 SIZES = Space({"M": 4, "K": 8, "D": 4, "L": 24, "snr": 1.0}, cost=lambda t: 1e-6 * t.L)
 GIVEN = {"L ≥ 3K": lambda t: at_most(3 * t.K, t.L), "K ≥ D": lambda t: at_most(t.D, t.K)}
@@ -214,6 +215,11 @@ def test_the_regression_is_that_of_statsmodels():
     y = 1 + 2 * x + noise * abs(x)
     theirs = OLS(y, np.column_stack([x**0, x])).fit(cov_type="HC3", use_t=True).conf_int()
     np.testing.assert_allclose([[c.low, c.high] for c in statistics.regress(y, x)], theirs)
+
+
+def test_holm_steps_down_until_the_first_failure():
+    assert statistics.rejected([0.009, 0.0024, 0.0033], 4) == [False, True, True]
+    assert statistics.rejected([0.004, 0.0041, 0.0042], 3) == [False, False, False]
 
 
 def test_a_test_without_a_result_rejects_nothing():

@@ -1,7 +1,7 @@
 """Claims on measured figures: a ratio of errors, a contraction factor, a share of trials."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -79,7 +79,6 @@ class Statistical:
     trials: Sequence[int] = (32, 200)
     decides_from: Profile = Profile.QUICK
     can_refute: bool = True
-    look: int = field(default=0, repr=False)  # doublings so far
 
     @property
     def sampled(self) -> str:
@@ -88,21 +87,18 @@ class Statistical:
     def runs_in(self, profile: Profile) -> bool:
         return list(Profile).index(profile) >= list(Profile).index(self.decides_from)
 
-    def plan(self, name: str, profile: Profile) -> list[Cell]:
+    def plan(self, name: str, profile: Profile, state: int | None = None) -> list[Cell]:
+        """The state is the number of times that the trials have been doubled."""
         if not self.runs_in(profile):
             return []
         points = self.points(profile) if callable(self.points) else self.points
-        count = profile.pick(*self.trials) * 2**self.look
+        count = profile.pick(*self.trials) * 2 ** (state or 0)
         return [Cell(self.study, point, count) for point in points]
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
-        return self.review(samples, profile)[0]
-
-    def review(self, samples: Samples, profile: Profile) -> tuple[Finding, int | None]:
-        """The finding so far, and the next `look` if more trials could settle it."""
         if not self.runs_in(profile):
             reason = f"It runs from the {self.decides_from} profile on."
-            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason), None
+            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason)
         exhibits = list(self.read(samples))
         measures = [exhibit for exhibit in exhibits if isinstance(exhibit, Measure)]
         limited = [measure for measure in measures if measure.p_values]
@@ -121,7 +117,9 @@ class Statistical:
             reason = f"Not reproduced in our setting. {worst}."
         else:
             reason = f"Not settled. {worst}."
-        finding = Finding(
+        doubled = samples.state or 0
+        is_open = not worst.met and p_value >= DECISIVE and doubled < doublings
+        return Finding(
             verdict=Verdict.HOLDS if worst.met else Verdict.INCONCLUSIVE,
             evidence="interval estimate",
             reason=reason,
@@ -133,6 +131,5 @@ class Statistical:
             tables=[exhibit for exhibit in exhibits if isinstance(exhibit, Table)],
             plots=[exhibit for exhibit in exhibits if isinstance(exhibit, Plot)],
             heatmaps=[exhibit for exhibit in exhibits if isinstance(exhibit, Heatmap)],
+            next_state=doubled + 1 if is_open else None,
         )
-        is_open = not worst.met and p_value >= DECISIVE and self.look < doublings
-        return finding, self.look + 1 if is_open else None

@@ -11,9 +11,8 @@ from verification.harness._checks.inequality import Inequality
 from verification.harness._checks.rate import Rate
 from verification.harness._claims.claim import Check, Claim
 from verification.harness._claims.finding import Finding, Need, Verdict
-from verification.harness._rates.space import Symbols, terms_of
 from verification.harness._scenarios.draw import decode
-from verification.harness._scenarios.symbols import branches
+from verification.harness._scenarios.symbols import Symbols, branches, terms_of
 
 MOST_NEW_RAYS = 3  # of a form, beyond those whose trials it shares with its claim
 PATIENCE = 600
@@ -30,7 +29,7 @@ def forms(claim: Claim, found: Sequence[Finding] = ()) -> dict[str, list[Check]]
         variants: dict[str, Any] = {}
         if isinstance(check, Rate):
             changes = [*_without_hypotheses(check.given), *_smaller_bounds(check)]
-            form = partial(replace, check, beyond=check, look={}, failure=None)
+            form = partial(replace, check, beyond=check, failure=None)
             variants = {text: form(**change) for text, change in changes}
         elif isinstance(check, Inequality):
             changes = [*_without_hypotheses(check.given)]
@@ -124,7 +123,7 @@ def _smaller_bounds(rate: Rate) -> Iterator[Change]:
 
     In a bound of one term, an exponent with which it falls is lowered too.
     """
-    space, texts = rate.space, rate.terms_used()
+    space, texts = rate.modelled, rate.terms_used()
     for index, text in enumerate(texts if len(texts) > 1 else []):
         yield f"drop the term {text}", {"bound": partial(_changed_term, rate.bound, index, None)}
     if rate.over is None:

@@ -144,6 +144,7 @@ class Finding:
     trials: int = 0
     p_value: float | None = None  # against the claim; the run's false-alarm budget decides on it
     rejection: str = ""  # the reason to give, should that decision go against the claim
+    next_state: Any = None  # if more trials could settle it: what the check's `plan` is given next
     worst_ratio: float | None = None
     search: Ending | None = None  # how the search for that ratio ended
     extremal: dict[str, Any] | None = None  # the exact inputs at which the worst ratio was reached

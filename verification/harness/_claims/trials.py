@@ -98,6 +98,7 @@ class Samples:
     """The samples of a check, in the order of its plan."""
 
     samples: Sequence[Sample]
+    state: Any = None  # for which they were planned: the `next_state` of the check's last finding
 
     def __iter__(self) -> Iterator[Sample]:
         return iter(self.samples)

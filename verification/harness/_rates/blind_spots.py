@@ -14,6 +14,7 @@ from scipy.optimize import linprog
 
 from verification.harness._claims.trials import Point
 from verification.harness._rates.orders import exponent_of
+from verification.harness._rates.pilot import names_in
 from verification.harness._rates.space import (
     Direction,
     Formula,
@@ -108,10 +109,6 @@ def _edge(
         yield ray, min(options)[-1]
 
 
-def _names(formula: Any) -> set[str]:
-    return {part.args[0] for part in Symbolic.lifted(formula).walk() if part.op == "name"}
-
-
 def boundaries(
     space: Space, rays: Sequence[Direction], given: Hypotheses, hypotheses: Hypotheses
 ) -> Iterator[tuple[Direction, Edge]]:
@@ -122,8 +119,8 @@ def boundaries(
     for text, hypothesis in hypotheses.items():
         _, sides = next(branches(lambda h=hypothesis: h(Symbols(space.at))))  # type: ignore[misc]
         ratio = ratio_of(sides.left.high, sides.right.low)
-        if not _names(ratio) & space.inputs.keys():
-            order, is_read = space.order(ratio), [axis in _names(ratio) for axis in space.start]
+        if not names_in(ratio) & space.inputs.keys():
+            order, is_read = space.order(ratio), [axis in names_in(ratio) for axis in space.start]
             level = (r for r in rays if abs(order.along(np.array(r))) < SLACK)
             for ray in [r for r in level if np.any(np.array(r)[is_read])][:1]:
                 yield from _edge(f"the edge of {text}", hypothesis, ray, space, given)
@@ -136,7 +133,7 @@ def crossings(
     ray follows it."""
     _, terms = next(branches(lambda: [*map(Symbolic.lifted, terms_of(bound(Symbols(space.at))))]))
     for index, term in enumerate(terms if len(terms) > 1 else []):
-        if all(exponent_of(part) is None or not _names(part) for part in term.walk()):
+        if all(exponent_of(part) is None or not names_in(part) for part in term.walk()):
             continue
 
         def leads(t: Any, index: int = index) -> Any:

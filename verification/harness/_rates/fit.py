@@ -9,21 +9,25 @@ sweep can still save a bound from rejection, but it is no yardstick by which the
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, floor, log, prod
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logsumexp
 
 from verification.harness._claims.finding import Exponent, Figure, Plot, Series, Tightness
+from verification.harness._claims.tested import TestedRange, number_text, ranges_along
 from verification.harness._claims.trials import Point
+from verification.harness._rates.trends import RESOLUTION, SURE, GrowthTest, Leeway, Trend
 from verification.harness._scenarios.bracket import Bracket
-from verification.harness.statistics import Interval, exponential, regress
+from verification.harness.statistics import DECISIVE, Interval, exponential
 
 GROUP = 8
 LEVEL = 0.9
 NEGLIGIBLE = 0.1  # a term whose share of the bound never reaches this
-RESOLUTION = 0.02  # the smallest exponent that a sweep is asked to tell from zero
+FEWEST_GROUPS = 64  # from which the steadiest mean may be chosen by the data
+FAR_BELOW = -3  # an excess below this says more of the problem than of the bound
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,10 @@ class Observed:
         rows = np.array([np.broadcast_to(v, count) for v in (ends.low, ends.high, *terms)], float)
         return Observed(point, rows[0], rows[1], rows[2:])
 
+    def first(self, count: int) -> "Observed":
+        ends = self.low[:count], self.high[:count]
+        return Observed(self.point, *ends, self.terms[:, :count], self.group)
+
     @cached_property
     def medians(self) -> NDArray:
         return np.median(self.terms, axis=1)
@@ -57,44 +65,27 @@ def _high_quantiles(values: NDArray, group: int) -> NDArray:
     return np.log(quantiles)
 
 
-class Trend:
-    """Logarithms of a ratio, some at each position of a sweep."""
+def _steadiest_means(logs: Sequence[NDArray]) -> list[NDArray] | None:
+    """The logarithm of a power mean of each group, if one scatters less than the geometric mean.
 
-    def __init__(self, positions: NDArray, logs: Sequence[NDArray]) -> None:
-        self.x, self.y = np.repeat(positions, list(map(len, logs))), np.concatenate(logs)
-        self.middle = positions[(len(positions) - 1) // 2]
-        self.slope = regress(self.y, self.x)[1]
+    For the inverse of a Gaussian it halves the trials that are needed.
+    """
+    groups = [each[: len(each) // GROUP * GROUP].reshape(-1, GROUP) for each in logs]
+    if sum(map(len, groups)) < FEWEST_GROUPS:
+        return None
 
-    @cached_property
-    def curvature(self) -> Interval:
-        return regress(self.y, self.x, self.x**2 / 2)[2]
+    def scatter(columns: Sequence[NDArray]) -> float:
+        return sum(len(column) * column.var() for column in columns)
 
-    @cached_property
-    def late(self) -> Interval:
-        late = self.x >= self.middle
-        return regress(self.y[late], self.x[late])[1]
-
-    @property
-    def heading(self) -> float:
-        """The slope at the far end where it surely bends upwards and rises; else the mean slope."""
-        is_rising = self.curvature.low > 0 and self.late.low > 0
-        return self.slope.value + is_rising * self.x[-1] * self.curvature.value
-
-    def flattens(self, limit: float, *, logarithms: bool) -> bool:
-        """Whether the slope falls to `limit` late in the sweep, or would within one more sweep.
-
-        Where `logarithms` are not allowed, it must fall faster than theirs does.
-        """
-        ahead = self.slope.value + 3 * self.x[-1] * self.curvature.value
-        if not logarithms:
-            ahead += 6 * self.x[-1] * self.slope.value**2
-        return (self.curvature.high < 0 and ahead <= limit) or self.late.value <= limit
+    options = [[logsumexp(power * g, axis=1) / power for g in groups] for power in (-2, -1, 1, 2)]
+    best = min(options, key=scatter)
+    return best if scatter(best) < 0.8 * scatter([g.mean(axis=1) for g in groups]) else None
 
 
 class Fit:
-    def __init__(self, axis: str, note: str, data: Sequence[Observed], allowance: float) -> None:
+    def __init__(self, axis: str, note: str, data: Sequence[Observed], leeway: Leeway) -> None:
         self.axis, self.note, self.data = axis, note, data
-        self.limit, self.logarithms = max(allowance, RESOLUTION), allowance > 0
+        self.leeway, self.limit = leeway, leeway.slope
         self.values = np.array([at.point[axis] for at in data], dtype=float)
         self.direction = np.sign(self.values[-1] - self.values[0])
         # Positions rise towards the limit, and are centred on the middle of the sweep.
@@ -103,7 +94,7 @@ class Fit:
         medians = np.array([at.medians for at in data])
         if not np.all(np.isfinite(medians) & (medians >= 0)) or not medians.sum(axis=1).all():
             raise FloatingPointError("a rate needs positive, finite measurements and bounds")
-        self.bound = medians.sum(axis=1)
+        self.terms, self.bound = medians.T, medians.sum(axis=1)
         # A term that vanishes, or underflows, is slower than any other.
         is_positive = medians.all(axis=0)
         slopes = np.where(is_positive, self._slope(np.log(medians + ~is_positive)), -np.inf)
@@ -116,10 +107,8 @@ class Fit:
         lower = [at.low / at.terms[fastest] for at in data]
         self.lower = self._quantiles(lower)
         # The typical ratio scatters less, and no narrowing of the law hides its growth.
-        has_logarithms = all((ratio > 0).all() for ratio in lower)
-        self.typical = (
-            Trend(self.positions, list(map(np.log, lower))) if has_logarithms else self.lower
-        )
+        self._logs = list(map(np.log, lower)) if all((r > 0).all() for r in lower) else []
+        self.typical = Trend(self.positions, self._logs) if self._logs else self.lower
         self.upper: Trend | None = None
         if yardstick == fastest and all(np.array_equal(at.low, at.high) for at in data):
             self.upper = self.lower
@@ -144,26 +133,69 @@ class Fit:
     def exceeds(self) -> bool:
         return self.steepest.slope.low > self.limit
 
-    def _p_logarithm(self, trend: Trend) -> float:
-        """Against the logarithm of a size, or of all, as the cause: too steep, or too straight."""
-        names = [name for name, v in self.data[0].point.items() if isinstance(v, int) and v > 0]
-        sizes = [[at.point[name] for name in names] for at in self.data]
-        logs = np.log([[log(max(size, 3)) for size in (prod(row), *row)] for row in sizes])
-        pairs = zip(self._slope(logs), 2 * np.polyfit(self.positions, logs, 2)[0], strict=True)
-        tests = (min(trend.slope.p_at_most(s), trend.curvature.p_at_most(b)) for s, b in pairs)
-        return 2 * max(tests)
+    @cached_property
+    def _tests(self) -> list[GrowthTest]:
+        first = self.data[0].point
+        names = [name for name, v in first.items() if type(v) is int and v > 0]
+        sizes = [[at.point[name] for at in self.data] for name in names]
+        rows = np.array([*sizes, self.values**self.direction], float)
+        steadiest = _steadiest_means(self._logs) if self.data[0].group > 1 else None
+        central = Trend(self.positions, steadiest) if steadiest else self.typical
+        return [GrowthTest(trend, rows, self.leeway) for trend in (self.lower, central)]
 
-    def _p_value(self, trend: Trend) -> float:
-        """Both the allowance and a logarithm must be ruled out, so the larger p-value counts."""
-        if trend.slope.value <= self.limit or trend.flattens(
-            self.limit, logarithms=self.logarithms
-        ):
+    @property
+    def _finest(self) -> GrowthTest:
+        return min(self._tests, key=lambda test: test.trend.slope.high - test.trend.slope.low)
+
+    @property
+    def is_excused(self) -> bool:
+        """Whether the growth shows signs of ending."""
+        return self._finest.is_excused
+
+    @property
+    def is_too_steep(self) -> bool:
+        """Whether its slope alone rules out the logarithms, with no regard to its bend."""
+        return min(test.p_steep for test in self._tests) < DECISIVE
+
+    @property
+    def p_value(self) -> float:
+        """Against the claim that the growth is within the leeway."""
+        if self.is_excused or (self._finest.p_slows < SURE and not self.is_too_steep):
             return 1.0
-        return max(trend.slope.p_at_most(self.limit), self.logarithms and self._p_logarithm(trend))
+        return min(1.0, 2 * min(test.p_value for test in self._tests))
+
+    @property
+    def prospect(self) -> float:
+        return max(test.prospect for test in self._tests) if self._finest.prospect else 0
+
+    @property
+    def power_of_logarithm(self) -> float:
+        """The power of the logarithm of the axis that has the same slope."""
+        logarithm = np.log(np.log((self.values**self.direction).clip(3)))
+        slope = self.steepest.slope_of(logarithm)
+        return self.steepest.slope.value / slope if slope > 1e-9 else np.inf
 
     @cached_property
-    def p_value(self) -> float:
-        return min(1.0, 2 * self._p_value(self.lower), 2 * self._p_value(self.typical))
+    def is_too_easy(self) -> bool:
+        """Whether the measurement falls away from the bound so fast that no exponent matters."""
+        if self.tightness == "exceeded" or any(map(self._falls_geometrically, self.terms)):
+            return False
+        levels = np.array([_high_quantiles(at.low, at.group).mean() for at in self.data])
+        if self._is_geometric(levels):
+            return not self.is_geometric and self.excess.high < -self.limit
+        return self.lower.late.high < FAR_BELOW
+
+    def _falls_geometrically(self, term: NDArray) -> bool:
+        if not term.all():
+            return bool(term.any())  # it underflows
+        return bool(term[-1] < term[0]) and self._is_geometric(np.log(term), least=1)
+
+    def _is_geometric(self, logs: NDArray, least: float = 3) -> bool:
+        """Whether they move far, and more like ρ^axis than like a power of the axis."""
+        misfits = [
+            np.polyfit(x, logs, 1, full=True)[1].sum() for x in (self.values, self.positions)
+        ]
+        return bool(np.ptp(logs) > least and misfits[0] < misfits[1] / 10)
 
     @cached_property
     def doubt(self) -> str:
@@ -171,13 +203,19 @@ class Fit:
         along = f"Along {self.axis} ({self.setting})"
         if self.upper is None:
             return f"{along} the measurement has no upper end."
+        if self.is_too_easy:
+            return (
+                f"{along} the problem is too easy: measured / bound falls with the exponent "
+                f"{self.lower.late.value:.3g}, so a much stronger bound would pass as well. Sample "
+                "harder problems, such as ones whose difficulty grows along the sweep."
+            )
         ratio = f"{along} measured / leading term has the exponent"
         if self.upper.slope.high > self.limit:
             text = f"{ratio} {self.upper.slope}, which is not surely below {self.limit}"
             if self.hidden > RESOLUTION:
                 return f"{text}. A faster term is negligible on the whole sweep."
             is_bent = self.upper.curvature.high < 0
-            is_bent &= self.upper.flattens(self.limit, logarithms=self.logarithms)
+            is_bent &= self.upper.flattens(self.leeway)
             return text + (", but it flattens: the curvature decides." if is_bent else ".")
         if self.upper.late.low > self.limit:
             return f"{ratio} {self.upper.late} late in the sweep: it bends upwards."
@@ -185,6 +223,8 @@ class Fit:
             return f"{ratio} {self.typical.late} late in the sweep: its mean bends upwards."
         if self.exceeds or self.typical.slope.high > self.limit:
             return f"{ratio} {self.typical.slope} in its geometric mean."
+        if self.typical.rises_late(self.limit):
+            return f"{ratio} {self.typical.late} late in the sweep, in its geometric mean."
         return ""
 
     @property
@@ -202,10 +242,15 @@ class Fit:
     def setting(self) -> str:
         first, last = self.data[0].point, self.data[-1].point
         parts = [
-            f"{name} = {_short(value)}" + ("" if value == last[name] else f"…{_short(last[name])}")
+            f"{name} = {number_text(value)}"
+            + ("" if value == last[name] else f"…{number_text(last[name])}")
             for name, value in first.items()
         ]
         return ", ".join(parts) + (f"; {self.note}" if self.note else "")
+
+    @property
+    def tested(self) -> list[TestedRange]:
+        return ranges_along([at.point for at in self.data], self.axis)
 
     @property
     def tightness(self) -> Tightness:
@@ -243,12 +288,7 @@ class Fit:
 
     @cached_property
     def is_geometric(self) -> bool:
-        """Whether the bound moves far, and more like ρ^axis than like a power of the axis."""
-        logs = np.log(self.bound)
-        misfits = [
-            np.polyfit(x, logs, 1, full=True)[1].sum() for x in (self.values, self.positions)
-        ]
-        return bool(np.ptp(logs) > 3 and misfits[0] < misfits[1] / 10)
+        return self._is_geometric(np.log(self.bound))
 
     @cached_property
     def _per_step(self) -> Trend:
@@ -281,8 +321,3 @@ class Fit:
             Series("bound, scaled", x, (self.bound * constant).tolist(), style="dashed"),
         ]
         return Plot(self.setting, self.axis, "left side", series, log_x=not self.is_geometric)
-
-
-def _short(value: Any) -> str:
-    is_long = isinstance(value, float) or (isinstance(value, int) and value >= 10**6)
-    return f"{value:.4g}" if is_long else str(value)

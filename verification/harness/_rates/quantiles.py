@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from verification.harness._rates.steering import FURTHEST, NotSteerable, Steered
+from verification.harness._rates.far_draws import one_jump
+from verification.harness._rates.steering import NotSteerable, Steered
 from verification.harness._scenarios.bracket import Bracket
 
 KEPT = 6  # one trial in so many goes on to the next level
+JUMPS = 2  # draws with one jump, for each trial of a level
 ACCEPTED = 0.4  # the share of moves that the length of a step aims at
 
 
@@ -29,7 +31,7 @@ Evaluate = Callable[[NDArray], _Draw]
 
 
 def trials_needed(probability: float, population: int) -> int:
-    return population * (1 + ceil(log(probability) / log(1 / KEPT)))
+    return population * (JUMPS + ceil(log(probability) / log(1 / KEPT)))
 
 
 def far_quantiles(
@@ -51,20 +53,20 @@ def far_quantiles(
     _check_steering(evaluate, draws, rng)
     samples = (
         _by_levels(evaluate, draws, rng, min(probabilities)),
-        _by_one_jump(evaluate, draws[0].rng.calls, rng, population),
+        _by_one_jump(evaluate, draws[0].rng.calls, rng, JUMPS * population),
     )
     ends = np.max([_weighted_quantiles(*sample, probabilities) for sample in samples], axis=0)
     return Bracket(*ends), count
 
 
-def _moved(vector: NDArray, rng: np.random.Generator, step: Any) -> NDArray:
+def moved(vector: NDArray, rng: np.random.Generator, step: Any) -> NDArray:
     """A move that keeps the normal law. `step` is 1 for a coordinate that is drawn anew."""
-    return np.sqrt(1 - step**2) * vector + step * rng.standard_normal(len(vector))
+    return np.sqrt(1 - step**2) * vector + step * rng.standard_normal(vector.shape)
 
 
 def _check_steering(evaluate: Evaluate, draws: Sequence[_Draw], rng: np.random.Generator) -> None:
     spread = np.ptp(np.quantile([draw.low for draw in draws], [0.25, 0.75]))
-    changes = (evaluate(_moved(draw.rng.vector, rng, 1e-6)).low - draw.low for draw in draws[:4])
+    changes = (evaluate(moved(draw.rng.vector, rng, 1e-6)).low - draw.low for draw in draws[:4])
     if all(abs(change) > spread / 20 for change in changes):
         raise NotSteerable(
             "the result jumps when the draws of `rng` barely move, as when the trial seeds "
@@ -93,7 +95,7 @@ def _by_levels(
             step: Any = steps[is_sparse]
             if is_sparse:
                 step = 1.0 * (rng.random(len(vector)) < step**2)
-            child = evaluate(_moved(vector, rng, step))
+            child = evaluate(moved(vector, rng, step))
             is_accepted = child.rank > threshold
             draws.append(child if is_accepted else draws[parent])
             steps[is_sparse] = min(
@@ -104,18 +106,9 @@ def _by_levels(
 def _by_one_jump(
     evaluate: Evaluate, calls: Sequence[int], rng: np.random.Generator, size: int
 ) -> tuple[list[_Draw], list[float]]:
-    """Weighted draws, in each of which one number of one call is uniform instead of normal."""
-    chances = np.repeat(1 / np.maximum(calls, 1), calls)
-    chances[0] *= len(chances) == 1  # the lot
-    chances /= chances.sum()
-    draws, weights = [], []
-    for jump in FURTHEST * (2 * (np.arange(size) + rng.random()) / size - 1):
-        vector = rng.standard_normal(len(chances))
-        vector[rng.choice(len(chances), p=chances)] = jump
-        density = chances @ np.exp(vector**2 / 2) * np.sqrt(2 * np.pi) / (2 * FURTHEST)
-        draws.append(evaluate(vector))
-        weights.append(1 / (size * density))
-    return draws, weights
+    vectors, weights = one_jump(rng, size, calls[1:] or [1])  # the first call drew the lot
+    lots = rng.standard_normal((size, 1))
+    return [evaluate(vector) for vector in np.hstack([lots, vectors])], weights.tolist()
 
 
 def _weighted_quantiles(

@@ -22,9 +22,13 @@ from verification.harness._rates.orders import (
     value_of,
 )
 from verification.harness._scenarios.relation import Comparison
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic, branches
-from verification.harness._scenarios.symbols import Symbols as Symbols
-from verification.harness._scenarios.symbols import terms_of as terms_of
+from verification.harness._scenarios.symbols import (
+    NotSymbolic,
+    Symbolic,
+    Symbols,
+    branches,
+    terms_of,
+)
 
 Formula: TypeAlias = Callable[[Any], Any]
 Hypotheses: TypeAlias = Mapping[str, Callable[[Any], Comparison]]

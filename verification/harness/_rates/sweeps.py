@@ -71,6 +71,9 @@ class Path(Protocol):
 
     def points(self, reach: int) -> list[Point]: ...
 
+    def whole(self, reach: int) -> list[Point]:
+        """Its points, after those that lead up to them from its very start."""
+
     def lengthened(self, reach: int, study: Study) -> int:
         """The next reach, or the same if no more is affordable."""
 
@@ -115,6 +118,9 @@ class Written:
                 return []
         is_met = all(e <= 0 for p in points for e in excesses(self.given, self.space.values(p)))
         return points if is_met else []
+
+    def whole(self, reach: int) -> list[Point]:
+        return self.points(reach)
 
     def lengthened(self, reach: int, study: Study) -> int:
         """Once, by up to its own length."""
@@ -213,11 +219,11 @@ class Ray:
             return 0
         return self._furthest(shortest, FURTHEST, seconds)
 
-    def _positions(self, reach: int) -> Sequence[float]:
+    def _positions(self, reach: int, width: float = WIDEST) -> Sequence[float]:
         end = self._end + reach
         if end < SHORTEST:
             return np.linspace(0, end, SHORTEST + 1).tolist() if end >= NARROWEST else []
-        return range(end, max(0, end - WIDEST) - 1, -1 if min(end, self._end) < 8 else -2)[::-1]
+        return range(end, int(max(0, end - width)) - 1, -1 if min(end, self._end) < 8 else -2)[::-1]
 
     @cached_property
     def _known(self) -> dict[float, Point]:
@@ -232,6 +238,9 @@ class Ray:
 
     def points(self, reach: int) -> list[Point]:
         return self._distinct(self._positions(reach))
+
+    def whole(self, reach: int) -> list[Point]:
+        return self._distinct(self._positions(reach, np.inf))
 
     def ladder(self, reach: int) -> list[Point]:
         end = self._furthest(0, self._end + reach, np.inf)

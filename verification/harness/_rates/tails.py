@@ -21,6 +21,7 @@ from verification.harness._rates.quantiles import far_quantiles, trials_needed
 from verification.harness._rates.space import Formula, Space
 from verification.harness._rates.steering import NotSteerable
 from verification.harness._rates.sweeps import FEWEST_POINTS
+from verification.harness._rates.trends import Leeway
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.symbols import Symbols, branches, terms_of
 
@@ -28,10 +29,11 @@ RAREST = 1e-9
 POPULATIONS = (120, 60, 30)  # trials at each level of a run, the most that is affordable
 FEWEST_RUNS, MOST_POINTS = 2, 7
 OVERHEAD, UNMODELLED = 1e-4, 2e-3  # seconds that steering adds, and of a trial with no `cost`
+SPOT_PROBABILITY, SPOT_POPULATION = 1e-4, 12  # a spot check goes at least this far
 
 
 @dataclass(frozen=True)
-class Reading:
+class RateReader:
     """How a rate reads its trials."""
 
     measured: Formula
@@ -50,16 +52,16 @@ def _grid(probability: float) -> NDArray:
 
 
 @dataclass(frozen=True)
-class _Run:
+class _TailRun:
     """A trial that gives far quantiles of measured / bound. Equal names mean equal runs."""
 
     name: str
     trial: Trial
-    reading: Reading = field(compare=False)
+    reader: RateReader = field(compare=False)
 
     def __call__(self, rng: np.random.Generator, /, _tail: Sequence[Any], **point: Any) -> Row:
         def observed(source: np.random.Generator) -> Observed:
-            return self.reading(Sample(point, [json.loads(to_json(self.trial(source, **point)))]))
+            return self.reader(Sample(point, [json.loads(to_json(self.trial(source, **point)))]))
 
         def ratio(source: np.random.Generator) -> Bracket:
             at = observed(source)
@@ -73,17 +75,17 @@ class _Run:
         return {"low": ends.low, "high": ends.high, "terms": plain.medians, "trials": count}
 
 
-def tail_study(study: Study, reading: Reading, point: Point, claim: str) -> Study:
+def tail_study(study: Study, reader: RateReader, point: Point, claim: str) -> Study:
     """Claims whose code reads a study by the same formulas share its runs."""
     t = Symbols({name: value for name, value in point.items() if isinstance(value, str)})
-    inputs = reading.space.inputs
-    formulas = reading.measured, reading.bound, *inputs.values()
+    inputs = reader.space.inputs
+    formulas = reader.measured, reader.bound, *inputs.values()
     try:
         text = repr([[*inputs], *(list(branches(lambda f=f: f(t))) for f in formulas)])  # type: ignore[misc]
     except Exception:  # symbols cannot follow the code
         text = claim
     name = f"{study.name}/tail/{hashlib.sha256(text.encode()).hexdigest()[:8]}"
-    return Study(name, _Run(name, study.trial, reading), batch=1)
+    return Study(name, _TailRun(name, study.trial, reader), batch=1)
 
 
 @dataclass(frozen=True)
@@ -117,13 +119,22 @@ class Tail:
 
     def window(self, end: int) -> list[tuple[Point, float]]:
         tested = [float(f"{min(p**self.power, 1 - LEVEL):.4g}") for p in self.claimed]
-        return list(zip(self.ladder, tested, strict=True))[:end][-MOST_POINTS:]
+        return list(zip(self.ladder, tested, strict=True))[:end]
 
     def seconds(self, end: int = FEWEST_POINTS, population: int = POPULATIONS[-1]) -> float:
         """Of the fewest runs at each point."""
+        return FEWEST_RUNS * sum(self._run_seconds(*at, population) for at in self.window(end))
+
+    def _run_seconds(self, point: Point, probability: float, population: int) -> float:
         extra = OVERHEAD if self.space.cost else UNMODELLED
-        costs = ((self.space.seconds_at(point) + extra, p) for point, p in self.window(end))
-        return FEWEST_RUNS * sum(cost * trials_needed(p, population) for cost, p in costs)
+        return (self.space.seconds_at(point) + extra) * trials_needed(probability, population)
+
+    def spot(self, seconds: float) -> Point:
+        """One small run, at the furthest point that this time pays for, or else at the first."""
+        runs = [(at, min(p, SPOT_PROBABILITY)) for at, p in self.window(self.length)]
+        paid = [run for run in runs if self._run_seconds(*run, SPOT_POPULATION) <= seconds]
+        point, probability = paid[-1] if paid else runs[0]
+        return {**point, "_tail": [probability, SPOT_POPULATION]}
 
     def within(self, seconds: float) -> tuple[int, int]:
         """The end and the population that this time pays for."""
@@ -138,6 +149,28 @@ class Tail:
         return [Cell(study, {**at, "_tail": [p, population]}, runs) for at, p in self.window(end)]
 
 
+@dataclass(frozen=True)
+class SpotCheck:
+    """One run, for where a sweep of them is too dear. It can only clear a tail, not reject it."""
+
+    sample: Sample
+
+    @property
+    def probability(self) -> float:
+        return float(self.sample.point["_tail"][0])
+
+    @property
+    def spread(self) -> float:
+        """The far quantile over the 0.9-quantile."""
+        quantiles = self.sample.rows[0]["high"]
+        return float(quantiles[-1] / quantiles[0])
+
+    @property
+    def is_light(self) -> bool:
+        """Whether the spread is at most that of an exponential law, and so a logarithm."""
+        return bool(self.spread <= np.log(self.probability) / np.log(1 - LEVEL))
+
+
 class TailFit:
     """The far quantile against the bound, and against the 0.9-quantile.
 
@@ -145,7 +178,7 @@ class TailFit:
     ratio, if bounded, supports the claim, and only both together can reject it.
     """
 
-    def __init__(self, axis: str, note: str, samples: Sequence[Sample], allowance: float) -> None:
+    def __init__(self, axis: str, note: str, samples: Sequence[Sample], leeway: Leeway) -> None:
         self.samples = samples
         self.probabilities = np.array([sample.point["_tail"][0] for sample in samples])
         values = np.array([sample.point[axis] for sample in samples], float)
@@ -153,7 +186,7 @@ class TailFit:
         logs = -np.log(self.probabilities), np.log(np.max([values, 1 / values], axis=0).clip(3))
         growth = np.min([each / each[0] for each in logs], axis=0).clip(1)
         to_bound, to_bulk = [], []
-        for sample, allowed in zip(samples, growth ** (0.5 * (allowance > 0)), strict=True):
+        for sample, allowed in zip(samples, growth ** (0.5 * (leeway.logarithms > 0)), strict=True):
             point = {name: value for name, value in sample.point.items() if name != "_tail"}
             ends, terms = np.array([sample.low, sample.high]), sample.terms.T
             far = ends[..., -1] / allowed
@@ -161,9 +194,15 @@ class TailFit:
             to_bound.append(Observed(point, low, high, terms, 1))
             low, high = far / ends[..., 0]
             to_bulk.append(Observed(point, low, high, np.ones((1, len(sample))), 1))
-        self.fit, self.bulk = (Fit(axis, note, data, allowance) for data in (to_bound, to_bulk))
+        end = slice(-MOST_POINTS, None)
+        self.fit, self.bulk = (Fit(axis, note, data[end], leeway) for data in (to_bound, to_bulk))
         self.doubt = self.bulk.doubt and self.fit.doubt
         self.exceeds = self.fit.exceeds and self.bulk.exceeds
+        self.windows = [(self.fit, self.bulk)]
+        if len(samples) > MOST_POINTS:  # a bend shows far better on the whole
+            self.windows.append(
+                (Fit(axis, note, to_bound, leeway), Fit(axis, note, to_bulk, leeway))
+            )
 
     def figure(self) -> Figure:
         excess = self.fit.excess
@@ -177,4 +216,6 @@ class TailFit:
             runs = np.quantile(sample.low, [0.5, 0, 1], axis=0).tolist()
             series.append(Series(label, _grid(probability).tolist(), *runs))
         title = f"Far quantiles, with the range of the runs: {self.fit.setting}"
-        return Plot(title, "probability of a larger value", "left side / bound", series[::-2][::-1])
+        return Plot(
+            title, "probability of a larger value", "left side / bound", series[::-2][:4][::-1]
+        )

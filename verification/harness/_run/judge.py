@@ -1,4 +1,4 @@
-"""From trials to verdicts: further looks at what is undecided, under one false-alarm budget."""
+"""From trials to verdicts: further trials for what is undecided, under one false-alarm budget."""
 
 import re
 import time
@@ -12,11 +12,11 @@ from verification.harness._checks import stronger
 from verification.harness._checks.exact import Exact
 from verification.harness._checks.grounds import grounded, joint_grounds
 from verification.harness._checks.proving import with_proof
-from verification.harness._checks.rate import Rate
 from verification.harness._claims.claim import Claim, Section
 from verification.harness._claims.errors import Stopped, describe
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.findings import Findings
+from verification.harness._claims.tested import joined
 from verification.harness._claims.trials import Cell, Profile, Samples
 from verification.harness._kernel.certificates import joint
 from verification.harness._run import independence, premises
@@ -25,7 +25,7 @@ from verification.harness._run.guard import guard
 from verification.harness._run.inputs import Inputs, recording
 from verification.harness._run.longer import search_on
 from verification.harness._run.premises import Parts
-from verification.harness._run.runner import TIME_LIMITS, Progress, Run, plan, silent
+from verification.harness._run.runner import TIME_LIMITS, Progress, Run, plan_check, silent
 from verification.harness._run.store import open_store
 from verification.harness._run.workers import Pool, local_pool
 from verification.harness._scenarios.draw import Values
@@ -33,7 +33,7 @@ from verification.harness.statistics import DECISIVE, FALSE_ALARM_BUDGET, p_text
 
 Stored = Mapping[str, Mapping[int, Values]]  # counterexamples, by claim and index of its check
 
-MOST_ROUNDS = 16
+MOST_ROUNDS = 32
 
 
 def verify(
@@ -147,7 +147,7 @@ def _settled_beside(
 
 
 def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: Progress) -> Parts:
-    """Assess each claim, and again after every further look that one of its checks asks for."""
+    """Assess each claim, and again whenever one of its checks has asked for more trials."""
     parts: Parts = {claim.id: [] for claim in run.claims}
     pending = list(run.claims)
     for rounds_left in reversed(range(MOST_ROUNDS)):
@@ -164,19 +164,18 @@ def _settled(run: Run, pool: Pool, more: Pool | None, stored: Stored, progress: 
                 tasks.append(partial(_with_inputs, assess))
         pending = []
         progress("verdicts", 0, len(tasks))
-        for done, (index, ((found, looks, seconds), inputs)) in enumerate(pool(tasks), start=1):
+        for done, (index, ((found, seconds), inputs)) in enumerate(pool(tasks), start=1):
             claim, timer = ready[index], f"{ready[index].id.partition('/')[0]}/verdict"
             parts[claim.id], run.seconds[timer] = found, run.seconds.get(timer, 0) + seconds
             run.verdict_inputs.setdefault(claim.id, {}).update(inputs)
-            if looks and rounds_left:
-                checks = [_looking(check, looks.get(i)) for i, check in enumerate(claim.checks)]
-                pending.append(replace(claim, checks=checks))
-                run.cells[claim.id] = plan(pending[-1], run.profile)
+            if rounds_left and (states := _next_states(found)):
+                run.advance(claim, states)
+                pending.append(claim)
             progress("verdicts", done, len(tasks))
         if not pending:
             break
         _gather(run, pool, more, progress)
-    return parts
+    return {id: [replace(part, next_state=None) for part in found] for id, found in parts.items()}
 
 
 def _gather(run: Run, pool: Pool, more: Pool | None, progress: Progress) -> None:
@@ -187,10 +186,11 @@ def _gather(run: Run, pool: Pool, more: Pool | None, progress: Progress) -> None
         run.confirm(pool, progress)
 
 
-def _looking(check: Any, look: Any) -> Any:
-    if look is None:
-        return check
-    return check._looking(look) if isinstance(check, Rate) else replace(check, look=look)
+def _next_states(found: Sequence[Finding]) -> dict[int, Any]:
+    """By the index of their check. A claim that one check refutes needs no more trials."""
+    if any(f.counterexample or (f.p_value is not None and f.p_value < DECISIVE) for f in found):
+        return {}
+    return {index: f.next_state for index, f in enumerate(found) if f.next_state is not None}
 
 
 def _obstacle(run: Run, claim: Claim, samples: Sequence[Samples]) -> list[Finding]:
@@ -215,33 +215,26 @@ def _assess(
     time_limit: float | None,
     stored: Mapping[int, Values],
     earlier: Sequence[Finding],
-) -> tuple[list[Finding], dict[int, Any], float]:
-    """The findings, the next look of each check that wants one, and the processor time."""
-    findings, looks, started = [], {}, time.process_time()
+) -> tuple[list[Finding], float]:
+    """The findings, and the processor time. An `earlier` one stands unless it asked for more."""
+    findings, started = [], time.process_time()
     for index, check in enumerate(claim.checks):
-        if earlier and not hasattr(check, "review"):
+        if earlier and earlier[index].next_state is None:
             findings.append(earlier[index])
             continue
         try:
             with guard(time_limit, f"check {index}"):
-                if hasattr(check, "review"):
-                    finding, looks[index] = check.review(samples[index], profile)
-                else:
-                    finding = check.assess(samples[index], profile, stored.get(index))
+                finding = check.assess(samples[index], profile, stored.get(index))
+                if finding.next_state is None:
                     finding = _try_proving(check, finding, claim.formula, time_limit, index)
+                else:  # a plan runs the claim's code, so it is tried in this worker first
+                    plan_check(claim, index, profile, finding.next_state)
                 if not isinstance(check, Exact):
-                    tested = independence.checked(finding, cells[index], [*samples[index]], seed)
-                    finding, looks[index] = tested, looks.get(index) if tested is finding else None
+                    finding = independence.checked(finding, cells[index], [*samples[index]], seed)
         except Exception as error:
             finding = Finding(verdict=Verdict.ERROR, evidence="crash", reason=describe(error))
         findings.append(grounded(check, finding, index))
-    is_refuted = any(
-        f.counterexample or (f.p_value is not None and f.p_value < DECISIVE) for f in findings
-    )
-    wanted = (
-        {} if is_refuted else {index: look for index, look in looks.items() if look is not None}
-    )
-    return findings, wanted, time.process_time() - started
+    return findings, time.process_time() - started
 
 
 def _try_proving(
@@ -307,6 +300,8 @@ def _combined(parts: Sequence[Finding]) -> Finding:
         suspect=next((part.suspect for part in alike if part.suspect), None),
         proof=joint(proofs) if gravest and len(proofs) == len(parts) else None,
         unproved=next((part.unproved for part in alike if part.unproved), ""),
+        checked="\n".join(dict.fromkeys(part.checked for part in parts if part.checked)),
+        tested=joined(each for part in alike for each in part.tested),
         smallest_probability=min(filter(None, rarest), default=None),
         worst_ratio=tightest.worst_ratio,
         extremal=tightest.extremal,

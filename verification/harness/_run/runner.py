@@ -3,9 +3,10 @@
 import json
 import operator
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from verification.harness._claims.claim import Claim
@@ -42,8 +43,16 @@ def silent(stage: str, done: int, planned: int) -> None:
 
 def plan(claim: Claim, profile: Profile) -> list[list[Cell]]:
     """The cells of each check of a claim."""
-    names = [claim.id, *(f"{claim.id}/{n}" for n in range(2, len(claim.checks) + 1))]
-    return [check.plan(name, profile) for check, name in zip(claim.checks, names, strict=True)]
+    return [plan_check(claim, index, profile) for index in range(len(claim.checks))]
+
+
+def plan_check(claim: Claim, index: int, profile: Profile, state: Any = None) -> list[Cell]:
+    """Only a check that has asked for a next state is ever given one."""
+    name = f"{claim.id}/{index + 1}" if index else claim.id
+    states = () if state is None else (state,)
+    cells = claim.checks[index].plan(name, profile, *states)
+    _check_size(cells)
+    return cells
 
 
 def run_trial(cell: Cell, seed: int, index: int) -> str:
@@ -100,6 +109,7 @@ class Run:
     cells: dict[str, list[list[Cell]]] = field(init=False, default_factory=dict)
     seconds: dict[str, float] = field(init=False, default_factory=dict)  # processor time, by study
     verdict_inputs: dict[str, Inputs] = field(init=False, default_factory=dict)  # by claim
+    _states: dict[tuple[str, int], Any] = field(init=False, default_factory=dict)  # by check
     _codes: dict[str, str] = field(init=False, default_factory=dict)  # by study
     _unplanned: dict[str, str] = field(init=False, default_factory=dict)
     _crashes: dict[tuple[str, str], dict[int, str]] = field(init=False, default_factory=dict)
@@ -120,6 +130,12 @@ class Run:
     @property
     def reach(self) -> Reach:
         return self.reuse.reach
+
+    def advance(self, claim: Claim, states: Mapping[int, Any]) -> None:
+        """Plan anew those checks of a claim, by their index, that have asked for a next state."""
+        for index, state in states.items():
+            self.cells[claim.id][index] = plan_check(claim, index, self.profile, state)
+            self._states[claim.id, index] = state
 
     def cells_of(self, claim: Claim) -> list[Cell]:
         return [cell for cells in self.cells[claim.id] for cell in cells]
@@ -241,7 +257,10 @@ class Run:
         def sample(cell: Cell) -> Sample:
             return Sample(cell.point, [json.loads(row) for row in self.finished(cell).values()])
 
-        return [Samples([sample(cell) for cell in cells]) for cells in self.cells[claim.id]]
+        return [
+            Samples([sample(cell) for cell in cells], self._states.get((claim.id, index)))
+            for index, cells in enumerate(self.cells[claim.id])
+        ]
 
 
 def _check_size(cells: Sequence[Cell]) -> None:

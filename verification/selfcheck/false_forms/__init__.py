@@ -29,7 +29,8 @@ class FalseForm:
             return stronger.forms(claim)[self.change]
         if "sides" in self.fields:
             return [replace(c, **self.fields) for c in claim.checks if isinstance(c, Inequality)]
-        return [replace(c, beyond=c, **self.fields) for c in claim.checks if isinstance(c, Rate)]
+        rates = [check for check in claim.checks if isinstance(check, Rate)]
+        return [replace(rate, beyond=rate, failure=None, **self.fields) for rate in rates]
 
 
 def false_forms(paper: Catalogue) -> Catalogue:

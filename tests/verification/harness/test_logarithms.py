@@ -1,0 +1,137 @@
+"""What a rate's verdict may say: logarithms, the tested range, and tests that cannot fail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from verification.harness import Finding, Rate, Space, Study, Verdict, at_most
+from verification.harness._claims.tested import TestedRange, joined
+from verification.harness._claims.trials import Cell
+from verification.harness._rates.trends import GrowthTest, Leeway, Trend
+
+SIZES = 2.0 ** np.arange(4, 15)
+
+
+def p_value(ratio, logarithms=3, noise=1e-3):
+    rng = np.random.default_rng(0)
+    logs = [np.log(value) + noise * rng.standard_normal(16) for value in ratio(SIZES)]
+    trend = Trend(np.log(SIZES) - np.log(SIZES).mean(), logs)
+    return GrowthTest(trend, SIZES[None], Leeway.of(0.1, logarithms)).p_value
+
+
+factors = st.tuples(st.floats(0, 1), st.floats(-2, 20))
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(st.tuples(factors, factors, factors), st.sampled_from([1e-6, 1e-2, 0.3]))
+def test_no_product_of_three_logarithms_is_rejected(product, noise):
+    def ratio(n):
+        return np.prod([(np.log(n) + shift) ** power for power, shift in product], axis=0)
+
+    assert p_value(ratio, noise=noise) > 0.01
+
+
+@pytest.mark.parametrize("exponent", [0.15, 0.25, 0.5, 2])
+def test_a_power_is_rejected_even_where_a_logarithm_is_steeper(exponent):
+    assert p_value(lambda n: n**exponent) < 1e-9
+
+
+def rate(value, bound=lambda t: 1, **options):
+    study = Study("growth", lambda rng, n: {"y": value(n) * rng.gamma(400)}, batch=1024)
+    return Rate(study, lambda t: t.y, bound, over=Space({"n": 16}), **options)
+
+
+@pytest.mark.parametrize(
+    ("power", "options", "verdict"),
+    [
+        (3, {}, "inconclusive"),
+        (3, {"logarithms": 1}, "refuted"),
+        (8, {}, "refuted"),
+        (8, {"logarithms": 8}, "inconclusive"),
+        (0.5, {"logarithms": 0}, "refuted"),
+        (0, {"logarithms": -1}, "error"),
+    ],
+)
+def test_the_author_sets_the_power_of_the_logarithm(finding, power, options, verdict):
+    assert finding(rate(lambda n: np.log(n) ** power, **options)).verdict == verdict
+
+
+def test_an_open_rate_names_the_logarithm_with_which_it_holds(finding):
+    assert "power 2.0 grows as fast" in finding(rate(lambda n: np.log(n) ** 2)).reason
+    assert finding(rate(lambda n: np.log(n) ** 2, lambda t: np.log(t.n) ** 2))
+
+
+def test_the_allowance_covers_a_logarithm_but_no_steady_power(finding):
+    assert finding(rate(lambda n: np.log(n) ** 0.6))
+    assert "does not fall" in finding(rate(lambda n: n**0.08)).reason
+
+
+def test_a_verdict_carries_its_range(finding):
+    held, rejected = finding(rate(lambda n: 1)), finding(rate(lambda n: n))
+    assert held.tested == [TestedRange(parameter="n", first=256, last=16384, swept=True)]
+    assert "Constants are not tested" in held.reason
+    assert rejected.verdict == "refuted"
+    assert rejected.tested[0].last > 16384
+
+
+def test_a_parameter_that_is_swept_both_ways_keeps_both_ranges():
+    def swept(first, last):
+        return TestedRange(parameter="snr", first=first, last=last, swept=True)
+
+    assert joined([swept(2, 8), swept(1, 0.1), swept(4, 64)]) == [swept(2, 64), swept(1, 0.1)]
+
+
+@pytest.mark.parametrize("error", [lambda n: 0.9**n, lambda n: 0.995**n, lambda n: n**-7.0])
+def test_a_problem_that_is_too_easy_supports_no_rate(finding, error):
+    found = finding(rate(error, lambda t: t.n**-2.0))
+    assert (found.verdict, "too easy" in found.reason) == ("inconclusive", True)
+
+
+def spread_and_error(rng, n, d):
+    spread = np.sqrt(d) * rng.uniform(1, 2)
+    return {"spread": spread, "error": spread * rng.gamma(100) / np.sqrt(n)}
+
+
+@pytest.mark.parametrize(
+    ("bound", "given", "verdict"),
+    [
+        (lambda t: t.spread / np.sqrt(t.n), {}, "holds"),
+        (lambda t: (t.spread / t.n, t.spread**2 / t.n), {}, "refuted"),
+        (lambda t: t.spread, {"calm": lambda t: at_most(t.spread, 9)}, "error"),
+    ],
+)
+def test_a_bound_may_read_what_a_trial_returned(finding, bound, given, verdict):
+    study, over = Study("spread", spread_and_error, batch=256), Space({"n": 16, "d": 4})
+    assert finding(Rate(study, lambda t: t.error, bound, over=over, given=given)).verdict == verdict
+
+
+UNIFORM = Study("uniform", lambda rng: {"x": rng.random()})
+
+
+@dataclass(frozen=True)
+class Insatiable:
+    """Asks for one more trial, until it has three."""
+
+    sampled = ""
+    most: int = 3
+
+    def plan(self, name, profile, state=1):
+        if state > self.most:
+            raise ValueError("too many")
+        return [Cell(UNIFORM, {}, state)]
+
+    def assess(self, samples, profile, stored):
+        count = len(samples.rows)
+        assert count == (samples.state or 1)
+        more = count + 1 if count < 3 else None
+        verdict = Verdict.INCONCLUSIVE if more else Verdict.HOLDS
+        return Finding(verdict=verdict, evidence="", reason="", trials=count, next_state=more)
+
+
+def test_any_check_can_ask_for_more_trials(finding):
+    found = finding(Insatiable())
+    assert (found.verdict, found.trials, found.next_state) == ("holds", 3, None)
+    assert "too many" in finding(Insatiable(most=2)).reason
