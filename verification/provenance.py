@@ -14,7 +14,7 @@ from typing import Any
 import bmcbd
 from verification.harness._run.modules import noted_files
 
-LIBRARIES = ("bmcbd", "numpy", "scipy", "mpmath", "statsmodels", "z3-solver", "python-flint")
+LIBRARIES = ("bmcbd", "numpy", "scipy", "mpmath", "z3-solver", "python-flint")
 PACKAGE = Path(__file__).parent
 NO_PART_IN_TRIALS = ("report", "commands", "regression", "selfcheck")
 
