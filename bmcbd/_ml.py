@@ -27,7 +27,7 @@ STALE = 0.01  # the angle after which the curvature is worked out afresh
 FEW_TAPS = 256
 
 
-class Fit(NamedTuple):
+class LikelihoodFit(NamedTuple):
     misfit: float
     descent: np.ndarray  # minus the gradient in h, (M, K)
     source_power: np.ndarray
@@ -40,7 +40,7 @@ def is_cheap(y: Recording, taps: int) -> bool:
     return taps <= FEW_TAPS or not y.linear
 
 
-def fit(y: Recording, h: np.ndarray, noise_to_signal: float) -> Fit:
+def fit(y: Recording, h: np.ndarray, noise_to_signal: float) -> LikelihoodFit:
     h = unit(h)
     length, starts = windows(y, h.shape[1])
     model = Convolution(h, length, y.linear, 1e-3 * noise_to_signal)
@@ -49,7 +49,7 @@ def fit(y: Recording, h: np.ndarray, noise_to_signal: float) -> Fit:
         misfit += energy(residual) + model.ridge * energy(x)
         descent += model.correlate(residual, x)
         power += model.source_power(x)
-    return Fit(misfit, descent, power, model.grid, model.ridge)
+    return LikelihoodFit(misfit, descent, power, model.grid, model.ridge)
 
 
 def likelihood_iterates(

@@ -70,7 +70,7 @@ class Estimate:
     noise: NoiseModel | None = field(default=None, repr=False)
 
 
-class Path(NamedTuple):
+class Trajectory(NamedTuple):
     history: tuple[Iterate, ...]
     converged: bool
 
@@ -88,12 +88,12 @@ class Options(NamedTuple):
     variance: float | None = None
     diagnose: bool = True
 
-    def follow(self, start: Factors, iterates: Iterator[Factors]) -> Path:
+    def follow(self, start: Factors, iterates: Iterator[Factors]) -> Trajectory:
         history, previous = [], np.outer(*start)
         for a, b in islice(iterates, self.limit):
             current = a[:, None] * b
             history.append(Iterate(a, b, unit_sine(current, previous)))
             if history[-1].step <= self.tolerance:
-                return Path(tuple(history), converged=True)
+                return Trajectory(tuple(history), converged=True)
             previous = current
-        return Path(tuple(history), converged=len(history) < self.limit)
+        return Trajectory(tuple(history), converged=len(history) < self.limit)

@@ -13,7 +13,7 @@ from bmcbd._ml import is_cheap, likelihood_iterates
 from bmcbd._projection import Projection
 from bmcbd._relation import CrossRelation
 from bmcbd._residual import ENTRIES, NoiseFit, Residual
-from bmcbd._result import NoiseModel, Options, Path
+from bmcbd._result import NoiseModel, Options, Trajectory
 from bmcbd._start import robust_start, spectral_factors
 
 NOISE_FREE = 1e-13  # a noise-to-signal ratio below which the likelihood has nothing to add
@@ -30,7 +30,7 @@ class Solution:
     projection: Projection | None
     h: np.ndarray  # the channels of the whitened recording
     coefficients: np.ndarray | None
-    path: Path
+    path: Trajectory
     values: np.ndarray  # h*Y*Yh / ‖h‖², then the next eigenvalues if the method has found them
     unknowns: int
 
@@ -71,7 +71,7 @@ class Solution:
         subspace, start, options = self.projection.subspace, self.path.end, self.options
         steps = likelihood_iterates(self.relation.recording, subspace, start, self.noise_to_signal)
         rest = options._replace(limit=options.limit - 1).follow(start, steps)
-        path = Path(self.path.history[-1:] + rest.history, rest.converged)
+        path = Trajectory(self.path.history[-1:] + rest.history, rest.converged)
         return replace(self, h=subspace.channels(*path.end), coefficients=path.end[1], path=path)
 
 
@@ -85,7 +85,7 @@ def solve(relation: CrossRelation, projection: Projection | None, options: Optio
         h = np.matmul(projection.subspace.Phi, (u := found.vector)[..., None])[..., 0]
     else:
         return _bilinear(projection, options)
-    path, unknowns = Path((), found.converged), min(found.vector.size, h.size) - 1
+    path, unknowns = Trajectory((), found.converged), min(found.vector.size, h.size) - 1
     return Solution(options, relation, projection, h, u, path, found.values, unknowns)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from bmcbd import sin_angle
 from verification import cli
 from verification.benchmark import _long_paper
-from verification.benchmark.estimators import Sizes, shipped
+from verification.benchmark.estimators import ProblemSizes, shipped
 from verification.benchmark.measuring import Target
 from verification.benchmark.stages import stages
 from verification.benchmark.textbook import dense_cc, textbook_alteig
 
-SMALL = Sizes(M=3, K=8, D=2, L=160)
+SMALL = ProblemSizes(M=3, K=8, D=2, L=160)
 
 
 def test_textbook_routes_agree_with_the_package():

@@ -25,7 +25,7 @@ AUTO_LIMITS = {"circular": 14, "linear": 73}
 
 
 @dataclass(frozen=True)
-class Sizes:
+class ProblemSizes:
     M: int = 8
     K: int = 256
     D: int = 32
@@ -43,7 +43,7 @@ def shipped(p: Problem, method: str, convolution: str = "circular") -> NDArray:
         return bmcbd.estimate(p.y, p.Phi, method, p.noise_variance, convolution).channels
 
 
-def alteig_operations(sizes: Sizes) -> float:
+def alteig_operations(sizes: ProblemSizes) -> float:
     """Real operations in the FFTs and matrix products that form A from complex data."""
     M, K, D, N = sizes.M, sizes.K, sizes.D, 2 * sizes.K
     blocks = sizes.L / K + 1
@@ -52,7 +52,7 @@ def alteig_operations(sizes: Sizes) -> float:
     return float(transforms + 8 * products)
 
 
-def methods(sizes: Sizes) -> Iterator[Table | Target]:
+def methods(sizes: ProblemSizes) -> Iterator[Table | Target]:
     rng = np.random.default_rng(0)
     p, window, square = sizes.problem(rng), sizes.problem(rng, linear=True), white(rng, 512, 512)
     names = ("alteig", "rtpm", "sccc", "cc", "auto")
@@ -92,7 +92,7 @@ def methods(sizes: Sizes) -> Iterator[Table | Target]:
         yield Target(f"time of {slow} / {fast}", ratio, limit, at_least)
 
 
-def scaling(sizes: Sizes) -> Iterator[Table | Target]:
+def scaling(sizes: ProblemSizes) -> Iterator[Table | Target]:
     wide = replace(sizes, M=10 * sizes.M)
     changes = {
         "none": sizes,
@@ -120,7 +120,7 @@ def scaling(sizes: Sizes) -> Iterator[Table | Target]:
         yield Target(f"time of alteig at 10 {size} / at {size}", growth, limit, at_least=False)
 
 
-def long_recording(sizes: Sizes, length: int) -> Iterator[Table | Target]:
+def long_recording(sizes: ProblemSizes, length: int) -> Iterator[Table | Target]:
     rng, (M, K, D) = np.random.default_rng(0), (sizes.M, sizes.K, sizes.D)
     p = random_problem(rng, M=M, K=K, D=D, L=K, snr=SNR, real=True)
     source, rows = rng.standard_normal(length + K - 1, np.float32), []

@@ -9,7 +9,7 @@ import numpy as np
 
 import bmcbd
 from verification.benchmark import _long_paper, _search_speed
-from verification.benchmark.estimators import Sizes, shipped
+from verification.benchmark.estimators import ProblemSizes, shipped
 from verification.benchmark.measuring import Target
 from verification.harness import Measure, Profile, Section, Statistical, Study, Table, statistics
 from verification.harness._claims.trials import Row
@@ -19,11 +19,11 @@ from verification.harness._run.workers import local_pool
 
 
 def _trial(rng: np.random.Generator, **sizes: int) -> Row:
-    p = Sizes(**sizes).problem(rng)
+    p = ProblemSizes(**sizes).problem(rng)
     return {"error": bmcbd.sin_angle(shipped(p, "alteig"), p.h)}
 
 
-def workers(sizes: Sizes, trials: int) -> Iterator[Table | Target]:
+def workers(sizes: ProblemSizes, trials: int) -> Iterator[Table | Target]:
     """Wall-clock time of the harness's runner, with workers that have already started."""
     section = Section("Benchmark")
     check = Statistical(

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from verification.benchmark import estimators, runs
-from verification.benchmark.estimators import Sizes
+from verification.benchmark.estimators import ProblemSizes
 from verification.benchmark.measuring import Target
 from verification.benchmark.poor_basis import poor_basis
 from verification.harness import Table
 
 
 def stages(
-    sizes: Sizes,
+    sizes: ProblemSizes,
     long_length: int = 10**7,
     trials: int = 240,
     theorems: Sequence[int] = (2, 200, 800, 2000),

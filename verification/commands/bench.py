@@ -10,7 +10,7 @@ import scipy
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
-from verification.benchmark.estimators import Sizes
+from verification.benchmark.estimators import ProblemSizes
 from verification.benchmark.measuring import Target
 from verification.benchmark.stages import stages
 from verification.commands import options
@@ -28,7 +28,7 @@ def execute(arguments: argparse.Namespace) -> int:
     """A missed target is shown, but is no failure: times depend on the machine and its load."""
     if arguments.out:
         folder.prepare(arguments.out)
-    parts = stages(Sizes())
+    parts = stages(ProblemSizes())
     results: list[Table | Target] = []
     with options.progress_bar() as progress, threadpool_limits(1):
         for done, stage in enumerate(parts):

@@ -85,7 +85,7 @@ def _require_the_clone(arguments: argparse.Namespace) -> None:
     """Inside a clone, an installed command would test, or rewrite, the installed copy."""
     if (clone := _code.clone() or _code.ROOT) == _code.ROOT:
         return
-    is_edited = _code.Code.in_folder(clone).digest != _code.Code.in_folder().digest
+    is_edited = _code.Snapshot.in_folder(clone).digest != _code.Snapshot.in_folder().digest
     if is_edited or (arguments.update and arguments.baseline == baseline.FILE):
         raise UsageError(
             f"this command would use the copy in {_code.ROOT}, not the clone in {clone}. To use "
@@ -196,12 +196,12 @@ def _remarks(
 ) -> Iterator[str]:
     yield "Errors and times are ratios of now over baseline; arrows lead from baseline to now."
     yield f"Intervals are at 95%. A failure is an error above {FAILURE}."
-    against = arguments.against and _code.Code.at(arguments.against).name
+    against = arguments.against and _code.Snapshot.at(arguments.against).name
     yield f"Baseline: {against or arguments.baseline}"
     for partner in dict.fromkeys(c.timed_against for c in comparisons if c.time_ratio):
         yield f"Timed in pairs against {partner}."
     rows, gaps = [c for c in comparisons if c.regime != POOLED], defaultdict(list)
-    tested = _code.Code.in_folder().digest
+    tested = _code.Snapshot.in_folder().digest
     if any(c.old.code == tested and not c.timed_against for c in rows if c.regime != DOUBTFUL):
         yield "The code tested is the baseline's, so it was not timed against itself."
     for c in rows:
@@ -277,7 +277,7 @@ def _replay(estimators: Estimators, arguments: argparse.Namespace) -> int:
         if not same_draws(old.fingerprints[trial], fingerprint(problem)):
             before = Outcome(1.0, 0, defect="is of another draw")
     else:
-        before = attempt(regime, problem, method, _code.Code.at(arguments.against))
+        before = attempt(regime, problem, method, _code.Snapshot.at(arguments.against))
     outcome = attempt(regime, problem, method, estimator)
     print(f"Trial {trial} of {regime}")
     print("Baseline:", _described(before))

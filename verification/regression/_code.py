@@ -29,20 +29,20 @@ _loaded: dict[str, dict[str, ModuleType]] = {}  # by digest
 
 
 @dataclass(frozen=True)
-class Code:
+class Snapshot:
     """The Python files of one version, by their paths from `bmcbd/` on."""
 
     name: str
     files: Mapping[str, bytes] = field(repr=False)
 
     @classmethod
-    def in_folder(cls, root: Path = ROOT) -> "Code":
+    def in_folder(cls, root: Path = ROOT) -> "Snapshot":
         paths = [path for path in (root / "bmcbd").rglob("*.py") if path.is_file()]
         files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
         return cls(str(root / "bmcbd"), files)
 
     @classmethod
-    def at(cls, commit: str) -> "Code":
+    def at(cls, commit: str) -> "Snapshot":
         """From the repository of the current folder."""
         root = clone() or Path.cwd()
         _git(root, "rev-parse", "--git-dir", failure=f"{root} is not in a git repository")
@@ -101,7 +101,7 @@ def _git(root: Path, *words: str, failure: str = "git failed") -> bytes:
     return done.stdout
 
 
-def _committed(root: Path, commit: str) -> Code:
+def _committed(root: Path, commit: str) -> Snapshot:
     words = ["--verify", "--quiet", "--short=10", "--end-of-options", f"{commit}^{{commit}}"]
     unknown = f"the repository of {root} has no commit {commit!r}"
     id = _git(root, "rev-parse", *words, failure=unknown).decode().strip()
@@ -109,7 +109,7 @@ def _committed(root: Path, commit: str) -> Code:
     packed = _git(root, "archive", "--format=zip", id, "bmcbd", failure=empty)
     with zipfile.ZipFile(io.BytesIO(packed)) as archive:
         files = {name: archive.read(name) for name in archive.namelist() if name.endswith(".py")}
-    return Code(f"commit {id}", files)
+    return Snapshot(f"commit {id}", files)
 
 
 def clone() -> Path | None:
@@ -118,9 +118,9 @@ def clone() -> Path | None:
     return next((f for f in (here, *here.parents) if (f / "bmcbd/__init__.py").is_file()), None)
 
 
-def recovered(digests: set[str]) -> dict[str, Code]:
+def recovered(digests: set[str]) -> dict[str, Snapshot]:
     """For each digest its code, from this folder or its history; failing that the last commit."""
-    root, ours = clone() or ROOT, Code.in_folder()
+    root, ours = clone() or ROOT, Snapshot.in_folder()
     found = {ours.digest: ours}
     with suppress(UsageError):  # there may be no history
         log = _git(root, "log", "--format=%H", f"-{HISTORY}", "--", "bmcbd")
@@ -128,18 +128,18 @@ def recovered(digests: set[str]) -> dict[str, Code]:
             if found.keys() >= digests - {""}:
                 break
             code = _committed(root, commit)
-            found.setdefault(code.digest, Code(f"the baseline's code, {code.name}", code.files))
+            found.setdefault(code.digest, Snapshot(f"the baseline's code, {code.name}", code.files))
     with suppress(UsageError):
         if missing := digests - found.keys():
             last = _committed(root, "HEAD")
             name = f"the last {last.name}, as the baseline's code was not found"
-            found |= dict.fromkeys(missing, Code(name, last.files))
+            found |= dict.fromkeys(missing, Snapshot(name, last.files))
     return found
 
 
 def tested() -> str:
     """The code that runs, and how it stands to the last commit."""
-    ours = Code.in_folder()
+    ours = Snapshot.in_folder()
     try:
         last = _committed(clone() or ROOT, "HEAD")
     except UsageError:

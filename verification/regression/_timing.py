@@ -8,7 +8,7 @@ import numpy as np
 from verification.harness import statistics
 from verification.harness._run.workers import local_pool
 from verification.harness.statistics import Interval
-from verification.regression._code import Code
+from verification.regression._code import Snapshot
 from verification.regression.measure import Estimator, Estimators, attempt
 from verification.regression.regimes import REGIMES, Regime
 
@@ -17,7 +17,7 @@ SUSPECT = 1.2  # a ratio of times above which the first pairs are not enough
 
 
 def time_ratios(
-    estimators: Estimators, partners: Mapping[tuple[str, str], Code | None], jobs: int | None
+    estimators: Estimators, partners: Mapping[tuple[str, str], Snapshot | None], jobs: int | None
 ) -> dict[tuple[str, str], Interval | None]:
     """By regime and method, the estimator's time over its partner's. None if either is broken."""
     keys = list(partners)
@@ -28,7 +28,7 @@ def time_ratios(
     }
 
 
-def _ratio(regime: Regime, method: str, new: Estimator | None, old: Code | None) -> list[float]:
+def _ratio(regime: Regime, method: str, new: Estimator | None, old: Snapshot | None) -> list[float]:
     """The logarithms of the ratios. The two take turns at going first, after a pair to warm up."""
     logs: list[float] = []
     for trial in range(1 + MOST_PAIRS):

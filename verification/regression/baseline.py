@@ -15,7 +15,7 @@ from verification.harness._claims.errors import UsageError
 from verification.harness._results import results
 from verification.harness._results.folder import write_whole
 from verification.provenance import provenance
-from verification.regression._code import Code
+from verification.regression._code import Snapshot
 from verification.regression.measure import Record, Records, Traits
 from verification.regression.regimes import REGIMES, TRIALS, same_draws
 
@@ -109,7 +109,7 @@ def update(path: Path, records: Records) -> None:
     check_target(path)
     whole = {r for r, _ in records} == set(REGIMES) and {m for _, m in records} == set(METHODS)
     entries = {} if whole or not path.exists() or not path.stat().st_size else _stored(path)
-    code = Code.in_folder().digest
+    code = Snapshot.in_folder().digest
     for (regime, method), record in records.items():
         entries.setdefault(regime, {})[method] = {
             "settings": asdict(REGIMES[regime]),

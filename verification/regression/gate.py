@@ -7,7 +7,7 @@ from pathlib import Path
 from bmcbd import METHODS
 from verification.harness._claims.errors import UsageError
 from verification.regression import baseline
-from verification.regression._code import Code, recovered
+from verification.regression._code import Snapshot, recovered
 from verification.regression._losses import of_time
 from verification.regression._timing import time_ratios
 from verification.regression.comparison import POOLED, Comparison, compare
@@ -29,7 +29,7 @@ def run_gate(
     That default leaves out the `OPTIONAL` regimes that the baseline was stored without. `against`
     names a commit of the current folder's repository, whose methods then run as the baseline.
     """
-    chosen, commit = select(estimators, regimes), None if against is None else Code.at(against)
+    chosen, commit = select(estimators, regimes), None if against is None else Snapshot.at(against)
     if commit:
         old = measure(chosen, dict.fromkeys(estimators, commit), jobs)
         _require_answers(old, commit)
@@ -54,7 +54,7 @@ def judge(
     return run_gate({method: estimator}, regimes, jobs=jobs, timed=timed)
 
 
-def _require_answers(old: Records, commit: Code) -> None:
+def _require_answers(old: Records, commit: Snapshot) -> None:
     """Anything would pass against a method that never answers."""
     for (regime, method), record in old.items():
         if len(record.defects) == len(record.errors):
@@ -65,17 +65,20 @@ def _require_answers(old: Records, commit: Code) -> None:
 
 
 def _timed(
-    comparisons: Sequence[Comparison], estimators: Estimators, commit: Code | None, jobs: int | None
+    comparisons: Sequence[Comparison],
+    estimators: Estimators,
+    commit: Snapshot | None,
+    jobs: int | None,
 ) -> list[Comparison]:
     """Time each against `commit`. Without one, a user's estimator is timed against the shipped
     method, and a shipped method against the code that made its baseline, if that can be found.
     """
     rows = {(c.regime, c.method): c for c in comparisons}
     wanted = {key: c for key, c in rows.items() if c.regime not in (POOLED, DOUBTFUL)}
-    partners: dict[tuple[str, str], Code | None] = dict.fromkeys(wanted, commit)
+    partners: dict[tuple[str, str], Snapshot | None] = dict.fromkeys(wanted, commit)
     shipped = {key: c.old.code for key, c in wanted.items() if estimators[c.method] is None}
     if shipped and not commit:
-        tested = Code.in_folder().digest  # there is no use in timing code against itself
+        tested = Snapshot.in_folder().digest  # there is no use in timing code against itself
         found = recovered(set(shipped.values()))
         found.pop(tested, None)
         partners = {key: None for key in wanted if key not in shipped}

@@ -15,7 +15,7 @@ from verification.experiments.flaws import GOOD
 from verification.harness._claims.errors import describe
 from verification.harness._run.workers import local_pool
 from verification.regression._clocks import Clocks
-from verification.regression._code import Code
+from verification.regression._code import Snapshot
 from verification.regression.regimes import TRIALS, Regime, fingerprint
 from verification.theory.model import Problem
 
@@ -67,11 +67,11 @@ Records: TypeAlias = dict[tuple[str, str], Record]  # by regime and method
 
 
 def attempt(
-    regime: Regime, problem: Problem, method: str, estimator: Estimator | Code | None
+    regime: Regime, problem: Problem, method: str, estimator: Estimator | Snapshot | None
 ) -> Outcome:
     """The estimator gets copies, so that it cannot spoil the draw for others or for the score."""
     y = problem.y.copy()
-    version = estimator.running() if isinstance(estimator, Code) else nullcontext(bmcbd)
+    version = estimator.running() if isinstance(estimator, Snapshot) else nullcontext(bmcbd)
     answer: Any
     with version as package, warnings.catch_warnings(record=True, action="always") as issued:
         started = Clocks.now()
@@ -133,7 +133,7 @@ def _defect(answer: Any, shape: tuple[int, ...]) -> str:
 
 
 def _batch(
-    regime: Regime, estimators: Estimators | Mapping[str, Code], trials: range
+    regime: Regime, estimators: Estimators | Mapping[str, Snapshot], trials: range
 ) -> list[tuple[float, dict[str, Outcome]]]:
     return [
         (
@@ -145,7 +145,7 @@ def _batch(
 
 
 def measure(
-    regimes: Sequence[Regime], estimators: Estimators | Mapping[str, Code], jobs: int | None
+    regimes: Sequence[Regime], estimators: Estimators | Mapping[str, Snapshot], jobs: int | None
 ) -> Records:
     batches = [range(TRIALS)[first : first + BATCH] for first in range(0, TRIALS, BATCH)]
     tasks = [

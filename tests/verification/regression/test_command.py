@@ -13,7 +13,7 @@ from scipy import stats
 
 import bmcbd
 from verification.regression import baseline, functions, gate, regimes
-from verification.regression._code import Code
+from verification.regression._code import Snapshot
 
 SMALL = "--method sccc --regime typical --jobs 1"
 MODULE = """
@@ -87,9 +87,9 @@ def trusting(estimate, *arguments, **options):
     ],
 )
 def test_an_edit_that_keeps_the_errors_fails(regress, monkeypatch, edit, method, regime, complaint):
-    before = Code.in_folder()
+    before = Snapshot.in_folder()
     monkeypatch.setattr(gate, "recovered", lambda digests: dict.fromkeys(digests, before))
-    monkeypatch.setattr(Code, "in_folder", lambda root=None: Code("edited", {}))
+    monkeypatch.setattr(Snapshot, "in_folder", lambda root=None: Snapshot("edited", {}))
     monkeypatch.setattr(bmcbd, "estimate", partial(edit, bmcbd.estimate))
     status, out, err = regress(f"--method {method} --regime {regime} --jobs 1")
     assert status == 1

@@ -10,7 +10,7 @@ import pytest
 
 import bmcbd
 from verification.regression import _code
-from verification.regression._code import Code
+from verification.regression._code import Snapshot
 
 SMALL = "--method sccc --regime doubtful --jobs 1"
 WRAPPER = """
@@ -65,7 +65,7 @@ def test_a_commit_runs_its_own_code_and_the_checkout_stays_as_it_is(regress, clo
 
 def test_imports_inside_a_function_stay_with_their_version():
     files = {"bmcbd/__init__.py": b"def f():\n from bmcbd._linalg import x\n return x"}
-    with Code("tiny", files | {"bmcbd/_linalg.py": b"x = 7"}).running() as package:
+    with Snapshot("tiny", files | {"bmcbd/_linalg.py": b"x = 7"}).running() as package:
         assert package.f() == 7
 
 
@@ -131,7 +131,7 @@ def test_an_unfit_folder(regress, clone, monkeypatch):
 
 def test_the_code_of_a_baseline_is_found_by_its_digest(clone, monkeypatch):
     commit_and_revert("pass")
-    ours, earlier = Code.in_folder(), Code.at("HEAD~")
+    ours, earlier = Snapshot.in_folder(), Snapshot.at("HEAD~")
     found = _code.recovered({earlier.digest, ours.digest, "lost", ""})
     assert ours.files != earlier.files == found[earlier.digest].files
     assert found[ours.digest].files == found["lost"].files == found[""].files == ours.files
@@ -141,5 +141,5 @@ def test_the_code_of_a_baseline_is_found_by_its_digest(clone, monkeypatch):
 
 
 def test_line_ends_do_not_change_a_digest():
-    unix, windows, other = (Code("", {"a.py": text}) for text in (b"1\n", b"1\r\n", b"2\n"))
+    unix, windows, other = (Snapshot("", {"a.py": text}) for text in (b"1\n", b"1\r\n", b"2\n"))
     assert unix.digest == windows.digest != other.digest
