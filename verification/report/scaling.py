@@ -25,8 +25,9 @@ def rates(view: View) -> list[Block]:
         "The excess is the exponent of left side / fastest term towards the end of the sweep, and "
         f"the curvature its change per decade. A bound is tight where the excess is within the "
         f"{ALLOWANCE} allowed for logarithms, loose where it is surely below that range, and "
-        "exceeded where it is surely above. The constant is the largest high quantile of left "
-        "side / bound.",
+        "exceeded where it is surely above. A higher power of a logarithm can exceed it too, so "
+        "that alone rejects no bound. The constant is the largest high quantile of left side / "
+        "bound.",
         tables.exponents(view),
     )
     conjectures = introduced(

@@ -29,6 +29,7 @@ TAILS = (50, 300, 1200)  # by profile, what the first runs of a rate's tails may
 SPOT_SHARE = 0.2  # of that, for a spot check
 LAST_RESORT = 4  # times the patience, for the sweeps that alone keep a rate from holding
 PURSUIT = 8  # likewise, for a sweep on which a rejection is within reach
+MOST_SUSPECTS = 3  # sweeps that are pursued
 CONFIRMING = (0.03, 0.1)  # likewise and by profile, for a further look at a rejection
 UNMODELLED_TRIALS = (256, 1536)  # by profile, at the dearest point of a space with no `cost`
 
@@ -171,7 +172,7 @@ class RateReview:
     def _next_state(self) -> RateState | None:
         is_frugal = self.rate.most_new is not None
         # One rejection is enough, so while a sweep looks exceeded the others wait.
-        if suspects := self._suspects:
+        if suspects := self._suspects[: 1 if is_frugal else MOST_SUSPECTS]:
             is_patient = self.profile != Profile.QUICK and not is_frugal
             return (
                 self._granted(suspects, 1, most=1)

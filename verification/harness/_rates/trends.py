@@ -162,7 +162,8 @@ class GrowthTest:
             return 0
         by_slope = (slope.value - self._steepest) / _error(slope)
         by_bend = (max(curvature.value, 0) - self._least_bend) / _error(curvature)
-        return max(by_slope, by_bend if self.p_slows >= PLAIN else 0, 0)
+        beyond_logarithms = max(by_slope, by_bend if self.p_slows >= PLAIN else 0)
+        return max(0, min(beyond_logarithms, (slope.value - self.leeway.slope) / _error(slope)))
 
 
 def _error(interval: Interval) -> float:
