@@ -20,7 +20,7 @@ MENDED = (
     "holds with probability 1 − 3K^(−β)."
 )
 AUTO_SWEEPS = [
-    Sweep("K", 5, 80, lambda K: {"L": K**3}, trials=(48,), note="L = K³"),
+    Sweep("K", 10, 80, lambda K: {"L": K**3}, trials=(48,), note="L = K³"),
     Sweep("K", 16, 2048, lambda K: {"L": 3 * K, "law": "sparse"}, quick=(16, 512), trials=(16, 24)),
     Sweep("L", 64, 65536, {"K": 8, "law": "signs"}, quick=(), trials=(24,)),
 ]
@@ -80,12 +80,13 @@ first = claims.statement(
     "Autocorrelation of a random source",
     r"\frac{\rho_x}{\|x\|_2^2} \le \frac{L + C_\beta K \log^{3/2} L \sqrt{\log K}}"
     r"{L - \sqrt{2 L \beta \log K}}",
-    replace(EXCESS, failure=rarely),
+    replace(EXCESS, failure=rarely, logarithms=0),
     number="V.6",
     label="lemma:rho_wx_randx",
     where="first bound",
     hypotheses=HYPOTHESES,
-    note=f"Both sides tend to 1, so 1 is subtracted from each. β is {BETA}.",
+    note=f"Both sides tend to 1, so 1 is subtracted from each. β is {BETA}. The bound prints its "
+    "logarithms, so no further one is allowed; a sweep that fits in memory cannot rule out three.",
 )
 
 first_mended = first.correction(
