@@ -10,7 +10,7 @@ from verification import claims, reference
 from verification.harness import Identity, Inequality, Profile, Rate, Section, verify
 from verification.harness._claims import causes
 from verification.harness._kernel.counterexamples import read_precisely
-from verification.harness._rates.sweeps import Written
+from verification.harness._rates.sweeps import WrittenPath
 from verification.harness._results.results import declaration
 from verification.harness._scenarios.draw import Draw, Style
 from verification.harness._scenarios.relation import attempt
@@ -68,7 +68,9 @@ def test_no_text_for_a_reader_names_a_latex_label():
 def test_no_written_sweep_leaves_its_hypotheses():
     rates = [(c.id, r) for c in CLAIMS.values() for r in c.checks if isinstance(r, Rate)]
     sweeps = [
-        (id, Written(s, r.space, r.given, Profile.STANDARD)) for id, r in rates for s in r.sweeps
+        (id, WrittenPath(s, r.space, r.given, Profile.STANDARD))
+        for id, r in rates
+        for s in r.sweeps
     ]
     assert [id for id, sweep in sweeps if not sweep.points(0)] == []
 

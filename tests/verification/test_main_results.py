@@ -7,7 +7,7 @@ from verification.claims import catalogue
 from verification.claims.v_1_random_source.proof import DERIVATION
 from verification.claims.v_1_random_source.statement import FLOORS, random_source_terms, theorem
 from verification.harness import Profile, Rate, Samples, Verdict
-from verification.harness._rates.sweeps import Ray
+from verification.harness._rates.sweeps import RayPath
 
 NUMBERS = ("V.1", "V.3", "V.4", "V.5", "V.6", "V.8", "V.9", "V.10")
 STATEMENTS = [
@@ -23,8 +23,10 @@ def test_every_sweep_of_a_statement_runs(claim):
         assert rate.paths(Profile.QUICK)
         if claim.id != "power-convergence":  # refuted on its simplest rays
             paths = rate.paths(Profile.STANDARD)
-            assert {path.direction for path in paths if isinstance(path, Ray)} >= rate.rays.keys()
-            assert sum(not isinstance(path, Ray) for path in paths) == len(rate.sweeps)
+            assert {
+                path.direction for path in paths if isinstance(path, RayPath)
+            } >= rate.rays.keys()
+            assert sum(not isinstance(path, RayPath) for path in paths) == len(rate.sweeps)
 
 
 def test_floor_without_the_dimension_gets_the_ray_that_breaks_it():

@@ -21,7 +21,7 @@ from verification.harness._rates import blind_spots
 from verification.harness._rates.orders import implied
 from verification.harness._rates.pilot import with_measured_inputs
 from verification.harness._rates.space import Direction, Hypotheses, Space, excesses
-from verification.harness._rates.sweeps import DEARER, Path, Ray, Sweep, Written
+from verification.harness._rates.sweeps import DEARER, RayPath, Sweep, SweepPath, WrittenPath
 from verification.harness._rates.trends import Leeway
 from verification.harness._scenarios.draw import Values
 from verification.harness._scenarios.symbols import Symbols, branches, terms_of
@@ -137,16 +137,18 @@ class Rate:
     def written(self) -> Sequence[Sweep]:
         return () if self.most_new is not None and self.over else self.sweeps
 
-    def derived(self, profile: Profile) -> Iterator[Ray]:
+    def derived(self, profile: Profile) -> Iterator[RayPath]:
         """One by one: the later ones are dear to find, and the quick profile seldom runs them."""
         overdraft = DEARER * (2 if self.most_new is None else 1)
         setting = self.modelled, self.given, profile, overdraft, self.bound
-        yield from (Ray(ray, *setting, None, "") for ray in self.rays)
-        yield from (Ray(ray, *setting, edge, f", along {edge.text}") for ray, edge in self.edges)
+        yield from (RayPath(ray, *setting, None, "") for ray in self.rays)
+        yield from (
+            RayPath(ray, *setting, edge, f", along {edge.text}") for ray, edge in self.edges
+        )
         for ray in self._middles:
-            yield Ray(ray, *setting, None, ", through the middle of a cone")
+            yield RayPath(ray, *setting, None, ", through the middle of a cone")
 
-    def paths(self, profile: Profile) -> list[Path]:
+    def paths(self, profile: Profile) -> list[SweepPath]:
         """The sweeps that run in this profile."""
         if profile not in self._paths:
             rays = (ray for ray in self.derived(profile) if ray.points(0))
@@ -154,12 +156,14 @@ class Rate:
             if self.beyond and self.most_new is not None:
                 new = [ray for ray in chosen if ray.edge or ray.direction not in self.beyond.rays]
                 chosen = [ray for ray in chosen if ray not in new[self.most_new :]]
-            written = (Written(sweep, self.modelled, self.given, profile) for sweep in self.written)
+            written = (
+                WrittenPath(sweep, self.modelled, self.given, profile) for sweep in self.written
+            )
             self._paths[profile] = [*chosen, *(path for path in written if path.points(0))]
         return self._paths[profile]
 
     @cached_property
-    def _paths(self) -> dict[Profile, list[Path]]:
+    def _paths(self) -> dict[Profile, list[SweepPath]]:
         return {}
 
     def plan(self, name: str, profile: Profile, state: RateState | None = None) -> list[Cell]:

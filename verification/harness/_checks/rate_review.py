@@ -21,7 +21,7 @@ from verification.harness._rates.evidence import (
     TailEvidence,
 )
 from verification.harness._rates.saturation import Saturation, saturation
-from verification.harness._rates.sweeps import Path
+from verification.harness._rates.sweeps import SweepPath
 from verification.harness._rates.tails import SpotCheck, Tail
 from verification.harness.statistics import DECISIVE
 
@@ -78,17 +78,17 @@ class RateReview:
             self.obstacles.append(f"The probability cannot be tested: {obstacle}.")
         return not obstacle
 
-    def _note(self, path: Path) -> str:
+    def _note(self, path: SweepPath) -> str:
         return ", ".join(filter(None, [self.rate.note, path.note]))
 
-    def _can_fall(self, path: Path) -> bool:
+    def _can_fall(self, path: SweepPath) -> bool:
         if self.rate.over:
             return bool(self.rate.falling_rays)
         others = [name for name in path.points(0)[0] if name != path.axis]
         words = re.findall(r"\w+", " ".join(self.rate.terms_used()), re.ASCII)
         return any(name in words for name in others)
 
-    def _move(self, index: int, path: Path, effort: Effort, found: Saturation) -> None:
+    def _move(self, index: int, path: SweepPath, effort: Effort, found: Saturation) -> None:
         """Away from a ceiling if the bound can be lowered; else the sweep ends earlier."""
         where = f"Along {path.axis} ({self._note(path) or 'a written sweep'})"
         self.obstacles.append(f"{where} {found.text}, so it is no evidence. {found.remedy}")

@@ -9,7 +9,7 @@ import numpy as np
 from verification.harness._claims.trials import Cell, Point, Profile
 from verification.harness._rates.evidence import SCRUTINY_STEP, Effort
 from verification.harness._rates.fit import GROUP
-from verification.harness._rates.sweeps import Path, Ray, Written
+from verification.harness._rates.sweeps import RayPath, SweepPath, WrittenPath
 from verification.harness._rates.tails import RateReader, Tail, tail_study
 
 if TYPE_CHECKING:
@@ -35,35 +35,35 @@ class RateSchedule:
         self.space, self.leeway = rate.modelled, rate.leeway
         self.read = RateReader(rate.measured, rate.bound, self.space)
 
-    def sweeps(self) -> Iterator[tuple[int, Path, Effort]]:
+    def sweeps(self) -> Iterator[tuple[int, SweepPath, Effort]]:
         """Each sweep, where it now lies. The quick profile begins with a glance at it."""
         for index, path in enumerate(self.rate.paths(self.profile)):
             is_glance = self.profile == Profile.QUICK and self.trials(path, Effort()) == 2 * GROUP
             effort = self.state.sweeps.get(index, Effort(doublings=-is_glance))
             yield index, self.lowered(path) if effort.lowered else path, effort
 
-    def lowered(self, path: Path) -> Path:
-        return path.lowered(self.rate.falling_rays) if isinstance(path, Ray) else path
+    def lowered(self, path: SweepPath) -> SweepPath:
+        return path.lowered(self.rate.falling_rays) if isinstance(path, RayPath) else path
 
-    def tail(self, path: Path, effort: Effort) -> Tail:
+    def tail(self, path: SweepPath, effort: Effort) -> Tail:
         assert self.rate.failure
-        reach = effort.reach if effort.reach < 0 or isinstance(path, Written) else FURTHER
+        reach = effort.reach if effort.reach < 0 or isinstance(path, WrittenPath) else FURTHER
         return Tail(path.axis, path.ladder(reach), self.space, self.rate.failure)
 
-    def tails(self) -> Iterator[tuple[int, Path, Tail, Effort]]:
+    def tails(self) -> Iterator[tuple[int, SweepPath, Tail, Effort]]:
         for index, path, effort in self.sweeps():
             if index in self.state.tails:
                 yield index, path, self.tail(path, effort), self.state.tails[index]
 
-    def trials(self, path: Path, effort: Effort) -> int:
+    def trials(self, path: SweepPath, effort: Effort) -> int:
         """A ray starts with the fewest trials of any profile, since it is given more at need."""
-        if isinstance(path, Written):
+        if isinstance(path, WrittenPath):
             first = self.profile.pick(*(path.sweep.trials or self.rate.trials))
         else:
             first = min(self.rate.trials)
         return int(max(2 * GROUP, first) * 2**effort.doublings)
 
-    def allotted(self, path: Path, effort: Effort) -> list[tuple[Point, int]]:
+    def allotted(self, path: SweepPath, effort: Effort) -> list[tuple[Point, int]]:
         """Each point of a sweep, with its number of trials."""
         least = self.trials(path, effort)
         if not effort.scrutiny:
@@ -75,13 +75,13 @@ class RateSchedule:
         counts = np.minimum(shares * spent, self.profile.pick(*MOST_AT_A_POINT)) // GROUP * GROUP
         return [(point, max(least, int(n))) for point, n in zip(points, counts, strict=True)]
 
-    def seconds_at(self, path: Path, point: Point) -> float:
+    def seconds_at(self, path: SweepPath, point: Point) -> float:
         """With no space to model it, a trial is taken to grow like the size that is swept."""
         if self.rate.over or not isinstance(point[path.axis], int):
             return max(self.space.seconds_at(point), 1e-5)
         return 1e-4 + 1e-8 * point[path.axis]
 
-    def seconds(self, path: Path, effort: Effort) -> float:
+    def seconds(self, path: SweepPath, effort: Effort) -> float:
         return sum(self.seconds_at(path, point) * n for point, n in self.allotted(path, effort))
 
     def cells(self, name: str) -> list[Cell]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from verification.harness._claims.trials import Sample
 from verification.harness._rates.fit import Fit, Observed
-from verification.harness._rates.sweeps import DEARER, Path, Ray
+from verification.harness._rates.sweeps import DEARER, RayPath, SweepPath
 from verification.harness._rates.tails import Tail, TailFit
 from verification.harness._rates.trends import RESOLUTION, Leeway
 
@@ -53,7 +53,7 @@ class SweepEvidence:
 
     def __init__(
         self,
-        path: Path,
+        path: SweepPath,
         effort: Effort,
         data: Sequence[Observed],
         trials: int,
@@ -79,7 +79,12 @@ class SweepEvidence:
                 f"{self.fit.typical.slope}, which does not fall as a logarithm's would."
             )
         # Along an edge a ratio is slow to reach its limit, and a blow-up would not level off.
-        if isinstance(path, Ray) and path.edge and self.fit.levels_off and not self.fit.is_too_easy:
+        if (
+            isinstance(path, RayPath)
+            and path.edge
+            and self.fit.levels_off
+            and not self.fit.is_too_easy
+        ):
             self.doubt, self.exceeds = "", False
         if effort.doublings < 0 and not self.fit.is_clear:
             self.doubt = self.doubt or f"Along {path.axis} there are too few trials."
@@ -131,7 +136,7 @@ class SweepEvidence:
 
     @property
     def is_plain(self) -> bool:
-        if not isinstance(self.path, Ray):
+        if not isinstance(self.path, RayPath):
             return True
         return sum(map(bool, self.path.direction)) <= 2 and self.fit.tightness != "unclear"
 

@@ -56,7 +56,7 @@ class Sweep:
         return [{**(self.at(v) if callable(self.at) else self.at), self.axis: v} for v in values]
 
 
-class Path(Protocol):
+class SweepPath(Protocol):
     """A sweep in one profile. Its `reach` is how far it has been lengthened, from 0."""
 
     @property
@@ -85,7 +85,7 @@ class Path(Protocol):
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenPath:
     sweep: Sweep
     space: Space
     given: Hypotheses
@@ -158,7 +158,7 @@ class Written:
 
 
 @dataclass(frozen=True)
-class Ray:
+class RayPath:
     """A window on a ray, as far out as its cost allows. Positions are counted in half octaves."""
 
     direction: Direction
@@ -257,7 +257,7 @@ class Ray:
         positions = self._positions(reach)
         return min(reach - 1, max(NARROWEST, int(positions[max(kept - 1, 0)])) - self._end)
 
-    def lowered(self, falling: Iterable[Direction]) -> "Ray":
+    def lowered(self, falling: Iterable[Direction]) -> "RayPath":
         """The same ray from a start at which the bound is smaller, as far as cost allows."""
         starts = (self.space.along(self._origin, ray, far) for ray in falling for far in (2, 4, 6))
         rays = (replace(self, start=start) for start in starts)
