@@ -91,3 +91,23 @@ def test_only_the_kernel_makes_a_counterexample_or_a_proof():
 def test_the_papers_claims_use_only_public_names():
     for file in files("claims"):
         assert "harness._" not in file.read_text("utf-8"), file
+
+
+def test_the_kernel_reads_only_data():
+    """It imports nothing of the harness but the graph, and nothing that could run or patch code."""
+    for room, allowed in (("_graph", {"_graph"}), ("_kernel", {"_graph", "_kernel"})):
+        names = [name.split(".") for name in imports(f"harness/{room}")]
+        assert {parts[2] for parts in names if parts[0] == "verification"} <= allowed
+        assert not {parts[0] for parts in names} & {
+            "importlib",
+            "inspect",
+            "ctypes",
+            "dis",
+            "runpy",
+        }
+        for node in nodes(f"harness/{room}"):
+            if isinstance(node, ast.Call):
+                called = ast.unparse(node.func).split(".")[-1]
+                assert called not in ("eval", "exec", "setattr", "settrace", "__import__")
+            if isinstance(node, ast.arg) and node.arg == "theorem":
+                assert ast.unparse(node.annotation) == "Theorem"

@@ -8,8 +8,9 @@ import pytest
 
 from verification import claims, reference
 from verification.harness import Identity, Inequality, Profile, Rate, Section, verify
+from verification.harness._checks.enclosing import enclose
 from verification.harness._claims import causes
-from verification.harness._kernel.counterexamples import read_precisely
+from verification.harness._kernel.certificates import Doubt
 from verification.harness._rates.sweeps import WrittenPath
 from verification.harness._results.results import declaration
 from verification.harness._scenarios.draw import Draw, Style
@@ -108,9 +109,12 @@ EXACT = {
 
 @pytest.mark.parametrize("name", EXACT)
 def test_a_violation_could_be_confirmed(name):
-    """Otherwise a false claim would end as an error or be dismissed as rounding."""
-    rng, evaluate = np.random.default_rng(0), EXACT[name].evaluate
-    readings = (attempt(evaluate, Draw(rng, Style(growth=0))) for _ in range(300))
-    fast = next(reading for reading in readings if reading)
-    precise, _ = read_precisely(evaluate, fast.draw.values)
-    assert precise.excess == pytest.approx(fast.excess, abs=1e-2)
+    """At a generic input the kernel decides the claim, or else names a tie that it cannot."""
+    rng, check = np.random.default_rng(0), EXACT[name].without_equations()
+    readings = (attempt(check.evaluate, Draw(rng, Style(growth=0))) for _ in range(300))
+    reading = next(reading for reading in readings if reading)
+    try:
+        is_clear = reading.violated and reading.excess > 1e-7
+        assert bool(enclose(check, reading.draw.values)) == is_clear
+    except Doubt as doubt:
+        assert "in doubt" in str(doubt) or "within brackets" in str(doubt)

@@ -8,13 +8,16 @@ import pytest
 
 from verification.claims import catalogue
 from verification.harness import Bracket, Draw
+from verification.harness._checks.proving import with_proof
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.rules import RULES
-from verification.harness._kernel.proofs import prove
-from verification.harness._provers.operators import _Prover, propose
+from verification.harness._provers import operators
+from verification.harness._provers.operators import _Prover
 from verification.harness._scenarios.draw import Style
 from verification.harness._scenarios.examples import ExampleDraw
 from verification.harness._scenarios.relation import attempt
+from verification.harness._tracing.claims import has_promises, trace
+from verification.selfcheck.false_proofs import UNSUSPECTING
 
 CLAIMS = catalogue().claims
 FOUND = set()
@@ -25,6 +28,10 @@ HINTED = {
     if callable(getattr(check, "hints", None))
     and (hasattr(check.scenario, "promises") or claim.id == "power-sine-triangle")
 }
+
+
+def propose(check):
+    return operators.propose(trace(check, promised=has_promises(check)))
 
 
 def ratios(check):
@@ -68,7 +75,7 @@ def test_a_twin_with_too_good_a_constant_is_not_proved(name, shared_steps):
 
 @pytest.mark.parametrize(
     ("name", "dropped"),
-    [("davis-kahan/0", 0), ("davis-kahan-simple/0", 0), ("truncated-power-magnitude/0", 0)],
+    [("davis-kahan/0", 0), ("davis-kahan-simple/0", 1), ("truncated-power-magnitude/0", -4)],
 )
 def test_a_twin_without_a_needed_hypothesis_is_not_proved(name, dropped, shared_steps):
     given = list(HINTED[name].given.items())
@@ -82,7 +89,12 @@ def test_a_twin_without_a_needed_hypothesis_is_not_proved(name, dropped, shared_
 )
 def test_a_lemma_of_the_paper_is_proved(name):
     check = CLAIMS[name].checks[0]
-    assert prove(check, "operators", propose(check)).extent == "proof"
+    assert with_proof(check, UNSUSPECTING).proof.extent == "proof"
+
+
+def test_a_promise_that_is_not_stated_makes_a_proof_conditional():
+    check = CLAIMS["truncation-remainder-of-v"].checks[0]
+    assert with_proof(check, UNSUSPECTING).proof.extent == "conditional"
 
 
 @pytest.mark.parametrize("name", RULES)

@@ -11,10 +11,14 @@ from numpy.linalg import norm
 from numpy.typing import NDArray
 
 from verification.harness import Draw, Inequality, Table
+from verification.harness._search.batches import Batch
 from verification.harness._search.campaign import Campaign
+from verification.harness._search.rounds import MOST_ROWS, MOST_STEPS, WALKERS
 from verification.harness._search.tally import Tally
+from verification.harness._tracing.claims import trace_at
 
 Sides = Callable[[tuple[NDArray, NDArray]], tuple[Any, Any]]
+RANDOM = "random draws in a batch"
 CLAIMS: dict[str, Sides] = {
     "‖AB‖² ≤ ‖A²B²‖": lambda s: (norm(s[0] @ s[1], 2) ** 2, norm(s[0] @ s[0] @ s[1] @ s[1], 2)),
     "tr AB ≤ tr A tr B": lambda s: (np.trace(s[0] @ s[1]), np.trace(s[0]) * np.trace(s[1])),
@@ -32,9 +36,22 @@ def _bare(sides: Sides, count: int) -> int:
     return count
 
 
-def _searched(way: Callable[[Campaign], object], sides: Sides, count: int) -> int:
+def _batched(is_walking: bool, sides: Sides, count: int) -> int:
+    """Tracing and drawing are included."""
+    check, rng = Inequality(_pair, sides), np.random.default_rng(0)
+    check.scenario(draw := Draw(rng))
+    batch = Batch(trace_at(check, draw.values), rng)
+    while batch.tried < 20 * count:
+        if is_walking:
+            batch.walk(batch.drawn(WALKERS), 0, MOST_STEPS)
+        else:
+            batch.scores(batch.drawn(MOST_ROWS), 0)
+    return batch.tried
+
+
+def _climbed(sides: Sides, count: int) -> int:
     tally = Tally(Inequality(_pair, sides).evaluate)
-    way(Campaign(tally, 0, np.random.default_rng(0), 1e12, count))
+    Campaign(tally, 0, np.random.default_rng(0), 1e12, count).restart_often(globally=False)
     return tally.counts["tried"]
 
 
@@ -66,11 +83,11 @@ def _microseconds(run: Callable[[], int]) -> float:
 
 
 def costs(count: int) -> Iterator[tuple[str, Table, float]]:
-    """For each claim its name, its table, and the dearest way of the search over the bare time."""
+    """For each claim its name, its table, and a random input of a batch over the bare time."""
     ways = {
-        "random draws": partial(_searched, Campaign.scatter),
-        "walks": partial(_searched, Campaign.wander),
-        "climbs": partial(_searched, partial(Campaign.roam, globally=False)),
+        RANDOM: partial(_batched, False),
+        "walks in a batch": partial(_batched, True),
+        "climbs, one input at a time": _climbed,
     }
     others = {"Hypothesis": _hypothesis} if find_spec("hypothesis") else {}
     for name, sides in CLAIMS.items():
@@ -82,4 +99,4 @@ def costs(count: int) -> Iterator[tuple[str, Table, float]]:
         rows = [[way, each, each / times["bare function"]] for way, each in times.items()]
         title = f"One evaluation of {name}, on 3×3 matrices"
         table = Table(title, ["by", "time (µs)", "over the bare function"], rows)
-        yield name, table, max(map(times.__getitem__, ways)) / times["bare function"]
+        yield name, table, times[RANDOM] / times["bare function"]

@@ -50,7 +50,9 @@ def workers(sizes: ProblemSizes, trials: int) -> Iterator[Table | Target]:
 def search(count: int) -> Iterator[Table | Target]:
     for name, table, ratio in _search_speed.costs(count):
         yield table
-        yield Target(f"dearest evaluation of {name} / bare function", ratio, 5, at_least=False)
+        yield Target(
+            f"one input of a batch for {name} / bare function", ratio, 0.25, at_least=False
+        )
 
 
 def start_up(rounds: int = 5) -> Iterator[Table | Target]:

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-import mpmath
 import numpy as np
 from scipy import special
 
 from verification.harness import Draw, Formula, Inequality, Rate, Section, Space, Study, Sweep
-from verification.harness.algebra import Scalar, is_precise, log, sqrt
+from verification.harness.algebra import Scalar, log, sqrt
 from verification.theory.spaces import rarely
 
 claims = Section("Appendix A. Toolbox")
@@ -78,11 +77,6 @@ class FlatSpectrum:
     def exponent(self, low: Scalar, high: Scalar) -> Scalar:
         """The t for which ζ is the probability that ‖Ag‖² lies outside [low, high]."""
         low = max(low, 0)
-        if is_precise():
-            tails = (
-                mpmath.gammainc(self.n, *ends, regularized=True) for ends in ([0, low], [high])
-            )
-            return log(2 / sum(tails))
         return log(2 / (special.gammainc(self.n, low) + special.gammaincc(self.n, high)))
 
 

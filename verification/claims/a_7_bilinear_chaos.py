@@ -53,7 +53,8 @@ class Rescaled:
     """Any two vectors M₁ξ and M₂ξ of length 1 to 6, and a from 10⁻³ to 10³."""
 
     def __init__(self, draw: Draw) -> None:
-        self.first, self.second = draw.array("M₁ξ and M₂ξ", 2, draw.size("m", 1, 6))
+        m = draw.size("m", 1, 6)
+        self.first, self.second = draw.array("M₁ξ", m), draw.array("M₂ξ", m)
         self.a = draw.scale("a", 1e-3, 1e3)
 
 

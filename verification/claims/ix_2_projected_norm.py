@@ -15,12 +15,14 @@ from verification.harness.algebra import (
 )
 from verification.theory.norms import s_inf, s_one
 from verification.theory.tangents import (
+    A_SUM,
     BOUNDED,
     IN_SUM,
     TWO_SPACES,
     UNITARY,
     OnTangentSum,
     TangentSum,
+    bounded,
 )
 
 claims = Section("IX. Rank-1 truncated power method")
@@ -84,6 +86,7 @@ lemma = claims.statement(
     Inequality(
         TangentSum,
         lambda s: (spectral_norm(s.P @ s.matrix @ s.P), 2 * s.r * s.e),
+        given=A_SUM | bounded(lambda s: s.matrix),
         hints=lambda s: projected_norm(s, s.matrix, s.e),
         constant=2,
         examples=[TWO_SPACES | {"rank of the matrix": "one", "its two factors": [UNITARY] * 2}],
@@ -102,6 +105,7 @@ lemma.statement(
     Inequality(
         TangentSum,
         lambda s: (norm(s.P @ s.image), sqrt(2 * s.r) * s_inf(s.image, s.shape)),
+        given=A_SUM,
         hints=lambda s: projected_vector(s, s.image),
         constant=2**0.5,
         examples=[TWO_SPACES | {"Mu": UNITARY}],
@@ -152,6 +156,7 @@ lemma.step(
             spectral_norm(s.P @ s.matrix @ s.P),
             spectral_norm(adjoint(s.basis) @ s.matrix @ s.basis),
         ),
+        given=A_SUM,
         hints=same_norm,
     ),
     where="last display of the proof",

@@ -1,5 +1,7 @@
 """Lemma IX.3: the dominant eigenvector on a sum of tangent spaces, perturbed."""
 
+from functools import cached_property
+
 from verification.claims.ix_2_projected_norm import projected_norm, projected_vector
 from verification.claims.vii_1_davis_kahan import davis_kahan
 from verification.harness import (
@@ -10,12 +12,13 @@ from verification.harness import (
     Section,
     algebra,
     at_most,
+    equal,
     less_than,
 )
 from verification.harness.algebra import Array, Scalar, outer, sin_angle, sqrt, unit
 from verification.theory.norms import rough_s1_to_sinf, s_inf
 from verification.theory.spectra import lower_spectrum
-from verification.theory.tangents import TangentSum, promise_bound
+from verification.theory.tangents import A_SUM, TangentSum, bounded, hermitian, of_norm_one
 
 claims = Section("IX. Rank-1 truncated power method")
 
@@ -31,23 +34,29 @@ class RestrictedPerturbation(TangentSum):
         self.rest, self.lam2, self.magnitude = lower_spectrum(draw, self.n, self.P - outer(self.u))
         self.E = unit(draw.hermitian("E₀", self.n)) * draw.scale("‖M₁ − M₂‖_F", 1e-4, 2)
         self.e = rough_s1_to_sinf(self.E, self.shape)
-        self._solve()
-
-    def _solve(self) -> None:
-        self.M2 = outer(self.u) + self.rest
-        values, vectors = algebra.dominant_eig(self.P @ (self.M2 + self.E) @ self.P)
-        self.dominant, self.gap = vectors[:, 0], abs(values[0]) - abs(values[1])
 
     def promises(self, promise: Promise) -> None:
         self.r = promise.size("r")
-        n = self.promise_sum(promise)
+        n = self.declare_sum(promise)
         self.u, self.magnitude = promise.unit("u", n), promise.uniform("|λ₂|", 0)
         self.rest, self.E = promise.hermitian("R", n), promise.hermitian("Δ", n)
-        self.e = promise_bound(promise, self.E, self.shape)
-        promise.equal(self.P @ self.u, self.u)
-        promise.equal(self.rest @ self.u, 0)
-        promise.equal(algebra.spectral_norm(self.P @ self.rest @ self.P), self.magnitude)
-        self._solve()
+        self.e = promise.uniform("ε", 0)
+
+    @property
+    def M2(self) -> Array:
+        return outer(self.u) + self.rest
+
+    @cached_property
+    def _spectrum(self) -> tuple[Array, Array]:
+        return algebra.dominant_eig(self.P @ (self.M2 + self.E) @ self.P)
+
+    @property
+    def dominant(self) -> Array:
+        return self._spectrum[1][:, 0]
+
+    @property
+    def gap(self) -> Scalar:
+        return abs(self._spectrum[0][0]) - abs(self._spectrum[0][1])
 
     def shown(self) -> dict[str, Array]:
         return {"P": self.P, "M₂": self.M2, "M₁ − M₂": self.E, "u": self.u, "v": self.dominant}
@@ -70,6 +79,19 @@ PERTURBATION = (
 )
 UNIQUE = "v and u are the unique dominant unit eigenvectors of P M₁ P and P M₂ P, P projecting on T̆"
 MAGNITUDE = "λ₂ is the second largest magnitude of an eigenvalue"
+SETTING = {
+    **A_SUM,
+    **bounded(lambda s: s.E),
+    "M₁ − M₂ is Hermitian, and M₂ = uu* + R with a unit u in T̆ and ‖P R P‖ = |λ₂|": lambda s: [
+        hermitian(s.E),
+        hermitian(s.rest),
+        of_norm_one(s.u),
+        equal(s.P @ s.u, s.u),
+        equal(s.rest @ s.u, 0),
+        at_most(0, s.magnitude),
+        equal(algebra.spectral_norm(s.P @ s.rest @ s.P), s.magnitude),
+    ],
+}
 SMALL = {"|λ₂| + 2r‖M₁ − M₂‖ ≤ λ₁/5": lambda s: at_most(5 * (s.magnitude + 2 * s.r * s.e), 1)}
 
 lemma = claims.statement(
@@ -101,7 +123,7 @@ lemma.correction(
     Inequality(
         RestrictedPerturbation,
         perturbation,
-        given=SMALL,
+        given=SETTING | SMALL,
         constant=4,
         effort=0.5,
         steps=(240, 320),

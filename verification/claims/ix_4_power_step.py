@@ -1,8 +1,20 @@
 """Lemma IX.4: one step of the power method."""
 
+from functools import cached_property
+
 import numpy as np
 
-from verification.harness import STANDING, Draw, Hints, Inequality, Promise, Section, less_than
+from verification.harness import (
+    STANDING,
+    Draw,
+    Hints,
+    Inequality,
+    Promise,
+    Section,
+    at_most,
+    equal,
+    less_than,
+)
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -14,6 +26,7 @@ from verification.harness.algebra import (
     sin_angle,
     spectral_norm,
 )
+from verification.theory.tangents import hermitian, of_norm_one
 
 claims = Section("IX. Rank-1 truncated power method")
 
@@ -27,20 +40,27 @@ class HermitianStep:
         others = [draw.uniform(f"eigenvalue {k}", -1, 1) for k in range(2, n + 1)]
         self.M, self.lam2 = np.diag([1, *others]) + self._above(draw, n), max(map(abs, others))
         self.v, self.start = np.eye(n)[0], draw.array("v̂", n)
-        self._measure()
-
-    def _measure(self) -> None:
-        self.sin, self.cos = sin_angle(self.start, self.v), cos_angle(self.start, self.v)
-        after = self.M @ self.start
-        self.sin_after, self.cos_after = sin_angle(after, self.v), cos_angle(after, self.v)
 
     def promises(self, promise: Promise) -> None:
         n = promise.size("n")
         self.M, self.lam2 = promise.hermitian("M", n), promise.uniform("λ₂", 0)
         self.v, self.start = promise.unit("v", n), promise.array("v̂", n)
-        promise.equal(self.M @ self.v, self.v)
-        promise.equal(spectral_norm(self.M - outer(self.v)), self.lam2)
-        self._measure()
+
+    @cached_property
+    def sin(self) -> Scalar:
+        return sin_angle(self.start, self.v)
+
+    @cached_property
+    def cos(self) -> Scalar:
+        return cos_angle(self.start, self.v)
+
+    @property
+    def sin_after(self) -> Scalar:
+        return sin_angle(self.M @ self.start, self.v)
+
+    @property
+    def cos_after(self) -> Scalar:
+        return cos_angle(self.M @ self.start, self.v)
 
     def _above(self, draw: Draw, n: int) -> Array:
         return 0
@@ -78,6 +98,15 @@ DOMINANT = {
     "|λ₂| < λ₁": lambda s: less_than(s.lam2, 1),
     "0 < cos∠(v̂, v)": lambda s: less_than(0, s.cos),
 }
+HERMITIAN = {
+    "M is Hermitian, M v = v for a unit v, and λ₂ = ‖M − vv*‖": lambda s: [
+        hermitian(s.M),
+        of_norm_one(s.v),
+        equal(s.M @ s.v, s.v),
+        at_most(0, s.lam2),
+        equal(spectral_norm(s.M - outer(s.v)), s.lam2),
+    ]
+}
 POSITIVE = {"λ₂ sin∠ < λ₁ cos∠": lambda s: less_than(s.lam2 * s.sin, s.cos)}
 
 lemma = claims.statement(
@@ -98,7 +127,7 @@ lemma.correction(
     Inequality(
         HermitianStep,
         lambda s: (s.sin_after / s.cos_after, s.lam2 * s.sin / s.cos),
-        given=DOMINANT,
+        given=HERMITIAN | DOMINANT,
         constant=1,
         hints=shrinks,
     ),
@@ -122,7 +151,7 @@ non_normal.correction(
     "power-step-hermitian",
     "The printed bound, for Hermitian M and a positive denominator",
     FORMULA,
-    Inequality(HermitianStep, printed, given=DOMINANT | POSITIVE, hints=shrinks),
+    Inequality(HermitianStep, printed, given=HERMITIAN | DOMINANT | POSITIVE, hints=shrinks),
     unstated="the matrix is Hermitian",
     supplied={"the matrix is Hermitian": STANDING},
     hypotheses=f"M is Hermitian and the denominator is positive. {HYPOTHESES}",

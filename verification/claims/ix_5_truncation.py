@@ -7,19 +7,29 @@ import numpy as np
 from verification.claims.ix_2_projected_norm import duality
 from verification.harness import Draw, Hints, Identity, Inequality, Promise, Section, less_than
 from verification.harness.algebra import (
+    NEGLIGIBLE,
     Array,
     Scalar,
+    adjoint,
     complement,
     inner,
     norm,
-    projector,
     sin_angle,
     sqrt,
+    svd,
 )
-from verification.theory.norms import s_inf, tangent_span
-from verification.theory.truncation import Truncation
+from verification.theory.norms import s_inf, s_one, tangent_projector, tangent_span
+from verification.theory.truncation import TRUNCATED, Truncation
 
 claims = Section("IX. Rank-1 truncated power method")
+
+
+def _onto(columns: Array) -> Array:
+    """The projector on their span. They are dependent by construction, which no enclosure can
+    show, so the claims say that a singular value below 10⁻¹¹ counts as zero."""
+    left, values, _ = svd(columns)
+    basis = left[:, values > NEGLIGIBLE]
+    return basis @ adjoint(basis)
 
 
 class Tangents(Truncation):
@@ -31,12 +41,13 @@ class Tangents(Truncation):
     def __init__(self, draw: Draw) -> None:
         super().__init__(draw)
         self.spans = [tangent_span(pair) for pair in self.pairs]
-        self._projectors = tuple(projector(span) for span in self.spans)
+        self._projectors = tuple(map(tangent_projector, self.pairs))
         self.Q = self.beyond(1, 2)
 
     def promises(self, promise: Promise) -> None:
         """How the spaces lie to each other. Q and Q′ project on P_{T₂⊥} T₁ and P_{T₁⊥} T₂."""
-        n = self._promise_vectors(promise)
+        n = self._declare_vectors(promise)
+        promise.equal(s_one(self.breve, self.shape), 1)
         P1, P2, P3, Q, other = (promise.projector(P, n) for P in ("P₁", "P₂", "P₃", "Q", "Q′"))
         self._projectors, self._P3, self.Q, self.other = (P1, P2), P3, Q, other
         self.hat, self.own = P2 @ self.v, P2 - P3
@@ -68,16 +79,17 @@ class Tangents(Truncation):
 
     @cached_property
     def _P3(self) -> Array:
-        return complement(np.hstack([np.eye(len(P)) - P for P in self._projectors]))
+        one = np.eye(len(self.v))
+        return one - _onto(np.hstack([one - P for P in self._projectors]))
 
     @property
     def P_sum(self) -> Array:
-        return projector(np.hstack(self.spans))
+        return _onto(np.hstack(self.spans))
 
     def beyond(self, index: int, other: int) -> Array:
         """The projector on P_{T_other^⊥} T_index."""
         span = self.spans[index - 1]
-        return projector(span - self.P(other) @ span)
+        return _onto(span - self.P(other) @ span)
 
 
 def sine_triangle(u: Array, v: Array, w: Array) -> Hints:
@@ -138,7 +150,12 @@ lemma = claims.statement(
     r"|\langle v, \breve v\rangle| - |\langle \hat v, \breve v\rangle| \le \min(\sqrt{1 - "
     r"|\langle v, \breve v\rangle|^2}, 2 (1 - |\langle v, \breve v\rangle|^2))",
     Inequality(
-        Truncation, lambda s: (s.loss, min(s.sin, 2 * s.sin**2)), constant=1, effort=2, hints=loss
+        Truncation,
+        lambda s: (s.loss, min(s.sin, 2 * s.sin**2)),
+        given=TRUNCATED,
+        constant=1,
+        effort=2,
+        hints=loss,
     ),
     number="IX.5",
     label="lemma:cor_after_rank1",
@@ -152,7 +169,14 @@ lemma.step(
     "The second branch of the minimum, alone",
     r"|\langle v, \breve v\rangle| - |\langle \hat v, \breve v\rangle| \le"
     r" 2 (1 - |\langle v, \breve v\rangle|^2)",
-    Inequality(Truncation, lambda s: (s.loss, 2 * s.sin**2), constant=2, effort=2, hints=loss),
+    Inequality(
+        Truncation,
+        lambda s: (s.loss, 2 * s.sin**2),
+        given=TRUNCATED,
+        constant=2,
+        effort=2,
+        hints=loss,
+    ),
     label="eq:cor_after_rank1",
     equation="(88)",
 )

@@ -2,7 +2,16 @@
 
 from functools import cached_property
 
-from verification.harness import Draw, Hints, Inequality, Promise, Section, at_most
+from verification.harness import (
+    Draw,
+    Hints,
+    Inequality,
+    Promise,
+    Section,
+    at_most,
+    equal,
+    less_than,
+)
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -15,6 +24,7 @@ from verification.harness.algebra import (
     spectral_norm,
     unit,
 )
+from verification.theory.tangents import hermitian, of_norm_one
 
 claims = Section("VII. Spectral initialisation")
 
@@ -35,8 +45,6 @@ class PerturbedEigenvector:
         n = promise.size("n")
         self.lam, self.q = promise.uniform("λ", 0), promise.unit("q₁", n)
         self.D, self.E = promise.hermitian("D", n), promise.hermitian("E", n)
-        promise.that(self.lam > 0)
-        promise.equal(self.D @ self.q, 0)
 
     @property
     def matrix(self) -> Array:
@@ -52,7 +60,14 @@ class PerturbedEigenvector:
 
 
 SMALL_PERTURBATION = {
-    "‖D‖ + ‖M − M̲‖ ≤ λ/5": lambda s: at_most(spectral_norm(s.D) + spectral_norm(s.E), s.lam / 5)
+    "λ > 0, D and M − M̲ are Hermitian, and D q₁ = 0 for a unit q₁": lambda s: [
+        less_than(0, s.lam),
+        hermitian(s.D),
+        hermitian(s.E),
+        of_norm_one(s.q),
+        equal(s.D @ s.q, 0),
+    ],
+    "‖D‖ + ‖M − M̲‖ ≤ λ/5": lambda s: at_most(spectral_norm(s.D) + spectral_norm(s.E), s.lam / 5),
 }
 # With ‖D‖ near λ/5 and a faint E that couples q₁ to it, the sine nears 5‖E q₁‖ / 4λ.
 PLANE = {"n": 2, "q₁": [1, 0], "D₀": [[0, 0], [0, 1]], "E₀": [[0, 1], [1, 0]]}

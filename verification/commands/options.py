@@ -11,7 +11,6 @@ from rich.console import Console
 
 from verification.harness._claims.trials import Profile
 from verification.harness._run.catalogue import Catalogue, load_file
-from verification.harness._run.runner import TIME_LIMITS as TIME_LIMITS
 from verification.harness._run.runner import Progress
 
 DEFAULT_FOLDER = Path("reports/latest")

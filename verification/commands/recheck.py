@@ -4,16 +4,20 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from verification.commands import options
-from verification.harness._claims.errors import UsageError
+from verification.harness._claims.claim import Claim
+from verification.harness._claims.errors import Stopped, UsageError
 from verification.harness._results import merge, rechecking, results, second_solver
 from verification.harness._run import store
-from verification.harness._run.guard import Stopped, guard
+from verification.harness._run.guard import guard
+from verification.harness._run.runner import TIME_LIMITS
+from verification.harness._run.workers import local_pool
+
+Entry = Mapping[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,13 +35,8 @@ def execute(arguments: argparse.Namespace) -> int:
     verdicts = {entry["id"]: entry["verdict"] for entry in document["claims"]}
     faults: dict[str, str] = {}
     for names in dict.fromkeys(map(tuple, sources.values())):
-        claims = options.catalogue(argparse.Namespace(claims=_files(names, arguments))).claims
-        for entry in (entry for entry in entries if tuple(sources[entry["id"]]) == names):
-            try:
-                with guard(options.TIME_LIMITS[1]), threadpool_limits(1):
-                    faults[entry["id"]] = rechecking.fault(entry, claims.get(entry["id"]), verdicts)
-            except Stopped as error:
-                faults[entry["id"]] = str(error)
+        group = [entry for entry in entries if tuple(sources[entry["id"]]) == names]
+        faults |= _faults(group, _claims(names, group, arguments), verdicts)
     standing = [entry for entry in entries if not faults[entry["id"]]]
     proofs = [entry for entry in standing if entry.get("proof")]
     print(
@@ -52,18 +51,52 @@ def execute(arguments: argparse.Namespace) -> int:
     return int(any(faults.values()))
 
 
-def _files(names: tuple[str, ...], arguments: argparse.Namespace) -> list[Path]:
-    """The user's files behind a run: as given, or else where its trial store saw them."""
-    if arguments.claims or not names:
-        return arguments.claims if names else []
+def _faults(
+    entries: list[Entry], claims: Mapping[str, Claim] | None, verdicts: Mapping[str, str]
+) -> dict[str, str]:
+    declared = [entry for entry in entries if claims is None or entry["id"] in claims]
+    tasks = [partial(_fault, e, (claims or {}).get(e["id"]), verdicts) for e in declared]
+    found = {declared[index]["id"]: fault for index, fault in local_pool(None)(tasks)}
+    return {e["id"]: found.get(e["id"], "no such claim is declared") for e in entries}
+
+
+def _fault(entry: Entry, claim: Claim | None, verdicts: Mapping[str, str]) -> str:
+    try:
+        with guard(TIME_LIMITS[1]):
+            return rechecking.fault(entry, claim, verdicts)
+    except Stopped as error:
+        return str(error)
+
+
+def _claims(
+    names: tuple[str, ...], entries: list[Entry], arguments: argparse.Namespace
+) -> Mapping[str, Claim] | None:
+    """The claims behind a run: the paper's, those given, or those that its trial store saw."""
+    files = arguments.claims or _stored_files(names, arguments.out) if names else []
+    if files is not None:
+        source = ", ".join(map(str, files)) or "the paper"
+        print(f"Each stored theorem is also compared with the claims of {source}.")
+        return options.catalogue(argparse.Namespace(claims=files)).claims
+    if not all(
+        rechecking.has_theorems(e) for e in entries if e.get("proof") or e.get("counterexample")
+    ):
+        raise UsageError(
+            f"an earlier release made these results from {', '.join(names)}, and stored no "
+            "theorems; give it with --claims"
+        )
+    print(
+        f"The stored theorems are checked. To compare them with {', '.join(names)}, use --claims."
+    )
+    return None
+
+
+def _stored_files(names: tuple[str, ...], folder: Path) -> list[Path] | None:
     places: Mapping[str, str] = {}
-    if (arguments.out / store.FILE).exists():
-        with store.open_store(arguments.out) as trials:
+    if (folder / store.FILE).exists():
+        with store.open_store(folder) as trials:
             places = trials.note("claims files") or {}
-    if not all(name in places and Path(places[name]).is_file() for name in names):
-        raise UsageError(f"these results come from {', '.join(names)}; give it with --claims")
-    print(f"Claims from {', '.join(places[name] for name in names)}")
-    return [Path(places[name]) for name in names]
+    are_there = all(name in places and Path(places[name]).is_file() for name in names)
+    return [Path(places[name]) for name in names] if are_there else None
 
 
 def _second_opinions(proofs: list[dict[str, Any]]) -> dict[str, str]:

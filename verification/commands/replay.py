@@ -1,4 +1,4 @@
-"""`replay`: recompute a stored counterexample at 50 digits, or any one trial from its seed."""
+"""`replay`: enclose a stored counterexample again, or repeat any one trial from its seed."""
 
 import argparse
 import json

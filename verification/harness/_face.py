@@ -6,6 +6,7 @@ from verification.harness._checks.identity import Identity
 from verification.harness._checks.inequality import Inequality
 from verification.harness._checks.means import ExpectationInequality
 from verification.harness._checks.rate import ALLOWANCE, Rate
+from verification.harness._checks.rule_samples import OPERATOR_RULES, Rule
 from verification.harness._checks.statistical import Exhibit, Measure, Statistical
 from verification.harness._checks.tail import TailBound
 from verification.harness._claims.claim import STANDING, Check, Claim, Handle, Section
@@ -21,16 +22,21 @@ from verification.harness._claims.finding import (
 )
 from verification.harness._claims.findings import Findings
 from verification.harness._claims.trials import Point, Profile, Row, Sample, Samples, Study, Trial
-from verification.harness._kernel.operators.rules import RULES as OPERATOR_RULES
-from verification.harness._kernel.operators.rules import Rule
-from verification.harness._kernel.operators.tracing import Hints, Promise
 from verification.harness._rates.space import Formula, Hypotheses, Space
 from verification.harness._rates.sweeps import Sweep
 from verification.harness._run.catalogue import Catalogue
 from verification.harness._run.judge import verify
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw
-from verification.harness._scenarios.relation import Comparison, at_most, less_than
+from verification.harness._scenarios.relation import (
+    Comparison,
+    at_most,
+    equal,
+    for_every,
+    less_than,
+)
+from verification.harness._tracing.claims import Hints
+from verification.harness._tracing.draws import Promise
 
 __all__ = [
     "ALLOWANCE",
@@ -80,6 +86,8 @@ __all__ = [
     "Trial",
     "Verdict",
     "at_most",
+    "equal",
+    "for_every",
     "less_than",
     "verify",
 ]

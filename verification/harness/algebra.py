@@ -1,108 +1,87 @@
-"""Linear algebra that runs in double precision and, unchanged, at 50 digits.
-
-During the search a claim's inputs are ordinary arrays. During confirmation they are arrays of
-mpmath numbers, inside `precisely()`. Plain numpy works on both; this module adds what numpy lacks,
-and constants such as `sqrt(2)` that have all the digits.
-"""
+"""Linear algebra that numpy lacks, for scenarios. The tracer follows all of it."""
 
 from collections.abc import Callable
-from functools import partial, reduce, wraps
+from contextvars import ContextVar
+from functools import reduce, wraps
 from typing import Any, TypeAlias, TypeVar, cast
 
-import mpmath
 import numpy as np
 import scipy.linalg
 
-from verification.harness._precise import linalg
-from verification.harness._precise.arrays import as_precise
-from verification.harness._precise.context import precisely as precisely
-from verification.harness._precise.numbers import DIGITS as DIGITS
-from verification.harness._precise.numbers import Undefined as Undefined
-from verification.harness._precise.numbers import in_doubles, lift, mode
-from verification.harness._precise.numbers import is_precise as is_precise
-from verification.harness._precise.numbers import negligible as negligible
-
-Array: TypeAlias = Any  # of floats, complex numbers or mpmath numbers
+Array: TypeAlias = Any  # of real or complex numbers, plain or traced
 Scalar: TypeAlias = Any
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+NEGLIGIBLE = 1e-11  # in doubles, a quantity of order one that is smaller counts as zero
 
-def _traceable(function: _Function) -> _Function:
-    """Lets a prover's symbol stand for the first argument, as `__array_function__` does."""
+_lowering: ContextVar[Callable[[Any], Any] | None] = ContextVar("lowering", default=None)
+
+
+class Undefined(ArithmeticError):
+    """The inputs lie outside the domain of the statement, as a zero vector does for an angle."""
+
+
+def _primitive(function: _Function) -> _Function:
+    """The tracer has its own account of such a function, with no tolerance in it."""
 
     @wraps(function)
     def dispatch(*args: Any, **options: Any) -> Any:
-        if args and hasattr(type(args[0]), "__algebra__"):
-            return args[0].__algebra__(dispatch, args, options)
-        return function(*args, **options)
+        lowering = _lowering.get()
+        return (lowering(dispatch) if lowering else function)(*args, **options)
 
     return cast(_Function, dispatch)
 
 
-def _elementwise(fast: Callable[[Any], Any], precise: str, values: Any) -> Any:
-    if not is_precise():
-        return fast(values)
-    return as_precise(np.frompyfunc(getattr(mpmath, precise), 1, 1)(lift(values)))
+real, imag, log, exp, sin, cos = np.real, np.imag, np.log, np.exp, np.sin, np.cos
 
 
-number = partial(_elementwise, lambda values: values, "mpmathify")  # as in number(1) / 3
-real = partial(_elementwise, np.real, "re")
-imag = partial(_elementwise, np.imag, "im")
-log = partial(_elementwise, np.log, "log")
-exp = partial(_elementwise, np.exp, "exp")
-sin = partial(_elementwise, np.sin, "sin")
-cos = partial(_elementwise, np.cos, "cos")
-_root = partial(_elementwise, np.sqrt, "sqrt")
+@_primitive
+def number(values: Array) -> Array:
+    """The same numbers, which are exact from here on: `number(2) / 7` is two sevenths."""
+    return values
 
 
+@_primitive
 def pi() -> Scalar:
-    return +mpmath.pi if is_precise() else np.pi
+    return np.pi
 
 
+@_primitive
 def sqrt(values: Array) -> Array:
     """The root of non-negative numbers; a negative rounding error counts as zero."""
-    if getattr(values, "is_symbolic", False):
+    if isinstance(values, float) and values >= 0:  # most of a search's calls
         return np.sqrt(values)
-    if isinstance(values, float) and values >= 0 and not is_precise():  # most of a search's calls
-        return np.sqrt(values)
-    if np.any(values < -negligible()):
+    if np.any(values < -NEGLIGIBLE):
         raise Undefined("square root of a negative number")
-    return _root(values * (values > 0))
+    return np.sqrt(values * (values > 0))
 
 
+@_primitive
 def to_double(values: Array) -> Array:
-    """The nearest double-precision array, real where no entry has an imaginary part.
+    """The plain array of doubles, also while a claim is traced.
 
-    This is the one rounding that a confirmation allows. Use it to choose something, such as a
-    maximiser, and compute the sides from that choice with `number`.
+    Use it to choose something, such as a maximiser, and compute the sides from `number` of that.
     """
-    values = np.asarray(values)
-    if values.dtype != object:
-        return values
-    if present := mode.get():
-        present.chose_in_doubles = True
-    with in_doubles():
-        values = values.view(np.ndarray).astype(complex)
-    return values if values.imag.any() else values.real
+    return np.asarray(values)
 
 
 def adjoint(matrix: Array) -> Array:
     return matrix.conj().T
 
 
-@_traceable
+@_primitive
 def inner(u: Array, v: Array) -> Scalar:
     """u* v, with both flattened."""
     return np.ravel(u).conj() @ np.ravel(v)
 
 
-@_traceable
+@_primitive
 def outer(u: Array, v: Array | None = None) -> Array:
     """u v*, or u u*."""
     return u[:, None] * (u if v is None else v).conj()
 
 
-@_traceable
+@_primitive
 def kron(*factors: Array) -> Array:
     """The Kronecker product of vectors or of matrices (several times faster than `np.kron`)."""
 
@@ -116,45 +95,43 @@ def kron(*factors: Array) -> Array:
     return reduce(pair, factors)
 
 
-@_traceable
+@_primitive
 def norm(values: Array) -> Scalar:
     """The Euclidean norm of a vector, the Frobenius norm of a matrix."""
-    if type(values) is np.ndarray and values.dtype.kind in "fc" and not is_precise():
-        return np.sqrt(np.vdot(values, values).real)
-    return _root(real(inner(values, values)))
+    return np.sqrt(np.vdot(values, values).real)
 
 
-@_traceable
+@_primitive
 def unit(vector: Array) -> Array:
     length = norm(vector)
-    if length <= negligible():
+    if length <= NEGLIGIBLE:
         raise Undefined("a zero vector has no direction")
     return vector / length
 
 
 def svd(matrix: Array) -> tuple[Array, Array, Array]:
     """The thin decomposition U, s, V*, with s descending."""
-    return np.linalg.svd(number(matrix), full_matrices=False)
+    return np.linalg.svd(matrix, full_matrices=False)
 
 
 def singular_values(matrix: Array) -> Array:
-    return np.linalg.svd(number(matrix), compute_uv=False)
+    return np.linalg.svd(matrix, compute_uv=False)
 
 
-@_traceable
+@_primitive
 def spectral_norm(matrix: Array) -> Scalar:
     return singular_values(matrix)[0] if matrix.size else 0.0
 
 
 def eigh(matrix: Array) -> tuple[Array, Array]:
     """Eigenvalues of a Hermitian matrix in ascending order, and eigenvectors as columns."""
-    return np.linalg.eigh(number(matrix))
+    return np.linalg.eigh(matrix)
 
 
-@_traceable
+@_primitive
 def dominant_eig(matrix: Array, *, hermitian: bool = True) -> tuple[Array, Array]:
     """Eigenvalues in descending magnitude, and eigenvectors as columns."""
-    values, vectors = eigh(matrix) if hermitian else np.linalg.eig(number(matrix))
+    values, vectors = eigh(matrix) if hermitian else np.linalg.eig(matrix)
     order = np.argsort(-abs(values), kind="stable")
     return values[order], vectors[:, order]
 
@@ -163,33 +140,31 @@ def _matrix_function(name: str, of_eigenvalues: Callable[[Array], Array], matrix
     if np.ndim(matrix) != 2 or len(matrix) != len(matrix[0]):
         raise ValueError(f"{name} takes a square matrix")
     matrix = np.asarray(matrix)
-    if norm(matrix - adjoint(matrix)) <= negligible() * norm(matrix):
+    if norm(matrix - adjoint(matrix)) <= NEGLIGIBLE * norm(matrix):
         values, vectors = eigh(matrix)
         return vectors * of_eigenvalues(values) @ adjoint(vectors)
-    if not is_precise():
-        return getattr(scipy.linalg, name)(matrix)
-    try:
-        return as_precise(linalg.from_mpmath(getattr(mpmath, name)(linalg.to_mpmath(matrix))))
-    except mpmath.mp.NoConvergence as error:
-        raise Undefined(f"{name} does not converge") from error
+    return getattr(scipy.linalg, name)(matrix)
 
 
+@_primitive
 def expm(matrix: Array) -> Array:
     """The matrix exponential."""
     return _matrix_function("expm", exp, matrix)
 
 
+@_primitive
 def logm(matrix: Array) -> Array:
     """The principal logarithm. A Hermitian matrix must be positive definite."""
 
     def logarithms(values: Array) -> Array:
-        if values[0] <= negligible() * values[-1]:
+        if values[0] <= NEGLIGIBLE * values[-1]:
             raise Undefined("logarithm of a matrix that is not positive definite")
         return log(values)
 
     return _matrix_function("logm", logarithms, matrix)
 
 
+@_primitive
 def sqrtm(matrix: Array) -> Array:
     """The principal root. A Hermitian matrix must be positive semidefinite."""
 
@@ -200,21 +175,23 @@ def sqrtm(matrix: Array) -> Array:
     return _matrix_function("sqrtm", roots, matrix)
 
 
+@_primitive
 def absm(matrix: Array) -> Array:
     """The absolute value |A|, which is the root of A* A."""
     _, values, right = svd(matrix)
     return adjoint(right) * values @ right
 
 
+@_primitive
 def orthonormal_basis(columns: Array) -> Array:
     """An orthonormal basis of the span of columns whose size is of order one."""
     if not columns.size:
         return columns
     left, values, _ = svd(columns)
-    return left[:, np.asarray(values > negligible(), dtype=bool)]
+    return left[:, np.asarray(values > NEGLIGIBLE, dtype=bool)]
 
 
-@_traceable
+@_primitive
 def projector(span: Array) -> Array:
     """The orthogonal projector on a vector, or on the span of the columns of a matrix."""
     if span.ndim == 1:
@@ -223,7 +200,7 @@ def projector(span: Array) -> Array:
     return basis @ adjoint(basis) if basis.size else np.zeros((len(span), len(span)))
 
 
-@_traceable
+@_primitive
 def complement(span: Array) -> Array:
     """The orthogonal projector on the complement of a vector or of a span."""
     return np.eye(len(span)) - projector(span)
@@ -240,5 +217,4 @@ def sin_angle(u: Array, v: Array) -> Scalar:
 
 
 def angle(u: Array, v: Array) -> Scalar:
-    arctangent = mpmath.atan2 if is_precise() else np.arctan2
-    return arctangent(sin_angle(u, v), cos_angle(u, v))
+    return np.arctan2(sin_angle(u, v), cos_angle(u, v))

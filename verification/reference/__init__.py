@@ -1,6 +1,6 @@
 """The verdicts that a run is compared with, and the counterexamples found so far.
 
-No verdict of a run is read from here. A stored counterexample is recomputed at 50 digits in every
+No verdict of a run is read from here. A stored counterexample is enclosed again in every
 run, and counts only if it still is one.
 """
 

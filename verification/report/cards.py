@@ -245,7 +245,7 @@ def counterexample(example: Entry | None) -> list[Block]:
         ("which gives", _packed(example["derived"])),
         ("The hypotheses are met:", hypotheses),
         (
-            f"{claim} says {left} {example['relation']} {right}, but at {example['digits']} digits",
+            f"{claim} says {left} {example['relation']} {right}, but",
             [f"{left}  = {example['left']}", f"{right} = {example['right']}"],
         ),
     ]

@@ -1,6 +1,6 @@
 """The pieces (g) to (q) into which Appendix G cuts the cross term Φ* Y_s* Y_n Φ.
 
-`LiteralPieces` writes each one as printed, and runs at 50 digits. `Pieces` gets those that the
+`LiteralPieces` writes each one as printed, and can be traced. `Pieces` gets those that the
 tail bounds need by FFT. Both take L ≥ 2K - 1, without which S̆ has a row twice.
 """
 

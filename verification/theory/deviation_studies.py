@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from verification.harness import Bracket, Point, Rate, Row, Sample, Statistical, Study, Sweep, Trial
-from verification.harness._rates.space import terms_of
+from verification.harness._tracing.symbols import terms_of
 from verification.theory.bounds import bound_inputs
 from verification.theory.correlations import rho_xw
 from verification.theory.cross_term import Pieces

@@ -6,16 +6,13 @@ import bmcbd
 from verification.harness import Draw, Row, Study
 from verification.harness.algebra import (
     Array,
-    norm,
-    orthonormal_basis,
-    unit,
 )
 from verification.theory import literal
 from verification.theory.model import random_problem
 
 
 def rank(matrix: Array) -> int:
-    return orthonormal_basis(unit(matrix)).shape[1] if norm(matrix) else 0
+    return np.linalg.matrix_rank(matrix)
 
 
 class Channels:

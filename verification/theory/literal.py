@@ -1,7 +1,7 @@
 """The paper's definitions, written out with dense matrices.
 
 These are slow on purpose. They are the twins that tests hold the fast routines to, and the side
-on which identities are checked. All of them also run at 50 digits, and on the symbols with which
+on which identities are checked. All of them can be traced at sizes that are symbols, so that
 identities are proved for all sizes. So none loops over an axis: a sum over channels is a `.sum(0)`.
 Shapes: signals `y`, `w` are (M, L); the bases `Phi` are (M, K, D); `mat(a ⊗ b) = a bᵀ` is (M, D).
 """

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from verification.harness import Bracket, algebra
-from verification.harness.algebra import Array, Scalar, inner, kron, projector, spectral_norm, unit
+from verification.harness.algebra import Array, Scalar, complement, inner, kron, spectral_norm, unit
 
 Shape = tuple[int, int]  # (M, D)
 
@@ -27,7 +27,7 @@ def _is_small(matrix: Array) -> bool:
 
 def operator_norm(matrix: Array) -> Scalar:
     """The spectral norm, from the smaller Gram matrix; of a large one, by Lanczos iteration."""
-    if matrix.size <= 256 or algebra.is_precise():
+    if matrix.size <= 256:
         return spectral_norm(matrix)
     if not (scale := float(abs(matrix).max())):
         return 0.0
@@ -146,4 +146,6 @@ def tangent_span(*pairs: tuple[Array, Array]) -> Array:
 
 
 def tangent_projector(*pairs: tuple[Array, Array]) -> Array:
-    return projector(tangent_span(*pairs))
+    """The complement of the sum is the product of the complements of all a and of all b."""
+    left, right = (complement(np.column_stack(each)) for each in zip(*pairs, strict=True))
+    return np.eye(len(left) * len(right)) - kron(left, right)

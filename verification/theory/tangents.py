@@ -1,12 +1,13 @@
 """Sums of tangent spaces, and matrices restricted to them: what Section IX shares."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from verification.harness import Bracket, Draw, Promise, algebra
-from verification.harness.algebra import Array, Scalar, adjoint, kron, outer, projector, svd
+from verification.harness import Bracket, Draw, Promise, algebra, at_most, equal, for_every
+from verification.harness.algebra import Array, Scalar, adjoint, kron, norm, outer, projector, svd
 from verification.theory.norms import s1_to_sinf, s_inf, s_one
 
 
@@ -14,9 +15,9 @@ def tangent_basis(*pairs: tuple[Array, Array]) -> Array:
     """An orthonormal basis of Σ T(a_k, b_k) = span(a_k) ⊗ ℂ^D + ℂ^M ⊗ span(b_k)."""
     frames, outside = [], []
     for factors in zip(*pairs, strict=True):
-        frame, values, _ = np.linalg.svd(algebra.number(np.column_stack(factors)))
+        frame, values, _ = np.linalg.svd(np.column_stack(factors))
         frames.append(frame)
-        outside.append(np.arange(len(frame)) >= sum(v > algebra.negligible() for v in values))
+        outside.append(np.arange(len(frame)) >= sum(v > algebra.NEGLIGIBLE for v in values))
     return kron(*frames)[:, ~np.outer(*outside).ravel()]
 
 
@@ -37,31 +38,63 @@ class OnTangentSum:
         a, b = (projector(np.column_stack(each)) for each in zip(*self.pairs, strict=True))
         return a, b.conj()
 
-    def promise_sum(self, promise: Promise) -> Any:
-        """mat(x) lies in T̆ if nothing is left once these columns and rows are taken out."""
+    def declare_sum(self, promise: Promise) -> Any:
         self.shape = M, D = promise.size("M"), promise.size("D")
-        self.basis = U = promise.array("U", M * D, k := promise.size("dim T̆"))
-        self.spans = P_a, P_b = promise.projector("P_a", M), promise.projector("P_b", D)
-        promise.equal(adjoint(U) @ U, np.eye(k))
-        promise.that(np.trace(P_a).real <= self.r)
-        promise.that(np.trace(P_b).real <= self.r)
-        X = (U @ promise.every("y", k)).reshape(self.shape)
-        promise.equal((np.eye(M) - P_a) @ X @ (np.eye(D) - P_b), 0, IN_SUM)
+        self.basis = promise.array("U", M * D, promise.size("dim T̆"))
+        self.spans = promise.projector("P_a", M), promise.projector("P_b", D)
         return M * D
 
 
-def promise_bound(promise: Promise, matrix: Array, shape: Any) -> Scalar:
-    """The S1→S∞ norm is the least such ε."""
-    e, x = promise.uniform("ε", 0), promise.every("x", shape[0] * shape[1])
-    promise.that(s_inf(matrix @ x, shape) <= e * s_one(x, shape), BOUNDED)
-    return e
+def hermitian(matrix: Array) -> Any:
+    return equal(adjoint(matrix), matrix)
 
 
-def promise_product(promise: Promise, name: str, shape: Any) -> Array:
+def of_norm_one(vector: Array) -> Any:
+    return equal(norm(vector), 1)
+
+
+def unit_product(vector: Array, shape: Any) -> list[Any]:
     """A unit vector has rank one exactly if its S1 norm is 1."""
-    vector = promise.unit(name, shape[0] * shape[1])
-    promise.equal(s_one(vector, shape), 1)
-    return vector
+    return [of_norm_one(vector), equal(s_one(vector, shape), 1)]
+
+
+def _projectors(s: OnTangentSum) -> list[Any]:
+    return [
+        relation
+        for P in s.spans
+        for relation in (hermitian(P), equal(P @ P, P), at_most(np.trace(P).real, s.r))
+    ]
+
+
+def _in_sum(s: OnTangentSum) -> Any:
+    """mat(x) lies in T̆ if nothing is left once these columns and rows are taken out."""
+    left, right = (np.eye(P.shape[0]) - P for P in s.spans)
+    return for_every(
+        s.basis.shape[1], lambda y: equal(left @ (s.basis @ y).reshape(s.shape) @ right, 0)
+    )
+
+
+A_SUM = {
+    "U has orthonormal columns": lambda s: equal(
+        adjoint(s.basis) @ s.basis, np.eye(s.basis.shape[1])
+    ),
+    "P_a and P_b project on the r or fewer directions a_k and b_k": _projectors,
+    IN_SUM: _in_sum,
+}
+
+
+def bounded(matrix: Callable[[Any], Array]) -> dict[str, Any]:
+    """The S1→S∞ norm of the matrix is the least such ε."""
+
+    def bound(s: Any, x: Array) -> Any:
+        return at_most(s_inf(matrix(s) @ x, s.shape), s.e * s_one(x, s.shape))
+
+    return {
+        BOUNDED: lambda s: [
+            at_most(0, s.e),
+            for_every(s.shape[0] * s.shape[1], partial(bound, s)),
+        ]
+    }
 
 
 class TangentSum(OnTangentSum):
@@ -78,10 +111,9 @@ class TangentSum(OnTangentSum):
 
     def promises(self, promise: Promise) -> None:
         self.r = promise.size("r")
-        n = self.promise_sum(promise)
+        n = self.declare_sum(promise)
         self.matrix, self.image = promise.array("A", n, n), promise.array("Au", n)
-        self.e = promise_bound(promise, self.matrix, self.shape)
-        self.product = promise_product(promise, "u", self.shape)
+        self.e, self.product = promise.uniform("ε", 0), promise.unit("u", n)
 
     @cached_property
     def P(self) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Draw, Promise
+from verification.harness import Draw, Promise, equal
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -15,7 +15,7 @@ from verification.harness.algebra import (
     unit,
 )
 from verification.theory.norms import best_rank_one, s_inf
-from verification.theory.tangents import promise_product
+from verification.theory.tangents import of_norm_one, unit_product
 
 
 class Truncation:
@@ -28,21 +28,21 @@ class Truncation:
         self.shape = M, D = draw.size("M", 2, 4), draw.size("D", 2, 4)
         self.breve, pull = np.eye(M * D)[0], draw.scale("t", 1e-3, 1 / self.nearest)
         self.v = unit(self.breve * pull + draw.array("W", M, D).ravel())
-        sigma, a, b = best_rank_one(self.v, self.shape)
-        self.pairs, self.hat = ((np.eye(M)[0], np.eye(D)[0]), (a, b)), kron(a, b) * sigma
-        self.top = kron(a, b)
+        _, a, b = best_rank_one(self.v, self.shape)
+        self.pairs, self.top = ((np.eye(M)[0], np.eye(D)[0]), (a, b)), kron(a, b)
 
     def promises(self, promise: Promise) -> None:
-        """v̂ is the part of v along the unit product w that is most correlated with it."""
-        self._promise_vectors(promise)
-        self.top = promise_product(promise, "w", self.shape)
-        promise.equal(abs(inner(self.top, self.v)), s_inf(self.v, self.shape))
-        self.hat = self.top * inner(self.top, self.v)
+        self.top = promise.unit("w", self._declare_vectors(promise))
 
-    def _promise_vectors(self, promise: Promise) -> Any:
+    def _declare_vectors(self, promise: Promise) -> Any:
         self.shape = M, D = promise.size("M"), promise.size("D")
-        self.v, self.breve = promise.unit("v", M * D), promise_product(promise, "v̆", self.shape)
+        self.v, self.breve = promise.unit("v", M * D), promise.unit("v̆", M * D)
         return M * D
+
+    @cached_property
+    def hat(self) -> Array:
+        """v̂ is the part of v along w."""
+        return self.top * inner(self.top, self.v)
 
     @cached_property
     def cos(self) -> Scalar:
@@ -58,3 +58,15 @@ class Truncation:
 
     def shown(self) -> dict[str, Array]:
         return {"mat(v)": self.v.reshape(self.shape), "v̆": self.breve, "v̂": self.hat}
+
+
+TRUNCATED = {
+    "v is a unit vector, and v̆ one of rank one": lambda s: [
+        of_norm_one(s.v),
+        *unit_product(s.breve, s.shape),
+    ],
+    "w is the unit vector of rank one that is most correlated with v": lambda s: [
+        *unit_product(s.top, s.shape),
+        equal(abs(inner(s.top, s.v)), s_inf(s.v, s.shape)),
+    ],
+}

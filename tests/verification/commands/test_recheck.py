@@ -48,7 +48,7 @@ EDITS = {
         "false",
         lambda c: c["false"]["counterexample"]["values"].update(x=0.93),
     ),
-    "not ones that the claim": (
+    "not within its range": (
         "false",
         lambda c: c["false"]["counterexample"]["values"].update(x=7),
     ),
@@ -56,10 +56,17 @@ EDITS = {
     "nothing stored": ("false", lambda c: c["false"].pop("counterexample")),
     "both a proof and": ("false", lambda c: c["false"].update(proof=c["true"]["proof"])),
     "does not accept": (
-        "false",
-        lambda c: c["false"].update(verdict="holds", proof=c["true"]["proof"], counterexample=None),
+        "true",
+        lambda c: c["true"]["proof"]["certificates"][0].update(
+            theorem=c["false"]["counterexample"]["theorem"]
+        ),
     ),
-    "is not what the kernel": ("loose", lambda c: c["loose"].update(proof=c["true"]["proof"])),
+    "is not what the kernel": ("true", lambda c: c["true"]["proof"].update(scope="For all x.")),
+    "another theorem": ("loose", lambda c: c["loose"].update(proof=c["true"]["proof"])),
+    "no longer traces": (
+        "loose",
+        lambda c: c["loose"].update(proof=c["true"]["proof"], checked=c["true"]["checked"]),
+    ),
     "on the grounds": ("true", lambda c: c["true"].update(grounds="cases")),
     "stated otherwise": ("true", lambda c: c["true"].update(formula="x < 0")),
     "no such claim": ("other", lambda c: c["true"].update(id="other")),
@@ -78,10 +85,17 @@ def test_an_edit_is_named(run, out, capsys, words):
     assert words in complaint
 
 
-def test_without_the_store_it_asks_for_the_claims(out, capsys):
+def test_the_results_alone_are_enough(out, capsys):
     (out / "trials.sqlite").unlink()
-    assert main(["recheck", str(out)]) == 2
-    assert "mine.py; give it with --claims" in capsys.readouterr().err
+    assert main(["recheck", str(out)]) == 0
+    said = capsys.readouterr().out
+    assert "3 stand" in said
+    assert "To compare them with mine.py, use --claims" in said
+
+
+def test_results_without_theorems_need_their_claims(capsys):
+    assert main(["recheck", str(Path(__file__).with_name("released_second"))]) == 2
+    assert "give it with --claims" in capsys.readouterr().err
 
 
 def test_the_results_of_the_first_release_stand():

@@ -17,7 +17,7 @@ from verification.harness import (
     statistics,
     verify,
 )
-from verification.harness._kernel.means import cubature
+from verification.harness._checks.cubature import _cubature
 from verification.harness.algebra import norm, sqrt
 
 
@@ -94,7 +94,7 @@ def test_verdicts(check, verdict):
 
 
 def test_the_cubature_rule_has_the_gaussian_moments():
-    weights, nodes = map(np.array, zip(*cubature(5), strict=True))
+    weights, nodes = map(np.array, zip(*_cubature(5), strict=True))
     x, y = nodes.T[:2]
     moments = [weights @ m for m in (x**0, x**2, x**4, x**2 * y**2, x * y, x**3 * y**2)]
     np.testing.assert_allclose(moments, [1, 1, 3, 1, 0, 0], atol=1e-13)

@@ -9,10 +9,10 @@ from numpy.linalg import norm
 
 from verification.claims import catalogue
 from verification.harness import Draw, Expectation, Identity, Inequality, algebra
-from verification.harness._kernel import indices
-from verification.harness._kernel.certificates import Doubt, Foreign
+from verification.harness._kernel.certificates import Doubt, OtherKind
 from verification.harness._kernel.proofs import prove
-from verification.harness._provers.indices import propose
+from verification.harness._tracing.claims import trace
+from verification.harness._tracing.faithful import require_faithful
 from verification.theory.literal import breve_window, circulant, padded
 
 
@@ -24,7 +24,7 @@ def inputs(draw):
 
 
 def proof(statement):
-    return prove(statement, "indices", propose(statement))
+    return prove(trace(statement).theorem, "indices", {})
 
 
 def is_proved(statement):
@@ -48,12 +48,6 @@ def identity(left, right, scenario=inputs):
 
 def mean(random, expected):
     return Expectation(inputs, code(random), code(expected))
-
-
-@pytest.fixture
-def symbols_alone(monkeypatch):
-    """Without the comparison on numbers, which would hide a wrong move."""
-    monkeypatch.setattr(indices, "compare", lambda *_: None)
 
 
 # A side, a side that equals it, and a near miss.
@@ -112,43 +106,31 @@ MEANS = [
     ("kind", "side", "equal", "other"),
     [*((identity, *row) for row in IDENTITIES), *((mean, *row) for row in MEANS)],
 )
-def test_everyday_numpy_is_proved_and_its_near_miss_is_not(kind, side, equal, other, request):
+def test_everyday_numpy_is_proved_and_its_near_miss_is_not(kind, side, equal, other):
     assert proof(kind(side, equal)).extent == "proof"
-    request.getfixturevalue("symbols_alone")
     assert not is_proved(kind(side, other))
 
 
-@pytest.mark.usefixtures("symbols_alone")
 @pytest.mark.parametrize(
     ("statement", "reason"),
     [
         (identity("x[:4].sum()", "x.sum()"), "slice"),
         (identity("x[-m:]", "x[-m:]"), "slice"),
         (identity("x[1]", "x[1]"), "outside its axis"),
-        (identity("x", "2 * x if np.array_equal(x.shape, [50]) else x"), "plain array"),
-        (identity("np.ones((1, 1)) @ x", "x.sum() * np.ones(1)"), "lengths differ"),
-        (identity("sum(x)", "x.sum()"), "loop"),
-        (identity("len(x)", "n"), "len"),
-        (identity("x if n < 9 else y", "x"), "less"),
-        (identity("x if n == n else y", "x"), "equal"),
-        (identity("x * {9: 2}.get(n, 1)", "x"), "key"),
-        (identity("x * len(f'{n}')", "x"), "text"),
-        (identity("np.sum([1] * n)", "n"), "list"),
+        (identity("x if n < 9 else y", "x"), "differ by"),
         (identity("n % 9", "n"), "remainders"),
         (identity("np.arange(n).sum()", "0"), "positions"),
         (identity("x + z", "z + x"), "lengths differ"),
         (identity("np.ones(n - m).sum()", "n - m"), "negative"),
-        (identity("np.eye(n, dtype=bool) + np.eye(n, dtype=bool)", "2 * np.eye(n)"), "bool"),
-        (identity("x.astype(float)", "x"), "astype"),
-        (identity("np.asarray(x, float)", "x"), "argument"),
-        (identity("x.__iadd__(y)", "x + y"), "in place"),
-        (identity("np.trace(A, 1)", "np.trace(A)"), "argument"),
-        (identity("A.T.ravel('K')", "A.T.ravel()"), "memory"),
-        (identity("norm(A, 2) ** 2", "norm(A) ** 2"), "norm other"),
+        (identity("np.eye(n, dtype=bool) + np.eye(n, dtype=bool)", "2 * np.eye(n)"), "`equal`"),
+        (identity("x.astype(float)", "x"), "differ by"),
+        (identity("np.asarray(x, float)", "x"), "differ by"),
+        (identity("x.__iadd__(y)", "x + y"), "differ by"),
+        (identity("np.trace(A, 1)", "np.trace(A)"), "differ by"),
+        (identity("norm(A, 2) ** 2", "norm(A) ** 2"), "singular_values"),
         (identity("np.sqrt(r.sum()) ** 2", "r.sum()"), "negative"),
         (identity("abs(x)", "x"), "odd power"),
         (identity("x / y * y", "x"), "division"),
-        (identity("np.pi * x / 4", "np.pi / 4 * x"), "differ by"),
         (identity("np.ones(n)", "1"), "one shape"),
         (identity("np.linalg.det(A)", "np.linalg.det(A.T)"), "det"),
         (mean("abs(g(real=True))", "1"), "under a root"),
@@ -161,6 +143,23 @@ def test_what_symbols_would_misread_is_refused_by_name(statement, reason):
         proof(statement)
 
 
+@pytest.mark.parametrize(
+    "left",
+    [
+        "2 * x if np.array_equal(x.shape, [50]) else x",
+        "2 * x if n == 50 else x",
+        "x * {9: 2}.get(n, 1)",
+        "x * len(f'{n}')",
+    ],
+)
+def test_code_that_uses_the_value_of_a_size_is_proved_at_its_sizes_only(left):
+    assert proof(identity(left, "x")).extent == "cases"
+
+
+def test_a_list_as_long_as_a_size_gives_no_proof_for_all_sizes():
+    assert not is_proved(identity("x * min(1, 50 - np.sum([1] * n))", "x"))
+
+
 def test_a_rounded_fraction_or_root_is_read_as_meant():
     assert is_proved(identity("1 / 3 * x * 3 / np.sqrt(2)", "np.sqrt(0.5) * x"))
     assert is_proved(mean("norm(g(n, real=True) / np.sqrt(2)) ** 2", "n / 2"))
@@ -169,8 +168,9 @@ def test_a_rounded_fraction_or_root_is_read_as_meant():
 
 
 def test_code_that_tells_symbols_from_numbers_is_caught_by_the_comparison():
+    check = identity("x.conj() if type(x) is np.ndarray else x", "x")
     with pytest.raises(Doubt, match="other values"):
-        indices.check(identity("x.conj() if type(x) is np.ndarray else x", "x"), {})
+        require_faithful(check, trace(check))
 
 
 def test_scalars_and_inequalities_are_left_to_other_provers():
@@ -178,7 +178,7 @@ def test_scalars_and_inequalities_are_left_to_other_provers():
         Identity(lambda draw: draw.uniform("t", 0, 1), lambda t: (t + t, 2 * t)),
         Inequality(inputs, code("norm(x), norm(x)")),
     ):
-        with pytest.raises(Foreign):
+        with pytest.raises(OtherKind):
             proof(statement)
 
 
@@ -194,13 +194,12 @@ def test_what_a_sampler_promises_is_used_and_printed():
         return {"q": draw.unit("q", n), "H": draw.hermitian("H", n), "P": draw.psd("P", n)}
 
     found = proof(identity("(H + P) * np.vdot(q, q)", "(H + P).conj().T", scenario))
-    assert found.hypotheses[0] == "n ≥ 2"
-    assert "Hermitian part" in found.hypotheses[2]
+    assert "all 2 ≤ n;" in found.scope
+    assert "H (real or complex, Hermitian, n × n)" in found.scope
     assert not is_proved(identity("H", "H.T", scenario))
     assert not is_proved(identity("q @ q", "1", scenario))
 
 
-@pytest.mark.usefixtures("symbols_alone")
 @pytest.mark.parametrize(("least", "is_true"), [(-1, True), (-2, False)])
 def test_a_window_must_not_wrap_around(least, is_true):
     """The correlation of K taps has 2K − 1 lags."""
@@ -318,7 +317,6 @@ def tally(seed, count):
     return counts
 
 
-@pytest.mark.usefixtures("symbols_alone")
 def test_no_random_false_identity_is_proved_and_most_true_ones_are():
     counts = tally(seed=0, count=100)
     assert counts["false"] > 60

@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 
 from verification.harness import Identity, Inequality, at_most
-from verification.harness._kernel.certificates import Countermodel, Doubt, Foreign
+from verification.harness._checks.proving import with_proof
+from verification.harness._graph.formulas import Symbolic
+from verification.harness._kernel.certificates import Countermodel, Doubt, OtherKind
 from verification.harness._kernel.intervals import Undefined, enclosure, iv, slope
 from verification.harness._kernel.proofs import prove
-from verification.harness._kernel.values import value_of
 from verification.harness._provers import intervals
-from verification.harness._scenarios.symbols import Symbolic
+from verification.harness._tracing.claims import trace
+from verification.selfcheck.false_proofs import UNSUSPECTING
 
 SQUARE = {"x": (0, 1), "y": (0, 1)}
 
@@ -29,7 +31,20 @@ def claim(text, given=None, **ranges):
 
 
 def proof(statement):
-    return prove(statement, "intervals", intervals.propose(statement))
+    theorem = trace(statement).theorem
+    return prove(theorem, "intervals", intervals.propose(theorem))
+
+
+def value_of(formula, point):
+    op, args = formula.op, formula.args
+    if op in ("name", "number"):
+        return point[args[0]] if op == "name" else mpmath.mpf(args[0])
+    parts = [value_of(part, point) for part in args]
+    if op in ("min", "max", "abs"):
+        return eval(op)(*parts)
+    if len(parts) == 2:
+        return eval(f"a {op.replace('^', '**')} b", dict(zip("ab", parts, strict=True)))
+    return getattr(mpmath, op.replace("arc", "a"))(*parts)
 
 
 @pytest.mark.parametrize(
@@ -65,8 +80,7 @@ def test_a_hypothesis_discards_boxes():
     assert "hypothesis is false" in found.steps[0]
     with pytest.raises(Doubt):
         proof(claim("exp(x * y) ≤ 1.3", **ranges))
-    with pytest.raises(Doubt, match="meet all its hypotheses"):
-        proof(claim("exp(x) ≤ 0", "5 ≤ x + y", **ranges))
+    assert not with_proof(claim("exp(x) ≤ 0", "5 ≤ x + y", **ranges), UNSUSPECTING).proof
 
 
 @pytest.mark.parametrize(
@@ -88,7 +102,7 @@ def test_a_size_is_covered_only_up_to_its_limit():
 
 
 def test_an_identity_is_left_to_other_provers():
-    with pytest.raises(Foreign):
+    with pytest.raises(OtherKind):
         proof(Identity(lambda draw: draw.uniform("x", 0, 1), lambda x: (x, np.exp(x))))
 
 
@@ -109,7 +123,11 @@ def test_an_identity_is_left_to_other_provers():
 )
 def test_no_certificate_proves_a_false_claim(trees):
     with pytest.raises(Doubt, match="certificate"):
-        prove(claim("0 ≤ sin(x)", x=(-1, 1)), "intervals", {"counting": False, "trees": trees})
+        prove(
+            trace(claim("0 ≤ sin(x)", x=(-1, 1))).theorem,
+            "intervals",
+            {"counting": False, "trees": trees},
+        )
 
 
 UNARY = "abs sqrt log exp sin cos tan arctan arcsin arccos sinh cosh tanh"
@@ -162,7 +180,7 @@ def test_an_enclosure_holds_the_value_to_the_last_bit(op):
 def test_a_claim_that_fails_beyond_the_hundredth_bit_is_not_proved():
     statement = claim("exp(x / 2**60) ≤ 1 + x / 2**60", x=(1, 1))
     with pytest.raises(Doubt):
-        prove(statement, "intervals", {"counting": False, "trees": [["enclosed"]]})
+        prove(trace(statement).theorem, "intervals", {"counting": False, "trees": [["enclosed"]]})
 
 
 def test_no_random_false_bound_is_proved_and_each_true_one_is():

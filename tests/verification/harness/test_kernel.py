@@ -3,19 +3,15 @@
 import itertools
 import math
 import random
-import signal
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.stats
-import z3
 
 from verification.harness import (
     Derivation,
-    Draw,
     Expectation,
     Finding,
     Identity,
@@ -29,16 +25,21 @@ from verification.harness import (
     Study,
     Verdict,
     at_most,
-    less_than,
     statistics,
     verify,
 )
-from verification.harness._checks import proving, refuting
-from verification.harness._kernel import confirmation, derivations, means, proofs, smt
+from verification.harness._checks import cubature, proving, refuting
+from verification.harness._checks.enclosing import enclose
+from verification.harness._checks.reducing import reduced
+from verification.harness._kernel import derivations, proofs, smt
 from verification.harness._kernel.certificates import CertifiedProof, Doubt, as_record
-from verification.harness._kernel.counterexamples import refute
+from verification.harness._tracing.claims import trace
 from verification.selfcheck.false_proofs import UNSUSPECTING
 from verification.testing import as_tests
+
+
+def proved(check):
+    return proofs.prove(trace(check).theorem, "scalars", {"sizes": "any"})
 
 
 def on(low, high, sides, kind=Inequality, **options):
@@ -67,7 +68,8 @@ def on(low, high, sides, kind=Inequality, **options):
     ],
 )
 def test_cubature_is_exact_only_for_what_is_shown_to_be_a_polynomial(integrand, is_polynomial):
-    assert means.is_polynomial(lambda _, g: integrand(g(2, real=True)), None) is is_polynomial
+    check = Expectation(lambda _: None, lambda _, g: integrand(g(2, real=True)), lambda _: 0)
+    assert cubature.is_polynomial(check, {}) is is_polynomial
 
 
 @pytest.mark.parametrize(
@@ -81,109 +83,6 @@ def test_cubature_is_exact_only_for_what_is_shown_to_be_a_polynomial(integrand, 
 def test_kinks_and_far_tails_are_sampled(finding, integrand, mean, verdict):
     found = finding(Expectation(lambda _: 1, lambda _, g: integrand(g(real=True)), lambda _: mean))
     assert (found.verdict, found.grounds, found.counterexample) == (verdict, "statistics", None)
-
-
-@pytest.mark.parametrize(
-    ("check", "x"),
-    [
-        (on(0, 2**0.5, lambda x: (x * x - 2, 0)), 2**0.5),  # a rounded end of a range
-        (on(0, 1, lambda x: (np.sin(np.pi), x)), 0),  # a side that is all rounding
-        (on(0, 1, lambda x: (x, 0), given={"x ≤ 0": lambda x: at_most(x, 0)}), 1e-45),
-        (on(0, 1, lambda x: (1, x), given={"x > 0": lambda x: less_than(0, x)}), 0),
-        (on(0, 1, lambda x: (1, x), given={"x ≥ 1": lambda x: at_most(1, x)}), 1 - 1e-15),
-        (on(0, 1, lambda x: (x + 1e-14, x)), 0.5),
-    ],
-)
-def test_what_rounding_may_explain_is_no_counterexample(check, x):
-    assert refute(check, {"x": x}) is None
-
-
-def test_a_hypothesis_that_misses_by_little_does_not_confirm():
-    check = on(0, 1, lambda x: (1, 0), given={"x ≤ 0": lambda x: at_most(x, 0)})
-    assert not confirmation.confirm(check.evaluate, {"x": 1e-45}).violated
-
-
-def test_sides_that_are_tiny_but_not_in_doubt_are_compared():
-    example = refute(on(0, 1, lambda x: (2 * x**4, x**4)), {"x": 1e-10})
-    assert (example.left, example.right) == ("2.0e-40", "1.0e-40")
-
-
-def test_a_hypothesis_that_is_met_with_equality_counts():
-    given = {"x / 3 · 3 ≤ x": lambda x: at_most(np.sqrt(x) ** 2, x)}
-    check = on(0, 9, lambda x: (x, 0.1), given=given)
-    assert all(refute(check, {"x": x}) for x in (2, 3, 5, 7))
-
-
-def two_faced(in_doubles, precisely):
-    return lambda x: in_doubles(x) if isinstance(x, float) else precisely(x)
-
-
-def test_a_counterexample_needs_the_doubles_to_agree():
-    with pytest.raises(Doubt, match="different sides"):
-        refute(on(0, 1, two_faced(lambda x: (x, 2), lambda x: (2, x))), {"x": 0.5})
-    given = {"h": two_faced(lambda x: at_most(2, x), lambda x: at_most(x, 2))}
-    with pytest.raises(Doubt, match="different sides"):
-        refute(on(0, 1, lambda x: (2, x), given=given), {"x": 0.5})
-
-
-@pytest.mark.parametrize(
-    "sides",
-    [
-        lambda n: (1, np.prod(np.arange(1, 2 * n))),
-        lambda n: (abs(np.linalg.inv(H := scipy.linalg.hilbert(n)) @ H - np.eye(n)).max(), 1e-6),
-        lambda n: (abs(sum((-3.0 * n) ** k / math.factorial(k) for k in range(150))), 1e-9),
-    ],
-    ids=["overflow", "inverse", "series"],
-)
-def test_what_doubles_spoil_before_any_input_enters_refutes_nothing(sides):
-    def scenario(draw):
-        return draw.uniform("x", 1, 2), int(draw.size("n", 11, 11))
-
-    check = Inequality(scenario, lambda s: [s[0] * side for side in sides(s[1])])
-    assert check.evaluate(Draw()).violated
-    assert check.replay({"x": 1.5, "n": 11}) is None
-    assert 1 + float("1e-30") == 1 - float("1e-30")  # the rounding is put back
-
-
-def test_a_jump_at_a_rounded_constant_decides_nothing():
-    check = on(0, 2, lambda x: (1 if abs(x * x - 2) < 1e-15 else 0, 0.5))
-    assert confirmation.confirm(check.evaluate, {"x": 2**0.5}).obstacle == confirmation.JUMPS
-
-
-def test_the_fifty_digits_do_not_overrule_a_plain_failure(finding):
-    found = finding(on(0, 1, two_faced(lambda x: (2, x), lambda x: (x, 2))))
-    assert (found.verdict, found.grounds, found.counterexample) == ("inconclusive", "none", None)
-    assert refuting.OVERRULED in found.reason
-    assert found.suspect.left == "2"
-
-
-def test_they_do_where_fewer_digits_show_that_rounding_is_the_cause():
-    check = on(0, 1, lambda x: (x / 2, np.log(1 + x)))
-    assert refuting.examine(check, {"x": 1e-17}, "") is None
-
-
-def test_correlation_conjugates_at_fifty_digits(finding):
-    def vector(draw):
-        return draw.array("a", 3)
-
-    true = Identity(vector, lambda a: (np.correlate(a, a), [np.vdot(a, a)]))
-    false = Identity(vector, lambda a: (np.correlate(a, a), [a @ a]))
-    assert [finding(check).verdict for check in (true, false)] == ["holds", "refuted"]
-
-
-def test_a_rank_that_depends_on_the_tolerance_refutes_nothing(finding):
-    def claim(rank):
-        return on(1, 2, lambda c: (np.linalg.matrix_rank(c * (np.eye(3) - 1 / 3)), rank), Identity)
-
-    assert [finding(claim(rank)).verdict for rank in (2, 3)] == ["holds", "inconclusive"]
-
-
-def test_the_exact_rank_of_badly_scaled_inputs_counts():
-    check = Identity(
-        lambda draw: np.diag(draw.positive("d", 2)), lambda A: (np.linalg.matrix_rank(A @ A), 2)
-    )
-    assert check.evaluate(Draw(fixed={"d": [1, 1e-9]})).violated
-    assert refuting.examine(check, {"d": [1, 1e-9]}, "") is None
 
 
 def test_code_in_doubles_holds_within_a_tolerance_or_shows_its_suspect(finding):
@@ -204,52 +103,41 @@ def test_code_in_doubles_holds_within_a_tolerance_or_shows_its_suspect(finding):
     assert "right = 0.4" in str(false)
 
 
-def test_a_model_that_fails_by_too_little_to_confirm_leaves_the_claim_open():
-    def verdict(bound):
-        return proving.with_proof(on(0, 1, lambda x: (x * (1 - x), bound)), UNSUSPECTING).verdict
-
-    assert [*map(verdict, (0.25, 0.25 - 1e-13, 0.25 - 1e-11))] == [
-        "holds",
-        "inconclusive",
-        "refuted",
-    ]
-
-
 @pytest.mark.parametrize(
     ("sides", "grounds"),
     [
         (lambda n: (n, n * n), "proof"),
         (lambda n: (n, 9), "cases"),
-        (lambda n: (n % 2, 1), "sampling"),
+        (lambda n: (n % 2, 1), "cases"),
+        (lambda n: (math.erf(n), 1), "cases"),
     ],
 )
 def test_only_a_proof_for_all_sizes_is_called_one(finding, sides, grounds):
     found = finding(Inequality(lambda draw: draw.size("n", 1, 9), sides))
     assert (found.verdict, found.grounds) == ("holds", grounds)
-    assert bool(found.unproved) == (grounds == "sampling")
 
 
 def test_a_solver_that_gives_up_proves_nothing(monkeypatch):
     monkeypatch.setattr(smt, "solve", lambda _: smt.Answer("unknown", {}))
     with pytest.raises(Doubt, match="reached its limits"):
-        proofs.prove(on(0, 1, lambda x: (x, 1)), "scalars", {"sizes": "any"})
+        proved(on(0, 1, lambda x: (x, 1)))
 
 
 def test_a_branch_that_cannot_be_taken_costs_no_proof():
     given = {"x = 1/2": lambda x: at_most(abs(x - 0.5), 0)}
     check = on(0, 1, lambda x: (9 if x > 0.7 else x, 0.6), given=given)
-    assert proofs.prove(check, "scalars", {"sizes": "any"}).extent == "proof"
+    assert proved(check).extent == "proof"
 
 
 @pytest.mark.parametrize(("jump", "is_shown"), [(0.1, True), (1e-8, False)])
 def test_a_large_failure_at_one_point_is_no_rounding(jump, is_shown):
-    check = on(0, 1, lambda x: (1 + jump * (np.float64(x) == 0.5), 1))
+    check = on(0, 1, lambda x: (1 + jump * (scipy.stats.uniform.cdf(x) == 0.5), 1))
     found = refuting.examine(check, {"x": 0.5}, "")
     assert (found is not None and found.suspect.values == {"x": 0.5}) == is_shown
 
 
 def test_a_witness_in_doubt_does_not_hide_one_that_stands():
-    check = on(0, 1, lambda x: (1 + (np.float64(x) if x < 0.5 else x), 1))
+    check = on(0, 1, lambda x: (1 + (scipy.stats.uniform.cdf(x) if x < 0.5 else x), 1))
     rows = [{"witness": {"x": x}, "excess": 0.1, "gap": 1 - x} for x in (0.25, 0.75)]
     assert refuting.settle(check, rows, budget=0).counterexample.values == {"x": 0.75}
 
@@ -264,7 +152,7 @@ def test_a_claim_holds_on_its_weakest_grounds_and_fails_on_its_strongest(finding
 
 
 def test_a_proof_beside_a_counterexample_is_an_error(finding, monkeypatch):
-    proof = proofs.prove(on(0, 1, lambda x: (x, 1)), "scalars", {"sizes": "any"})
+    proof = proved(on(0, 1, lambda x: (x, 1)))
     monkeypatch.setattr(proving, "prove", lambda *_: proof)
     found = finding(on(0, 1, lambda x: (x, 0.5)))
     assert (found.verdict, found.evidence) == ("error", "a proof beside a counterexample")
@@ -283,7 +171,7 @@ class Asserting:
 
 
 def test_a_check_cannot_make_or_borrow_a_proof(finding):
-    genuine = proofs.prove(on(0, 1, lambda x: (x, 1)), "scalars", {"sizes": "any"})
+    genuine = proved(on(0, 1, lambda x: (x, 1)))
     for proof in (Proof(method="", scope="", smtlib="", extent="proof"), genuine):
         found = finding(Asserting(replace(UNSUSPECTING, proof=proof, grounds="proof")))
         assert (found.verdict, found.grounds, found.proof) == ("holds", "asserted", None)
@@ -293,27 +181,12 @@ def test_a_check_cannot_make_or_borrow_a_proof(finding):
 
 
 def test_a_counterexample_that_the_kernel_did_not_issue_is_marked(finding):
-    example = as_record(refute(on(0, 1, lambda x: (x, 0.5)), {"x": 1}))
+    example = as_record(enclose(on(0, 1, lambda x: (x, 0.5)), {"x": 1}))
     found = finding(
         Asserting(replace(UNSUSPECTING, verdict=Verdict.REFUTED, counterexample=example))
     )
     assert (found.verdict, found.grounds) == ("refuted", "asserted")
     assert "has not checked" in found.reason
-
-
-def test_ctrl_c_inside_the_solver_stops_the_run(finding, monkeypatch, request):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
-
-    def interrupted(solver):
-        with suppress(KeyboardInterrupt):  # as z3's bindings do
-            signal.raise_signal(signal.SIGINT)
-        return z3.unknown
-
-    monkeypatch.setattr(z3.Solver, "check", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        finding(on(0, 1, lambda x: (x, 1)))
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def mean_error(rng, n):
@@ -352,12 +225,12 @@ def test_a_derivation_needs_premises_that_hold_about_its_quantity(claims, words)
 def test_the_kernel_checks_a_derivation_and_its_ray_itself():
     true, false = (derived(0.5, power).claims[-1].checks[0] for power in (0.4, 0.6))
     (stored,) = true.assess(None, None, None).proof.certificates
-    assert derivations.derive(true, stored["certificate"]).extent == "derivation"
+    assert derivations.derive(reduced(true), stored["certificate"]).extent == "derivation"
     with pytest.raises(Doubt, match="does not show"):
-        derivations.derive(false, stored["certificate"])
+        derivations.derive(reduced(false), stored["certificate"])
     for name, value in {"C1": ["0", "0"], "n": ["0", "-1"]}.items():
         with pytest.raises(Doubt, match="does not meet"):
-            derivations.derive(true, {"ray": stored["certificate"]["ray"] | {name: value}})
+            derivations.derive(reduced(true), {"ray": stored["certificate"]["ray"] | {name: value}})
 
 
 def test_a_derivation_that_runs_alone_has_its_premises_checked():

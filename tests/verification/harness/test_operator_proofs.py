@@ -2,15 +2,21 @@
 
 import itertools
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.linalg import eigvalsh, inv, norm, qr, svd
 
-from verification.harness import Identity, Inequality, algebra, at_most
-from verification.harness._kernel.certificates import Doubt, Foreign
+from verification.harness import Identity, Inequality, algebra, at_most, equal
+from verification.harness._checks.proving import with_proof
+from verification.harness._kernel.certificates import Doubt, OtherKind
 from verification.harness._kernel.proofs import prove
-from verification.harness._provers.operators import propose
+from verification.harness._provers import operators
+from verification.harness._tracing.claims import has_promises, trace
+from verification.harness._tracing.faithful import require_faithful
+from verification.harness._tracing.tape import Untraceable
+from verification.selfcheck.false_proofs import UNSUSPECTING
 
 
 def inputs(spec, real=False):
@@ -41,8 +47,23 @@ def eq(spec, sides, real=False, **options):
     return Identity(inputs(spec, real), lambda s: sides(*s), **options)
 
 
+def traced(statement):
+    try:
+        return trace(statement, promised=has_promises(statement))
+    except Untraceable as error:
+        raise Doubt(str(error)) from error
+
+
+def propose(statement):
+    return operators.propose(traced(statement))
+
+
 def proved(statement):
-    return prove(statement, "operators", propose(statement))
+    found = traced(statement)
+    proof = prove(found.theorem, "operators", {} if found.theorem.gap else operators.propose(found))
+    if not require_faithful(statement, found):
+        raise Doubt("no sampled input meets the hypotheses")
+    return proof
 
 
 def H(A):
@@ -158,6 +179,8 @@ TRUE = {
 TRUE |= {
     "rounded": le("x:n", lambda x: (3.14 * norm(x), np.pi * norm(x), 3.15 * norm(x))),
     "inner": le(xy, lambda x, y: (abs(np.inner(x, y)), x.size * norm(x) * norm(y))),
+    "einsum": le(ABk, lambda A, B: (norm(np.einsum("ij,jk", A, B)), op(A) * norm(B))),
+    "len": le("x:n", lambda x: (norm(x), len(x) * norm(x))),
     "solve": le("A:nn x:n", lambda A, x: (norm(np.linalg.solve(A, x)), op(inv(A)) * norm(x))),
     "multi-dot": eq(AA, lambda A, B: (np.linalg.multi_dot([A, B, A]), A @ B @ A)),
     "vector-norms": le("x:n", lambda x: (abs(x).max(), norm(x), norm(x, 1), x.size**0.5 * norm(x))),
@@ -211,7 +234,7 @@ FALSE = {
 @pytest.mark.parametrize("name", TRUE)
 def test_a_textbook_fact_is_proved(name):
     proof = proved(TRUE[name])
-    assert proof.extent == "proof"
+    assert proof.extent == ("cases" if name == "fixed-size" else "proof")
     assert proof.steps
 
 
@@ -222,14 +245,8 @@ def test_a_false_claim_is_not_proved(name):
 
 
 def test_a_claim_about_numbers_is_foreign():
-    with pytest.raises(Foreign):
+    with pytest.raises(OtherKind):
         propose(le("t:number", lambda t: (t * t, t)))
-
-
-def in_place(A, B):
-    C = A
-    C += B
-    return op(A), op(A - B) + op(B)
 
 
 def guarded(x):
@@ -240,19 +257,13 @@ def guarded(x):
 
 
 MISREAD = {
-    "a conversion": le("x:n", lambda x: (norm(x) * np.array_equal(x.shape, [50]), 0)),
-    "a length": le("x:n", lambda x: (norm(x), len(x) * norm(x))),
     "an entry": le("x:n", lambda x: (abs(x[0]), norm(x))),
-    "a loop": le("x:n", lambda x: (0, sum(abs(each) for each in x))),
-    "which is one size": le("x:n n:size", lambda x, n: (0, sum(norm(x) for _ in range(n)))),
-    "a test of equality": le("x:n n:size", lambda x, n: (norm(x) * (n in {50}), 0)),
-    "`sort`": le("x:n", lambda x: (norm(np.sort(x)), norm(x))),
-    "order 1": le(AB, lambda A, B: (norm(A + B, 1), norm(A, 1) + norm(B, 1))),
-    "this use of entries": le("A:nn", lambda A: (norm(np.diag(A)), norm(A))),
-    "these arguments": le("A:nn", lambda A: (0, norm(norm(A, axis=0)))),
+    "`sort`": le("x:n", lambda x: (norm(np.sort(x)), norm(x)), real=True),
+    "along one axis": le(AB, lambda A, B: (norm(A + B, 1), norm(A, 1) + norm(B, 1))),
+    "`diagonal`": le("A:nn", lambda A: (norm(np.diag(A)), norm(A))),
+    "`norm`": le("A:nn", lambda A: (0, norm(norm(A, axis=0)))),
     "broadcasts": le("A:nn", lambda A: (op(A + 1), op(A) + 1)),
     "entrywise": le(AA, lambda A, B: (norm(A * B), op(A) * norm(B))),
-    "in place": le(AA, in_place),
     "catches exceptions": le("x:n", guarded),
     "isinstance": le("x:n", lambda x: (norm(x) / (1 + isinstance(x, list)), norm(x))),
     "grow too long": le(
@@ -273,7 +284,7 @@ def test_what_symbols_would_misread_is_refused_by_name(cause):
 def test_code_that_computes_something_else_on_numbers_is_caught():
     calls = itertools.count()
     drifting = le("x:n", lambda x: (norm(x) * (1 + (next(calls) > 3)), norm(x)))
-    with pytest.raises(Doubt, match="does not compute the traced formula"):
+    with pytest.raises(Doubt, match="other values than its trace"):
         proved(drifting)
 
 
@@ -286,7 +297,7 @@ class Direction:
 
 
 def test_a_promise_that_the_sampler_breaks_proves_nothing():
-    with pytest.raises(Doubt, match="the promise ‖u‖ = 1 is not kept"):
+    with pytest.raises(Doubt, match="other values than its trace"):
         proved(Inequality(Direction, lambda s: (norm(s.u), 1)))
 
 
@@ -306,11 +317,11 @@ def promising(more, scale=1):
 
 
 BROKEN = [
-    ("promised shape", lambda s, p: setattr(s, "longer", p.array("longer", s.n))),
+    ("another shape", lambda s, p: setattr(s, "longer", p.array("longer", s.n))),
     ("no sampled input meets", lambda s, p: p.that(norm(s.u) < 1)),
     ("no sampled input meets", lambda s, p: p.that(norm(s.u) <= 0.9999999)),
-    ("is not kept", lambda s, p: p.equal(s.A @ s.u, 0)),
-    ("does not compute", lambda s, p: setattr(s, "pair", (s.u, s.u))),
+    ("does not keep", lambda s, p: p.equal(s.A @ s.u, 0)),
+    ("other values", lambda s, p: setattr(s, "pair", (s.u, s.u))),
     ("is a dict", lambda s, p: setattr(s, "pair", {0: s.u})),
 ]
 
@@ -323,10 +334,30 @@ def test_a_promise_is_checked_in_shape_and_on_any_scale(cause, more):
 
 def test_a_promise_inside_a_tuple_is_printed():
     proof = proved(promising(lambda s, p: setattr(s, "pair", (s.u, s.A @ s.u))))
-    assert {"the scenario's `pair[0]` is u", "the scenario's `pair[1]` is A u"} < {
-        *proof.hypotheses
-    }
-    assert "is assumed" in proof.scope
+    assert "`pair[1]` may be taken as the promises set it" in proof.hypotheses
+    assert "sampled, and not proved" in proof.scope
+
+
+def test_a_promise_is_conditional_until_the_claim_states_it():
+    check = promising(lambda s, p: None)
+    stated = replace(check, given={"‖u‖ = 1": lambda s: equal(norm(s.u), 1)})
+    assert [proved(each).extent for each in (check, stated)] == ["conditional", "proof"]
+
+
+def test_a_promise_is_not_needed_where_the_scenario_itself_can_be_followed():
+    assert with_proof(promising(lambda s, p: None), UNSUSPECTING).proof.extent == "proof"
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        lambda x, n: (norm(x) * np.array_equal(x.shape, [50]), 0),
+        lambda x, n: (sum(norm(x) for _ in range(n)), 4 * norm(x)),
+        lambda x, n: (norm(x) * (n in {50}), 0),
+    ],
+)
+def test_code_that_uses_the_value_of_a_size_is_proved_at_its_sizes_only(sides):
+    assert proved(le("x:n n:size", sides)).extent == "cases"
 
 
 @pytest.mark.parametrize(
@@ -371,10 +402,10 @@ def test_a_certificate_proves_only_its_own_claim_and_only_whole():
     certificate = propose(TRUE["form"])
     twin = le("A:nn x:n", lambda A, x: ((x.conj() @ A @ x).real, op(A) * norm(x)))
     with pytest.raises(Doubt, match="no step reaches"):
-        prove(twin, "operators", certificate)
+        prove(traced(twin).theorem, "operators", certificate)
     certificate["cases"][0]["steps"][-1]["from"].pop(1)
     with pytest.raises(Doubt, match="does not confirm"):
-        prove(TRUE["form"], "operators", certificate)
+        prove(traced(TRUE["form"]).theorem, "operators", certificate)
 
 
 @pytest.mark.parametrize(
@@ -388,7 +419,11 @@ def test_a_certificate_proves_only_its_own_claim_and_only_whole():
 )
 def test_a_certificate_cannot_invent_terms(forged):
     with pytest.raises(Doubt):
-        prove(TRUE["moves-across"], "operators", {"cases": [{"terms": forged, "steps": []}]})
+        prove(
+            traced(TRUE["moves-across"]).theorem,
+            "operators",
+            {"cases": [{"terms": forged, "steps": []}]},
+        )
 
 
 def test_a_proof_names_its_hypotheses_steps_and_rules():

@@ -1,11 +1,10 @@
 import json
 from dataclasses import asdict, replace
-from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from verification.harness import (
@@ -20,13 +19,12 @@ from verification.harness import (
     verify,
 )
 from verification.harness._checks.proving import with_proof
+from verification.harness._graph.formulas import Symbolic
 from verification.harness._kernel import smt
 from verification.harness._kernel.arithmetic import Arithmetic
 from verification.harness._kernel.magnitudes import Magnitudes
-from verification.harness._kernel.values import as_written, value_of
 from verification.harness._rates.space import Space
-from verification.harness._scenarios.symbols import Symbolic, branches
-from verification.harness.algebra import Undefined, precisely, sqrt
+from verification.harness._tracing.symbols import Symbols, branches
 from verification.report import print_counterexample
 from verification.selfcheck import false_proofs
 from verification.selfcheck.false_proofs import UNSUSPECTING, outcome
@@ -51,23 +49,24 @@ def test_a_model_becomes_a_counterexample_that_replays(fault):
 
 def test_the_scope_tells_constants_from_orders():
     exact = with_proof(PAIRS["a constant off by 10⁻⁶"][1], UNSUSPECTING).proof
-    assert exact.scope == "With its constants, for 1 ≤ x ≤ 10000, 1 ≤ y ≤ 10000."
+    assert exact.scope == "With its constants, for all 1 ≤ x ≤ 10000; all 1 ≤ y ≤ 10000."
     rough = PAIRS["an order off by a small power"][1]
     assert "Up to a constant" in with_proof(rough, UNSUSPECTING, r"a \lesssim b").proof.scope
     for formula in ("", r"a \le 9b", r"a \lesssim b \le c", r"a \lesssim 1 \implies b < c"):
         assert with_proof(rough, UNSUSPECTING, formula).proof is None
 
 
-def test_a_rounded_constant_is_noticed():
-    assert as_written(0.1) == Fraction(1, 10)
-    assert as_written(2**0.5) is as_written(1 / 3) is None
-    check = PAIRS["2**0.5, which is rounded up"][1]
-    assert "rounded constant (1.42836)" in with_proof(check, UNSUSPECTING).proof.scope
+def test_a_stored_constant_is_noticed():
+    stored = np.sin(0.75)
+    check = Inequality(lambda draw: draw.uniform("x", 0, 1), lambda x: (stored * x, 0.7))
+    assert "A stored number" in with_proof(check, UNSUSPECTING).proof.scope
+    too_near = replace(check, sides=lambda x: (stored * x, 0.682))
+    assert with_proof(too_near, UNSUSPECTING).proof is None
 
 
-def test_an_unsettled_claim_gets_no_proof():
+def test_a_proof_settles_what_too_few_trials_left_open():
     open_finding = replace(UNSUSPECTING, verdict=Verdict.INCONCLUSIVE)
-    assert with_proof(PAIRS["a false last link"][1], open_finding) is open_finding
+    assert with_proof(PAIRS["a false last link"][1], open_finding).verdict == "holds"
 
 
 def test_a_name_cannot_change_the_script():
@@ -128,8 +127,8 @@ POSITIVE = [
     lambda a, b: a * b,
     lambda a, b: a / b,
     lambda a, b: min(a, b),
-    lambda a, b: np.maximum(a, 2.5 * b),
-    lambda a, b: sqrt(a) + b**-2,
+    lambda a, b: max(a, 2.5 * b),
+    lambda a, b: a**0.5 + b**-2,
 ]
 SIGNED = [*POSITIVE, lambda a, b: a - b, lambda a, b: abs(a) - (b if a > b else 1)]
 POINTS = st.tuples(*[st.integers(1, 12).map(lambda n: n / 4)] * 2)
@@ -149,13 +148,27 @@ def programs(operations):
     )
 
 
+OPERATIONS = {"min": min, "max": max, "abs": abs, "sqrt": mpmath.sqrt}
+
+
+def value_of(formula, values):
+    op, args = formula.op, formula.args
+    if op in ("name", "number"):
+        return values[args[0]] if op == "name" else args[0]
+    parts = [value_of(part, values) for part in args]
+    if op in OPERATIONS:
+        return OPERATIONS[op](*parts)
+    return eval(
+        f"a {op.replace('^', '**').replace('≤', '<=')} b", dict(zip("ab", parts, strict=True))
+    )
+
+
 def recorded(program, point):
-    """The formula on the branch that this point takes, and its value at 50 digits."""
-    with precisely():
-        values = dict(zip("xy", map(mpmath.mpf, point), strict=True))
-        ways = branches(lambda: program(*map(Symbolic.named, "xy")))
-        (formula,) = (f for assumed, f in ways if all(value_of(c, values) for c in assumed))
-        return formula, float(value_of(formula, values))
+    """The formula on the branch that this point takes, and its value."""
+    values, t = dict(zip("xy", map(mpmath.mpf, point), strict=True)), Symbols({})
+    ways = branches(lambda: program(t.x, t.y))
+    (formula,) = (f for assumed, f in ways if all(value_of(c, values) for c in assumed))
+    return Symbolic.lifted(formula), float(value_of(Symbolic.lifted(formula), values))
 
 
 @settings(max_examples=80, derandomize=True, deadline=None, database=None)
@@ -163,8 +176,9 @@ def recorded(program, point):
 def test_the_symbolic_run_agrees_with_the_numeric_one(program, point):
     try:
         expected = program(*map(float, point))
-    except (ZeroDivisionError, Undefined):
+    except (ZeroDivisionError, TypeError):
         return
+    assume(not isinstance(expected, complex))
     formula, value = recorded(program, point)
     assert value == pytest.approx(expected)
     terms = Arithmetic()
@@ -179,8 +193,7 @@ def test_the_symbolic_run_agrees_with_the_numeric_one(program, point):
 @given(programs(POSITIVE), st.tuples(*[st.integers(-3, 3)] * 2))
 def test_an_order_is_the_slope_of_the_numeric_run(program, exponents):
     point = [mpmath.mpf(2) ** (4000 * exponent) for exponent in exponents]
-    with precisely():
-        bits = float(mpmath.log(program(*point), 2))
+    bits = float(mpmath.log(program(*point), 2))
     formula, orders = recorded(program, point)[0], Magnitudes()
     terms = {"order": 0, "upper": 1, "lower": -1}
     equal = [

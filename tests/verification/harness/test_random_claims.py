@@ -6,24 +6,35 @@ every false one as if the trials had missed its fault. For a longer run, with co
     python tests/verification/harness/test_random_claims.py 10000
 """
 
+import math
 import sys
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
+import scipy.special
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from verification.harness import Draw, Expectation, Identity, Inequality
+from verification.harness._checks.enclosing import enclose_nearby
 from verification.harness._checks.proving import with_proof
 from verification.harness._kernel.certificates import Doubt
-from verification.harness._kernel.counterexamples import refute
 from verification.harness._scenarios.draw import Style, encode
 from verification.harness._scenarios.relation import attempt
 from verification.selfcheck.false_proofs import UNSUSPECTING
 
-NAMES = {"np": np, "la": np.linalg, "norm": np.linalg.norm}
-CONSTANTS = ["2", "0.1", "(1 / 3)", "np.pi", "np.sqrt(2)", "1e-9", "7e5"]
+HILBERT = 1 / (1 + np.add.outer(np.arange(13), np.arange(13)))
+STORED = {  # as a module would compute them in doubles; the last four have lost digits
+    "ROOT": 3 ** (1 / 3),
+    "INVERSE": np.linalg.inv(HILBERT),
+    "WRAPPED": np.prod(np.arange(1, 22)),
+    "HALF": (1 - np.cos(1e-7)) / 1e-14,
+    "TAIL": 1 - scipy.special.ndtr(9),
+}
+NAMES = {"np": np, "la": np.linalg, "norm": np.linalg.norm, "math": math, **STORED}
+CONSTANTS = ["2", "0.1", "(1 / 3)", "np.pi", "np.sqrt(2)", "1e-9", "7e5", "ROOT", "math.e"]
 SCALES = ["1", "1", "1", "1e-20", "3e12"]
 RANGES = [(0, 1), (-1, 1), (1 / 3, 2**0.5), (-np.pi, np.pi), (1e-9, 50)]
 
@@ -62,7 +73,21 @@ AT_MOST = [
     ("0", "la.eigvalsh({A} @ {A}.conj().T)[0]"),
     ("la.matrix_rank({c} * np.outer({u}, {v}))", "1"),
     ("np.sum(abs({u}))", "np.sqrt(n) * norm({u})"),
+    ("np.sqrt(2) * ROOT * abs({a})", "72 ** (1 / 6) * abs({a})"),
+    ("{a} ** 2 / np.pi", "{a} ** 2 * np.diag(INVERSE).min()"),
+    ("abs({a})", "abs({a}) * WRAPPED"),
+    ("0.4999 * abs({a})", "HALF * abs({a})"),
+    ("abs({a})", "1e19 * TAIL * abs({a})"),
 ]
+WHOLE = [  # of n up to 70: sides that are true, and a right side that is false at some n
+    ("2 ** (n - 1)", "np.prod(range(1, n + 1))", "np.prod(range(1, n + 1)) - (n == 66) * n**n"),
+    ("n", "np.cumprod(np.full(n, 3))[-1]", "2**64 - np.prod(np.full(n, 2))"),
+    ("3**n - 1", "2 * np.sum(3 ** np.arange(n))", "2 * np.sum(3 ** np.arange(n)) - n // 50"),
+    ("math.comb(2 * n, n)", "4**n", "4**n // (n + 1)"),
+    ("(2**n + 1) - 2**n", "1", "(n < 60) + 0"),
+    ("n**12", "np.power(n + 1, 12)", "np.power(n + 1, 12) - n**12 // 5"),
+]
+LISTED = [2, 3, 4]  # sizes at which most of FALSE is true
 # Each is positive somewhere, so adding it to the left of an equation breaks that, also as ≤.
 FAULTS = [
     "1e-3", "1e-13", "1e-30", "1e-9 * (x - y) ** 2",
@@ -109,8 +134,14 @@ def function(text):
     return eval(compile(text, "random_claim.py", "eval"), dict(NAMES))
 
 
-def arrays(draw):
-    n = draw.size("n", 1, 3)
+def arrays(sizes, draw):
+    n = (
+        draw.size("n", 1, 3)
+        if sizes == "free"
+        else draw.choice("n", LISTED)
+        if sizes == "listed"
+        else 2
+    )
     return n, draw.array("p", n), draw.array("q", n), draw.array("P", n, n), draw.array("Q", n, n)
 
 
@@ -129,6 +160,14 @@ def random_claim(seed):
         expected = function(f"lambda s: s[0] * ({mean})")
         check = Expectation(numbers, lambda s, g: s[0] * inner(g(1, real=True)[0]), expected)
         return check, is_true, f"E {integrand} = {mean}"
+    if rng.random() < 0.08:
+        left, true, false = pick(rng, WHOLE)
+        sides = f"({left}, {true if is_true else false})"
+        return (
+            Inequality(lambda d: d.size("n", 1, 70), function(f"lambda n: {sides}")),
+            is_true,
+            sides,
+        )
     template = pick(rng, EQUAL + AT_MOST * is_true)
     kind = Identity if template in EQUAL and rng.integers(2) else Inequality
     left, right = filled(rng, template, 2)
@@ -140,14 +179,17 @@ def random_claim(seed):
     scale = pick(rng, SCALES)
     sides = f"({scale} * ({left}), {scale} * ({right}))"
     body = function(f"lambda {'x, y' if is_scalar else 'n, p, q, P, Q'}: {sides}")
-    return kind(numbers if is_scalar else arrays, lambda s: body(*s)), is_true, sides
+    scenario = (
+        numbers if is_scalar else partial(arrays, pick(rng, ["free", "free", "listed", "fixed"]))
+    )
+    return kind(scenario, lambda s: body(*s)), is_true, sides
 
 
 def nastiest_inputs(check, rng):
     """Of many draws, on edges too, those at which the doubles come nearest to failing."""
     readings = []
     for _ in range(12):
-        draw = Draw(rng, Style.roaming(rng))
+        draw = Draw(rng, Style.of_any_texture(rng))
         check.scenario(draw)
         ends = {
             n: pick(rng, [e.low, e.high]) for n, e in draw.inputs.items() if e.kind == "uniform"
@@ -167,12 +209,13 @@ def fate(seed, *, both_ways=False):
     elif is_true or both_ways:
         for values in nastiest_inputs(check, rng):
             with suppress(Doubt):
-                found = "refuted" if refute(check, values) else found
+                found = "refuted" if enclose_nearby(check, values) else found
     if not is_true or both_ways:
         finding = with_proof(check, UNSUSPECTING)
         is_for_small_sizes = finding.proof and finding.proof.extent == "cases"
         found = "refuted" if finding.counterexample else found
-        if finding.proof and not (is_for_small_sizes and ("n - 5" in text or "(n * " in text)):
+        is_true_there = any(each in text for each in ("n - 5", *(right for _, right in FALSE[:4])))
+        if finding.proof and not (is_for_small_sizes and is_true_there):
             found = "proved" if found != "refuted" else "proved and refuted"
     return is_true, found, text
 

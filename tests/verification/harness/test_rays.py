@@ -1,16 +1,16 @@
-import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from verification.harness import Profile, Rate, Section, Study, Sweep, at_most, statistics, verify
 from verification.harness._rates.orders import implied
 from verification.harness._rates.space import Space, excesses
 from verification.harness._run.reach import Reach
-from verification.harness._scenarios.symbols import Symbols
+from verification.harness._tracing.symbols import Symbols, branches
 
 SIZES = Space({"M": 4, "K": 8, "D": 4, "L": 24, "snr": 1.0}, cost=lambda t: 1e-6 * t.L)
 GIVEN = {"L ≥ 3K": lambda t: at_most(3 * t.K, t.L), "K ≥ D": lambda t: at_most(t.D, t.K)}
@@ -145,7 +145,7 @@ def test_a_written_sweep_that_leaves_the_hypotheses_is_not_run():
     [
         ({"over": None}, "needs `sweeps`"),
         ({"bound": lambda t: t.q}, "'q' is neither an axis"),
-        ({"bound": lambda t: math.exp(t.n)}, "cannot be derived"),
+        ({"bound": lambda t: stats.norm.sf(t.n)}, "cannot be derived"),
         ({"given": {"never": lambda t: at_most(t.n + 1, 1)}}, "no point"),
     ],
 )
@@ -227,7 +227,8 @@ def test_a_test_without_a_result_rejects_nothing():
 
 
 def test_formulas_are_written_as_the_code_computes_them():
-    assert str(floor(Symbols({}, {"snr": "η"}))[1]) == "√(D / min(D, M)) / √(η L)"
+    ((_, terms),) = branches(lambda: floor(Symbols({}, {"snr": "η"})))
+    assert str(terms[1]) == "√(D / min(D, M)) / √(η L)"
 
 
 def test_a_sweep_of_the_only_parameter_needs_no_others():

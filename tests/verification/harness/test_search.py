@@ -75,7 +75,7 @@ def test_an_identity_whose_hypotheses_exclude_small_sizes_holds(finding):
 def test_semidefinite_draws_reach_singular_and_ill_scaled_matrices():
     rng = np.random.default_rng(0)
     spectra = np.array(
-        [np.linalg.eigvalsh(Draw(rng, Style.roaming(rng)).psd("A", 3)) for _ in range(300)]
+        [np.linalg.eigvalsh(Draw(rng, Style.of_any_texture(rng)).psd("A", 3)) for _ in range(300)]
     )
     ratios = spectra[:, 0] / (spectra[:, -1] + 1e-300)
     assert ratios.min() > -1e-14
@@ -154,4 +154,4 @@ def test_the_global_method_climbs_a_staircase_on_which_slopes_fail():
     evaluate = Inequality(box, lambda x: (np.floor(10 * x).sum(), 68)).evaluate
     for globally in (False, True):
         campaign = Campaign(evaluate, 0, np.random.default_rng(0), calls=1e6, steps=2500)
-        assert campaign.roam(globally=globally)[-1].best.violated == globally
+        assert campaign.restart_often(globally=globally)[-1].best.violated == globally

@@ -10,7 +10,6 @@ from verification.harness import Draw, Identity, Inequality, algebra, at_most
 from verification.harness._checks import inequality
 from verification.harness._claims.errors import UsageError
 from verification.harness._run import longer
-from verification.harness._run.parcel import Parcel
 from verification.harness._scenarios.draw import STYLES, Style
 from verification.harness._scenarios.relation import attempt
 from verification.harness._scenarios.textures import Supply
@@ -198,10 +197,6 @@ def test_the_lowest_and_highest_corner_of_many_numbers_are_tried(finding, end):
 
     found = finding(Inequality(numbers, lambda x: (np.sum(abs(x - end) < 1e-9), 39.5)))
     assert set(found.counterexample.values.values()) == {end}
-
-
-def test_code_that_is_sent_to_a_worker_keeps_its_file():
-    assert Parcel.of(lambda: 1).open().__code__.co_filename == __file__
 
 
 @pytest.fixture

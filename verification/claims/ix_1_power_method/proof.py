@@ -30,7 +30,7 @@ from verification.harness.algebra import (
     sqrt,
     unit,
 )
-from verification.theory.truncation import Truncation
+from verification.theory.truncation import TRUNCATED, Truncation
 
 AS_REPAIRED = (
     "Those of the theorem as repaired (λ̃₂ in magnitude, unit u, a start of rank one), so that the "
@@ -131,7 +131,11 @@ step.correction(
     "Towards u, it costs a factor 2",
     r"\sin\angle(v_t, u) \le 2 \sin\angle(\tilde v_t', u)",
     Inequality(
-        Truncation, lambda s: (sin_angle(s.hat, s.breve), 2 * s.sin), constant=2, hints=doubles
+        Truncation,
+        lambda s: (sin_angle(s.hat, s.breve), 2 * s.sin),
+        given=TRUNCATED,
+        constant=2,
+        hints=doubles,
     ),
     hypotheses="u has rank one, and v_t is the truncation of any ṽ′_t.",
     suffices=True,

@@ -8,6 +8,7 @@ from verification.claims.ix_1_power_method.setting import (
     LOWERED,
     PULLED,
     REPAIRED,
+    SETTING,
     AnyPerturbation,
     Numbers,
     denominator,
@@ -21,10 +22,12 @@ from verification.claims.ix_1_power_method.statement import (
 from verification.harness import Identity, Inequality, at_most
 from verification.harness.algebra import Array, Scalar, inner, norm, sin_angle, spectral_norm, sqrt
 from verification.theory.norms import s_inf
-from verification.theory.tangents import BOUNDED, TangentSum
+from verification.theory.tangents import BOUNDED, TangentSum, bounded, unit_product
 
 CONTRACTS, _, DOMINATES, NEAR = ({text: given} for text, given in REPAIRED.items())
-matrices = partial(Inequality, AnyPerturbation, examples=[FLAT], effort=0.29, steps=(60, 200))
+matrices = partial(
+    Inequality, AnyPerturbation, given=SETTING, examples=[FLAT], effort=0.29, steps=(60, 200)
+)
 numbers = partial(Inequality, Numbers, effort=0.4, steps=(80, 80))
 
 ASSUMED = "B̲ has no large negative eigenvalue, ‖u‖ = 1, and the start has rank one"
@@ -36,13 +39,13 @@ corrected = theorem.correction(
     Inequality(
         AnyPerturbation,
         convergence,
-        given=REPAIRED,
+        given=SETTING | REPAIRED,
         examples=[FLAT, PULLED],
         effort=0.6,
         steps=(240, 320),
         hints=hints.recursion,
     ),
-    matrices(lambda s: (convergence(s)[1], s.tau), given=REPAIRED, hints=hints.induction),
+    matrices(lambda s: (convergence(s)[1], s.tau), given=SETTING | REPAIRED, hints=hints.induction),
     hypotheses=f"{CONDITIONS} B̲ is Hermitian, ‖u‖ = ‖v₀‖ = 1, and v₀ has rank one. λ̃₂ is the "
     "supremum of |v* B̲ v| over the unit vectors v ⊥ u in T(a, b) + T(â, b̂) + T(ã, b̃), for all "
     "pairs (â, b̂) and (ã, b̃).",
@@ -89,7 +92,7 @@ line(
     matrices(
         lambda s: (sqrt(1 - s.tau**2) - abs(inner(s.u, s.image)), s.e),
         hints=hints.along,
-        given=NEAR,
+        given=SETTING | NEAR,
         examples=[FLAT, LOWERED],
     ),
     note="Suppose by induction that v_{t−1} is a unit vector of rank one with s_{t−1} = "
@@ -107,7 +110,7 @@ line(
     "repaired-split",
     "The part across u, in three terms",
     r"Q z = Q \underline{B} Q v_{t-1} + Q \Delta Q v_{t-1} + (u^* v_{t-1}) Q \Delta u",
-    Identity(AnyPerturbation, lambda s: (s.across(s.image), sum(parts(s)))),
+    Identity(AnyPerturbation, lambda s: (s.across(s.image), sum(parts(s))), given=SETTING),
     note="Let P project on T̆, the sum of the tangent spaces at u, v_{t−1} and v_t, which holds "
     "all three, and put Q = P − uu* and z = P B v_{t−1}; then v_{t−1} = Q v_{t−1} + (u* v_{t−1})u "
     "and Q B̲ u = 0.",
@@ -116,7 +119,7 @@ line(
 
 def beyond_gap(s: AnyPerturbation) -> tuple[Scalar, Scalar]:
     """‖Q B̲ Q‖ is taken off, which λ̃₂ can only exceed."""
-    sine, second = sin_angle(s.before, s.u), spectral_norm(s.compressed(s.rest))
+    sine, second = sin_angle(s.before, s.u), spectral_norm(s.restricted(s.rest))
     return norm(s.across(s.image)) - second * sine, 6 * s.e * sine + s.floor / 4
 
 
@@ -197,6 +200,8 @@ line(
     Inequality(
         TangentSum,
         lambda s: (s_inf(s.matrix @ s.product, s.shape), s.e),
+        given=bounded(lambda s: s.matrix)
+        | {"u is a unit vector of rank one": lambda s: unit_product(s.product, s.shape)},
         hints=lambda s: [(BOUNDED, s.product)],
         effort=0.2,
         steps=(60, 240),

@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness import Bracket, Comparison, Draw, Promise, algebra, at_most, less_than
+from verification.harness import (
+    Bracket,
+    Comparison,
+    Draw,
+    Promise,
+    algebra,
+    at_most,
+    equal,
+    less_than,
+)
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -20,7 +29,14 @@ from verification.harness.algebra import (
 )
 from verification.theory.norms import best_rank_one, rough_s1_to_sinf, s_inf
 from verification.theory.spectra import KINDS, lower_spectrum
-from verification.theory.tangents import OnTangentSum, promise_bound, promise_product, tangent_basis
+from verification.theory.tangents import (
+    A_SUM,
+    OnTangentSum,
+    bounded,
+    hermitian,
+    tangent_basis,
+    unit_product,
+)
 
 
 class PowerStep(OnTangentSum):
@@ -49,12 +65,11 @@ class PowerStep(OnTangentSum):
         size = draw.scale("‖B − B̲‖_F", 1e-6, 0.5)
         self.rest = np.zeros((M * D, M * D), rest.dtype)
         self.rest[1:, 1:] = rest
-        self.truth, self.E, self.e = np.diag(self.u) + self.rest, error * size, e * size
-        self.B, delta = self.truth + self.E, draw.scale("δ", 1e-4, 0.25)
+        self.E, self.e = error * size, e * size
+        delta = draw.scale("δ", 1e-4, 0.25)
         tails = draw.array("p", M - 1) * delta, draw.array("q", D - 1) * delta
-        a, b = (unit(np.concatenate([[algebra.number(1)], tail])) for tail in tails)
+        a, b = (unit(np.concatenate([[1], tail])) for tail in tails)
         self._pairs, self.before = [(np.eye(M)[0], np.eye(D)[0]), (a, b)], kron(a, b)
-        self.image = self.B @ self.before
 
     def _dense_error(self, draw: Draw, n: int) -> tuple[Array, Bracket]:
         """The direction of B − B̲, and its S1→S∞ norm."""
@@ -74,22 +89,31 @@ class PowerStep(OnTangentSum):
         return unit(error), e / algebra.norm(error)
 
     def promises(self, promise: Promise) -> None:
-        """Of any B̲ with λ₁ = 1, in any basis. λ̃₂ need only bound B̲ − uu* on T̆."""
-        n = self.promise_sum(promise)
+        """The setting, and that `compressed` may keep all of T̆."""
+        self._declare(promise)
+        self._range = None
+        for text, hypothesis in SETTING.items():
+            promise.that(hypothesis(self), text)
+
+    def _declare(self, promise: Promise) -> None:
+        n = self.declare_sum(promise)
         self.mu, self.tau = promise.uniform("μ", 0, 1), promise.uniform("τ", 0, 1 / sqrt(18))
-        iterates = (promise_product(promise, name, self.shape) for name in ("u", "v₀", "v₁"))
-        self.u, self.before, self.after = iterates
+        self.u, self.before, self.after = (promise.unit(name, n) for name in ("u", "v₀", "v₁"))
         self.rest, self.magnitude = promise.hermitian("R", n), promise.uniform("λ̃₂", 0)
         self.E = promise.hermitian("Δ", n) if self.is_hermitian else promise.array("Δ", n, n)
-        self.e, self._range = promise_bound(promise, self.E, self.shape), None
-        self.truth = outer(self.u) + self.rest
-        self.B = self.truth + self.E
-        self.image = self.B @ self.before
-        promise.equal(self.rest @ self.u, 0)
-        for vector in (self.u, self.before, self.after):
-            promise.equal(self.project(vector), vector)
-        promise.that(algebra.spectral_norm(self.restricted(self.rest)) <= self.magnitude)
-        promise.equal(abs(inner(self.after, self.image)), s_inf(self.image, self.shape))
+        self.e = promise.uniform("ε", 0)
+
+    @cached_property
+    def truth(self) -> Array:
+        return outer(self.u) + self.rest
+
+    @cached_property
+    def B(self) -> Array:
+        return self.truth + self.E
+
+    @cached_property
+    def image(self) -> Array:
+        return self.B @ self.before
 
     def shown(self) -> dict[str, Array]:
         return {"B̲": self.truth, "B − B̲": self.E, "u": self.u, "v₀": self.before, "v₁": self.after}
@@ -180,6 +204,10 @@ class AnyPerturbation(WideGap):
 
     is_hermitian = False
 
+    def promises(self, promise: Promise) -> None:
+        """Its claims state the `SETTING`, so nothing is left to promise."""
+        self._declare(promise)
+
 
 class Numbers:
     """The numbers in one line of the repaired proof, each over all that (79) and τ < 1/(3√2)
@@ -237,6 +265,27 @@ def conditions(second: Callable[[Any], Scalar]) -> dict[str, Callable[[Any], Com
     }
 
 
+# Of any B̲ with λ₁ = 1, in any basis. λ̃₂ need only bound B̲ − uu* on T̆.
+SETTING = {
+    **A_SUM,
+    **bounded(lambda s: s.E),
+    "u, v₀ and v₁ are unit vectors of rank one in T̆": lambda s: [
+        relation
+        for v in (s.u, s.before, s.after)
+        for relation in (*unit_product(v, s.shape), equal(s.project(v), v))
+    ],
+    "B̲ = uu* + R with a Hermitian R, R u = 0, and λ̃₂ bounds R on T̆": lambda s: [
+        hermitian(s.rest),
+        equal(s.rest @ s.u, 0),
+        at_most(0, s.magnitude),
+        at_most(algebra.spectral_norm(s.restricted(s.rest)), s.magnitude),
+    ],
+    "v₁ truncates B v₀, 0 ≤ μ ≤ 1 and 0 ≤ τ ≤ 1/(3√2)": lambda s: [
+        equal(abs(inner(s.after, s.image)), s_inf(s.image, s.shape)),
+        *(at_most(0, s.mu), at_most(s.mu, 1)),
+        *(at_most(0, s.tau), at_most(s.tau, 1 / sqrt(18))),
+    ],
+}
 PRINTED, REPAIRED = conditions(lambda s: s.lam2), conditions(lambda s: s.magnitude)
 
 # B − B̲ ∝ xx*, where x has six equal singular values and lies in T̆.

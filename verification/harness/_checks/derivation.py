@@ -7,6 +7,7 @@ from typing import Any
 
 from verification.harness._checks.held_fixed import HeldParameter, held_parameters
 from verification.harness._checks.rate import Rate
+from verification.harness._checks.reducing import growing_sizes, reduced, require_a_link
 from verification.harness._claims.claim import Handle
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Samples
@@ -16,7 +17,6 @@ from verification.harness._kernel.obligations import negated
 from verification.harness._provers.rays import Obligation, admissible_ray
 from verification.harness._rates.space import Formula, Hypotheses
 from verification.harness._scenarios.draw import Values
-from verification.harness.algebra import DIGITS
 
 
 class Cited:
@@ -87,7 +87,7 @@ class Derivation:
             raise ValueError("a derivation cites its own conclusion")
         if taken := sorted(cites.keys() & {*rate.space.start, *self.at, "C1", "Λ", "point"}):
             raise ValueError(f"{taken} are parameters, and cannot name what a cited claim bounds")
-        if sizes := sorted(self.at.keys() & derivations.sizes(self)):
+        if sizes := sorted(self.at.keys() & growing_sizes(self)):
             raise ValueError(f"{sizes} are sizes of the conclusion, which `at` cannot fix")
         if not rate.allowance:
             raise ValueError("a derivation hides logarithms, which this rate does not allow")
@@ -121,13 +121,13 @@ class Derivation:
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         try:
-            return self._assess(derivations.arguments(self))
+            return self._assess(reduced(self))
         except Doubt as doubt:
             reason = f"It is not derived: {doubt}."
             return Finding(verdict=Verdict.INCONCLUSIVE, evidence="no derivation", reason=reason)
 
-    def _assess(self, arguments: Sequence[derivations.Argument]) -> Finding:
-        obligations = [Obligation(**vars(o)) for each in arguments for o in each.obligations]
+    def _assess(self, reduction: derivations.Reduction) -> Finding:
+        obligations = [Obligation(**vars(o)) for o in reduction.obligations]
         if smt.solve(negated(obligations)).status != "unsat":
             return self._failure(obligations)
         beyond = [(id, each) for id, each in self._held() if not each.is_met]
@@ -138,10 +138,11 @@ class Derivation:
                     f"{id} was tested only at {each.at(each.tested)}, and is used {use}. Test it "
                     f"there too; or, if it is stated for any {each.name}, say so in `any_value`"
                 )
-        ray = next(filter(None, (admissible_ray(argument.known) for argument in arguments)), None)
+        ray = next(filter(None, map(admissible_ray, reduction.settings)), None)
         if ray is None:
             reason = "No sizes were found that meet all its hypotheses once C₁ is large."
             return Finding(verdict=Verdict.VACUOUS, evidence="no derivation", reason=reason)
+        require_a_link(self, reduction)
         names = ", ".join(dict.fromkeys(self.of.space.names.get(h.name, h.name) for _, h in beyond))
         taken = f" They are taken to hold at values of {names} at which they were not tested."
         return Finding(
@@ -149,13 +150,13 @@ class Derivation:
             evidence="derivation",
             reason="It follows for all sizes, up to a constant and logarithms, from "
             f"{', '.join(self.premises) or 'its hypotheses'}.{taken * bool(beyond)}",
-            proof=derivations.derive(self, {"ray": ray.encoded()}),
+            proof=derivations.derive(reduction, {"ray": ray.encoded()}),
         )
 
     def replay(self, values: Values) -> Counterexample | None:
         """Evaluate a stored ray again; None if the derivation does not fail on it."""
         with suppress(Doubt):
-            return derivations.refute(self, values)
+            return derivations.refute(reduced(self), values)
         return None
 
     def _failure(self, obligations: Sequence[Obligation]) -> Finding:
@@ -165,7 +166,7 @@ class Derivation:
             if ray and (example := self.replay({"step": each.text, "ray": ray.encoded()})):
                 return Finding(
                     verdict=Verdict.REFUTED,
-                    evidence=f"a ray on which the derivation fails, at {DIGITS} digits",
+                    evidence="a ray on which the derivation fails",
                     reason=f"It does not follow that {each.text}: this fails along "
                     f"{ray.described(self.of.space.names)}. That refutes the argument from what "
                     "it cites, and not its conclusion.",

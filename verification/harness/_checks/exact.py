@@ -4,22 +4,23 @@ import inspect
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from verification.harness._checks import refuting
+from verification.harness._checks import orders, refuting
+from verification.harness._checks.enclosing import enclose, enclose_nearby
 from verification.harness._claims.finding import Counterexample, Finding, Verdict
 from verification.harness._claims.trials import Row
-from verification.harness._kernel import counterexamples
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._scenarios.draw import Draw, Style, Values, decode, encode
 from verification.harness._scenarios.examples import ExampleDraw, require_mappings
 from verification.harness._scenarios.relation import Reading, attempt
 from verification.harness._scenarios.statement import Scenario, Statement
 from verification.harness._search.repeatability import outside_randomness
+from verification.harness._tracing.claims import trace
 from verification.harness.algebra import Undefined
 
 FEWEST_TRIALS = 10  # that must meet the hypotheses before a statement can hold
@@ -47,6 +48,18 @@ class Exact(Statement[Scenario]):
     def sampled(self) -> str:
         return summary(self.scenario)
 
+    def without_equations(self) -> Self:
+        """Without the equations that the scenario builds in, which no enclosure could confirm."""
+        rng = np.random.default_rng(0)
+        draws = (Draw(rng) for _ in range(8 if self.given else 0))
+        readings = [r for draw in draws if (r := attempt(self.evaluate, draw, forgiving=True))]
+
+        def is_built_in(text: str) -> bool:
+            found = [reading.hypotheses[text] for reading in readings]
+            return bool(found) and all(each.is_equation and each.surely for each in found)
+
+        return replace(self, given={t: h for t, h in self.given.items() if not is_built_in(t)})
+
     def random_reading(self, rng: np.random.Generator, style: Style) -> Reading | None:
         """None outside the domain. On generic inputs a NaN is a fault of the claim, and raises."""
         draw, evaluate = Draw(rng, style), partial(self.evaluate, only_if_applies=True)
@@ -70,7 +83,9 @@ class Exact(Statement[Scenario]):
     def replay(self, values: Values) -> Counterexample | None:
         """Recompute a counterexample from its exact inputs; None if they are not one."""
         with suppress(Doubt):
-            return counterexamples.refute(self, decode(values))
+            if "ray" in values and isinstance(values.get("step"), str):
+                return orders.along_a_ray(trace(self, up_to_constant=True).theorem, values)
+            return enclose_nearby(self, decode(values))
         return None
 
     def objection(
@@ -99,14 +114,14 @@ class Exact(Statement[Scenario]):
 
     def refute(self, rows: Sequence[Row], stored: Values | None) -> Finding | None:
         """The finding if a stored or suspected violation is confirmed, or cannot be dismissed."""
-        kept = self.replay(stored) if stored else None
+        kept = self.replay(stored) if stored and "step" not in stored else None
         budget = 0 if kept else max(50, int(1500 * min(1, self.effort)))
         found = refuting.settle(self, [row for row in rows if "witness" in row], budget)
         if kept is None:
             return found
         is_met_again = found is not None and found.counterexample is not None
         if is_met_again:
-            kept = counterexamples.refute(self, decode(kept.values), found_by_search=True) or kept
+            kept = enclose(self, decode(kept.values), found_by_search=True) or kept
         origin = "This run found one itself" if is_met_again else "This run's own trials missed it"
         return refuting.refuted(kept, origin)
 

@@ -10,11 +10,13 @@ from typing import Any, Generic
 import numpy as np
 
 from verification.harness import algebra, statistics
+from verification.harness._checks import cubature, refuting
+from verification.harness._checks.enclosing import enclose
 from verification.harness._checks.exact import Scenario, summary
 from verification.harness._checks.identity import Identity
 from verification.harness._claims.finding import Counterexample, Figure, Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Sample, Samples, Study
-from verification.harness._kernel import means
+from verification.harness._kernel.certificates import Doubt
 from verification.harness._scenarios.draw import Draw, Style, Values
 from verification.harness._scenarios.relation import Reading
 from verification.harness._search.climbing import cost
@@ -28,6 +30,17 @@ GROUP = 20  # the error of a mean of GROUP draws is compared with that of one dr
 FEWEST_CARRYING = 50  # draws that must share the variance before a skewed mean can refute
 SUSPICIOUS = 1e-3  # a p-value this small leaves a mean open, if it does not refute it
 RESOLUTION = 0.02  # the relative error that Monte Carlo must exclude where it is the only evidence
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ByCubature(Identity[Scenario]):
+    """A mean as an identity in doubles. The kernel encloses the mean itself."""
+
+    mean: Any
+
+    @property
+    def traced(self) -> Any:
+        return self.mean
 
 
 @dataclass(frozen=True)
@@ -49,17 +62,38 @@ class Expectation(Generic[Scenario]):
         return summary(self.scenario)
 
     @property
-    def _exact(self) -> Identity[Scenario]:
+    def exact(self) -> Identity[Scenario]:
         def sides(scenario: Scenario) -> tuple[Array, Array]:
-            return means.exact_mean(self.random, scenario), self.expected(scenario)
+            return cubature.exact_mean(self.random, scenario), self.expected(scenario)
 
-        return Identity(self.scenario, sides, effort=0.02)
+        return _ByCubature(self.scenario, sides, effort=0.02, mean=self)
 
     def _at(self, scenario: Scenario, point: Array) -> Array:
-        return np.asarray(self.random(scenario, means.Supply(point)))
+        return np.asarray(self.random(scenario, cubature.PointOfGaussians(point)))
 
     def replay(self, values: Values) -> Counterexample | None:
-        return self._exact.replay(values)
+        return self.exact.replay(values)
+
+    def where_sides_differ(self, difference: str) -> Finding | None:
+        """A prover finds no identity. None only if enclosures show one at the smallest sizes and
+        at the largest, as where its normal form is incomplete."""
+        rng, obstacle = np.random.default_rng(0), ""
+        for style in (*(Style(growth=growth) for growth in (0, 1, 2)), Style(largest=True)):
+            draw = Draw(rng, style)
+            cubature.dimension(self.random, self.scenario(draw))
+            rounded = {name: np.round(value, 1) for name, value in draw.values.items()}
+            try:
+                for values in (rounded, draw.values):
+                    if example := enclose(self.exact, values, found_by_search=True):
+                        return refuting.refuted(example, "A prover showed that the sides differ")
+            except Doubt as doubt:
+                obstacle = str(doubt)
+        reason = f"A prover finds that {difference}, but no counterexample is confirmed. {obstacle}"
+        return (
+            Finding(verdict=Verdict.INCONCLUSIVE, evidence="sides differ", reason=reason)
+            if obstacle
+            else None
+        )
 
     def plan(self, name: str, profile: Profile) -> list[Cell]:
         exact = Study(f"{name}/exact", self._integrate, batch=1)
@@ -72,10 +106,11 @@ class Expectation(Generic[Scenario]):
 
     def _integrate(self, rng: np.random.Generator, growth: int) -> Row:
         draw = Draw(rng, Style(growth=growth))
-        if not means.is_polynomial(self.random, self.scenario(draw)):
+        cubature.dimension(self.random, self.scenario(draw))  # which draws all that it reads
+        if not cubature.is_polynomial(self, draw.values):
             return {"polynomial": False}
-        reading = self._exact.evaluate(Draw(rng, draw.style, draw.values))
-        return {"polynomial": True, "residual": reading.excess, **self._exact.suspect(reading, rng)}
+        reading = self.exact.evaluate(Draw(rng, draw.style, draw.values))
+        return {"polynomial": True, "residual": reading.excess, **self.exact.suspect(reading, rng)}
 
     def _boost(self, draw: Draw, scenario: Scenario, count: int, draws: int) -> int:
         """Where sampling is the only evidence, a cheap integrand gets many times the draws."""
@@ -91,14 +126,16 @@ class Expectation(Generic[Scenario]):
     def _average(self, rng: np.random.Generator, draws: int) -> Row:
         """Project the errors on two directions: the claimed mean, and the first half's error."""
         scenario = self.scenario(draw := Draw(rng))
-        count = means.dimension(self.random, scenario)
-        if is_polynomial := means.is_polynomial(self.random, scenario):
+        count = cubature.dimension(self.random, scenario)
+        if is_polynomial := cubature.is_polynomial(self, draw.values):
             points, weights = rng.standard_normal((draws, count)), np.ones(draws)
         else:
             draws *= self._boost(draw, scenario, count, draws)
             points, weights = _widened(rng, draws, count)
         expected = np.asarray(self.expected(scenario)) * 1.0
-        values = np.array([self.random(scenario, means.Supply(point)) for point in points])
+        values = np.array(
+            [self.random(scenario, cubature.PointOfGaussians(point)) for point in points]
+        )
         errors = (np.moveaxis(values, 0, -1) - expected[..., None]).reshape(-1, draws).T
         errors *= weights[:, None]
         if not np.isfinite(errors).all():
@@ -123,8 +160,8 @@ class Expectation(Generic[Scenario]):
         averages, *integrals = samples
         exact = [row for sample in integrals for row in sample.rows if row["polynomial"]]
         finding = _monte_carlo(averages, exact if averages.polynomial.all() else [])
-        if (objection := self._exact.refute(exact, stored)) is not None:
-            # Where the 50 digits could not decide, Monte Carlo still may.
+        if (objection := self.exact.refute(exact, stored)) is not None:
+            # Where the kernel could not decide, Monte Carlo still may.
             p_value = None if objection.counterexample else finding.p_value
             finding = replace(objection, p_value=p_value, rejection=finding.rejection)
         return replace(finding, trials=int(averages.count.sum()) + len(exact))

@@ -16,7 +16,7 @@ def grounded(check: Any, finding: Finding, index: int) -> Finding:
     proof, example = finding.proof, finding.counterexample
     is_ours = type(check).assess.__module__.startswith("verification.harness.")
     grounds: Grounds = "asserted"
-    if not (isinstance(proof, CertifiedProof) and vars(proof)["subject"] is check):
+    if not (isinstance(proof, CertifiedProof) and is_ours):
         proof = None
     if finding.verdict not in (Verdict.HOLDS, Verdict.REFUTED):
         grounds = "none"

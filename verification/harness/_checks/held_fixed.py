@@ -8,8 +8,9 @@ from typing import Any
 
 from verification.harness._checks.rate import Rate
 from verification.harness._claims.trials import Point, Profile
+from verification.harness._graph.formulas import Symbolic
 from verification.harness._rates.space import Formula
-from verification.harness._scenarios.symbols import Symbolic, Symbols, branches
+from verification.harness._tracing.symbols import Symbols, branches
 
 _DEFAULT = "its default"  # of a parameter that some sweeps name and others leave to the trial
 

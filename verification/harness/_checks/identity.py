@@ -1,26 +1,26 @@
-"""Identities: both sides in double precision on many draws, and once at 50 digits."""
+"""Identities: both sides in double precision on many draws, and once in ball arithmetic."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from itertools import chain
 from typing import Any, cast
 
 import numpy as np
 
 from verification.harness._checks import refuting
+from verification.harness._checks.enclosing import enclose
 from verification.harness._checks.exact import Exact, Scenario, suspicion, unused_examples
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
-from verification.harness._kernel.confirmation import MORE_DIGITS, read
+from verification.harness._kernel.certificates import Doubt
 from verification.harness._scenarios.draw import Draw, Style, Values, decode, encode
 from verification.harness._scenarios.relation import Equation, Reading, Relation, attempt
 from verification.harness._search.campaign import COSTLY, price_of
-from verification.harness.algebra import DIGITS, precisely
+from verification.harness._search.counting import every_value
+from verification.harness._search.rounds import Rounds
 
-PRECISE_RESIDUAL = 1e-20  # a square root near zero halves the 50 digits
 PLAIN = 1e-2  # a residual this large is a suspect without further ado
 COINCIDENT = ("sparse", "integer", "landmark")
 NO_SMALL_TRIAL = "No Gaussian inputs met the hypotheses; give some that do in `examples`."
-ROUNDED_CONSTANT = "A constant is rounded; `algebra` has exact ones: sqrt(2), number(1) / 3."
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Identity(Exact[Scenario]):
             Cell(study, {"stage": "sample"}, count),
             Cell(study, {"stage": "small"}, 6),
             Cell(Study(f"{name}/coincidence", self._coincidence), {"work": 1000 * count}, 2),
+            Cell(Study(f"{name}/batches", self._batches), {"work": 2000 * count}, 1),
             *(Cell(examples, {"example": index}, 1) for index in range(len(self.examples))),
         ]
 
@@ -52,8 +53,8 @@ class Identity(Exact[Scenario]):
 
     def _trial(self, rng: np.random.Generator, stage: str) -> Row:
         if stage == "sample":
-            reading = self.random_reading(rng, Style.roaming(rng))
-        else:  # small trials yield readable counterexamples, and the inputs for 50 digits
+            reading = self.random_reading(rng, Style.of_any_texture(rng))
+        else:  # small trials yield readable counterexamples, and the inputs to enclose
             style = Style(complex=bool(rng.integers(3)), growth=int(rng.integers(2)))
             larger = [replace(style, growth=growth) for growth in (2, 4, None) for _ in range(50)]
             readings = (self.random_reading(rng, each) for each in [style] * 50 + larger)
@@ -73,6 +74,19 @@ class Identity(Exact[Scenario]):
                 row = {"applies": True, "residual": reading.excess, **self.suspect(reading, rng)}
                 price = price or price_of(self.evaluate, reading)
             work -= price or COSTLY
+        return row
+
+    def _batches(self, rng: np.random.Generator, work: int) -> Row:
+        """Every value of its whole numbers, and the worst of many inputs of any scale."""
+        row: Row = {"applies": False}
+        start = self.random_reading(rng, Style(largest=True))
+        counted = every_value(start, 3 * work // price_of(self.evaluate, start)) if start else ()
+        for values in chain(counted, Rounds(self, rng, work, walks=False)):
+            reading = attempt(self.evaluate, Draw(rng, fixed=values), forgiving=True)
+            if reading and reading.applies and (found := self.suspect(reading, rng)):
+                row = {"applies": True, "residual": reading.excess, **found}
+                if "unsteady" not in found:
+                    break
         return row
 
     def suspect(self, reading: Reading, rng: np.random.Generator) -> Row:
@@ -113,22 +127,6 @@ class Identity(Exact[Scenario]):
         met = float(np.mean(samples.at(stage="sample").applies))
         return replace(finding, trials=len(rows), hypotheses_met=met)
 
-    def _mismatch(self, values: Values) -> tuple[float, str]:
-        """The residual at 50 digits; or infinity, with what kept those digits from agreeing."""
-        obstacle = ""
-        for eager in (False, True):
-            first = read(self.evaluate, values, eager=eager)
-            if not first.reading or first.obstacle:
-                obstacle = obstacle or first.obstacle
-                continue
-            residual, size = _residual(first.reading)
-            finer = partial(read, self.evaluate, values, eager=eager, digits=MORE_DIGITS)
-            if residual <= PRECISE_RESIDUAL * size or _is_below(finer().reading, 1e-5 * residual):
-                return residual / max(1, size), ""
-            if not _is_below(finer(jitter=True).reading, 10 * residual):
-                obstacle = ROUNDED_CONSTANT
-        return np.inf, obstacle
-
     def _confirm(self, rows: list[Row]) -> Finding:
         kept = [row for row in rows if "inputs" in row]
         kept.sort(key=lambda r: ("example" in r, "imag" not in str(r), len(str(r["inputs"]))))
@@ -138,21 +136,23 @@ class Identity(Exact[Scenario]):
         )
         if not kept:
             return _unmatched(NO_SMALL_TRIAL)
-        values = decode(kept[0]["inputs"])
-        residual, obstacle = self._mismatch(values)
-        if residual < np.inf:
-            reason = f"{seen}, and {residual:.0e} in one at {DIGITS} digits."
-            evidence = f"identity, also at {DIGITS} digits"
-            return Finding(verdict=Verdict.HOLDS, evidence=evidence, reason=reason)
-        if (found := refuting.examine(self, values, "This run found one itself")) is not None:
-            return found
-        if not obstacle or 2 * len(agreeing) < len(rows):
-            return _unmatched(obstacle or "They differ there by more than rounding.")
+        try:
+            example = enclose(self, decode(kept[0]["inputs"]), found_by_search=True)
+        except Doubt as doubt:
+            if 2 * len(agreeing) < len(rows):
+                return _unmatched(str(doubt))
+            return Finding(
+                verdict=Verdict.HOLDS,
+                evidence="identity, in double precision",
+                reason=f"{seen}. It is checked in double precision only, within a tolerance of "
+                f"{refuting.TOLERANCE:g} of the sides. {doubt}",
+            )
+        if example:
+            return refuting.refuted(example, "This run found one itself")
         return Finding(
             verdict=Verdict.HOLDS,
-            evidence="identity, in double precision",
-            reason=f"{seen}. It is checked in double precision only, within a tolerance of "
-            f"{refuting.TOLERANCE:g} of the sides. {obstacle}",
+            evidence="identity, also in ball arithmetic",
+            reason=f"{seen}. In one, the sides are shown to agree to more than 20 digits.",
         )
 
 
@@ -160,16 +160,5 @@ def _unmatched(advice: str) -> Finding:
     return Finding(
         verdict=Verdict.INCONCLUSIVE,
         evidence="identity, double precision only",
-        reason=f"The sides could not be matched at {DIGITS} digits. {advice}",
+        reason=f"The sides could not be matched in ball arithmetic. {advice}",
     )
-
-
-def _is_below(reading: Reading | None, residual: float) -> bool:
-    return reading is not None and _residual(reading)[0] <= residual
-
-
-def _residual(reading: Reading) -> tuple[float, float]:
-    """The residual and the size of the link that is furthest off, on its own scale."""
-    with precisely():
-        pairs = [(link.residual, link.size) for link in cast(list[Equation], reading.links)]
-    return max(pairs, key=lambda pair: pair[0] and pair[0] / pair[1])

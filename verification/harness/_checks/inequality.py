@@ -14,20 +14,28 @@ from verification.harness._claims.finding import Ending, Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
 from verification.harness._scenarios.draw import Draw, Style, Values, encode
 from verification.harness._scenarios.ordering import Order
-from verification.harness._scenarios.relation import TOLERANCE, Comparison, Reading, at_most
+from verification.harness._scenarios.relation import (
+    TOLERANCE,
+    Comparison,
+    Reading,
+    at_most,
+    attempt,
+)
 from verification.harness._search.campaign import Campaign, starts
 from verification.harness._search.climbing import EQUALITY, Ascent, is_equality
+from verification.harness._search.rounds import Rounds
 from verification.harness._search.tally import PLAIN, Tally, ratio
 
 MOST_UNDECIDED = 0.5  # share of trials that a bracket may leave open in a claim that holds
 MOST_KEPT = 256  # numbers in the inputs that a search keeps of its worst ratio
 EXTENSION = 400  # work for a search that is still climbing, for each of its `steps`
 ALLOWANCES = (  # work, by profile
-    {"draws": 2e5, "walks": 1e5, "restarts": 2.5e5},
-    {"draws": 8e6, "walks": 1.6e7, "restarts": 6e6, "evolution": 2e6},
+    {"draws": 1e5, "batches": 3e5, "restarts": 2.5e5},
+    {"draws": 4e6, "batches": 1.4e7, "walks": 6e6, "restarts": 6e6, "evolution": 2e6},
 )
 MOST_STEPS = (5, 70)  # the evaluations of each at most, in units of `steps`
 COUNTS = ("tried", "draws", "met", "undefined", "decided", "undecided")
+BATCHES_IN_A_SLICE = 2e6
 SLICE = 1.0  # processor seconds of one trial of a longer search
 
 
@@ -67,22 +75,26 @@ class Inequality(Exact[Scenario]):
         return [
             Cell(Study(name, self._sample, batch=1), work.pop("draws") | {"fewest": samples}, 1),
             *(Cell(search, asdict(style) | steps, n) for style, n in styles.items() if n),
-            *(Cell(self._roaming(name), {"way": way} | point, 1) for way, point in work.items()),
+            *(
+                Cell(self._wide_search(name), {"way": way} | point, 1)
+                for way, point in work.items()
+            ),
             *(Cell(examples, {"example": i} | steps, 1) for i in range(len(self.examples))),
         ]
 
-    def _roaming(self, name: str) -> Study:
-        return Study(f"{name}/roam", self._roam, batch=1)
+    def _wide_search(self, name: str) -> Study:
+        return Study(f"{name}/wide", self._search_widely, batch=1)
 
     def longer(self, name: str) -> Cell:
         """The cell of a search by the clock, as yet with no trials. Each takes SLICE seconds."""
-        return Cell(self._roaming(name), {"way": "all", "work": 1e15, "steps": 3000}, 0)
+        return Cell(self._wide_search(name), {"way": "all", "work": 1e15, "steps": 3000}, 0)
 
     def _sample(self, rng: np.random.Generator, work: float, steps: int, fewest: int) -> Row:
         with _quiet_tally(self) as tally:
             Campaign(tally, 0, rng, work, steps).scatter(fewest)
-            Campaign(tally, 0, rng.spawn(1)[0], work / 2, fewest).survey()
-            return _row(tally, _polished(tally, rng, work / 2, steps))
+            Campaign(tally, 0, rng.spawn(1)[0], work, fewest).survey()
+            Campaign(tally, 0, rng.spawn(1)[0], 4 * work, steps).count_through()
+            return _row(tally, _polished(tally, rng, work, steps))
 
     def _climbs(
         self, tally: Tally, found: list[Reading], steps: int, rng: np.random.Generator
@@ -111,7 +123,7 @@ class Inequality(Exact[Scenario]):
             row = {**row, "suspects": [*row["suspects"], {**suspicion(start), "unsteady": True}]}
         return {**row, **unused}
 
-    def _roam(self, rng: np.random.Generator, way: str, work: float, steps: int) -> Row:
+    def _search_widely(self, rng: np.random.Generator, way: str, work: float, steps: int) -> Row:
         """Spend the allowance in one of the ways, or again and again in "all" for one slice."""
         ascents: list[Ascent] = []
         with _quiet_tally(self, SLICE if way == "all" else None) as tally:
@@ -119,17 +131,32 @@ class Inequality(Exact[Scenario]):
             links = len(found[0].links) if found else 1
             while True:
                 chosen = rng.choice(list(ALLOWANCES[-1])) if way == "all" else way
-                for link in rng.permutation(links).tolist():
-                    campaign = Campaign(tally, link, rng, work / links, steps // links)
+                left = self._in_batches(tally, rng, work) if chosen == "batches" else work
+                for link in rng.permutation(links).tolist() if left else ():
+                    campaign = Campaign(tally, link, rng, left / links, steps // links)
                     if chosen == "draws":
                         campaign.scatter()
-                    elif chosen == "walks":
+                    elif chosen in ("walks", "batches"):
                         campaign.wander()
                     else:
-                        ascents += campaign.roam(globally=chosen == "evolution")
+                        ascents += campaign.restart_often(globally=chosen == "evolution")
                 if way != "all" or tally.is_over:
                     break
-            return _row(tally, ascents + _polished(tally, rng, work / 2 * (way == "walks"), steps))
+            polish = work / 6 if way in ("walks", "batches") else 0
+            return _row(tally, ascents + _polished(tally, rng, polish, steps))
+
+    def _in_batches(self, tally: Tally, rng: np.random.Generator, work: float) -> float:
+        """Returns the work that is left for plain walks, where the code has no trace to batch."""
+        rounds = Rounds(
+            self, rng, min(work, BATCHES_IN_A_SLICE if tally.deadline else work), walks=True
+        )
+        for values in rounds:
+            if reading := attempt(tally, Draw(rng, fixed=values), forgiving=True):
+                tally.offer(reading)
+            if tally.is_over:
+                break
+        tally.counts["tried"] += rounds.tried
+        return 0 if rounds.tried else work / 2
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         rows, draws = samples.rows, next(iter(samples)).rows[0]

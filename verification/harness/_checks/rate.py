@@ -24,7 +24,7 @@ from verification.harness._rates.space import Direction, Hypotheses, Space, exce
 from verification.harness._rates.sweeps import DEARER, RayPath, Sweep, SweepPath, WrittenPath
 from verification.harness._rates.trends import Leeway
 from verification.harness._scenarios.draw import Values
-from verification.harness._scenarios.symbols import Symbols, branches, terms_of
+from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 ALLOWANCE = 0.1  # for logarithms: the slope of log n on a log-log plot at n = e^10
 NOWHERE = Space({})
@@ -179,10 +179,12 @@ class Rate:
             return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason)
         return RateReview(RateSchedule(self, profile, samples.state), iter(samples)).finding()
 
-    def _on_symbols(self, formula: Callable[[Any], Sequence[Any]]) -> list[str]:
+    def _on_symbols(
+        self, formula: Callable[[Any], Sequence[Any]], write: Callable[[Any], str] = str
+    ) -> list[str]:
         t = Symbols(self.space.at, self.space.names)
         try:
-            ways = [list(map(str, parts)) for _, parts in branches(lambda: formula(t))]
+            ways = [list(map(write, parts)) for _, parts in branches(lambda: formula(t))]
         except (TypeError, ValueError, AttributeError):  # the code needs real numbers
             return []
         return [" or ".join(dict.fromkeys(part)) for part in zip(*ways, strict=False)]
@@ -192,8 +194,7 @@ class Rate:
         return self._on_symbols(lambda t: terms_of(self.bound(t)))
 
     def hypotheses_used(self) -> list[str]:
-        def written(t: Any) -> list[str]:
-            comparisons = (hypothesis(t) for hypothesis in self.given.values())
-            return [f"{c.left.high} {c.symbol} {c.right.low}" for c in comparisons]
-
-        return self._on_symbols(written)
+        return self._on_symbols(
+            lambda t: [hypothesis(t) for hypothesis in self.given.values()],
+            lambda comparison: f"{comparison.left.high} {comparison.symbol} {comparison.right.low}",
+        )

@@ -12,7 +12,7 @@ from verification.harness._checks.rate import Rate
 from verification.harness._claims.claim import Check, Claim
 from verification.harness._claims.finding import Finding, Need, Verdict
 from verification.harness._scenarios.draw import decode
-from verification.harness._scenarios.symbols import Symbols, branches, terms_of
+from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 MOST_NEW_RAYS = 3  # of a form, beyond those whose trials it shares with its claim
 PATIENCE = 600
@@ -32,9 +32,10 @@ def forms(claim: Claim, found: Sequence[Finding] = ()) -> dict[str, list[Check]]
             form = partial(replace, check, beyond=check, failure=None)
             variants = {text: form(**change) for text, change in changes}
         elif isinstance(check, Inequality):
-            changes = [*_without_hypotheses(check.given)]
+            sampled = check.without_equations()
+            changes = [*_without_hypotheses(sampled.given)]
             changes += _smaller_constant(check, found[index]) if found else []
-            variants = {text: replace(check, **change) for text, change in changes}
+            variants = {text: replace(sampled, **change) for text, change in changes}
         for text, variant in variants.items():
             changed.setdefault(text, []).append(variant)
     return changed
@@ -71,8 +72,8 @@ def need(form: Claim, finding: Finding) -> Need:
     def answer(status: Any, reason: str) -> Need:
         return Need(change=form.title, status=status, reason=reason)
 
-    if example := finding.counterexample:
-        return answer("needed", f"Without it there is a counterexample at {example.digits} digits.")
+    if finding.counterexample:
+        return answer("needed", "Without it there is a counterexample.")
     if finding.verdict == Verdict.REFUTED:
         return answer("needed", finding.reason)
     rates = [check for check in form.checks if isinstance(check, Rate)]

@@ -1,4 +1,4 @@
-"""Recorded claims in nonlinear real arithmetic, with their constants and on their ranges.
+"""Claims on numbers in nonlinear real arithmetic, with their constants and on their ranges.
 
 A quotient, root or logarithm is a new unknown, tied to its arguments only where it is defined.
 A point counts against a claim unless a premise is defined and false there, or else everything is
@@ -8,13 +8,11 @@ defined and the conclusion true. So a proof also shows that no formula leaves it
 from collections.abc import Iterable
 from fractions import Fraction
 
+from verification.harness._graph.formulas import NotSymbolic, Symbolic, exponent_of
 from verification.harness._kernel import smt
-from verification.harness._kernel.recording import Case
-from verification.harness._kernel.values import as_written, exponent_of
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic
+from verification.harness._kernel.ranges import ScalarCase
 
 HIGHEST_POWER, HIGHEST_ROOT = 24, 6
-DOUBT = 13  # a computed constant stands for any number that shares about this many digits
 
 
 class Arithmetic:
@@ -35,7 +33,10 @@ class Arithmetic:
         if op == "name":
             return self.names.setdefault(args[0], smt.symbol("x", args[0]))
         if op == "number":
-            return self._constant(args[0])
+            return smt.numeral(Fraction(args[0]))
+        if op == "constant":
+            text, low, high = args
+            return self._unknown(f"(<= {smt.numeral(low)} @ {smt.numeral(high)}){smt.remark(text)}")
         if op in ("<", "≤"):
             raise NotSymbolic("arithmetic on a comparison")
         a = self._term(args[0], domain)
@@ -59,14 +60,6 @@ class Arithmetic:
         unknown = self._unknowns.setdefault(tie, f"y.{len(self._unknowns)}")
         self.ties[unknown] = tie.replace("@", unknown)
         return unknown
-
-    def _constant(self, number: float) -> str:
-        if (exact := as_written(number)) is not None:
-            return smt.numeral(exact)
-        middle = Fraction(f"{float(number):.{DOUBT}e}")
-        doubt = abs(middle) / 10**DOUBT
-        ends = smt.numeral(middle - doubt), smt.numeral(middle + doubt)
-        return self._unknown(f"(<= {ends[0]} @ {ends[1]}){smt.remark(repr(float(number)))}")
 
     def _quotient(self, a: str, b: str, domain: list[str]) -> str:
         domain.append(f"(not (= 0.0 {b}))")
@@ -97,13 +90,13 @@ def _repeated(term: str, count: int) -> str:
     return {0: "1.0", 1: term}.get(count) or f"(* {' '.join([term] * count)})"
 
 
-def negated(case: Case, *, equal: bool, margin: float = 0) -> str:
+def negated(case: ScalarCase, *, margin: float = 0) -> str:
     """Unsatisfiable if the case is true. With a `margin`, a model breaks it by that share."""
     terms = Arithmetic()
     premises = [terms.comparison(premise) for premise in case.premises]
-    links = [*case.links, *(link[::-1] for link in case.links if equal)]
+    links = case.links
     if margin:
-        links = [(a, b + margin * (abs(a) + abs(b) + 1)) for a, b in links]
+        links = [(a, b + Fraction(str(margin)) * (abs(a) + abs(b) + 1)) for a, b in links]
     conclusions = [terms.comparison(left <= right) for left, right in links]
     defined = dict.fromkeys(each for _, domain in (*premises, *conclusions) for each in domain)
     claim = smt.every(conclusion for conclusion, _ in conclusions)
@@ -114,10 +107,8 @@ def negated(case: Case, *, equal: bool, margin: float = 0) -> str:
     return terms.script(assertions, f"x.name is an input, y.n an intermediate value{picked}.")
 
 
-def can_be_met(case: Case) -> bool:
+def premises_met(case: ScalarCase) -> smt.Answer:
+    """The solver's search for a point at which all premises are defined and true."""
     terms = Arithmetic()
-    try:
-        premises = [terms.comparison(premise) for premise in case.premises]
-    except NotSymbolic:
-        return False
-    return smt.solve(terms.script(smt.every([*d, p]) for p, d in premises)).status == "sat"
+    premises = [terms.comparison(premise) for premise in case.premises]
+    return smt.solve(terms.script(smt.every([*d, p]) for p, d in premises))

@@ -8,15 +8,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NoReturn, TypeAlias, TypeVar, cast, final, get_args
 
-# For all that the claim ranges over; for the sampled sizes only; from premises or in order only.
-Extent: TypeAlias = Literal["proof", "cases", "derivation"]
+# For all that the claim ranges over; at some sizes only; from promises; from other claims.
+Extent: TypeAlias = Literal["proof", "cases", "conditional", "derivation"]
 
 
 class Doubt(Exception):
     """Nothing is certified. The message says why, as the end of "It is not proved: …"."""
 
 
-class Foreign(Doubt):
+class OtherKind(Doubt):
     """The claim is not of the kind that this prover reads at all."""
 
 
@@ -28,9 +28,13 @@ class Countermodel(Doubt):
         self.values = values
 
 
+class SidesDiffer(Doubt):
+    """The normal forms of the two sides of an identity are not the same."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Counterexample:
-    """Inputs that meet every hypothesis and break the conclusion, evaluated at `digits` digits."""
+    """Inputs that meet every hypothesis and break the conclusion, shown to `digits` at most."""
 
     values: dict[str, Any]  # the exact inputs, from which `replay` recomputes the rest
     inputs: list[str]
@@ -43,6 +47,7 @@ class Counterexample:
     digits: int
     found_by_search: bool  # whether this run met a violation without the stored example
     check: int = 0  # which of the claim's checks it breaks
+    theorem: dict[str, Any] | None = None  # the case that it breaks, as `storage` encodes it
 
     def __str__(self) -> str:
         met = ["{text}: {left} {relation} {right}".format(**each) for each in self.hypotheses]
@@ -63,15 +68,16 @@ class Proof:
     hypotheses: list[str] = field(default_factory=list)  # all that it assumes of the inputs
     steps: list[str] = field(default_factory=list)  # in order, as a referee would read them
     rules: list[str] = field(default_factory=list)  # the axioms used, each with its reference
-    certificates: list[dict[str, Any]] = field(default_factory=list)  # from which it is replayed
+    certificates: list[dict[str, Any]] = field(default_factory=list)  # each with its theorem
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reasoning:
     """What a checker inside the kernel has verified. `proofs.prove` makes a `Proof` of it."""
 
-    scope: str  # a sentence on exactly what is covered
-    extent: Extent
+    covers_larger_sizes: bool  # whether it makes no use of the upper limits of sizes
+    ranges: Sequence[str] = ()  # in words, where it holds up to a constant on wider ones
+    remark: str = ""  # a sentence for the scope, which is otherwise read off the theorem
     steps: Sequence[str] = ()
     hypotheses: Sequence[str] = ()
     rules: Sequence[str] = ()
@@ -82,9 +88,7 @@ Record = TypeVar("Record", Counterexample, Proof)
 
 
 class Certified:
-    """Checked by the kernel against `subject`. It can be neither built nor altered elsewhere."""
-
-    subject: Any
+    """Checked by the kernel. It can be neither built nor altered elsewhere."""
 
     def __init__(self, *args: Any, **fields: Any) -> NoReturn:
         raise TypeError("only the kernel issues a certified counterexample or proof")
@@ -100,17 +104,17 @@ class CertifiedProof(Certified, Proof):
     pass
 
 
-def certified(record: Record, subject: Any) -> Record:
+def certified(record: Record) -> Record:
     """For the kernel's own use: the layer check refuses a call from outside."""
     kind: Any = CertifiedProof if isinstance(record, Proof) else CertifiedCounterexample
     issued = object.__new__(kind)
-    vars(issued).update(vars(record), subject=subject)
+    vars(issued).update(vars(record))
     return cast(Record, issued)
 
 
 def as_record(issued: Record, **changes: Any) -> Record:
     """A plain copy to store or show, which certifies nothing."""
-    fields = {name: value for name, value in vars(issued).items() if name != "subject"} | changes
+    fields = vars(issued) | changes
     return Proof(**fields) if isinstance(issued, Proof) else Counterexample(**fields)
 
 

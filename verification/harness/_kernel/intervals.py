@@ -17,11 +17,10 @@ from typing import Any, TypeAlias
 
 from mpmath.ctx_iv import MPIntervalContext
 
-from verification.harness._kernel.arithmetic import DOUBT
-from verification.harness._kernel.certificates import Doubt, Foreign, Reasoning
-from verification.harness._kernel.recording import Case, is_met_by_a_draw, recorded
-from verification.harness._kernel.values import as_written
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic
+from verification.harness._graph.formulas import NotSymbolic, Symbolic
+from verification.harness._graph.theorem import Theorem
+from verification.harness._kernel.certificates import Doubt, OtherKind, Reasoning
+from verification.harness._kernel.ranges import ScalarCase, scalar_cases
 
 METHOD = "interval arithmetic"
 RULES = (
@@ -97,16 +96,20 @@ _DERIVATIVES: dict[str, Callable[[Symbolic], Any]] = {
 }
 
 
+def _exactly(number: Any) -> Interval:
+    top, bottom = number.as_integer_ratio()
+    return iv.mpf(top) / bottom
+
+
 def enclosure(formula: Symbolic, box: Box) -> Interval:
     """An interval that holds every value of the formula on the box. Raises `Undefined`."""
     op, args = formula.op, formula.args
     if op == "name":
         return box[args[0]]
     if op == "number":
-        exact = as_written(args[0])
-        if exact is None:
-            return float(args[0]) * (1 + iv.mpf([-1, 1]) / 10**DOUBT)
-        return iv.mpf(int(exact.numerator)) / int(exact.denominator)
+        return _exactly(args[0])
+    if op == "constant":
+        return iv.mpf([_exactly(args[1]).a, _exactly(args[2]).b])
     if op not in _OPERATIONS:
         raise Doubt(f"intervals do not follow the operation {op}")
     parts = [enclosure(part, box) for part in args]
@@ -167,7 +170,7 @@ class Goal:
         return [rising, Goal(self.formula, {**self.box, name: end})]
 
 
-def goals(case: Case) -> Iterator[Goal]:
+def goals(case: ScalarCase) -> Iterator[Goal]:
     box: dict[str, Interval] = {}
     for name, (low, high, _) in case.ranges.items():
         ends = enclosure(low, box), enclosure(high, box)
@@ -177,10 +180,10 @@ def goals(case: Case) -> Iterator[Goal]:
     return (Goal(right - left, box, premises) for left, right in case.links)
 
 
-def cases_of(statement: Any, counting: bool) -> list[Case]:
-    if getattr(statement, "is_identity", True):
-        raise Foreign("intervals prove inequalities only")
-    return recorded(statement, counting=counting)
+def cases_of(theorem: Theorem, counting: bool) -> list[ScalarCase]:
+    if any(goal.symbol == "=" for case in theorem.cases for goal in case.goals):
+        raise OtherKind("intervals prove inequalities only")
+    return scalar_cases(theorem, counting=counting)
 
 
 def _settle(goal: Goal, tree: Sequence[Any]) -> Counter[str]:
@@ -214,21 +217,15 @@ def _step(goal: Goal, nodes: Counter[str]) -> str:
     return f"For {described(goal.box)}, {goal.formula} is defined and at least 0 ({counts})."
 
 
-def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
+def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
     try:
-        cases = cases_of(statement, bool(certificate["counting"]))
+        cases = cases_of(theorem, bool(certificate["counting"]))
         pairs = zip((g for case in cases for g in goals(case)), certificate["trees"], strict=True)
         settled = [(goal, _settle(goal, tree)) for goal, tree in pairs]
     except (Undefined, NotSymbolic, LookupError, ValueError, RecursionError) as error:
         raise Doubt(f"the certificate does not fit the claim ({error!r})") from error
-    if not is_met_by_a_draw(statement, cases):
-        raise Doubt("no inputs were found that meet all its hypotheses")
-    has_sizes = certificate["counting"] or any(r.is_size for c in cases for r in c.ranges.values())
     return Reasoning(
-        scope="For all inputs in the ranges that are sampled"
-        + (", and so for no larger sizes." if has_sizes else "."),
-        extent="cases" if has_sizes else "proof",
+        covers_larger_sizes=False,
         steps=[_step(*each) for each in settled],
-        hypotheses=[*dict.fromkeys(str(p) for c in cases for p in c.limits), *statement.given],
         rules=RULES[: 1 + any(nodes["monotone"] for _, nodes in settled)],
     )

@@ -9,14 +9,20 @@ This needs every part of a formula to be positive: a subtraction is refused.
 
 from collections.abc import Iterable
 from fractions import Fraction
+from math import inf
 
-import mpmath
+from flint import arb, ctx
 
+from verification.harness._graph.formulas import NotSymbolic, Symbolic, exponent_of
 from verification.harness._kernel import smt
-from verification.harness._kernel.values import exponent_of
-from verification.harness._scenarios.symbols import NotSymbolic, Symbolic
+from verification.harness._kernel.balls.numbers import exact
 
 LARGEST_LOGARITHM = 14  # the binary logarithm of any logarithm at the points that are evaluated
+
+
+def _bits(number: float | Fraction) -> Fraction:
+    with ctx.workprec(100):
+        return Fraction(arb(exact(str(number))).log_base(2).str(22, radius=False))
 
 
 class Magnitudes:
@@ -31,12 +37,10 @@ class Magnitudes:
         op, args = node.op, node.args
         if op == "name":
             return self.names.setdefault(args[0], smt.symbol("o", args[0]))
-        if op == "number":
-            if not 0 < args[0] < mpmath.inf:
+        if op in ("number", "constant"):
+            if not 0 < args[op == "constant"] < inf:
                 raise NotSymbolic(f"the constant {node}, which has no order of magnitude")
-            with mpmath.workdps(30):
-                bits = Fraction(mpmath.nstr(mpmath.log(float(args[0]), 2), 22)) if side else 0
-            return smt.numeral(bits)
+            return smt.numeral(_bits(args[-1]) if side else 0)
         if op == "log":
             self.of(args[0])
             if side:

@@ -9,14 +9,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import mpmath
-
+from verification.harness._graph.formulas import Symbolic
 from verification.harness._kernel import smt
+from verification.harness._kernel.balls.writing import DIGITS, written
 from verification.harness._kernel.certificates import Counterexample
 from verification.harness._kernel.magnitudes import Magnitudes
 from verification.harness._kernel.rays import OCTAVES, Ray
-from verification.harness._scenarios.symbols import Symbolic
-from verification.harness.algebra import DIGITS
 
 LAMBDA, LARGE = Symbolic.named("Λ"), Symbolic.named("C1")
 POWER = 100  # of Λ: in the conclusion's C₁, and in the logarithms that its bound may hide
@@ -48,7 +46,7 @@ class Obligation:
         """By evaluation alone. A power gains twice as much on the second stretch."""
         if not all(map(ray.meets, self.known.values())):
             return False
-        first, second, third = (float(mpmath.log(r, 2)) for r in ray.values(self.ratio))
+        first, second, third = (float(r.log_base(2)) for r in ray.values(self.ratio))
         grows = second - first > 1 and third - second > 1.5 * (second - first)
         stays = ray.exponents["C1"] > 0 and third > second - 0.01
         if self.sense == "with its constants":
@@ -57,9 +55,9 @@ class Obligation:
 
     def counterexample(self, ray: Ray, names: Mapping[str, str]) -> Counterexample:
         def last(formula: Symbolic, digits: int = 6) -> str:
-            return str(mpmath.nstr(ray.values(formula)[-1], digits))
+            return written(ray.values(formula)[-1], digits)
 
-        ratios = (mpmath.nstr(ratio, 3) for ratio in ray.values(self.ratio))
+        ratios = (written(ratio, 3) for ratio in ray.values(self.ratio))
         return Counterexample(
             values={"step": self.text, "ray": ray.encoded()},
             inputs=[f"{names.get(n, n)} = {last(Symbolic.named(n))}" for n in ray.exponents],

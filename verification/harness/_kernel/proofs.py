@@ -1,51 +1,64 @@
 """The door through which a proposed certificate becomes a proof."""
 
 import json
-import re
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
-from verification.harness._kernel import smt
-from verification.harness._kernel.certificates import Doubt, Foreign, Proof, Reasoning, certified
-from verification.harness._kernel.watching import plain_code
+from verification.harness._graph import storage
+from verification.harness._graph.theorem import Case, Node, Theorem
+from verification.harness._kernel import indices, intervals, operators, scalars, smt, unbounded
+from verification.harness._kernel.certificates import Doubt, Extent, Proof, Reasoning, certified
+from verification.harness._kernel.scope import scope
 
-# Each is a module of the kernel with a `METHOD` and `check(statement, certificate) -> Reasoning`.
-CHECKERS = ("scalars", "unbounded", "intervals", "operators", "indices")
+# Each has a `METHOD`, and `check(theorem, certificate)`, which returns its `Reasoning`.
+CHECKERS = {
+    "scalars": scalars,
+    "unbounded": unbounded,
+    "intervals": intervals,
+    "operators": operators,
+    "indices": indices,
+}
 
-_IMPLIES = re.compile(r"\\(?:Rightarrow|Longrightarrow|implies)|⇒")
-_ORDERS = re.compile(r"\\(?:lesssim|gtrsim)|[≲≳]")
-_CONSTANTS = re.compile(r"\\(?:le|ge|prec|succ)(?:q|eq|qslant)?(?![a-z])|[<>≤≥=]")
 
-
-def prove(statement: Any, checker: str, certificate: Mapping[str, Any], formula: str = "") -> Proof:
-    """Check a certificate, which is plain JSON, against a claim's own code. Raises `Doubt`."""
+def prove(theorem: Theorem, checker: str, certificate: Mapping[str, Any]) -> Proof:
+    """Check a certificate, which is plain JSON. Raises `Doubt`."""
     if checker not in CHECKERS:
         raise Doubt(f"the kernel has no checker named {checker!r}")
-    if checker == "unbounded" and not states_an_order(formula):
-        raise Foreign("the claim states a constant, which orders of magnitude cannot prove")
-    module = import_module(f"verification.harness._kernel.{checker}")
+    if theorem.gap or not theorem.cases:
+        raise Doubt(theorem.gap or "it has no case")
     certificate = json.loads(json.dumps(certificate))
-    with plain_code():
-        found: Reasoning = module.check(statement, certificate)
+    found: Reasoning = CHECKERS[checker].check(theorem, certificate)
+    stated = (each.text for case in theorem.cases for each in case.hypotheses)
+    stored = {"checker": checker, "certificate": certificate, "theorem": storage.encoded(theorem)}
     proof = Proof(
-        method=module.METHOD,
-        scope=found.scope,
+        method=CHECKERS[checker].METHOD,
+        scope=scope(theorem, found),
         smtlib=smt.joined(found.scripts),
-        extent=found.extent,
-        hypotheses=list(found.hypotheses),
+        extent=_extent(theorem, found),
+        hypotheses=list(dict.fromkeys(found.hypotheses or stated)),
         steps=list(found.steps),
         rules=list(found.rules),
-        certificates=[{"checker": checker, "certificate": certificate}],
+        certificates=[stored],
     )
-    return certified(proof, statement)
+    return certified(proof)
 
 
-def states_an_order(formula: str) -> bool:
-    r"""Whether the conclusion says ≲, and nothing stronger.
+def _extent(theorem: Theorem, found: Reasoning) -> Extent:
+    if any(case.is_conditional for case in theorem.cases):
+        return "conditional"
+    if any(map(_has_a_fixed_size, theorem.cases)):
+        return "cases"
+    has_sizes = any(x.detail.kind == "size" for case in theorem.cases for x in case.inputs)
+    return "cases" if has_sizes and not found.covers_larger_sizes else "proof"
 
-    >>> [states_an_order(f) for f in (r"a \le 1 \implies b \lesssim c", r"a \lesssim b \leq c")]
-    [True, False]
-    """
-    conclusion = re.sub(r"_\{[^{}]*\}", "", _IMPLIES.split(formula)[-1])
-    return bool(_ORDERS.search(conclusion)) and not _CONSTANTS.search(conclusion)
+
+def _has_a_fixed_size(case: Case) -> bool:
+    arrays = (node for node in case.inputs if not node.detail.is_number)
+    return any(pick.is_whole for pick in case.picks) or any(map(_has_a_fixed_axis, arrays))
+
+
+def _has_a_fixed_axis(array: Node) -> bool:
+    """An axis of length 1 only turns a vector into a matrix, or a Gaussian into an array."""
+    fixed = [size.detail for size in array.args if size.op == "number"]
+    is_single = array.detail.kind == "gaussian" or not fixed or len(fixed) < len(array.args)
+    return not (is_single and set(fixed) <= {"1"})

@@ -6,7 +6,9 @@ from itertools import product
 from math import sqrt
 from typing import Any
 
-from verification.harness._kernel.certificates import Countermodel, Doubt, Foreign
+from verification.harness._graph.formulas import NotSymbolic
+from verification.harness._graph.theorem import Theorem
+from verification.harness._kernel.certificates import Countermodel, Doubt, OtherKind
 from verification.harness._kernel.intervals import (
     Box,
     Goal,
@@ -17,13 +19,12 @@ from verification.harness._kernel.intervals import (
     goals,
     iv,
 )
-from verification.harness._scenarios.symbols import NotSymbolic
 
 MOST_WORK = 40_000  # operations on intervals, which is about half a second
 MOST_CUTS = 45  # in a row
 HIGHEST_DERIVATIVE = 4
 LONGEST_DERIVED = 250  # operations in a formula
-ALGEBRAIC = {"name", "number", *"+-*/^", "sqrt", "abs", "min", "max"}
+ALGEBRAIC = {"name", "number", "constant", *"+-*/^", "sqrt", "abs", "min", "max"}
 
 Tree = list[Any]
 
@@ -89,19 +90,19 @@ def _meets_premises(goal: Goal, box: Box) -> bool:
     return all(enclosure(p.args[1] - p.args[0], box).a >= 0 for p in goal.premises)
 
 
-def propose(statement: Any) -> dict[str, Any]:
+def propose(theorem: Theorem) -> dict[str, Any]:
     """Sizes stand for real numbers, or are counted through where the code needs that."""
     try:
-        counting, cases = False, cases_of(statement, counting=False)
-    except Foreign:
+        counting, cases = False, cases_of(theorem, counting=False)
+    except OtherKind:
         raise
     except Doubt:
-        counting, cases = True, cases_of(statement, counting=True)
+        counting, cases = True, cases_of(theorem, counting=True)
     search, trees = _Search(), []
     for case in cases:
         operations = {part.op for side in case.sides for part in side.walk()}
         if len(case.ranges) > 2 and operations <= ALGEBRAIC:
-            raise Foreign("an algebraic claim in many inputs is for the solver")
+            raise OtherKind("an algebraic claim in many inputs is for the solver")
         try:
             trees += [search.settle(goal) for goal in goals(case)]
         except (Undefined, NotSymbolic) as error:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from verification.harness._graph.formulas import Symbolic
 from verification.harness._kernel import obligations, smt
 from verification.harness._kernel.magnitudes import Magnitudes
 from verification.harness._kernel.obligations import LAMBDA, LARGE
 from verification.harness._kernel.rays import OCTAVES, Ray
-from verification.harness._scenarios.symbols import Symbolic
 
 
 class Obligation(obligations.Obligation):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 from verification.harness._claims.trials import Point
+from verification.harness._graph.formulas import Symbolic
 from verification.harness._rates.orders import exponent_of
 from verification.harness._rates.pilot import names_in
 from verification.harness._rates.space import (
@@ -24,7 +25,7 @@ from verification.harness._rates.space import (
     ratio_of,
 )
 from verification.harness._scenarios.relation import at_most
-from verification.harness._scenarios.symbols import Symbolic, Symbols, branches, terms_of
+from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 SLACK = 1e-5  # of an exponent
 
@@ -131,7 +132,8 @@ def crossings(
 ) -> Iterator[tuple[Direction, Edge]]:
     """Where a geometric term meets a falling floor. That takes only a logarithm of steps, so no
     ray follows it."""
-    _, terms = next(branches(lambda: [*map(Symbolic.lifted, terms_of(bound(Symbols(space.at))))]))
+    _, traced = next(branches(lambda: bound(Symbols(space.at))))
+    terms = [*map(Symbolic.lifted, terms_of(traced))]
     for index, term in enumerate(terms if len(terms) > 1 else []):
         if all(exponent_of(part) is None or not names_in(part) for part in term.walk()):
             continue

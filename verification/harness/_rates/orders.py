@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from verification.harness._scenarios.symbols import FUNCTIONS, NotSymbolic, Symbolic
+from verification.harness._graph.formulas import FUNCTIONS, NotSymbolic, Symbolic
 
 TOLERANCE = 1e-7
 _NUMPY = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "^": "power"}

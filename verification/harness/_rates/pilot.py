@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from verification.harness._claims.trials import Point, Sample, Study, generator
+from verification.harness._graph.formulas import Symbolic
 from verification.harness._rates.space import Formula, Hypotheses, Space
-from verification.harness._scenarios.symbols import Symbolic, Symbols, branches, terms_of
+from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 TRIALS, OCTAVES = 32, 3
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import log, prod
 from types import SimpleNamespace
 from typing import Any, TypeAlias
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.fft import next_fast_len
 
 from verification.harness._claims.trials import Point
+from verification.harness._graph.formulas import NotSymbolic, Symbolic
 from verification.harness._rates.orders import (
     Order,
     exponent_of,
@@ -22,13 +23,7 @@ from verification.harness._rates.orders import (
     value_of,
 )
 from verification.harness._scenarios.relation import Comparison
-from verification.harness._scenarios.symbols import (
-    NotSymbolic,
-    Symbolic,
-    Symbols,
-    branches,
-    terms_of,
-)
+from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 Formula: TypeAlias = Callable[[Any], Any]
 Hypotheses: TypeAlias = Mapping[str, Callable[[Any], Comparison]]
@@ -144,8 +139,8 @@ class Space:
         known = {a: Order(unit, 0 * unit) for a, unit in zip(self.start, units, strict=True)}
         for name, formula in self.inputs.items():
             if name not in known:
-                value = Symbolic.lifted(formula(Symbols(self.at)))
-                known[name] = order_of(value, known, self._measured)
+                _, value = next(branches(partial(formula, Symbols(self.at))))
+                known[name] = order_of(Symbolic.lifted(value), known, self._measured)
         return known
 
     def cases(

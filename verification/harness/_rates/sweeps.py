@@ -13,7 +13,7 @@ import numpy as np
 from verification.harness._claims.trials import Point, Profile, Study, generator
 from verification.harness._rates.blind_spots import Edge
 from verification.harness._rates.space import Direction, Formula, Hypotheses, Space, excesses
-from verification.harness._scenarios.symbols import terms_of
+from verification.harness._tracing.symbols import terms_of
 
 FEWEST_POINTS = 4
 SHORTEST, WIDEST, FURTHEST = 6, 12, 20  # of a ray, in half octaves: a factor of 8, 64 and 1024

@@ -23,7 +23,7 @@ from verification.harness._rates.steering import NotSteerable
 from verification.harness._rates.sweeps import FEWEST_POINTS
 from verification.harness._rates.trends import Leeway
 from verification.harness._scenarios.bracket import Bracket
-from verification.harness._scenarios.symbols import Symbols, branches, terms_of
+from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 RAREST = 1e-9
 POPULATIONS = (120, 60, 30)  # trials at each level of a run, the most that is affordable

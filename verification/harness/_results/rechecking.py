@@ -1,21 +1,31 @@
-"""Check a stored counterexample or proof again, with the kernel alone and no search."""
+"""Check a stored counterexample or proof again, with the kernel alone and no search.
 
+Each holds the theorem that it is about. Results of earlier releases hold none, so their claims
+must be traced and proved anew.
+"""
+
+import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from verification.harness._checks.derivation import Derivation
-from verification.harness._checks.proving import with_proof
+from verification.harness._checks.proving import traces, with_proof
+from verification.harness._checks.reducing import reduced
 from verification.harness._claims.claim import Claim
 from verification.harness._claims.errors import describe
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Profile, Samples
-from verification.harness._kernel import derivations
+from verification.harness._graph import storage
+from verification.harness._kernel import counterexamples, derivations
 from verification.harness._kernel.certificates import Certified, Counterexample, Doubt, Proof, joint
+from verification.harness._kernel.derivations import Reduction
 from verification.harness._kernel.proofs import prove
+from verification.harness._tracing import latex
+from verification.harness._tracing.claims import Trace
 
 Entry = Mapping[str, Any]
-PROVED = ("proof", "cases", "derivation")
+PROVED = ("proof", "cases", "conditional", "derivation")
 _HOLDS = Finding(verdict=Verdict.HOLDS, evidence="", reason="")
 
 
@@ -25,71 +35,117 @@ def is_certified(entry: Entry) -> bool:
     return bool(has_one) or entry.get("grounds") in ("counterexample", *PROVED)
 
 
+def has_theorems(entry: Entry) -> bool:
+    certificates = (entry.get("proof") or {}).get("certificates") or [{}]
+    return bool((entry.get("counterexample") or certificates[0]).get("theorem"))
+
+
 def fault(entry: Entry, claim: Claim | None, verdicts: Mapping[str, str]) -> str:
-    """Why the entry does not stand; empty if it does."""
-    if claim is None:
-        return "no such claim is declared"
-    if (entry["formula"], entry["hypotheses"]) != (claim.formula, claim.hypotheses):
-        return "the claim is now stated otherwise"
+    """Why the entry does not stand; empty if it does. With a `claim`, it must also be of that."""
     is_refuted = entry["verdict"] == "refuted"
     if not entry.get("counterexample" if is_refuted else "proof"):
         return f"its verdict is {entry['verdict']}, with nothing stored to bear that out"
     if entry.get("proof" if is_refuted else "counterexample"):
         return "it has both a proof and a counterexample"
+    if claim and (entry["formula"], entry["hypotheses"]) != (claim.formula, claim.hypotheses):
+        return "the claim is now stated otherwise"
     try:
-        faults = (
-            _of_counterexample(entry, claim) if is_refuted else _of_proof(entry, claim, verdicts)
-        )
-        return next(faults, "")
+        if is_refuted:
+            return next(_of_counterexample(entry, claim), "")
+        return next(_of_proof(entry, claim, verdicts), "")
     except Doubt as doubt:
-        return f"the kernel does not accept its proof: {doubt}"
+        return f"the kernel does not accept it: {doubt}"
     except Exception as error:
         return f"what is stored cannot be evaluated: {describe(error)}"
 
 
-def _of_counterexample(entry: Entry, claim: Claim) -> Iterator[str]:
+def _of_counterexample(entry: Entry, claim: Claim | None) -> Iterator[str]:
     stored = entry["counterexample"]
-    check: Any = claim.checks[stored["check"]]
-    found = check.replay(stored["values"])
-    if not (isinstance(found, Certified) and isinstance(found, Counterexample)):
-        yield "its stored inputs are no counterexample"
-    elif found.values != stored["values"]:
-        yield "its stored inputs are not ones that the claim ranges over"
-    elif any(_digits(getattr(found, side)) != _digits(stored[side]) for side in ("left", "right")):
-        yield "its stored inputs break the claim, but not with the sides that are stored"
+    if theorem := stored.get("theorem"):
+        found = _refuted(theorem, stored["values"])
+        if found is None:
+            yield "its stored inputs are no counterexample"
+        elif any(
+            _digits(getattr(found, side)) != _digits(stored[side]) for side in ("left", "right")
+        ):
+            yield "its stored inputs break the theorem, but not with the sides that are stored"
+    if claim:
+        check: Any = claim.checks[stored["check"]]
+        today = check.replay(stored["values"])
+        if not (isinstance(today, Certified) and isinstance(today, Counterexample)):
+            yield "its stored inputs are no counterexample to the claim as it is now declared"
+        elif theorem and _outline(today.theorem) != _outline(theorem):
+            yield _TRACES_OTHERWISE
+
+
+_TRACES_OTHERWISE = "the claim no longer traces to the stored theorem"
+
+
+def _refuted(theorem: Entry, values: Entry) -> Counterexample | None:
+    if "obligations" in theorem:
+        return derivations.refute(Reduction.decoded(theorem), values)
+    return counterexamples.refute(storage.decoded(theorem), values)
 
 
 def _digits(side: str) -> str:
-    """The last of 50 digits may differ between versions of mpmath."""
+    """The last of 50 digits may differ between versions of flint."""
     return re.sub(r"(\d{15})\d+", r"\1", side)
 
 
-def _of_proof(entry: Entry, claim: Claim, verdicts: Mapping[str, str]) -> Iterator[str]:
+def _outline(theorem: Any) -> str:
+    """Without the tables of numbers that were computed in doubles, which differ among machines."""
+    text = json.dumps({**theorem, "up_to_constant": None}, sort_keys=True)
+    return re.sub(r'"\[\\"(numbers|stored)\\".*?\]\]?(,[-+.\de]+)?\]\]"', "", text)
+
+
+def _of_proof(entry: Entry, claim: Claim | None, verdicts: Mapping[str, str]) -> Iterator[str]:
     stored = entry["proof"]
-    certificates: Sequence[Entry] = stored.get("certificates") or _of_a_release(claim, stored)
-    if len(certificates) != len(claim.checks):
-        yield "its proof does not cover each of its checks"
-    found = joint(
-        [_replayed(*pair, claim) for pair in zip(claim.checks, certificates, strict=True)]
-    )
-    if entry["verdict"] != "holds" or entry.get("grounds", found.extent) != found.extent:
-        yield f"its proof gives the verdict holds, on the grounds “{found.extent}”"
-    for name in ("scope", "smtlib", "steps", "hypotheses", "premises"):
-        if "certificates" in stored and stored[name] != getattr(found, name):
-            yield f"the stored `{name}` of its proof is not what the kernel derives"
+    if has_theorems(entry):
+        found = joint([_replayed(each) for each in stored["certificates"]])
+        yield from _differences(entry, found)
+        if claim and not _traces_to(claim, stored["certificates"]):
+            yield _TRACES_OTHERWISE
+    else:
+        assert claim is not None
+        found = _proved_anew(claim, stored["method"])
     for id in found.premises:
         if verdicts.get(id, "holds") != "holds":
             yield f"its premise {id} does not hold"
 
 
-def _replayed(check: Any, stored: Entry, claim: Claim) -> Proof:
-    if isinstance(check, Derivation):
-        return derivations.derive(check, stored["certificate"])
-    return prove(check, stored["checker"], stored["certificate"], claim.formula)
+def _replayed(stored: Entry) -> Proof:
+    if stored["checker"] == "derivations":
+        return derivations.derive(Reduction.decoded(stored["theorem"]), stored["certificate"])
+    return prove(storage.decoded(stored["theorem"]), stored["checker"], stored["certificate"])
 
 
-def _of_a_release(claim: Claim, stored: Entry) -> list[Entry]:
-    """Earlier releases kept no certificates, so these must be found again."""
+def _differences(entry: Entry, found: Proof) -> Iterator[str]:
+    stored = entry["proof"]
+    if entry["verdict"] != "holds" or entry["grounds"] != found.extent:
+        yield f"its proof gives the verdict holds, on the grounds “{found.extent}”"
+    for name in ("scope", "smtlib", "steps", "hypotheses", "premises"):
+        if stored[name] != getattr(found, name):
+            yield f"the stored `{name}` of its proof is not what the kernel derives"
+    theorems = (each["theorem"] for each in stored["certificates"] if "cases" in each["theorem"])
+    printed = dict.fromkeys(latex.printed(storage.decoded(each)) for each in theorems)
+    if "\n".join(printed) != (entry.get("checked") or ""):
+        yield "its proof is of another theorem than the one that is printed"
+
+
+def _traces_to(claim: Claim, certificates: list[Entry]) -> bool:
+    def theorems(check: Any) -> list[Any]:
+        if isinstance(check, Derivation):
+            return [reduced(check).encoded()]
+        found = traces(check, claim.formula)
+        return [storage.encoded(each.theorem) for each in found if isinstance(each, Trace)]
+
+    return len(certificates) == len(claim.checks) and all(
+        _outline(stored["theorem"]) in map(_outline, theorems(check))
+        for check, stored in zip(claim.checks, certificates, strict=True)
+    )
+
+
+def _proved_anew(claim: Claim, method: str) -> Proof:
     proofs = [
         check.assess(Samples([]), Profile.QUICK, None).proof
         if isinstance(check, Derivation)
@@ -97,5 +153,5 @@ def _of_a_release(claim: Claim, stored: Entry) -> list[Entry]:
         for check in claim.checks
     ]
     if not all(proofs):
-        raise Doubt(f"an earlier release proved it by {stored['method']}, which does not suffice")
-    return [each for proof in filter(None, proofs) for each in proof.certificates]
+        raise Doubt(f"an earlier release proved it by {method}, and no proof is found today")
+    return joint(list(filter(None, proofs)))

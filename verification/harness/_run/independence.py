@@ -13,10 +13,9 @@ import numpy as np
 
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Sample, to_json
-from verification.harness._kernel.watching import watching
-from verification.harness._precise.source import is_authors
 from verification.harness._run.modules import OURS
 from verification.harness._run.runner import run_trial
+from verification.harness._scenarios.source import is_authors, watching
 
 SEEDING = {"seed", "default_rng", "RandomState", "Random", "Generator", "manual_seed"}
 WORTH_A_LOOK = 0.01  # a p-value beyond this rejects nothing

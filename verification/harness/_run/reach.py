@@ -26,6 +26,7 @@ from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
+import flint
 import numpy as np
 
 from verification.harness._run.bytecode import Import, Listing, listing
@@ -206,6 +207,8 @@ def _state(value: Any) -> Any:
             return value.name, value.value
         case ContextVar():
             return value.name, _value_of(value)
+        case flint.arb() | flint.acb():
+            return value.repr()
         case np.ufunc() if "vectorized" in value.__name__:
             function, *_ = filter(callable, gc.get_referents(value))  # it has no attribute for it
             return function, value.nin, value.nout

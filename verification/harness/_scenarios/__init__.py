@@ -1,1 +1,1 @@
-"""Evaluate a claim's own code: its named inputs, its comparisons, and symbols for both."""
+"""Run a claim's own code on plain numbers: named inputs, comparisons and their tolerances."""

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness._precise.numbers import in_doubles
 from verification.harness.algebra import Scalar, Undefined
 
 
@@ -32,8 +31,7 @@ class Bracket:
     def __repr__(self) -> str:
         if np.ndim(self.low):
             return f"Bracket({self.low!r}, {self.high!r})"
-        with in_doubles():  # mpmath asks for this text whenever it meets a bracket
-            return f"Bracket({float(self.low):g}, {float(self.high):g})"
+        return f"Bracket({float(self.low):g}, {float(self.high):g})"
 
     def __neg__(self) -> Bracket:
         return Bracket(-self.high, -self.low)

@@ -1,7 +1,7 @@
 """Named random inputs, recorded so that they can be optimised, shrunk and replayed.
 
 A scenario asks a `Draw` for its inputs by name. The same scenario code then serves a random
-trial, each step of the optimiser, each attempt of the shrinker and the 50-digit confirmation,
+trial, each step of the optimiser, each attempt of the shrinker and the kernel's enclosure,
 so whatever it builds from the inputs (a unit vector, say) is exact in all four.
 """
 
@@ -10,12 +10,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, TypeVar
 
-import mpmath
 import numpy as np
 
 from verification.harness import algebra
-from verification.harness._precise.arrays import as_precise
-from verification.harness._precise.numbers import Whole, mode
 from verification.harness._scenarios.textures import TEXTURES, Supply, from_upper
 from verification.harness.algebra import Array, Scalar, Undefined
 
@@ -49,7 +46,7 @@ class Style:
     largest: bool = False  # every size at its upper limit
 
     @staticmethod
-    def roaming(rng: np.random.Generator) -> "Style":
+    def of_any_texture(rng: np.random.Generator) -> "Style":
         """Any texture, with all sizes equally likely."""
         style = STYLES[rng.integers(len(STYLES))]
         return Style(style.complex, style.texture)
@@ -102,9 +99,7 @@ class Draw:
         else:
             top = high if self.style.growth is None else min(high, low + self.style.growth)
             value = high if self.style.largest else int(low) + self._supply.below(top - low + 1)
-        self._record(name, Input("size", value, low, high))
-        present = mode.get()
-        return Whole(value) if present and present.eager else value
+        return self._record(name, Input("size", value, low, high))
 
     def choice(self, name: str, options: Sequence[Option]) -> Option:
         """One of the options. The shrinker prefers the first."""
@@ -149,7 +144,7 @@ class Draw:
     def psd(self, name: str, size: int, *, real: bool = False) -> Array:
         """A positive semidefinite matrix F F*, in some trials singular or ill-scaled.
 
-        The input is the factor F, so a singular matrix is exactly singular at 50 digits.
+        The input is the factor F, so a singular matrix is exactly singular in the kernel.
         """
         factor = self._record(name, Input("psd", self._entries(name, "psd", (size, size), real)))
         return factor @ factor.conj().T
@@ -183,11 +178,7 @@ class Draw:
         if value != value:
             raise Undefined(f"{name} is NaN")
         value = float(low if value < low else high if value > high else value)
-        number = self._record(name, Input(kind, value, low, high))
-        if isinstance(number, mpmath.mpf):  # the double nearest to a computed end may lie beyond it
-            number = max(number, low) if isinstance(low, mpmath.mpf) else number
-            number = min(number, high) if isinstance(high, mpmath.mpf) else number
-        return number
+        return self._record(name, Input(kind, value, low, high))
 
     def _entries(self, name: str, kind: str, shape: tuple[int, ...], real: bool) -> Array:
         if name in self._fixed:
@@ -207,8 +198,6 @@ class Draw:
         if name in self.inputs:
             raise ValueError(f"the scenario draws {name!r} twice; give each input its own name")
         self.inputs[name], value = entry, entry.value
-        if mode.get() and not entry.is_discrete:
-            return as_precise(_as_decimals(value))
         return value.copy() if isinstance(value, np.ndarray) else value
 
 
@@ -221,15 +210,6 @@ def _resized(entries: Array, shape: tuple[int, ...]) -> Array:
         common = tuple(slice(min(pair)) for pair in zip(entries.shape, shape, strict=True))
         result[common] = entries[common]
     return result
-
-
-def _decimal(entry: complex) -> Scalar:
-    """The number as it is printed: 0.1 becomes one tenth, not the double nearest to it."""
-    real, imaginary = repr(float(entry.real)), repr(float(entry.imag))
-    return mpmath.mpc(real, imaginary) if entry.imag else mpmath.mpf(real)
-
-
-_as_decimals = np.frompyfunc(_decimal, 1, 1)
 
 
 def encode(values: Values) -> dict[str, Any]:

@@ -5,11 +5,21 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from verification.harness import algebra
-from verification.harness._precise.numbers import in_doubles
 from verification.harness.algebra import Array, Scalar
 
 Order: TypeAlias = Literal["entrywise", "loewner"]
-Closest: TypeAlias = tuple[Scalar, Scalar, float, str]  # left, right, their scale, and where
+Closest: TypeAlias = tuple[Scalar, Scalar, float]  # left, right, and the scale of their rounding
+
+
+def real_side(side: Any) -> Any:
+    """A side that is real but for rounding, as the trace of a product of Hermitian matrices is."""
+    if not np.iscomplexobj(side):
+        return side
+    if np.max(abs(side.imag), initial=0) > 1e-9 * np.max(abs(side.real), initial=0) + 1e-12:
+        raise TypeError(
+            "the sides must be real numbers; take `.real` or abs(...) of a complex side"
+        )
+    return side.real
 
 
 def closest(order: Order, left: Any, right: Any) -> Closest:
@@ -24,16 +34,12 @@ def closest(order: Order, left: Any, right: Any) -> Closest:
 
 
 def _entry(left: Array, right: Array) -> Closest:
-    left, right = np.broadcast_arrays(left, right)
-    if np.iscomplexobj(left) or np.iscomplexobj(right):
-        raise TypeError(
-            "the sides must be real numbers; take `.real` or abs(...) of a complex side"
-        )
+    left, right = np.broadcast_arrays(real_side(left), real_side(right))
     low, high = (np.minimum(np.maximum(side, -1e300), 1e300) for side in (left, right))
     sizes = abs(low) + abs(high)
     excess = (low - high) / (sizes + 1e-7 * min(1, np.max(sizes) or 1))
     index = np.unravel_index(np.argmax(excess), left.shape)
-    return left[index], right[index], 0.0, f"entry {[int(i) for i in index]}"
+    return left[index], right[index], 0.0
 
 
 def _direction(left: Array, right: Array) -> Closest:
@@ -52,7 +58,7 @@ def _direction(left: Array, right: Array) -> Closest:
     ):
         raise FloatingPointError("the Loewner order compares Hermitian matrices; a side is not one")
     if not scale:
-        return 0, 0, 0.0, ""
+        return 0, 0, 0.0
     left, right = ((side + algebra.adjoint(side)) / 2 for side in (left, right))
     squares, axes = algebra.eigh((left @ left + right @ right) / scale**2)
     whitening = axes * (squares + 2.0**-20) ** -0.25
@@ -60,8 +66,4 @@ def _direction(left: Array, right: Array) -> Closest:
     v = whitening @ algebra.eigh(difference)[1][:, -1]
     v = v / algebra.norm(v)
     forms = [algebra.real(algebra.inner(v, side @ v)) for side in (left, right)]
-    if not algebra.is_precise():  # a search has no use for the text
-        return forms[0], forms[1], float(scale), ""
-    with in_doubles():
-        entries = ", ".join(f"{e:.6g}" for e in algebra.to_double(v))
-        return forms[0], forms[1], float(scale), f"along v = [{entries.replace('j', 'i')}]"
+    return forms[0], forms[1], float(scale)

@@ -1,17 +1,19 @@
 """The relations that an exact statement asserts or assumes, and what counts as breaking one."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from verification.harness import algebra
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw
-from verification.harness._scenarios.ordering import Order, closest
+from verification.harness._scenarios.ordering import Order, closest, real_side
 from verification.harness.algebra import Array, Scalar
 
 ROUNDING = 1e-13  # relative to the numbers that went in, a gap this small can be rounding
@@ -36,7 +38,7 @@ class Relation(Protocol):
 
     @property
     def broken(self) -> bool:
-        """Whether it fails by more than rounding explains, at the present precision."""
+        """Whether it fails by more than rounding explains."""
 
 
 @dataclass(slots=True)
@@ -47,7 +49,7 @@ class Comparison:
     right: Bracket
     strict: bool = False
     scale: float = 0.0  # of the matrices that the sides come from, whose rounding they share
-    where: str = ""  # of arrays: the entry or direction that is compared
+    is_equation: bool = False  # or holds one, so that only a scenario can see to it
 
     @property
     def symbol(self) -> str:
@@ -93,7 +95,7 @@ class Comparison:
     def _met(self, left: Scalar, right: Scalar) -> bool:
         if self.strict:
             return _exceeds(right, left, 1e-9, 1e-11 * (1 + self.scale))
-        tolerance = 1e-40 if algebra.is_precise() else 1e-14
+        tolerance = 1e-14
         scale = self.scale + (not left or not right)  # zero has no scale of its own
         return not _exceeds(left, right, tolerance, tolerance * scale)
 
@@ -123,29 +125,88 @@ def _side(value: Any) -> Bracket:
     if isinstance(value, (float, int)) and value == value:  # the common case, and np.ndim is slow
         return Bracket(value, value)
     bracket = Bracket.of(_counted(value))
-    for end in (bracket.low, bracket.high):
-        if np.ndim(end) or isinstance(end, complex) or hasattr(end, "_mpc_"):
-            remedy = (
-                'give order="entrywise" or "loewner"'
-                if np.ndim(end)
-                else "take `.real` or abs(...) of a complex side"
-            )
-            raise TypeError(f"the sides of an inequality must be real numbers; {remedy}")
-        if end != end:
-            raise FloatingPointError("a side of an inequality is NaN")
-    return bracket
+    low, high = map(real_side, (bracket.low, bracket.high))
+    if np.ndim(low) or np.ndim(high):
+        raise TypeError(
+            'the sides of an inequality must be real numbers; give order="entrywise" or "loewner"'
+        )
+    if low != low or high != high:
+        raise FloatingPointError("a side of an inequality is NaN")
+    return Bracket(low, high)
+
+
+class Stated(NamedTuple):
+    """A relation as the code states it, with its sides whole."""
+
+    left: Any
+    symbol: Any
+    right: Any
+    order: Order | None = None
+
+
+_vectors: ContextVar[Callable[[Any], Array] | None] = ContextVar("vectors", default=None)
+
+
+@contextmanager
+def stating(vectors: Callable[[Any], Array]) -> Iterator[None]:
+    """Within it, relations are `Stated` and not judged. `vectors` serves `for_every`."""
+    token = _vectors.set(vectors)
+    try:
+        yield
+    finally:
+        _vectors.reset(token)
+
+
+def every_vector(size: int) -> Array:
+    """The one generic vector on which a hypothesis about every vector is tried."""
+    places = np.arange(1, size + 1)
+    return np.sin(places**2 * 1.7) + 1j * np.cos(places**3 * 0.9)
+
+
+def _ordered(left: Any, symbol: str, right: Any, order: Order | None) -> Any:
+    if _vectors.get():
+        return Stated(left, symbol, right, order)
+    left, right, scale = closest(order, left, right) if order else (left, right, 0.0)
+    return Comparison(_side(left), _side(right), symbol == "<", scale)
 
 
 def at_most(left: Any, right: Any, *, order: Order | None = None) -> Comparison:
     """left ≤ right, for numbers and brackets, or for arrays in the given order."""
-    if order is None:
-        return Comparison(_side(left), _side(right))
-    left, right, scale, where = closest(order, left, right)
-    return Comparison(_side(left), _side(right), scale=scale, where=where)
+    return _ordered(left, "≤", right, order)
 
 
 def less_than(left: Any, right: Any, *, order: Order | None = None) -> Comparison:
-    return replace(at_most(left, right, order=order), strict=True)
+    """left < right."""
+    return _ordered(left, "<", right, order)
+
+
+def equal(left: Any, right: Any) -> Any:
+    """The hypothesis left = right, for numbers or arrays. The number 0 stands for any zeros."""
+    if _vectors.get():
+        return Stated(left, "=", right)
+    equation = Equation(left, right, 0)
+    return _outcome(equation.residual - TOLERANCE * (equation.size + 1e-3))
+
+
+def for_every(size: int, hypothesis: Callable[[Array], Any]) -> Any:
+    """The hypothesis that `hypothesis(x)` is met for every complex vector x of this length."""
+    if vectors := _vectors.get():
+        return hypothesis(vectors(size))
+    return together([hypothesis(every_vector(size))], is_equation=True)
+
+
+def together(parts: Sequence[Comparison], *, is_equation: bool = False) -> Comparison:
+    """Several relations as one hypothesis. Beside an equation, they may all be ties."""
+    if not (is_equation or any(part.is_equation for part in parts)):
+        return min(parts, key=lambda part: (part.surely, part.slack))
+    missed = [part for part in parts if part.broken or (part.strict and not part.possibly)]
+    return _outcome(max((part.left.low - part.right.high + SMALL for part in missed), default=0))
+
+
+def _outcome(shortfall: float) -> Comparison:
+    """An equation that is met leaves a search all its room."""
+    left, right = (shortfall, 0.0) if shortfall > 0 else (0.0, 1.0)
+    return Comparison(Bracket(left, left), Bracket(right, right), is_equation=True)
 
 
 @dataclass(frozen=True)
@@ -192,8 +253,6 @@ class Equation:
 
     @property
     def tolerance(self) -> float:
-        if algebra.is_precise():
-            return 10 * ROUNDING
         return float(64 * np.finfo(float).eps * (self.inputs + np.size(self.left)))
 
     @property

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, ClassVar, Generic, TypeVar
 
 from verification.harness._scenarios.draw import Draw
-from verification.harness._scenarios.relation import Comparison, Reading, Relation
+from verification.harness._scenarios.relation import Comparison, Reading, Relation, together
 
 Scenario = TypeVar("Scenario")
 
@@ -19,20 +19,21 @@ class Statement(ABC, Generic[Scenario]):
     scenario: Callable[[Draw], Scenario]
     sides: Callable[[Scenario], Sequence[Any]]
     _: KW_ONLY
-    given: Mapping[str, Callable[[Scenario], Comparison]] = field(default_factory=dict)
+    given: Mapping[str, Callable[[Scenario], Any]] = field(default_factory=dict)
 
     is_identity: ClassVar[bool] = False
 
     @abstractmethod
     def relate(self, left: Any, right: Any, draw: Draw) -> Relation: ...
 
+    @property
+    def traced(self) -> Any:
+        """The check whose code the tracer reads."""
+        return self
+
     def evaluate(self, draw: Draw, *, only_if_applies: bool = False) -> Reading:
         scenario = self.scenario(draw)
-        hypotheses = {}
-        for text, hypothesis in self.given.items():
-            hypotheses[text] = hypothesis(scenario)
-            if not isinstance(hypotheses[text], Comparison):
-                raise TypeError("a hypothesis must return at_most(...) or less_than(...)")
+        hypotheses = {text: _compared(each(scenario)) for text, each in self.given.items()}
         reading = Reading(draw, scenario, hypotheses)
         if only_if_applies and not reading.may_apply:
             return reading
@@ -41,3 +42,11 @@ class Statement(ABC, Generic[Scenario]):
             raise TypeError("`sides` must return a tuple of two or more sides")
         reading.links = [self.relate(left, right, draw) for left, right in pairwise(sides)]
         return reading
+
+
+def _compared(stated: Any) -> Comparison:
+    if isinstance(stated, list) and stated:
+        return together([*map(_compared, stated)])
+    if not isinstance(stated, Comparison):
+        raise TypeError("a hypothesis must return at_most(...), less_than(...) or equal(...)")
+    return stated

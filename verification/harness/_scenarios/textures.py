@@ -134,7 +134,7 @@ def from_upper(entries: Array) -> Array:
     return upper + upper.conj().swapaxes(-1, -2)
 
 
-def _batch(rng: Generator, kind: str, texture: str, is_complex: bool, shape: Array) -> Array:
+def batch(rng: Generator, kind: str, texture: str, is_complex: bool, shape: Array) -> Array:
     """Inputs of one kind. Of a semidefinite matrix the input is a factor."""
     z: Array = rng.standard_normal(shape)
     z = z + 1j * rng.standard_normal(shape) if is_complex else z
@@ -181,7 +181,7 @@ class Supply:
             most = LARGEST_BATCH // (math.prod(shape) or 1) if self._bulk else 1
             self._made[key] = count = max(1, min(most, 4 * self._made.get(key, 1)))
             parts = 1 if texture in TEXTURES else math.isqrt(count) // 2 or 1
-            batches = (_batch(self.rng, *key[:3], (count // parts, *shape)) for _ in range(parts))
+            batches = (batch(self.rng, *key[:3], (count // parts, *shape)) for _ in range(parts))
             stock = self._stock[key] = [np.asarray(each) for batch in batches for each in batch]
             self.rng.shuffle(stock)
         return stock.pop()

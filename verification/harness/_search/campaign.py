@@ -15,6 +15,7 @@ from verification.harness._scenarios.relation import Evaluate, Reading, attempt
 from verification.harness._scenarios.textures import Supply
 from verification.harness._search.climbing import Ascent, ascend, cost, evolve, is_equality, merit
 from verification.harness._search.coordinates import Coordinates
+from verification.harness._search.counting import every_value
 from verification.harness._search.steadiness import is_steady
 from verification.harness._search.tally import Tally
 from verification.harness._search.walking import neighbour, walk
@@ -108,6 +109,13 @@ class Campaign:
             latest = self._tally.sample(Draw(self._supply, style)) or latest
             self._pay(1, latest)
 
+    def count_through(self) -> None:
+        """Every value of the whole numbers, if the allowance reaches that far."""
+        for start in starts(self._tally, Style(largest=True), 0, self.rng):
+            for values in every_value(start, int(self.calls / self._price(start))):
+                if not self._tally.is_over:
+                    self._tally.sample(Draw(self._supply, self._draw().style, values))
+
     def wander(self) -> None:
         """Walks from varied starts, of which most first turn away from equality."""
         while self._goes_on:
@@ -171,7 +179,7 @@ class Campaign:
             found += starts(self._tally, style, 10, self.rng)
         return found
 
-    def roam(self, *, globally: bool) -> list[Ascent]:
+    def restart_often(self, *, globally: bool) -> list[Ascent]:
         """Restart again and again, at every size."""
         ascents: list[Ascent] = []
         misses = 0

@@ -26,7 +26,7 @@ from verification.harness._scenarios.relation import (
     attempt,
     relative,
 )
-from verification.harness._search.coordinates import Coordinates as Coordinates
+from verification.harness._search.coordinates import Coordinates
 from verification.harness._search.steadiness import ends, is_steady
 
 MOST_COORDINATES = 32  # beyond this, the first climb moves a random subset of them

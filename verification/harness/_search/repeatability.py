@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from verification.harness._precise.source import cite, is_authors
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw, Values
 from verification.harness._scenarios.relation import Evaluate, Reading, attempt
+from verification.harness._scenarios.source import cite, is_authors
 
 MOST_STEPS = 20_000  # of a trace
 

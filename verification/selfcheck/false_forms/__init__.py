@@ -28,7 +28,8 @@ class FalseForm:
         if not self.fields:
             return stronger.forms(claim)[self.change]
         if "sides" in self.fields:
-            return [replace(c, **self.fields) for c in claim.checks if isinstance(c, Inequality)]
+            sampled = (c.without_equations() for c in claim.checks if isinstance(c, Inequality))
+            return [replace(check, **self.fields) for check in sampled]
         rates = [check for check in claim.checks if isinstance(check, Rate)]
         return [replace(rate, beyond=rate, failure=None, **self.fields) for rate in rates]
 

@@ -1,21 +1,36 @@
 """Identities between arrays, and means over Gaussians, for all sizes.
 
-`tracing` runs the claim's code on the `arrays` of symbols that `functions` teaches numpy. An entry
-is then one of the `sums`, whose subscripts are `polynomials`, and `moves` brings each side to a
-normal form. The claim is proved if the forms are the same. There is no search, so the certificate
-is empty.
+A case is read as `arrays`, by `reading` and `functions`. An entry is then one of the `sums`, whose
+subscripts are `polynomials`, and `moves` brings each side to a normal form. The claim is proved if
+the forms are the same. There is no search, so the certificate is empty.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import partial
 from itertools import chain
 from typing import Any
 
-from verification.harness._kernel.certificates import Doubt, Foreign, Reasoning
+from verification.harness._graph.theorem import Case, Relation, Theorem, walk
+from verification.harness._kernel.certificates import Doubt, OtherKind, Reasoning, SidesDiffer
 from verification.harness._kernel.indices import moves
+from verification.harness._kernel.indices.arrays import Tensor, tensor
+from verification.harness._kernel.indices.polynomials import Poly
 from verification.harness._kernel.indices.printing import Printer
-from verification.harness._kernel.indices.sums import IMAGINARY, Root, Sum, bounded, number, times
-from verification.harness._kernel.indices.tracing import Trace, compare, is_mean, traced
+from verification.harness._kernel.indices.reading import IndexCase
+from verification.harness._kernel.indices.sums import (
+    IMAGINARY,
+    Letter,
+    Root,
+    Sum,
+    Term,
+    bounded,
+    entry,
+    number,
+    summed,
+    times,
+)
 
+TEST = Letter("T", "complex")
 METHOD = "sums over indices"
 SUMS = (
     "A delta removes a sum, a sum over an unused index is its length, and a sum over a whole "
@@ -41,42 +56,65 @@ def _without_squares(sides: list[Sum], show: Printer, steps: list[str]) -> list[
     return sides
 
 
-def _hypotheses(trace: Trace, show: Printer) -> Iterator[str]:
-    for size in trace.draw.sizes:
-        yield f"{size.name} ≥ {show.poly(size.least)}"
-    for name, text, shape in trace.draw.arrays:
-        yield f"{name}{f', of shape {show.shape(shape)},' if shape else ''} is {text}"
-
-
-def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
-    if not is_mean(statement) and not getattr(statement, "is_identity", False):
-        raise Foreign("sums over indices prove identities and means only")
-    trace = traced(statement)
-    names = [*(size.name for size in trace.draw.sizes), *(each[0] for each in trace.draw.arrays)]
-    show = Printer(trace.scenario, names)
-    steps = [
-        f"Multiply each side by any array T of shape {show.shape(trace.shape)}, and sum the "
-        "entries. A subscript is read modulo the length of its axis."
-    ] * bool(trace.shape)
-    for place, side in enumerate(trace.sides, 1):
-        name = ("The random side", "The claimed mean")[place - 1] if is_mean(statement) else ""
-        steps.append(f"{name or f'Side {place}'} comes to {show.sum(side)}.")
-    first, *others = _without_squares(trace.sides, show, steps)
-    if is_mean(statement):
-        paired = bounded(chain.from_iterable(map(moves.pairings, first)))
-        first = moves.normal(paired)
-        steps.append(f"The mean has a term for each pairing of Gaussians, {len(paired)} in all.")
-    for other in others:
-        if other != first:
-            gap = moves.normal(first + times(number(-1), other))
-            raise Doubt(f"the sides differ by {show.sum(gap[:2])}{' + …' * (len(gap) > 2)}")
-    compare(statement, trace)
-    is_new = first != trace.sides[-1] or is_mean(statement)
-    steps.append(f"Each side is then {show.sum(first)}." if is_new else "These are the same.")
+def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
+    goals = [goal for case in theorem.cases for goal in case.goals]
+    if any(goal.symbol != "=" for goal in goals):
+        raise OtherKind("sums over indices prove identities and means only")
+    inputs = [node.detail for case in theorem.cases for node in case.inputs]
+    if all(each.kind in ("uniform", "scale") for each in inputs):
+        raise OtherKind("it draws no size and no array")
+    has_means = any(goal.left.op == "mean" for goal in goals)
     return Reasoning(
-        scope="For all sizes from their lower limits up, and all inputs at which no divisor is 0.",
-        extent="proof",
-        steps=steps,
-        hypotheses=list(_hypotheses(trace, show)),
-        rules=[SUMS, *[PAIRINGS] * is_mean(statement)],
+        covers_larger_sizes=True,
+        remark="It assumes that no divisor is 0.",
+        steps=[step for case in theorem.cases for step in _steps(case)],
+        rules=[SUMS, PAIRINGS] if has_means else [SUMS],
     )
+
+
+def _steps(case: Case) -> list[str]:
+    branches = walk(side for each in case.premises for side in each.sides)
+    if any(node.op == "input" and node.detail.kind == "gaussian" for node in branches):
+        raise Doubt("its code branches on a Gaussian, where pairings do not apply")
+    read = IndexCase(case)
+    choices = ", ".join(f"{pick.name} = {pick.caption}" for pick in case.picks)
+    steps = [f"Case {choices}."] if choices else []
+    for goal in case.goals:
+        _show_equal(goal, read, steps)
+    return steps
+
+
+def _show_equal(goal: Relation, read: IndexCase, steps: list[str]) -> None:
+    """Each side is multiplied by an array T of its shape and summed, so no index is left free."""
+    is_mean = goal.left.op == "mean"
+    sides = [
+        tensor(read.array(side))
+        for side in (goal.left.args[0] if is_mean else goal.left, goal.right)
+    ]
+    shapes = {side.lengths for side in sides if side.ndim or side.entry()}
+    if len(shapes) > 1:
+        raise Doubt("the sides do not have one shape at all sizes")
+    shape = shapes.pop() if shapes else ()
+    show = Printer(read.named_sizes(), [node.detail.name for node in read.case.inputs])
+
+    def tested(array: Tensor, *at: Poly) -> Sum:
+        return times(entry(TEST, at, shape) if at else [Term()], array.entry(*at))
+
+    if shape:
+        steps.append(
+            f"Multiply each side by any array T of shape {show.shape(shape)}, and sum the "
+            "entries. A subscript is read modulo the length of its axis."
+        )
+    forms = [moves.normal(summed(side.lengths, partial(tested, side))) for side in sides]
+    names = ("The random side", "The claimed mean") if is_mean else ("Side 1", "Side 2")
+    steps += [f"{name} comes to {show.sum(form)}." for name, form in zip(names, forms, strict=True)]
+    left, right = _without_squares(forms, show, steps)
+    if is_mean:
+        paired = bounded(chain.from_iterable(map(moves.pairings, left)))
+        left = moves.normal(paired)
+        steps.append(f"The mean has a term for each pairing of Gaussians, {len(paired)} in all.")
+    if left != right:
+        gap = moves.normal(left + times(number(-1), right))
+        raise SidesDiffer(f"the sides differ by {show.sum(gap[:2])}{' + …' if gap[2:] else ''}")
+    is_new = left != forms[1] or is_mean
+    steps.append(f"Each side is then {show.sum(left)}." if is_new else "These are the same.")

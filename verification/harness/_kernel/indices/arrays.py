@@ -6,18 +6,15 @@ are new, so that two results can be multiplied. What is not defined here is refu
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial, reduce
-from itertools import starmap, zip_longest
+from fractions import Fraction
+from functools import partial, reduce
+from itertools import product, starmap, zip_longest
 from math import prod
-from numbers import Integral, Number
 from typing import Any, NoReturn, TypeAlias
 
-import numpy as np
-
-from verification.harness._kernel.following import as_meant, refusal
-from verification.harness._kernel.indices.moves import root_of
+from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.indices.polynomials import (
     ONE,
     ZERO,
@@ -26,74 +23,17 @@ from verification.harness._kernel.indices.polynomials import (
     is_between,
     is_natural,
 )
-from verification.harness._kernel.indices.sums import (
-    IMAGINARY,
-    Letter,
-    Sum,
-    Term,
-    delta,
-    entry,
-    number,
-    summed,
-    times,
-)
+from verification.harness._kernel.indices.sums import Sum, delta, number, summed, times
 
 Shape: TypeAlias = tuple[Poly, ...]
-FUNCTIONS: dict[str, Callable[..., Any]] = {}  # by numpy's names; `functions` fills it
-_METHODS = "conj conjugate copy diagonal dot flatten mean ravel sum swapaxes trace"
-_PROPERTIES = {"T": "transpose", "mT": "matrix_transpose", "real": "real", "imag": "imag"}
 
 
-def refuse(what: str, *_: Any, **__: Any) -> NoReturn:
-    raise refusal(f"sums over indices do not follow {what}")
+def refuse(what: str) -> NoReturn:
+    raise Doubt(f"sums over indices do not follow {what}")
 
 
-def _refusing(what: str) -> Callable[..., Any]:
-    return lambda *_, **__: refuse(what)
-
-
-class Traced(np.lib.mixins.NDArrayOperatorsMixin):
-    """What numpy sees. Operators, methods and functions all lead to `FUNCTIONS`."""
-
-    is_symbolic = True
+class Indexed:
     lengths: Shape
-
-    __array__ = _refusing("a conversion to a plain array")
-    __bool__ = _refusing("a branch on a value")
-    __index__ = _refusing("a loop or a count over a size")
-    __float__ = __complex__ = _refusing("a conversion to a plain number")
-    __repr__ = __hash__ = _refusing("a value used as text or as a key")
-    __setitem__ = _refusing("an assignment to entries")
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        if options or method != "__call__":
-            refuse(f"numpy's {ufunc.__name__} in place, with options or as a method")
-        return self.__array_function__(ufunc, (), inputs, {})
-
-    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        name = function.__name__
-        if name not in FUNCTIONS or function is not getattr(
-            np.linalg if name == "norm" else np, name
-        ):
-            refuse(f"numpy's {name}")
-        return FUNCTIONS[name](*args, **options)
-
-    def __algebra__(self, function: Any, args: Any, options: Any) -> Any:
-        name = f"algebra.{function.__name__}"
-        return (FUNCTIONS.get(name) or refuse(name))(*args, **options)
-
-    def __getattr__(self, name: str) -> Any:
-        if name in _PROPERTIES:
-            return FUNCTIONS[_PROPERTIES[name]](self)
-        if name not in _METHODS.split():
-            raise AttributeError(f"the attribute .{name} of an array")
-        return partial(FUNCTIONS[name], self)
-
-    def transpose(self, *axes: Any) -> Any:
-        return FUNCTIONS["transpose"](self, axes[0] if len(axes) == 1 else axes or None)
-
-    def reshape(self, *shape: Any, order: str = "C") -> Any:
-        return FUNCTIONS["reshape"](self, shape[0] if len(shape) == 1 else shape, order)
 
     @property
     def ndim(self) -> int:
@@ -103,24 +43,12 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
     def shape(self) -> tuple[Any, ...]:
         return tuple(map(counted, self.lengths))
 
-    @property
-    def size(self) -> Any:
-        return counted(prod(self.lengths, start=ONE))
-
-    def __len__(self) -> int:
-        if not isinstance(length := self.shape[0], int):
-            refuse("len() or a loop along an axis; read .shape, and sum with numpy")
-        return length
-
-    def __iter__(self) -> Iterator[Any]:
-        return (self[place] for place in range(len(self)))
-
     def __getitem__(self, key: Any) -> Any:
         return _indexed(self, key if isinstance(key, tuple) else (key,))
 
 
 @dataclass(eq=False, repr=False)
-class Tensor(Traced):
+class Tensor(Indexed):
     lengths: Shape
     entry: Callable[..., Sum]
 
@@ -138,7 +66,7 @@ class Tensor(Traced):
 
 
 @dataclass(eq=False, repr=False)
-class Whole(Traced):
+class Whole(Indexed):
     """A size, or an array of positions. With a `modulus`, it stands for its remainder."""
 
     lengths: Shape
@@ -148,7 +76,7 @@ class Whole(Traced):
 
 
 @dataclass(eq=False, repr=False)
-class Magnitude(Traced):
+class Magnitude(Indexed):
     """An array of absolute values or norms, of which only even powers can be followed."""
 
     lengths: Shape
@@ -157,7 +85,7 @@ class Magnitude(Traced):
 
 
 @dataclass(eq=False, repr=False)
-class Selection(Traced):
+class Selection(Indexed):
     """Positions that follow no formula, as a matrix with a single 1 in each row."""
 
     lengths: Shape
@@ -171,7 +99,7 @@ def counted(size: Poly) -> Any:
 def is_whole(value: Any) -> bool:
     if isinstance(value, Whole):
         return value.modulus is None
-    return isinstance(value, Integral) and not isinstance(value, bool)
+    return isinstance(value, int)
 
 
 def whole(value: Any) -> Whole:
@@ -187,42 +115,33 @@ def shape_of(sizes: Any) -> Shape:
     return lengths
 
 
-@lru_cache(maxsize=256)
-def _computed(value: float) -> Letter:
-    """A constant such as π has lost digits, so nothing is assumed of its value."""
-    return Letter(f"{value:.6g}…", "real", lambda _: value)
-
-
-def _constant(value: Any) -> Sum:
-    if value.imag:
-        imaginary = times(_constant(value.imag), [Term(roots=((IMAGINARY, 1),))])
-        return _constant(value.real) + imaginary
-    if (meant := as_meant(value.real)) is None:
-        return entry(_computed(value.real), (), ())
-    top, bottom = meant[1].as_integer_ratio()
-    roots = ((root_of(tuple(number(top * bottom))), 1),) * (top != bottom)
-    return times(number(meant[0] / bottom), [Term(roots=roots)])
+def ndim(value: Any) -> int:
+    return value.ndim if isinstance(value, Indexed) else 0
 
 
 def tensor(value: Any) -> Tensor:
-    """Whatever can take part in arithmetic. A list cannot, since `*` repeats it."""
+    """Whatever can take part in arithmetic."""
     if isinstance(value, Tensor):
         return value
-    if is_whole(value) and not whole(value).ndim:
-        return Tensor((), lambda: number(whole(value).entry()))
-    if not isinstance(value, Number) and type(value) is not np.ndarray:
-        refuse(getattr(value, "as_numbers", f"arithmetic on a {type(value).__name__}"))
-    array = np.array(value)
-    if array.dtype not in (int, float, complex):
-        refuse(f"numbers of the type {array.dtype}")
-    lengths = shape_of(array.shape)
+    if isinstance(value, int | Fraction):
+        return Tensor((), lambda: number(value))
+    if is_whole(value) and not value.ndim:
+        return Tensor((), lambda: number(value.entry()))
+    refuse(getattr(value, "as_numbers", "this arithmetic"))
+
+
+def listed(shape: Sequence[int], entries: Sequence[Any]) -> Tensor:
+    """An array of a fixed shape, from its entries in order."""
+    lengths = shape_of(shape)
+    places = list(zip(product(*map(range, shape)), entries, strict=True))
 
     def formula(*at: Poly) -> Sum:
-        def term(place: Any) -> Sum:
-            deltas = (delta(i - int(k), n) for i, k, n in zip(at, place, lengths, strict=True))
-            return times(_constant(array[tuple(place)].item()), *deltas)
-
-        return [each for place in np.argwhere(array) for each in term(place)]
+        terms: Sum = []
+        for place, value in places:
+            deltas = [delta(i - k, n) for i, k, n in zip(at, place, lengths, strict=True)]
+            if all(deltas):
+                terms += times(tensor(value).entry(), *deltas)
+        return terms
 
     return Tensor(lengths, formula)
 
@@ -234,7 +153,7 @@ def common(*lengths: Poly) -> Poly:
     return others.pop() if others else ONE
 
 
-def broadcast(*arrays: Traced) -> Shape:
+def broadcast(*arrays: Indexed) -> Shape:
     axes = zip_longest(*(array.lengths[::-1] for array in arrays), fillvalue=ONE)
     return tuple(starmap(common, axes))[::-1]
 

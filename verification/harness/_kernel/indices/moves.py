@@ -32,7 +32,6 @@ from verification.harness._kernel.indices.sums import (
     summed,
     times,
 )
-from verification.harness._kernel.watching import unwatched
 
 MOST_WORK = 200_000  # factors handled for one normal form, which takes a few seconds at most
 MOST_GAUSSIANS = 10  # in one term
@@ -196,7 +195,6 @@ def _exponents(term: Term) -> Counter[Root]:
     return exponents
 
 
-@unwatched()
 def normal(terms: Iterable[Term]) -> Sum:
     """The normal form of a sum in which every index is summed over."""
     weights: dict[Term, Poly] = {}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import count
-from math import inf, prod
+from math import inf
 from typing import Any, Self, TypeAlias
 
-Values: TypeAlias = Mapping[Any, Any]  # the numbers of one sample, by name
 _serial = count(1)
 
 
@@ -26,7 +25,6 @@ class Size(Symbol):
 
     name: str
     least: Poly
-    value: Callable[[Values], int]
 
 
 @dataclass(eq=False)
@@ -108,9 +106,6 @@ class Poly(tuple[tuple[Monomial, Any], ...]):
             return value
         slope, rest = self.around(symbol)
         return slope.replaced(symbol, value) * value + rest
-
-    def at(self, value: Callable[[Any], Any]) -> Any:
-        return sum(prod(map(value, monomial), start=coefficient) for monomial, coefficient in self)
 
 
 ZERO, ONE = Poly.of(0), Poly.of(1)

@@ -1,10 +1,9 @@
 """Sums over indices as text for a referee. No verdict rests on this."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count, groupby
 from typing import Any
 
-from verification.harness._kernel.indices.arrays import Whole
 from verification.harness._kernel.indices.polynomials import ONE, Poly, Size
 from verification.harness._kernel.indices.sums import DELTA, Factor, Root, Term
 
@@ -23,14 +22,14 @@ def _joined(parts: Sequence[str]) -> str:
 class Printer:
     """A size that is drawn as "L − K", say, is written with the name L that the scenario has."""
 
-    def __init__(self, scenario: Any, taken: Sequence[str]) -> None:
+    def __init__(self, named: Iterable[tuple[str, Poly]], taken: Sequence[str]) -> None:
         self.taken = set(taken)
         self._aliases: dict[Size, Poly] = {}
-        for name, value in getattr(scenario, "__dict__", {}).items():
-            if isinstance(value, Whole) and not value.ndim and (size := value.entry()).symbols:
+        for name, size in named:
+            if size.symbols:
                 slope, rest = size.around(last := max(size.symbols))
                 if slope == ONE and not last.name.isidentifier() and name not in self.taken:
-                    self._aliases.setdefault(last, -rest + Size(name, rest, last.value))
+                    self._aliases.setdefault(last, -rest + Size(name, rest))
 
     def poly(self, p: Poly, names: Mapping[Any, str] | None = None) -> str:
         for size, alias in self._aliases.items():

@@ -12,7 +12,7 @@ from itertools import product
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from verification.harness._kernel.certificates import Doubt
-from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, Symbol, Values
+from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, Symbol
 
 MOST_TERMS, MOST_FACTORS = 600, 150
 LONGEST_WRITTEN_OUT = 4  # a sum of a fixed length up to this becomes that many terms
@@ -24,7 +24,6 @@ class Letter(Symbol):
 
     name: str
     kind: Literal["complex", "real", "positive"]
-    value: Callable[[Values], Any]
     is_random: bool = False
 
 
@@ -86,7 +85,7 @@ class Term(NamedTuple):
 
 Sum: TypeAlias = list[Term]
 
-DELTA = Letter("δ", "positive", lambda _: None)
+DELTA = Letter("δ", "positive")
 IMAGINARY = Root([Term(-ONE)])
 
 

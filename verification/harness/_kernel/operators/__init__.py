@@ -1,7 +1,6 @@
 """Checks a proof about operators of any dimension. It searches for nothing.
 
-The claim's own code is run on symbols (`tracing`, `symbols`), and the formulas that come out
-(`terms`) are held against the code on samples (`sampling`). Identities follow by `rewriting`.
+Each case is read as `terms`, by `reading` and `symbols`. Identities follow by `rewriting`.
 Every other step is an instance of one of the `rules`, or follows from earlier steps by
 arithmetic (`argument`, `polynomials`), which z3 confirms. All of these modules are trusted.
 
@@ -14,19 +13,18 @@ A fact is cited by its place among all facts so far, as -1 for the negated claim
 [atom, index]. The products in "from" must contradict each other.
 """
 
-import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from verification.harness._graph.theorem import Theorem
 from verification.harness._kernel import smt
 from verification.harness._kernel.certificates import Doubt, Reasoning
 from verification.harness._kernel.operators.argument import Argument, sufficient
+from verification.harness._kernel.operators.reading import OperatorCase, negation, operator_cases
 from verification.harness._kernel.operators.rules import RULES
-from verification.harness._kernel.operators.sampling import compare
 from verification.harness._kernel.operators.symbols import ONE
 from verification.harness._kernel.operators.terms import Term, is_size, parts, term
-from verification.harness._kernel.operators.tracing import Case, has_promises, negation, trace
 from verification.harness._kernel.operators.writing import text
 
 METHOD = "rules for operators of any size"
@@ -34,16 +32,8 @@ LONGEST = 13  # characters of an array that needs no short name
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def check(statement: Any, certificate: Mapping[str, Any]) -> Reasoning:
-    cases, watcher = trace(statement), sys.gettrace()
-    sys.settrace(None)  # no more of the author's code meets a symbol, so it may ask for types
-    try:
-        return _checked(statement, cases, certificate)
-    finally:
-        sys.settrace(watcher)
-
-
-def _checked(statement: Any, cases: Sequence[Case], certificate: Mapping[str, Any]) -> Reasoning:
+def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
+    cases = operator_cases(theorem)
     reader = _Reader()
     try:
         for case, part in zip(cases, certificate["cases"], strict=True):
@@ -53,10 +43,8 @@ def _checked(statement: Any, cases: Sequence[Case], certificate: Mapping[str, An
     scripts = reader.scripts()
     if any(smt.solve(script).status != "unsat" for script in scripts):
         raise Doubt("the solver does not confirm the arithmetic of a step")
-    count = compare(statement, cases)
     return Reasoning(
-        scope=_scope(statement, cases, count),
-        extent="proof",
+        covers_larger_sizes=True,
         steps=reader.lines,
         hypotheses=list(dict.fromkeys(each for case in cases for each in _hypotheses(case))),
         rules=[f"{RULES[name].title} ({RULES[name].reference})" for name in reader.rules],
@@ -79,16 +67,14 @@ class _Reader:
         linear = smt.script("QF_LRA", sorted(self._unknowns), [smt.some(self._linear)])
         return [linear] * bool(self._linear) + self._nonlinear
 
-    def read(self, case: Case, certificate: Mapping[str, Any]) -> None:
+    def read(self, case: OperatorCase, certificate: Mapping[str, Any]) -> None:
         terms = _decoded(certificate["terms"], case)
         argument, facts = Argument(case), list(case.hypotheses)
         self._sources: dict[Term, str] = {}  # the rule behind each fact that is not yet printed
         self._places: dict[Term, int] = {}
-        self._names, self._often = dict(case.promise.names), _often_used(certificate, terms)
-        if case.answers:
-            choices = [
-                f"{k} is option {v + 1}" for k, v in case.answers.items() if isinstance(k, str)
-            ]
+        self._names, self._often = dict(case.names), _often_used(certificate, terms)
+        if case.case.picks or case.branches:
+            choices = [f"{pick.name} = {pick.caption}" for pick in case.case.picks]
             self.lines.append(f"Case {', '.join([*choices, *map(str, case.branches)])}.")
         for step in certificate["steps"]:
             if "rule" in step:
@@ -165,47 +151,27 @@ def _unknown_operators(equation: Term) -> list[Term]:
     return [each for each in parts([equation]) if each.op in kinds]
 
 
-def _decoded(table: Sequence[Sequence[Any]], case: Case) -> list[Term]:
+def _decoded(table: Sequence[Sequence[Any]], case: OperatorCase) -> list[Term]:
     terms: list[Term] = []
     for op, *args in table:
         args = [each if isinstance(each, str) else terms[each] for each in args]
-        terms.append(case.promise.inputs[args[0]] if op == "input" else term(op, *args))
+        terms.append(case.inputs[args[0]] if op == "input" else term(op, *args))
     return terms
 
 
-def _hypotheses(case: Case) -> list[str]:
+def _hypotheses(case: OperatorCase) -> list[str]:
     general = [
         f"{name}: {law} for every {' and '.join(map(str, variables))}"
-        for name, (variables, law) in case.promise.general.items()
+        for name, (variables, law) in case.general.items()
     ]
     defined = [
         f"{each} is defined"
         for each in case.defined
         if any(part.op == "input" for part in parts(each.args[-1:]))
     ]
-    names = case.promise.names
-    sizes = {term("≤", ONE, each) for each in case.promise.inputs.values() if is_size(each)}
-    plain = [
-        text(each, names) for each in (*case.promise.promised, *case.given) if each not in sizes
-    ]
+    names = case.names
+    sizes = {term("≤", ONE, each) for each in case.inputs.values() if is_size(each)}
+    premises = dict.fromkeys([*case.of_inputs, *case.given])
+    plain = [text(each, names) for each in premises if each not in sizes]
     plain += [f"{name} = {each}" for each, name in names.items()]
-    made = [
-        f"the scenario's `{name}{''.join(f'[{k}]' for k in indices)}` is {each.column}"
-        for (name, *indices), each in case.made.items()
-    ]
-    return [*plain, *general, *made, *defined]
-
-
-def _scope(statement: Any, cases: Sequence[Case], count: int) -> str:
-    inputs = (each for case in cases for each in case.promise.inputs.values())
-    arrays = dict.fromkeys(_described(each) for each in inputs if not each.is_number)
-    scope = f"With its constants, for all sizes and all {', '.join(arrays)}"
-    scope += " that meet the hypotheses."
-    if has_promises(statement):
-        scope += " That the scenario meets them is assumed: it is sampled, not proved."
-    return f"{scope} The traced formulas agree with the code on {count} sampled inputs."
-
-
-def _described(array: Term) -> str:
-    sizes = ("·".join(map(str, space)) for space in (array.rows, array.cols) if space)
-    return f"{array} ({'real' if array.real else 'real or complex'}, {' × '.join(sizes)})"
+    return [*plain, *general, *case.case.promised_in_words, *defined]

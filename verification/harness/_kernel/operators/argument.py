@@ -7,11 +7,11 @@ from typing import Any
 from verification.harness._kernel import smt
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.polynomials import UNITY, Fact, Monomial
+from verification.harness._kernel.operators.reading import OperatorCase
 from verification.harness._kernel.operators.rewriting import Rewriter
-from verification.harness._kernel.operators.rules import RULES
-from verification.harness._kernel.operators.symbols import ZERO, Symbol
-from verification.harness._kernel.operators.terms import Term, parts, substituted, term
-from verification.harness._kernel.operators.tracing import Case, on_symbols, relation
+from verification.harness._kernel.operators.rules import RULES, Axiom
+from verification.harness._kernel.operators.symbols import ZERO, Symbol, relation
+from verification.harness._kernel.operators.terms import Space, Term, parts, substituted, term
 
 Cited = Term | tuple[str, int]  # a relation, or an atom and the index of a fact that defines it
 
@@ -26,8 +26,17 @@ def sufficient(goal: Term) -> list[Term]:
     return [term("≤", term("norm", term("-", left, right), "fro"), ZERO)]
 
 
+def _require_shapes(rule: Axiom, arguments: Sequence[Term]) -> None:
+    spaces: dict[str, Space] = {"1": ()}
+    for shape, each in zip(rule.shapes.split(), arguments, strict=True):
+        for letter, space in zip(shape, (each.rows, each.cols), strict=True):
+            spaces.setdefault(letter, space)
+            if spaces[letter] != space:
+                raise Doubt(f"{rule.title} is not about the shape of {each}")
+
+
 class Argument(Rewriter):
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: OperatorCase) -> None:
         super().__init__(dict.fromkeys(case.defined))
         self.case = case
         for hypothesis in case.hypotheses:
@@ -41,21 +50,17 @@ class Argument(Rewriter):
         return equation.op == "=" and not self.form(term("-", *equation.args))
 
     def apply(self, name: str, arguments: Sequence[Term]) -> list[Term]:
-        """What a rule, or a promise about every vector, says of these terms."""
-        if name in self.case.promise.general:
-            variables, law = self.case.promise.general[name]
+        """What a rule, or a hypothesis about every vector, says of these terms."""
+        if name in self.case.general:
+            variables, law = self.case.general[name]
             if [(v.rows, v.cols) for v in variables] != [(a.rows, a.cols) for a in arguments]:
-                raise Doubt(f"the promise “{name}” is applied to vectors of other spaces")
+                raise Doubt(f"the hypothesis “{name}” is applied to vectors of other spaces")
             found = [substituted(law, dict(zip(variables, arguments, strict=True)))]
         else:
             rule, matrices = RULES[name], [Symbol(each, 2) for each in arguments]
-            spaces: dict[str, Any] = {"1": ()}
-            for shape, each in zip(rule.shapes.split(), arguments, strict=True):
-                if tuple(map(spaces.setdefault, shape, both := (each.rows, each.cols))) != both:
-                    raise Doubt(f"{rule.title} is not about the shape of {each}")
-            with on_symbols():
-                needed = [relation(a, "=", b) for a, b in rule.requires(*matrices)]
-                found = [relation(a, rule.relation, b) for a, b in rule.sides(*matrices)]
+            _require_shapes(rule, arguments)
+            needed = [relation(a, "=", b) for a, b in rule.requires(*matrices)]
+            found = [relation(a, rule.relation, b) for a, b in rule.sides(*matrices)]
             for each in needed:
                 if not self.is_identity(each):
                     raise Doubt(f"{rule.title} needs {each}")

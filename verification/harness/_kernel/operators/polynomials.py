@@ -181,16 +181,20 @@ class Numbers:
         self.atoms[name].facts = [*(Fact(gap, "≤") for gap in gaps), Fact(self.times(*gaps), "=")]
         return {((name, 1),): 1}
 
-    def near(self, key: Any, value: Fraction, digits: int) -> str:
-        """A constant that shares these digits with a value that is not negative."""
-        name, error = self.nonnegative("constant", key), value / 10**digits
-        bounds = ({((name, 1),): sign, (): error - sign * value} for sign in (1, -1))
+    def between(self, key: Any, low: Fraction, high: Fraction) -> str:
+        """A constant within these limits, which must not be negative."""
+        if low < 0:
+            raise Doubt("a constant may be negative")
+        name = self.nonnegative("constant", key)
+        bounds = ({((name, 1),): 1, (): -low}, {((name, 1),): -1, (): high})
         self.atoms[name].facts = [Fact(p, "≤") for p in bounds]
-        self.nonzero |= {name} if value else set()
+        if low:
+            self.nonzero.add(name)
         return name
 
     def _root_of_integer(self, integer: int) -> str:
-        name = self.near(integer, Fraction(isqrt(integer * 10**12), 10**6), 6)
+        low = Fraction(isqrt(integer * 10**12), 10**6)
+        name = self.between(integer, low, low + Fraction(1, 10**6))
         self.atoms[name].square = integer
         return name
 

@@ -11,7 +11,6 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
-from verification.harness._kernel.arithmetic import DOUBT
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.polynomials import (
     UNITY,
@@ -89,8 +88,8 @@ class Rewriter(Numbers):
                 constant: Any = Fraction(args[0]) if op == "number" else 1
                 constant = int(constant) if constant.denominator == 1 else constant  # faster
                 return {(): {(("i", 1),) if op == "i" else (): constant}}
-            case "rounded":
-                return {(): {((self.near(args[0], abs(Fraction(args[0])), DOUBT), 1),): 1}}
+            case "constant":
+                return {(): {((self.between(args, *map(Fraction, args[1:])), 1),): 1}}
             case "+" | "-":
                 return _sum([x, y if op == "+" else self._scaled(y, {(): -1})])
             case "*" | "@":

@@ -1,18 +1,13 @@
-"""Formulas about operators between spaces of unnamed dimension: their shape, value and text.
+"""Formulas about operators between spaces of unnamed dimension: their shape and text.
 
 There is one sort of object. A vector is an operator from ℂ, and a number one from ℂ to ℂ.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
-from math import prod
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from verification.harness import algebra
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.writing import text
 
@@ -21,7 +16,8 @@ RELATIONS = ("≤", "<", "=")
 FLIPS = ("", "ᵀ", "¯", "*")  # in its index, 1 stands for transposing and 2 for conjugating
 _OPERATIONS = {  # by their arguments: T is a term and s a string
     "": "i",
-    "s": "number rounded",
+    "s": "number",
+    "sss": "constant",
     "T": "unit trace real sqrt mat diag left right inverse projector frame width",
     "Ts": "flip norm eigenvalue eigenvector",
     "TT": "+ - * / @ min = ≤ <",
@@ -65,7 +61,7 @@ def term(op: str, *args: Any) -> Term:
     kinds = "".join("T" if isinstance(each, Term) else "s" for each in args)
     if op not in _OPERATIONS.get(kinds, "").split():
         raise Doubt(f"there is no operation `{op}` on {len(args)} such arguments")
-    if op in ("number", "rounded", "i"):
+    if op in ("number", "constant", "i"):
         return Term(op, args, real=op != "i")
     a, b = args[0], args[-1]
     real = all(each.real for each in args if isinstance(each, Term))
@@ -87,7 +83,7 @@ def term(op: str, *args: Any) -> Term:
         case "flip":
             rows, cols = (a.cols, a.rows) if FLIPS.index(b) & 1 else (a.rows, a.cols)
             return Term(op, args, rows, cols, real)
-        case "norm" if b in _ORDERS:
+        case "norm" if b in ("fro", "op", "nuc"):
             return Term(op, args) if b == "fro" or (a.rows and a.cols) else term(op, a, "fro")
         case "trace" if is_square:
             return a if a.is_number else Term(op, args, real=real)
@@ -112,7 +108,7 @@ def term(op: str, *args: Any) -> Term:
             return Term(op, args, a.rows, a.cols)
         case "≤" | "<" if a.is_number and b.is_number and real:
             return Term(op, args)
-    raise Doubt(f"symbols cannot follow `{op}` on {' and '.join(map(str, args))}")
+    raise Doubt(f"the prover for matrices cannot follow `{op}` on {' and '.join(map(str, args))}")
 
 
 def is_size(formula: Term) -> bool:
@@ -145,44 +141,3 @@ def substituted(formula: Term, values: Mapping[Term, Term]) -> Term:
         if each.op != "input":
             done[each] = term(each.op, *(done.get(part, part) for part in each.args))
     return done.get(formula, formula)
-
-
-def _eigenpair(matrix: Any, which: str) -> tuple[Any, Any]:
-    is_extreme = which in ("lowest", "highest")
-    values, vectors = algebra.eigh(matrix) if is_extreme else algebra.dominant_eig(matrix)
-    index = {"highest": -1, "second": 1}.get(which, 0)
-    return values[index], vectors[:, [index]]
-
-
-_ORDERS: dict[str, Any] = {"fro": "fro", "op": 2, "nuc": "nuc"}
-_MEANINGS: dict[str, Callable[..., Any]] = {
-    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "@": np.matmul},
-    **{"trace": np.trace, "real": np.real, "sqrt": algebra.sqrt, "unit": algebra.unit},
-    **{"inverse": np.linalg.inv, "projector": algebra.projector, "min": np.minimum},
-    "number": lambda text: float(Fraction(text)),
-    "rounded": float,
-    "i": lambda: 1j,
-    "eye": lambda *sizes: np.eye(prod(round(size.item()) for size in sizes)),
-    "flip": lambda a, how: {"ᵀ": a.T, "¯": a.conj(), "*": a.conj().T}[how],
-    "norm": lambda a, order: np.linalg.norm(a, _ORDERS[order]),
-    "eigenvalue": lambda a, which: _eigenpair(a, which)[0],
-    "eigenvector": lambda a, which: _eigenpair(a, which)[1],
-    "left": lambda a: algebra.svd(a)[0][:, :1],
-    "right": lambda a: algebra.svd(a)[2][:1].conj().T,
-    "frame": lambda a: np.linalg.qr(a)[0],
-    "diag": np.diagflat,
-    "width": lambda a: min(a.shape),
-}
-
-
-def value(formula: Term, known: dict[Term, Any]) -> Any:
-    """As a matrix of doubles. `known` holds the inputs, and gains what is computed."""
-    if formula not in known:
-        if formula.op == "input":
-            raise Doubt(f"no sample gives a value to {formula}")
-        args = [value(each, known) if isinstance(each, Term) else each for each in formula.args]
-        if formula.op == "mat":
-            known[formula] = args[0].reshape(round(value(formula.rows[0], known).item()), -1)
-        else:
-            known[formula] = np.atleast_2d(_MEANINGS[formula.op](*args))
-    return known[formula]

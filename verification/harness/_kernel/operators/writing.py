@@ -12,7 +12,7 @@ _PATTERNS: dict[str, Any] = {
     **{"trace": ("tr({})", 4, 0), "left": ("u_top({})", 4, 0), "right": ("v_top({})", 4, 0)},
     **{"eigenvalue": ("λ_{1}({0})", 4, 0, 0), "eigenvector": ("v_{1}({0})", 4, 0, 0)},
     **{"min": ("min({}, {})", 4, 0, 0), "eye": ("I", 4), "i": ("i", 4)},
-    "rounded": ("{}", 4, 0),
+    "constant": ("{}", 4, 0),
 }
 
 

@@ -1,9 +1,9 @@
 """Searches for a proof about operators of any size. Nothing here is trusted.
 
-A claim's `hints` is a generator, which gets the scenario on symbols and yields any of these:
+A claim's `hints` is a generator, which gets the traced scenario and yields any of these:
 
     norm(A @ x + B @ x)         a quantity, to be bounded by its parts as it is written
-    "square", a - b             a rule, or a promise about every vector, and its arguments
+    "square", a - b             a rule, or a hypothesis about every vector, and its arguments
     (a <= b), (0 <= c)          two comparisons, to be multiplied
     a <= b                      a step, to be proved from the hints since the last step
 
@@ -14,53 +14,51 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
+from verification.harness._graph.theorem import Node
 from verification.harness._kernel import smt
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.argument import Argument, sufficient
-from verification.harness._kernel.operators.symbols import Condition, Symbol, lifted
+from verification.harness._kernel.operators.reading import OperatorCase, negation, operator_cases
+from verification.harness._kernel.operators.symbols import Symbol, lifted, relation
 from verification.harness._kernel.operators.terms import Term, parts, term
-from verification.harness._kernel.operators.tracing import Case, negation, on_symbols, trace
 from verification.harness._provers.operators.instances import Instances, Use, definitions
 from verification.harness._provers.operators.products import Factors, Product, Search
+from verification.harness._tracing.claims import Trace
 
 FEW, MANY = 120, 500  # products in one search
 MOST_UNKNOWNS = 7  # for the solver's nonlinear arithmetic
 
 
-def propose(statement: Any) -> dict[str, Any]:
-    if isinstance(statement.hints, str):  # why the author asks that it be left unproved
-        raise Doubt(statement.hints)
-    try:
-        return {
-            "cases": [_Prover(case, statement.hints).certificate() for case in trace(statement)]
-        }
-    except RecursionError as error:
-        raise Doubt("rewriting by its equations does not end") from error
+def propose(trace: Trace) -> dict[str, Any]:
+    for traced in trace.cases:
+        if isinstance(traced.hints, str):  # why they fail, or why the author wants no proof
+            raise Doubt(traced.hints)
+    certificates = []
+    for case in operator_cases(trace.theorem):
+        hints = trace.cases[case.index].hints
+        try:
+            certificates.append(_Prover(case, hints).certificate())
+        except RecursionError as error:
+            raise Doubt("rewriting by its equations does not end") from error
+    return {"cases": certificates}
 
 
-def _read(hints: Any, case: Case) -> list[Any]:
-    """Each hint as a term, a use of a rule, or a list of comparisons."""
-    found: list[Any] = []
-    try:
-        with on_symbols():
-            for hint in hints(case.scenario) if hints else ():
-                if isinstance(hint, Symbol | Condition):
-                    found.append(hint.term)
-                elif isinstance(hint[0], str):
-                    found.append((hint[0], tuple(lifted(each).column for each in hint[1:])))
-                else:
-                    found.append([each.term for each in hint])
-    except Doubt:
-        raise
-    except Exception as error:  # the hints are the author's code
-        raise Doubt(f"its hints fail ({error!r})") from error
-    return found
+def _read(hint: Any, case: OperatorCase) -> Any:
+    """As a term, a use of a rule, or a list of comparisons."""
+    if isinstance(hint, tuple):
+        return hint[0], tuple(lifted(case.symbol(each)).column for each in hint[1])
+    if not isinstance(hint, Node):
+        return [_read(each, case) for each in hint]
+    if hint.op in ("less", "less_equal"):
+        left, right = map(case.symbol, hint.args)
+        return relation(left, "<" if hint.op == "less" else "≤", right)
+    return lifted(case.symbol(hint)).term
 
 
 class _Prover:
-    def __init__(self, case: Case, hints: Any) -> None:
+    def __init__(self, case: OperatorCase, hints: Sequence[Any]) -> None:
         self.case, self.argument = case, Argument(case)
-        self.hints = _read(hints, case)
+        self.hints = [_read(hint, case) for hint in hints]
         self.known = [each for each in case.hypotheses if each.is_number]
         self.uses: dict[Term, Use] = {}
         self.steps: dict[Term, tuple[list[Product], bool]] = {}

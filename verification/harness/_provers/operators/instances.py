@@ -6,12 +6,10 @@ from functools import partial, reduce
 from itertools import combinations, permutations, product
 from typing import Any
 
-import numpy as np
-
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.operators.argument import Argument
 from verification.harness._kernel.operators.rewriting import Word
-from verification.harness._kernel.operators.symbols import Symbol
+from verification.harness._kernel.operators.symbols import Symbol, inner
 from verification.harness._kernel.operators.terms import FLIPS, RELATIONS, Term, parts, term
 
 Use = tuple[str, tuple[Term, ...]]  # a rule and its arguments
@@ -92,9 +90,9 @@ class Instances:
             case "*":
                 found += self.use("homogeneity", *x.args, about=quantity)
             case "diag" if x.args[0].op in ("+", "-"):
-                inner = x.args[0]
+                both = x.args[0]
                 self.expand(
-                    term("norm", term(inner.op, *(term("diag", v) for v in inner.args)), order)
+                    term("norm", term(both.op, *(term("diag", v) for v in both.args)), order)
                 )
             case "/" | "flip":
                 self.expand(term("norm", x.args[0], order))
@@ -145,7 +143,7 @@ class Instances:
         diagonals: list[Any] = [Symbol(each, 2) for each in everything if each.op == "diag"]
         for left, right in product(diagonals[-MOST_PAIRED:], repeat=2):
             if left.term.rows == right.term.rows:
-                self.expand(abs(np.vdot(left, right)).term)
+                self.expand(abs(inner(left, right)).term)
         spectra = dict.fromkeys(each.args[0] for each in everything if each.op == "eigenvalue")
         ends = ("lowest", "highest", "dominant")
         vectors = [term("eigenvector", H, end) for H in spectra for end in ends]

@@ -1,0 +1,187 @@
+"""A case whose inputs are all numbers, as formulas with the ranges of their names."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb, ctx, fmpq
+from numpy.typing import NDArray
+
+from verification.harness._graph import arrays
+from verification.harness._graph.formulas import NotSymbolic, Symbolic, of_primitive
+from verification.harness._graph.theorem import Case, Node, Relation, Theorem, interpret, walk
+from verification.harness._kernel.balls import numbers
+from verification.harness._kernel.balls.evaluation import Point
+from verification.harness._kernel.balls.writing import written
+from verification.harness._kernel.certificates import Doubt, OtherKind
+
+MOST_CASES = 48
+CONSTANT_BITS = 60  # of the fractions between which an irrational constant lies
+ENDLESS = Symbolic.lifted(np.inf)
+
+
+class Range(NamedTuple):
+    low: Symbolic
+    high: Symbolic
+    is_size: bool
+
+
+@dataclass(frozen=True, eq=False)
+class ScalarCase:
+    picked: Mapping[str, int]  # as a draw records them
+    ranges: Mapping[str, Range]
+    assumed: Sequence[Symbolic]  # by the branches taken
+    hypotheses: Sequence[Symbolic]
+    links: Sequence[tuple[Symbolic, Symbolic]]  # the left side is at most the right one
+
+    @property
+    def limits(self) -> list[Symbolic]:
+        ends = [(Symbolic.named(name), low, high) for name, (low, high, _) in self.ranges.items()]
+        limits = (limit for value, low, high in ends for limit in (low <= value, value <= high))
+        return [limit for limit in limits if limit.args[1] is not ENDLESS]
+
+    def for_all_sizes(self) -> "ScalarCase":
+        """The stronger claim in which no size has an upper limit."""
+        ranges = {n: r._replace(high=ENDLESS) if r.is_size else r for n, r in self.ranges.items()}
+        return replace(self, ranges=ranges)
+
+    @property
+    def premises(self) -> list[Symbolic]:
+        return [*self.limits, *self.assumed, *self.hypotheses]
+
+    @property
+    def sides(self) -> list[Symbolic]:
+        return [side for link in self.links for side in link]
+
+
+def scalar_cases(
+    theorem: Theorem, *, counting: bool = False, exact_roots: bool = False
+) -> list[ScalarCase]:
+    """Sizes stand for real numbers, or with `counting` take each of their values in turn."""
+    if not all(node.detail.is_number for case in theorem.cases for node in case.inputs):
+        raise OtherKind("it draws an array")
+    found = []
+    try:
+        for case in theorem.cases:
+            for sizes in _values_of_sizes(case, {}) if counting else [{}]:
+                found.append(_Reader(sizes, exact_roots).read(case))
+                if len(found) > MOST_CASES:
+                    raise NotSymbolic(f"more than {MOST_CASES} cases")
+    except NotSymbolic as error:
+        raise Doubt(f"the provers for numbers cannot follow {error}") from error
+    return found
+
+
+def _values_of_sizes(case: Case, fixed: dict[str, int]) -> Iterator[dict[str, int]]:
+    free = [n for n in case.inputs if n.detail.kind == "size" and n.detail.name not in fixed]
+    if not free:
+        yield fixed
+        return
+    low, high = (_Reader(fixed, False).number(end).args[0] for end in free[0].args)
+    if not (isinstance(low, int) and isinstance(high, int)):
+        raise NotSymbolic("a size whose limits are not whole numbers")
+    for value in range(low, high + 1):
+        yield from _values_of_sizes(case, {**fixed, free[0].detail.name: value})
+
+
+def _fraction(x: Any) -> Fraction | int:
+    return int(x) if x.q == 1 else Fraction(int(x.p), int(x.q))
+
+
+def enclosed(x: numbers.Number) -> Symbolic:
+    if isinstance(x, fmpq):
+        return Symbolic.lifted(_fraction(x))
+    if not (isinstance(x, arb) and x.is_finite()):
+        raise NotSymbolic("a constant that is not a finite real number")
+    with ctx.workprec(CONSTANT_BITS):
+        ends = [_fraction(end.fmpq()) for end in (x.lower(), x.upper())]
+    return Symbolic("constant", (written(x), *ends))
+
+
+class _Reader:
+    """Each node becomes an array of formulas. One that no free input enters is evaluated."""
+
+    def __init__(self, sizes: Mapping[str, int], exact_roots: bool) -> None:
+        self._sizes, self._exact_roots, self._point = sizes, exact_roots, Point(sizes)
+        self._known: dict[Node, NDArray | None] = {}
+
+    def read(self, case: Case) -> ScalarCase:
+        free = [node for node in case.inputs if node.detail.name not in self._sizes]
+        ranges = {}
+        for node in free:
+            low, high = map(self.number, node.args)
+            ranges[node.detail.name] = Range(low, high, node.detail.kind == "size")
+        return ScalarCase(
+            {**{pick.name: pick.value for pick in case.picks}, **self._sizes},
+            ranges,
+            self._premises(case.conditions),
+            self._premises([*case.promises, *case.hypotheses]),
+            [link for goal in case.goals for link in self._links(goal, goal.strongest)],
+        )
+
+    def _premises(self, relations: Sequence[Relation]) -> list[Symbolic]:
+        return [
+            left < right if each.symbol == "<" else left <= right
+            for each in relations
+            for left, right in self._links(each, each.weakest)
+        ]
+
+    def _links(self, relation: Relation, sides: Sequence[Node]) -> list[tuple[Any, Any]]:
+        if relation.order == "loewner":
+            raise NotSymbolic("the Loewner order")
+        pairs = [tuple(map(Symbolic.lifted, p)) for p in np.broadcast(*map(self._entries, sides))]
+        links = [(left, right) for left, right in pairs]
+        return links + [(right, left) for left, right in links if relation.symbol == "="]
+
+    def number(self, node: Node) -> Symbolic:
+        return Symbolic.lifted(self._entries(node).item())
+
+    def _entries(self, node: Node) -> NDArray:
+        interpret([node], self._formulas, self._known)
+        return self._batch(node)[0, ...]
+
+    def _batch(self, node: Node) -> NDArray:
+        if (formulas := self._known[node]) is not None:
+            return formulas
+        with ctx.workprec(128):
+            return np.frompyfunc(enclosed, 1, 1)(self._point(node)[None])
+
+    def _formulas(self, node: Node, *known: NDArray | None) -> NDArray | None:
+        """None for a constant."""
+        op, detail = node.op, node.detail
+        if op == "input" and detail.name not in self._sizes:
+            if not detail.is_number:
+                raise NotSymbolic("a hypothesis about every vector")
+            return np.array([Symbolic.named(detail.name)])
+        is_root = op == "sqrt" and all(each.op == "number" for each in walk(node.args))
+        if all(each is None for each in known) and not (is_root and self._exact_roots):
+            return None
+        if op in arrays.MOVES:
+            return self._moved(node)
+        args = [self._batch(arg) for arg in node.args]
+        if op in arrays.SUMS_AND_PRODUCTS:
+            return arrays.SUMS_AND_PRODUCTS[op](detail, *args)
+        if op == "norm":
+            return _entrywise("sqrt", (args[0] ** 2).sum(arrays.axes(detail)))
+        if op in ("max", "min") and args[0].ndim == 2:
+            return reduce(partial(_entrywise, f"{op}imum"), args[0].T)
+        if detail == "complex":
+            raise NotSymbolic("complex numbers")
+        return _entrywise(op, *args)
+
+    def _moved(self, node: Node) -> NDArray:
+        """Its arguments are arrays, and after those any sizes and indices, which must be fixed."""
+        count = len(node.args) if node.op in ("concatenate", "arranged") else 1
+        moved, wholes = node.args[:count], node.args[count:]
+        is_made = node.op in ("zeros", "ones", "eye", "arange", "pairs")
+        if is_made or any(self._known[each] is not None for each in wholes):
+            raise NotSymbolic("an array whose size is not fixed")
+        args = [*map(self._batch, moved), *(self._point(each)[None] for each in wholes)]
+        return arrays.MOVES[node.op](node.detail, *args)
+
+
+def _entrywise(op: str, *args: NDArray) -> NDArray:
+    return np.frompyfunc(partial(of_primitive, op), len(args), 1)(*arrays.aligned(*args))

@@ -1,1 +1,0 @@
-"""Run code that was written for doubles at 50 digits, and notice where it falls back to them."""

@@ -1,0 +1,178 @@
+"""What a scenario gets in place of a `Draw` while it is traced."""
+
+from collections.abc import Collection, Sequence
+from math import inf
+from numbers import Integral
+from typing import Any, NoReturn
+
+import numpy as np
+
+from verification.harness._graph.theorem import Node, Pick, Relation, Variable
+from verification.harness._scenarios.draw import Draw
+from verification.harness._scenarios.relation import Stated, every_vector
+from verification.harness._tracing.box import Traced, lifted, mapped, plain, refuse
+from verification.harness._tracing.relations import relations
+from verification.harness._tracing.tape import active
+
+
+def _at_hand(given: Any) -> Any:
+    return given.plain() if isinstance(given, Traced) else given
+
+
+def _is_size(option: Any) -> bool:
+    if isinstance(option, tuple | list):
+        return any(map(_is_size, option))
+    is_count = isinstance(option, Integral) and not isinstance(option, bool) and int(option) > 0
+    return is_count or bool(np.ndim(option))
+
+
+class TracedDraw:
+    """Takes values from a plain `Draw`. In general, only the `counted` sizes keep theirs."""
+
+    def __init__(self, draw: Draw, counted: Collection[str] = ()) -> None:
+        self._draw, self._counted = draw, counted
+        self._inputs: list[Node] = []
+        self._picks: list[Pick] = []
+        self._made = {"gaussian": 0, "every": 0}
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        refuse(f"`draw.{name}`")
+
+    def _input(self, variable: Variable, args: Sequence[Any], drawn: Any) -> Any:
+        node = Node("input", tuple(lifted(arg).node for arg in args), variable)
+        if variable.kind != "every":
+            self._inputs.append(node)
+        return Traced(active().input(node, drawn))
+
+    def size(self, name: str, low: Any, high: Any) -> Any:
+        tape = active()
+        if not tape.is_general:
+            value = self._draw.size(name, *plain((low, high)))
+        elif name in self._counted:
+            low, high = plain((low, high))
+            value = low + tape.decide(name, min(1, high - low), high - low + 1)
+        else:
+            value = min(_at_hand(low) + 1, _at_hand(high))
+            return self._input(Variable(name, "size"), (low, high), value)
+        self._picks.append(Pick(name, int(value), str(value), True))
+        return lifted(int(value))
+
+    def choice(self, name: str, options: Sequence[Any]) -> Any:
+        tape, shown = active(), [mapped(_at_hand, option) for option in options]
+        if tape.is_general:
+            place = tape.decide(name, 0, len(shown))
+        else:
+            self._draw.choice(name, shown)
+            place = self._draw.values[name]
+        self._picks.append(Pick(name, place, str(shown[place]), all(map(_is_size, shown))))
+        option = options[place]
+        return lifted(option) if type(option) in (int, float) and abs(option) < inf else option
+
+    def uniform(self, name: str, low: Any, high: Any) -> Any:
+        return self._number(name, "uniform", low, high)
+
+    def scale(self, name: str, low: Any, high: Any) -> Any:
+        return self._number(name, "scale", low, high)
+
+    def _number(self, name: str, kind: str, low: Any, high: Any) -> Any:
+        ends = [float(_at_hand(end)) for end in (low, high)]
+        if active().is_general:  # any value will do
+            ends = sorted(np.clip(ends, -1e6, 1e6) if inf in map(abs, ends) else ends)
+        return self._input(
+            Variable(name, kind), (low, high), getattr(self._draw, kind)(name, *ends)
+        )
+
+    def _array(self, name: str, kind: str, shape: Sequence[Any], real: bool) -> Any:
+        sizes = [plain(n) if active().depends_on_values(lifted(n).node) else n for n in shape]
+        lengths = [int(_at_hand(n)) for n in sizes]
+        method = getattr(self._draw, "array" if kind == "gaussian" else kind)
+        options = {} if kind == "positive" else {"real": real}
+        method(name, *lengths[: 1 if kind in ("psd", "hermitian") else None], **options)
+        drawn = self._draw.inputs[name].value
+        is_real = real or (kind != "gaussian" and not np.iscomplexobj(drawn))
+        drawn = drawn if is_real else drawn + 0j
+        return self._input(Variable(name, kind, is_real), sizes, drawn)
+
+    def array(self, name: str, *shape: Any, real: bool = False) -> Any:
+        return self._array(name, "array", shape, real)
+
+    def unit(self, name: str, *shape: Any, real: bool = False) -> Any:
+        return self._array(name, "unit", shape, real)
+
+    def positive(self, name: str, *shape: Any) -> Any:
+        return self._array(name, "positive", shape, True)
+
+    def psd(self, name: str, size: Any, *, real: bool = False) -> Any:
+        return self._array(name, "psd", (size, size), real)
+
+    def hermitian(self, name: str, size: Any, *, real: bool = False) -> Any:
+        return self._array(name, "hermitian", (size, size), real)
+
+    def _gaussians(self, *shape: Any, real: bool = False) -> Any:
+        self._made["gaussian"] += 1
+        return self._array(gaussians_name(self._made["gaussian"]), "gaussian", shape, real)
+
+    def _every(self, size: Any, name: str = "") -> Any:
+        self._made["every"] += 1
+        variable = Variable(name or f"ξ{self._made['every']}", "every", False)
+        return self._input(variable, [size], every_vector(int(_at_hand(size))))
+
+
+def gaussians_name(count: int) -> str:
+    return f"γ{count}"
+
+
+class Promise(TracedDraw):
+    """What the method `promises` of a scenario gets: a `Draw`, which can also state relations.
+
+    That an input is Hermitian, of norm one or within limits is a promise too.
+    """
+
+    def __init__(self, draw: Draw, counted: Collection[str] = ()) -> None:
+        super().__init__(draw, counted)
+        self._promised: list[Relation] = []
+        self._in_words: dict[Node, str] = {}
+
+    def _input(self, variable: Variable, args: Sequence[Any], drawn: Any) -> Any:
+        x, (name, kind, is_real) = super()._input(variable, args, drawn), variable
+        if variable.is_number:
+            low, high = map(lifted, args)
+            if low.node.detail != ("1" if kind == "size" else "-inf"):
+                self.that(low <= x)
+            if high.node.detail != "inf":
+                self.that(x <= high)
+        elif kind == "hermitian":
+            self.equal(x.conj().T, x)
+        elif kind == "unit":
+            self.equal(np.linalg.norm(x), 1)
+        if not variable.is_number and (is_real or kind == "psd"):
+            self._in_words[x.node] = f"{name} is {kind if kind in ('psd', 'positive') else 'real'}"
+        return x
+
+    def size(self, name: str, low: Any = 1, high: Any = inf) -> Any:
+        """Any size from `low` on."""
+        if name in self._counted:
+            refuse(f"a use of the value of the promised size {name}")
+        return super().size(name, low, high)
+
+    def uniform(self, name: str, low: Any = -inf, high: Any = inf) -> Any:
+        return super().uniform(name, low, high)
+
+    scale = uniform
+
+    def projector(self, name: str, size: Any) -> Any:
+        matrix = self.hermitian(name, size)
+        self.equal(matrix @ matrix, matrix)
+        return matrix
+
+    def every(self, name: str, size: Any) -> Any:
+        """A vector for a promise about every vector. Such a promise needs a name."""
+        return self._every(size, name)
+
+    def equal(self, left: Any, right: Any, name: str = "") -> None:
+        self.that(Stated(left, "=", right), name)
+
+    def that(self, comparison: Any, name: str = "") -> None:
+        self._promised += relations(comparison, name)
