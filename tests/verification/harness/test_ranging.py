@@ -5,6 +5,8 @@ import pytest
 from scipy.special import ndtr
 
 from verification.harness import Expectation, ExpectationInequality, TailBound, at_most, less_than
+from verification.harness._rates.batches import SteeredBatch
+from verification.harness._rates.rare_events import RareEvent
 
 
 def threshold(low, high):
@@ -33,7 +35,9 @@ UP_TO_TWO = threshold(0.1, 2)
         (TailBound(UP_TO_TWO, exceeds, lambda t: np.exp(-t * t / 2)), "holds"),
         (TailBound(UP_TO_TWO, exceeds, lambda t: 0.85 * exact(t)), "refuted"),
         (TailBound(threshold(0, 3), exceeds, lambda t: np.exp(-t * t) / 2), "refuted"),
-        (TailBound(threshold(7, 9), exceeds, lambda t: exact(t) / 100), "inconclusive"),
+        (TailBound(threshold(5, 6), exceeds, lambda t: exact(t) / 3), "refuted"),
+        (TailBound(threshold(5, 6), exceeds, exact), "holds"),
+        (TailBound(threshold(8, 9), exceeds, lambda t: exact(t) / 100), "inconclusive"),
         (TailBound(UP_TO_TWO, exceeds, lambda t: 2), "inconclusive"),
         (TailBound(UP_TO_TWO, exceeds, lambda t: 0.2), "refuted"),
         (
@@ -61,6 +65,58 @@ def test_a_rejection_names_its_parameters(finding):
         lambda d: d.size("n", 1, 9), lambda n, rng, size: rng.random(size) < n / 10, lambda n: 0.85
     )
     assert "against 0.85 at n = 9" in finding(check).reason
+
+
+@pytest.mark.parametrize(
+    ("event", "probability"),
+    [
+        (lambda rng, size: rng.normal(size=(9, size)).sum(axis=0) > 15, exact(5)),
+        (lambda rng, size: abs(rng.normal(size=size)) < 1e-7, 2 * exact(-1e-7) - 1),
+        (lambda rng, size: rng.choice([-1, 1], (size, 20)).min(axis=1) > 0, 2.0**-20),
+        (lambda rng, size: rng.random(2 * size).reshape(2, size).max(axis=0) < 1e-2, 1e-4),
+    ],
+)
+def test_the_probability_of_a_rare_event_is_found(event, probability):
+    rng = np.random.default_rng(0)
+    batch = SteeredBatch(lambda rng, size: event(rng, size)[None], rng)
+    rare = RareEvent.found(batch, rng, 211, floor=1e-12)
+    assert np.mean([rare.estimate(499) for _ in range(4)]) == pytest.approx(probability, rel=0.5)
+
+
+def test_a_tail_bound_is_searched_towards_small_bounds(finding):
+    def beyond(delta, rng, size):
+        return rng.standard_t(40, size) > np.sqrt(2 * np.log(1 / delta))
+
+    found = finding(TailBound(lambda d: d.uniform("delta", 1e-8, 1), beyond, lambda delta: delta))
+    assert (found.verdict, found.smallest_probability) == ("refuted", 1e-8)
+    assert (found.tested[0].parameter, found.tested[0].swept) == ("delta", False)
+    assert found.tested[0].last < 1e-6
+
+
+@pytest.mark.parametrize("sides", [lambda t, mean: (1.5, mean), lambda t, mean: (mean, 1.5)])
+@pytest.mark.parametrize(
+    "spike",
+    [
+        lambda rng, size: (rng.random(size) < 1e-9) * 1e9,
+        lambda rng, size: (rng.random((size, 3)) < 1e-3).all(axis=1) * 1e9,
+    ],
+)
+def test_a_spike_that_is_never_drawn_leaves_a_mean_open(finding, spike, sides):
+    def random(t, rng, size):
+        return rng.exponential(size=size) + spike(rng, size)
+
+    found = finding(ExpectationInequality(UP_TO_TWO, random, sides))
+    assert (found.verdict, "too rare" in found.reason) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize("claimed", [1, 2])
+def test_a_spike_among_many_gaussians_leaves_an_identity_open(finding, claimed):
+    def spiked(s, gaussians):
+        g = gaussians(40, real=True)
+        return 1 + g[0] / 10 + (g[1] > 6.5) / exact(6.5)
+
+    check = Expectation(lambda draw: None, spiked, lambda s: claimed, effort=0.2)
+    assert finding(check).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from verification.harness._checks.identity import Identity
 from verification.harness._claims.finding import Counterexample, Figure, Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Sample, Samples, Study
 from verification.harness._kernel.certificates import Doubt
+from verification.harness._rates.far_draws import unseen_shifts
 from verification.harness._scenarios.draw import Draw, Style, Values
 from verification.harness._scenarios.relation import Reading
 from verification.harness._search.climbing import cost
@@ -28,6 +29,7 @@ WIDENINGS = (0, 0, 1.5, 4)  # of the standard deviation, for a single Gaussian
 CALLS, MOST_DRAWS = 5000, 40_000  # an integrand of fewer calls gets more draws in each trial
 GROUP = 20  # the error of a mean of GROUP draws is compared with that of one draw
 FEWEST_CARRYING = 50  # draws that must share the variance before a skewed mean can refute
+FAR_DRAWS = 200  # of a trial, in the look at what its draws cannot have seen
 SUSPICIOUS = 1e-3  # a p-value this small leaves a mean open, if it does not refute it
 RESOLUTION = 0.02  # the relative error that Monte Carlo must exclude where it is the only evidence
 
@@ -123,6 +125,24 @@ class Expectation(Generic[Scenario]):
         affordable = CALLS / (cost(evaluate, reading) + count)
         return max(1, int(min(affordable, MOST_DRAWS * self.effort / draws)))
 
+    def _unseen(
+        self, scenario: Scenario, rng: np.random.Generator, values: Array, count: int
+    ) -> float:
+        """The norm by which values beyond all of these could move the mean."""
+
+        def parts(draws: Array) -> Array:
+            entries = draws.reshape(len(draws), -1).T * 1.0
+            return np.vstack([entries.real, entries.imag])
+
+        def evaluate(points: Array) -> Array:
+            return parts(np.array([self._at(scenario, point) for point in points]))
+
+        try:
+            shifts = unseen_shifts(evaluate, parts(values), rng, FAR_DRAWS, [max(count, 1)])
+        except (ArithmeticError, ValueError):  # far out it overflows, or is undefined
+            return np.inf
+        return float(np.linalg.norm(shifts, axis=1).max())
+
     def _average(self, rng: np.random.Generator, draws: int) -> Row:
         """Project the errors on two directions: the claimed mean, and the first half's error."""
         scenario = self.scenario(draw := Draw(rng))
@@ -151,6 +171,7 @@ class Expectation(Generic[Scenario]):
         return {
             "polynomial": is_polynomial,
             "count": draws,
+            "unseen": 0 if is_polynomial else self._unseen(scenario, rng, values, count) / scale,
             "along": _moments(along),
             "across": _moments(across),
             "shrinkage": (_rms(grouped) / _rms(errors)) ** 2 if errors.any() else 1 / GROUP,
@@ -200,19 +221,22 @@ def _pooled(moments: Array, draws: int) -> tuple[statistics.Interval, bool, bool
 def _monte_carlo(sample: Sample, exact: list[Any]) -> Finding:
     along, is_heavy, along_is_open = _pooled(sample["along"], sample.count.sum())
     across, _, across_is_open = _pooled(sample["across"], sample.count.sum())
-    p_along = 1 if along_is_open else min(along.p_at_most(0), along.p_at_least(0))
-    p_value = min(1.0, 3 * p_along, 3 * (1 if across_is_open else across.p_at_most(0)))
+    unseen = float(np.mean(sample.unseen))
+    p_along = 1 if along_is_open else min(along.p_at_most(unseen), along.p_at_least(-unseen))
+    p_value = min(1.0, 3 * p_along, 3 * (1 if across_is_open else across.p_at_most(unseen)))
     slope = np.log(np.mean(sample.shrinkage)) / (2 * np.log(GROUP))
     seen = (
         f"Monte Carlo errs by {along} of the claimed mean, and its error shrinks as n^{slope:.2f}."
     )
-    widest = max(-along.low, along.high, across.high)
+    widest = max(-along.low, along.high, across.high) + unseen
     is_sampled_well = widest < RESOLUTION and not is_heavy and p_value > SUSPICIOUS
     is_settled = abs(slope + 0.5) < 0.2 and bool(exact or is_sampled_well)
     if exact:
         seen += f" Exact cubature agrees to {max(row['residual'] for row in exact):.0e}."
     elif is_settled:
         seen += f" That excludes an error of {RESOLUTION:.0%}, with 95% confidence."
+    elif unseen > RESOLUTION:
+        seen += " An event that is too rare to be drawn could carry much of the mean."
     elif is_heavy:
         seen += " A few draws carry the mean, so a tail may be unseen; raise `effort`."
     else:

@@ -3,18 +3,24 @@
 A search gives many parameters a few draws each, and keeps the better half for twice as many, with
 some neighbours of the best. Its winner is tested on new draws, which the choice cannot have
 biased. So the p-value pays for the number of searches, and not for the parameters that they tried.
+
+A second kind of search looks for what plain draws cannot show, since it is too rare.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import Any, Generic
 
 import numpy as np
 
 from verification.harness._checks.exact import Scenario, summary, too_few
 from verification.harness._claims.finding import Finding, Plot, Series, Table, Verdict
+from verification.harness._claims.tested import ranges_at
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
+from verification.harness._rates.batches import SteeredBatch
+from verification.harness._rates.steering import NotSteerable
 from verification.harness._scenarios.draw import Draw, Style, Values
 from verification.harness._scenarios.examples import ExampleDraw, require_mappings
 from verification.harness._scenarios.relation import Comparison, Reading, attempt
@@ -22,9 +28,11 @@ from verification.harness._scenarios.writing import input_text
 
 CANDIDATES = 32
 ROUNDS = 5
+FAR_ROUNDS, FAR_NEIGHBOURS = 3, 4
 CHUNK = 5000  # draws that are asked for at a time, which bounds the memory
 RESOLUTION = 0.1  # the relative violation that a test must exclude before a claim holds
 SUSPICIOUS = 0.01  # a p-value this small leaves a claim open, if it does not refute it
+FAR_FAILURES = (NotSteerable, ArithmeticError, ValueError)  # that draws from far out may end in
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,27 @@ class Ranging(ABC, Generic[Scenario]):
         """`left` and `right` as estimated, a `score` that ranks how near the claim is to failing,
         its `p_value`, and whether a violation by RESOLUTION is `excluded`."""
 
+    @abstractmethod
+    def decide(self, scenario: Scenario, rng: np.random.Generator, draws: int) -> Row:
+        """Like `measure`, with a look at what is too rare for so many draws."""
+
+    @abstractmethod
+    def far_score(self, scenario: Scenario, rng: np.random.Generator, draws: int) -> float:
+        """Ranks how much the draws that are too rare to be seen could count against the claim."""
+
+    def far_field(
+        self, field: list[Reading], rng: np.random.Generator, draws: int
+    ) -> list[Reading]:
+        """The parameters from which the search for the unseen starts."""
+        return field[: CANDIDATES // 2]
+
+    def far_winners(self, ranked: list[Reading]) -> list[Reading]:
+        """Those that are tested, of the parameters that the search has ranked."""
+        return ranked[:1]
+
+    def steered(self, scenario: Scenario, rng: np.random.Generator) -> SteeredBatch:
+        return SteeredBatch(partial(self.simulate, scenario), rng)
+
     def blind_spot(self, scenario: Scenario, draws: int) -> bool:
         """Whether so many draws could not support the claim at these parameters."""
         return False
@@ -79,6 +108,7 @@ class Ranging(ABC, Generic[Scenario]):
         examples = Study(f"{name}/example", self._example, batch=1)
         return [
             Cell(Study(name, self._search, batch=1), draws, profile.pick(3, 8)),
+            Cell(Study(f"{name}/far", self._far_search, batch=1), draws, profile.pick(1, 2)),
             *(Cell(examples, {"example": i} | draws, 1) for i in range(len(self.examples))),
         ]
 
@@ -90,7 +120,7 @@ class Ranging(ABC, Generic[Scenario]):
         reading = attempt(evaluate, draw)
         return reading if reading and reading.applies else None
 
-    def _neighbour(self, reading: Reading, rng: np.random.Generator) -> Reading | None:
+    def neighbour(self, reading: Reading, rng: np.random.Generator) -> Reading | None:
         """Each input stays, moves a little, goes to an end of its range, or is drawn anew."""
         values = {}
         for name, entry in reading.draw.inputs.items():
@@ -106,53 +136,80 @@ class Ranging(ABC, Generic[Scenario]):
 
     def _test(self, reading: Reading, rng: np.random.Generator, draws: int) -> Row:
         inputs = ", ".join(input_text(n, entry, 4) for n, entry in reading.draw.inputs.items())
-        return {**self.measure(reading.scenario, rng, draws), "at": inputs or "the one setting"}
+        numbers = {
+            name: entry.value
+            for name, entry in reading.draw.inputs.items()
+            if entry.kind in ("size", "uniform", "scale")
+        }
+        row = self.decide(reading.scenario, rng, draws)
+        return {**row, "at": inputs or "the one setting", "numbers": numbers}
 
     def _example(self, rng: np.random.Generator, example: int, draws: int) -> Row:
         draw = ExampleDraw(rng, self.examples[example])
         if not (reading := self._admitted(draw)):
             raise ValueError(f"example {example + 1} does not meet the hypotheses")
         draw.require_all_used()
-        return self._test(reading, rng, draws)
+        return {"tests": [self._test(reading, rng, draws)]}
 
-    def _search(self, rng: np.random.Generator, draws: int) -> Row:
+    def _field(self, rng: np.random.Generator) -> tuple[list[Reading], int]:
+        """Random parameters that meet the hypotheses, and the number that were tried."""
         field: list[Reading] = []
         tried = 0
         while len(field) < CANDIDATES and tried < 50 * CANDIDATES:
             tried += 1
             field += filter(None, [self._admitted(Draw(rng, Style(complex=False)))])
+        return field, tried
+
+    def _search(self, rng: np.random.Generator, draws: int) -> Row:
+        field, tried = self._field(rng)
         blind = sum(self.blind_spot(reading.scenario, draws) for reading in field)
-        row = {"tried": tried, "admitted": len(field), "blind": blind}
+        row = {"tried": tried, "admitted": len(field), "blind": blind, "tests": []}
         if not field:
             return row
         for halvings in range(ROUNDS, 0, -1):
             size = draws >> halvings + 1
             field.sort(key=lambda reading: -self.measure(reading.scenario, rng, size)["score"])
-            neighbours = [self._neighbour(field[0], rng) for _ in range(2 * halvings - 2)]
+            neighbours = [self.neighbour(field[0], rng) for _ in range(2 * halvings - 2)]
             field = [*field[: 2 ** (halvings - 1)], *filter(None, neighbours)]
-        return {**row, **self._test(field[0], rng, draws)}
+        return {**row, "tests": [self._test(field[0], rng, draws)]}
+
+    def _far_search(self, rng: np.random.Generator, draws: int) -> Row:
+        field = self.far_field(self._field(rng)[0], rng, draws)
+        scored: list[tuple[float, Reading]] = []
+        for _ in range(FAR_ROUNDS + 1):
+            scored += [(self.far_score(each.scenario, rng, draws), each) for each in field]
+            scored.sort(key=lambda pair: -pair[0])
+            moves = (self.neighbour(best, rng) for _, best in scored[:1] * FAR_NEIGHBOURS)
+            field = list(filter(None, moves))
+        ranked = [reading for score, reading in scored if score > -np.inf]
+        return {"tests": [self._test(each, rng, draws) for each in self.far_winners(ranked)]}
 
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         searches = next(iter(samples))
         tried, admitted, blind = (int(sum(searches[n])) for n in ("tried", "admitted", "blind"))
-        tests = [row for row in samples.rows if "at" in row]
+        tests = [test for row in samples.rows for test in row["tests"]]
         if not tests and (lack := too_few(0, tried)) is not None:
             return lack
         clearest = min(tests, key=lambda row: row["p_value"])
         p_value = min(1.0, len(tests) * clearest["p_value"])
         worst = clearest if p_value < SUSPICIOUS else max(tests, key=lambda row: row["score"])
-        seen = _sentence(worst, searches.draws)
+        rarest = min((row["reached"] for row in tests if "reached" in row), default=None)
+        if any(row.get("steered") and row["reached"] <= row["right"] for row in tests):
+            blind = 0
         doubt = _doubt(tests, p_value, admitted, blind)
+        reach = f" Probabilities down to {rarest:.1g} were reached." if rarest else ""
         unseen = f" At {blind / admitted:.0%} of the parameters {UNSEEN}" if blind else ""
         columns = ("parameters", "left", "right", "p-value")
         rows = [[row[key] for key in ("at", "left", "right", "p_value")] for row in tests]
         return Finding(
             verdict=Verdict.INCONCLUSIVE if doubt else Verdict.HOLDS,
             evidence="search and Monte Carlo",
-            reason=f"Nearest to failing: {seen}{doubt}{unseen}",
+            reason=f"Nearest to failing: {_sentence(worst)}{doubt}{reach}{unseen}",
             trials=len(tests) * searches.draws,
             p_value=p_value,
-            rejection=f"It fails: {_sentence(clearest, searches.draws)}",
+            rejection=f"It fails: {_sentence(clearest)}",
+            tested=ranges_at(r["numbers"] for r in ([clearest] if p_value < SUSPICIOUS else tests)),
+            smallest_probability=rarest,
             hypotheses_met=admitted / tried,
             tables=[Table("The worst parameters of each search, on fresh draws", columns, rows)],
             plots=[_plot(tests)],
@@ -162,8 +219,9 @@ class Ranging(ABC, Generic[Scenario]):
 UNSEEN = "the bound is too small for so many draws to support it."
 
 
-def _sentence(row: Row, draws: int) -> str:
-    return f"{row['left']:.4g} against {row['right']:.4g} at {row['at']}, in {draws} fresh draws."
+def _sentence(row: Row) -> str:
+    method = "by a sampler of rare events" if row.get("steered") else "on fresh draws"
+    return f"{row['left']:.4g} against {row['right']:.4g} at {row['at']}, {method}."
 
 
 def _doubt(tests: Sequence[Row], p_value: float, admitted: int, blind: int) -> str:
