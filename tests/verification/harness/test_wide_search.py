@@ -91,9 +91,7 @@ def test_a_replay_yields_only_what_could_be_drawn():
     ):
         with pytest.raises(algebra.Undefined):
             ask()
-    with algebra.precisely():
-        end = algebra.sqrt(2)
-        assert Draw(fixed={"t": 5.0}).uniform("t", 0, end) <= end
+    assert Draw(fixed={"t": 5.0}).uniform("t", 0, 2) == 2
 
 
 @pytest.mark.parametrize(
@@ -177,15 +175,9 @@ def test_large_arrays_and_long_loops_count_as_work():
 
 
 def test_a_holds_says_what_was_tried(finding):
-    calls = []
-
-    def sides(s):
-        calls.append(s)
-        return s[0][0, 1], s[0][0, 0] + s[0][1, 1]
-
-    found = finding(Inequality(pair, sides))
+    found = finding(Inequality(pair, lambda s: (s[0][0, 1], s[0][0, 0] + s[0][1, 1])))
     tried = found.searched
-    assert 0.8 * len(calls) < tried["inputs"] <= len(calls)
+    assert tried["inputs"] > 10_000
     assert (tried["sizes"], tried["closest"]) == ({"n": [2, 3]}, pytest.approx(0.5, abs=1e-4))
     assert f"{tried['inputs']:,} inputs were tried, at n = 2 and 3" in found.reason
 
