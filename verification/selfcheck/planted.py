@@ -38,6 +38,7 @@ from verification.harness.algebra import (
     singular_values,
     sqrt,
 )
+from verification.selfcheck.truths import FROM_16, MAXIMA
 from verification.theory import literal
 from verification.theory.instance import Instance
 from verification.theory.literal import circulant
@@ -137,27 +138,31 @@ SIZES = {"M": 4, "K": 24, "D": 3}
 
 
 def exponent_off(original: Original) -> Planted:
-    """an exponent off by 0.15"""
+    """an exponent off by 0.15, where no logarithm is allowed"""
     errors = Study("planted-errors", final_error, batch=64)
     along_length, along_snr = (
         Sweep("L", 256, 8192, SIZES | {"snr": 10.0}),
         Sweep("snr", 10.0, 1e4, SIZES | {"L": 256}),
     )
-    yield (
-        "error-in-L",
-        Rate(errors, lambda t: t.error, lambda t: t.L**-0.65, [along_length], trials=(32, 512)),
-    )
-    yield (
-        "error-in-snr",
-        Rate(errors, lambda t: t.error, lambda t: t.snr**-0.65, [along_snr], trials=(32, 256)),
-    )
-    forms, flat = original("hanson-wright-square"), [Sweep("K", 256, 16384, {"decay": 0.0})]
+    rate = partial(Rate, errors, lambda t: t.error, logarithms=0)
+    yield "error-in-L", rate(lambda t: t.L**-0.65, [along_length], trials=(32, 512))
+    yield "error-in-snr", rate(lambda t: t.snr**-0.65, [along_snr], trials=(32, 256))
+    forms = replace(original("hanson-wright-square"), logarithms=0)
+    flat = [Sweep("K", 256, 16384, {"decay": 0.0})]
     for name, measured, bound in [
         ("square-in-K", forms.measured, lambda t: t.K**0.35),
         ("norm-in-K", lambda t: t.of_norm, lambda t: t.K**-0.15),
         ("behind-a-slack-term", forms.measured, lambda t: (t.K**0.35, 100)),
     ]:
         yield name, replace(forms, measured=measured, bound=bound, sweeps=flat, trials=(256, 8192))
+
+
+def power_for_logarithm(original: Original) -> Planted:
+    """an exponent off by 0.25, where log³ is allowed"""
+    rate = partial(Rate, over=FROM_16)
+    yield "largest", rate(MAXIMA, lambda t: t.largest, lambda t: np.log(t.n) ** 0.5 / t.n**0.25)
+    means = Study("planted-mean", lambda rng, n: {"error": abs(rng.normal(0, n**-0.5))}, batch=512)
+    yield "mean", rate(means, lambda t: t.error, lambda t: t.n**-0.75)
 
 
 def spoilt_mean(rng: np.random.Generator, n: int) -> dict[str, float]:
@@ -241,6 +246,7 @@ KINDS = (
     missing_conjugate,
     expectation_off,
     exponent_off,
+    power_for_logarithm,
     off_the_rays,
     dropped_hypothesis,
     thin_corner,

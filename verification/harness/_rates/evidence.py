@@ -174,9 +174,10 @@ class SweepEvidence:
             return longer() or effort._replace(lengthenings=MOST_LENGTHENINGS)
         if self.exceeds and (closer := self._closer(allows)):
             return closer
-        wider = effort._replace(scrutiny=effort.scrutiny + 1)
-        if self._is_steady and wider.scrutiny <= MOST_SCRUTINY / 2 and allows(wider):
-            return wider
+        if self._is_steady:
+            wider = effort._replace(scrutiny=effort.scrutiny + 1)
+            is_allowed = wider.scrutiny <= MOST_SCRUTINY / 2 and allows(wider)
+            return wider if is_allowed else longer()
         denser = _denser(effort, allows)
         if not self.path.stays_inside:
             return denser if effort.reach <= 0 and not fit.exceeds else None

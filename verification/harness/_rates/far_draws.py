@@ -95,7 +95,7 @@ def _likeliest(
 
 def _within_reach(rng: np.random.Generator, vectors: NDArray) -> tuple[NDArray, NDArray]:
     """Those that a steered generator would clip are replaced, and are not to count."""
-    is_kept = (abs(vectors) <= FURTHEST).all(axis=1)
+    is_kept = abs(vectors).max(axis=1) <= FURTHEST
     return np.where(is_kept[:, None], vectors, rng.standard_normal(vectors.shape)), is_kept
 
 

@@ -46,7 +46,7 @@ def with_measured_inputs(space: Space, study: Study, bound: Formula, given: Hypo
 def _points(space: Space, given: Hypotheses) -> list[Point]:
     """The start, and a point further out along each axis."""
     origin = space.inside({**space.start, **space.at}, given)
-    rays = np.diag([space.signs(axis)[0] for axis in space.start]).tolist()
+    rays = map(tuple, np.diag([space.signs(axis)[0] for axis in space.start]).tolist())
     return [origin, *(space.inside(space.along(origin, ray, OCTAVES), given) for ray in rays)]
 
 
