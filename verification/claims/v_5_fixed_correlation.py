@@ -64,6 +64,7 @@ CORRELATION = Rate(
     trials=(16, 24),
     over=BAND_AGAINST_NOISE,
     given=INCOHERENT,
+    logarithms=1,  # the lemma prints its only one, a square root
 )
 
 lemma = claims.statement(
