@@ -6,6 +6,7 @@ What happens to a fenced block depends on its language:
     sh       has its `bmcbd-verify` and `pytest` commands run, which may fail only by refuting
     bash     is too slow or needs the reader's data, so only its options and patterns are checked
     text     must be in the output of the commands before it, line by line
+    diagram  is only read
     diff     is applied to the file in its first line
 
 A block whose first line is a comment with a file's name is added to that file instead.
@@ -94,7 +95,7 @@ def follow(tmp_path, monkeypatch, capsys):
                 output = " ".join(capsys.readouterr().out.split())
             elif language == "diff":
                 patch(body)
-            else:
+            elif language != "diagram":
                 assert language == "text"
                 for line in body.splitlines():
                     assert " ".join(line.split()) in output

@@ -177,7 +177,7 @@ def test_a_damaged_trial_is_named_and_recomputed(project, undisturbed, capsys, r
     [
         ('"verdict"', '"x"'),
         ('"refuted"', '"maybe"'),
-        ('"digits"', '"x"'),
+        ('"relation"', '"x"'),
         ('"claims": [', '"claims": [1,'),
     ],
 )

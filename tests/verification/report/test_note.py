@@ -105,7 +105,7 @@ def lemma(number, formula, *sides, low=0, **details):
 
 
 def by_sampling(x):
-    return float(x) ** 2, 2
+    return float(f"{x:.17g}") ** 2, 2
 
 
 fine = lemma("1", r"x^2 \le 2", by_sampling, context={"Assumption A": "Let $q_1 > 0$."})

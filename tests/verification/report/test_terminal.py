@@ -90,7 +90,7 @@ def test_a_counterexample_shows_hypotheses_and_both_sides(results, capsys):
     example = entry(results, "false")["counterexample"]
     print_counterexample(example)
     text = capsys.readouterr().out
-    assert all(part in text for part in ("0 < x", example["left"], example["right"], "50 digits"))
+    assert all(part in text for part in ("0 < x", example["left"], example["right"]))
 
 
 def test_markup_stays_text_on_a_colour_terminal(awkward, capsys, monkeypatch):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from verification.harness import algebra
+from verification.harness import Inequality
+from verification.harness._checks.enclosing import enclose
 from verification.theory import norms
 from verification.theory.model import white
 
@@ -48,12 +49,11 @@ def test_brackets_close_on_rank_one_maps(shape):
 
 
 @pytest.mark.parametrize("norm", [norms.s1_to_sinf, norms.s1_to_s2, norms.rough_s1_to_sinf])
-def test_brackets_agree_at_fifty_digits(norm):
+def test_the_kernel_encloses_the_upper_end_of_a_bracket(norm):
     matrix = white(np.random.default_rng(0), 6, 6)
-    double = norm(matrix, (2, 3))
-    with algebra.precisely():
-        precise = norm(algebra.number(matrix), (2, 3))
-    assert (float(precise.low), float(precise.high)) == approx((double.low, double.high))
+    check = Inequality(lambda draw: draw.array("A", 6, 6), lambda A: (100, norm(A, (2, 3))))
+    high = enclose(check, {"A": matrix}).right.split(" … ")[-1]
+    assert float(high) == approx(norm(matrix, (2, 3)).high)
 
 
 @pytest.mark.parametrize("norm", [norms.s1_to_sinf, norms.s1_to_s2])

@@ -81,7 +81,8 @@ class PowerStep(OnTangentSum):
         """The same from factors: the norm of xy* is that of x times that of y, in S∞."""
         x, sign = draw.unit("x", len(self.u)), draw.choice("y / x", (1, -1, None))
         y = x * sign if sign else draw.unit("y", len(x))
-        self._range = np.column_stack([self.u, np.concatenate([[0], g]), x, y])
+        factors = [x] if sign else [x, y]
+        self._range = np.column_stack([self.u, np.concatenate([[0], g]), *factors])
         error = (outer(x, y) + outer(y, x)) / 2 if self.is_hermitian else outer(x, y)
         (first, *left), (second, *right) = (best_rank_one(v, self.shape) for v in (x, y))
         attained = max(abs(kron(*left).conj() @ error @ kron(*right)), abs(error[0, 0]))
