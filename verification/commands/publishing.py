@@ -10,6 +10,7 @@ from typing import Any
 from verification import reference
 from verification.commands import options
 from verification.harness._claims.errors import UsageError
+from verification.harness._claims.finding import Lacking
 from verification.harness._results import folder, merge, results
 from verification.harness._results.merge import Document
 from verification.harness._results.outputs import Outputs
@@ -95,7 +96,7 @@ class Publisher:
         out, record = self.arguments.out, merge.run_record(document, self.fingerprints)
         document = document | {"provenance": document["provenance"] | {"runs": [record]}}
         outputs, earlier = Outputs(out), None
-        finished = {e["id"] for e in document["claims"] if e["evidence"] != "unfinished"}
+        finished = {e["id"] for e in document["claims"] if e["evidence"] != Lacking.UNFINISHED}
         inputs = {c.id: self.run.inputs_of(c) for c in self.run.claims if c.id in finished}
         with suppress(UsageError):  # it was changed during the run, and is set aside below
             earlier = earlier_results(out)

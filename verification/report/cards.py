@@ -1,5 +1,6 @@
 """One claim in full: what it says, what was found, and the evidence."""
 
+from verification.harness._claims.finding import Lacking
 from verification.harness._claims.tested import range_text
 from verification.harness._results import merge
 from verification.report import provenance, tables
@@ -158,7 +159,7 @@ def suspect(claim: Entry) -> list[Block]:
 
 def may_be_settled(claim: Entry) -> bool:
     """Whether another run could help. No trial mends a derivation that does not go through."""
-    return claim["evidence"] != "no derivation" or bool(claim.get("stale"))
+    return claim["evidence"] != Lacking.NO_DERIVATION or bool(claim.get("stale"))
 
 
 def remedy(view: View, claim: Entry) -> Text:

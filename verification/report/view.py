@@ -9,6 +9,7 @@ from functools import cached_property
 from verification.harness._claims import causes
 from verification.harness._claims.causes import is_ours
 from verification.harness._claims.claim import NOT_YET_CHECKED
+from verification.harness._claims.finding import Lacking
 from verification.harness._claims.tested import range_text
 from verification.harness._claims.trials import Profile
 from verification.harness._results import merge
@@ -79,11 +80,11 @@ def outcome(claim: Entry) -> str:
         return PARTLY_CHECKED
     if claim["verdict"] != "inconclusive":
         return claim["verdict"]
-    if claim["evidence"] == "not run":
+    if claim["evidence"] == Lacking.NOT_RUN:
         return "not run"
     if claim["evidence"] in (NOT_YET_CHECKED, PARTLY_CHECKED):
         return claim["evidence"]
-    return "not reproduced" if claim["reason"].startswith("Not reproduced") else "inconclusive"
+    return "not reproduced" if claim.get("not_reproduced") else "inconclusive"
 
 
 def is_study(claim: Entry) -> bool:
@@ -271,13 +272,13 @@ class View:
 
     def is_exhausted(self, claim: Entry) -> bool:
         is_largest = merge.run_of(self.results, claim["id"])["profile"] == Profile.PAPER
-        return is_largest and claim["evidence"] != "unfinished" and "suspect" not in claim
+        return is_largest and claim["evidence"] != Lacking.UNFINISHED and "suspect" not in claim
 
     def further_command(self, claim: Entry, *, alone: bool = True) -> str:
         """The run that might settle an open claim."""
         run, profiles = merge.run_of(self.results, claim["id"]), list(map(str, Profile))
         needs_mending = outcome(claim) in ("stale", "error") or "suspect" in claim
-        step = not needs_mending and claim["evidence"] != "unfinished"
+        step = not needs_mending and claim["evidence"] != Lacking.UNFINISHED
         profile = profiles[min(profiles.index(run["profile"]) + step, len(profiles) - 1)]
         profile = "paper" if "paper profile" in claim["reason"] and alone else profile
         seed = ["--seed", str(run["seed"])] * bool(run["seed"])

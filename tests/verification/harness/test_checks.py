@@ -151,7 +151,9 @@ def test_statistical_verdicts(limits, options, verdict):
     def read(data):
         yield Measure("mean", statistics.mean(data.at(L=1).z), **limits)
 
-    assert finding(Statistical(NOISE, [{"L": 1}], read, **options)).verdict == verdict
+    found = finding(Statistical(NOISE, [{"L": 1}], read, **options))
+    assert found.verdict == verdict
+    assert bool(found.not_reproduced) == ("can_refute" in options)
 
 
 def test_a_claim_takes_the_gravest_verdict_of_its_checks():

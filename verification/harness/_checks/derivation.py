@@ -9,7 +9,7 @@ from verification.harness._checks.held_fixed import HeldParameter, held_paramete
 from verification.harness._checks.rate import Rate
 from verification.harness._checks.reducing import growing_sizes, reduced, require_a_link
 from verification.harness._claims.claim import Handle
-from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._claims.finding import Finding, Lacking, Verdict
 from verification.harness._claims.trials import Cell, Profile, Samples
 from verification.harness._kernel import derivations, smt
 from verification.harness._kernel.certificates import Counterexample, Doubt
@@ -124,7 +124,9 @@ class Derivation:
             return self._assess(reduced(self))
         except Doubt as doubt:
             reason = f"It is not derived: {doubt}."
-            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="no derivation", reason=reason)
+            return Finding(
+                verdict=Verdict.INCONCLUSIVE, evidence=Lacking.NO_DERIVATION, reason=reason
+            )
 
     def _assess(self, reduction: derivations.Reduction) -> Finding:
         obligations = [Obligation(**vars(o)) for o in reduction.obligations]
@@ -141,7 +143,7 @@ class Derivation:
         ray = next(filter(None, map(admissible_ray, reduction.settings)), None)
         if ray is None:
             reason = "No sizes were found that meet all its hypotheses once C₁ is large."
-            return Finding(verdict=Verdict.VACUOUS, evidence="no derivation", reason=reason)
+            return Finding(verdict=Verdict.VACUOUS, evidence=Lacking.NO_DERIVATION, reason=reason)
         require_a_link(self, reduction)
         names = ", ".join(dict.fromkeys(self.of.space.names.get(h.name, h.name) for _, h in beyond))
         taken = f" They are taken to hold at values of {names} at which they were not tested."
@@ -174,7 +176,7 @@ class Derivation:
                 )
         doubts = "; ".join(dict.fromkeys(f"{each.text}, {each.sense}" for each in unmet))
         reason = f"Neither shown nor refuted: {doubts or 'the solver reached its limit'}."
-        return Finding(verdict=Verdict.INCONCLUSIVE, evidence="no derivation", reason=reason)
+        return Finding(verdict=Verdict.INCONCLUSIVE, evidence=Lacking.NO_DERIVATION, reason=reason)
 
 
 def _content(rate: Rate) -> tuple[Any, ...]:

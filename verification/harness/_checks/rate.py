@@ -15,7 +15,7 @@ import numpy as np
 from verification.harness._checks.exact import summary
 from verification.harness._checks.rate_review import RateReview
 from verification.harness._checks.rate_schedule import RateSchedule, RateState
-from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._claims.finding import Finding, Lacking, Verdict
 from verification.harness._claims.trials import Cell, Profile, Sample, Samples, Study
 from verification.harness._rates import blind_spots
 from verification.harness._rates.orders import implied
@@ -176,7 +176,7 @@ class Rate:
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         if not self.paths(profile):
             reason = "None of its sweeps runs in this profile."
-            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason)
+            return Finding(verdict=Verdict.INCONCLUSIVE, evidence=Lacking.NOT_RUN, reason=reason)
         return RateReview(RateSchedule(self, profile, samples.state), iter(samples)).finding()
 
     def _on_symbols(

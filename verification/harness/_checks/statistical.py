@@ -7,7 +7,15 @@ from typing import TypeAlias
 import numpy as np
 
 from verification.harness._checks.exact import summary
-from verification.harness._claims.finding import Figure, Finding, Heatmap, Plot, Table, Verdict
+from verification.harness._claims.finding import (
+    Figure,
+    Finding,
+    Heatmap,
+    Lacking,
+    Plot,
+    Table,
+    Verdict,
+)
 from verification.harness._claims.tested import ranges_at
 from verification.harness._claims.trials import Cell, Point, Profile, Samples, Study
 from verification.harness._scenarios.draw import Values
@@ -98,7 +106,7 @@ class Statistical:
     def assess(self, samples: Samples, profile: Profile, stored: Values | None) -> Finding:
         if not self.runs_in(profile):
             reason = f"It runs from the {self.decides_from} profile on."
-            return Finding(verdict=Verdict.INCONCLUSIVE, evidence="not run", reason=reason)
+            return Finding(verdict=Verdict.INCONCLUSIVE, evidence=Lacking.NOT_RUN, reason=reason)
         exhibits = list(self.read(samples))
         measures = [exhibit for exhibit in exhibits if isinstance(exhibit, Measure)]
         limited = [measure for measure in measures if measure.p_values]
@@ -110,10 +118,11 @@ class Statistical:
         worst = min(limited, key=lambda measure: (bool(measure.met), min(measure.p_values)))
         doublings = MOST_DOUBLINGS if self.decides_from == Profile.QUICK else 0
         p_value = min(1.0, (doublings + 1) * len(p_values) * min(p_values))
+        is_missed = worst.met is False and not self.can_refute
         if worst.met:
             others = f" That is the closest of {len(limited)} figures." if len(limited) > 1 else ""
             reason = f"{worst}.{others}"
-        elif worst.met is False and not self.can_refute:
+        elif is_missed:
             reason = f"Not reproduced in our setting. {worst}."
         else:
             reason = f"Not settled. {worst}."
@@ -126,6 +135,7 @@ class Statistical:
             trials=len(samples.rows),
             p_value=p_value if self.can_refute else None,
             rejection=f"{worst}.",
+            not_reproduced=is_missed or None,
             tested=ranges_at(sample.point for sample in samples),
             figures=[measure.figure() for measure in measures],
             tables=[exhibit for exhibit in exhibits if isinstance(exhibit, Table)],

@@ -34,6 +34,14 @@ class Verdict(StrEnum):
     HOLDS = "holds"
 
 
+class Lacking(StrEnum):
+    """The `evidence` of a finding that has none. Any other is only for the reader."""
+
+    NOT_RUN = "not run"
+    UNFINISHED = "unfinished"
+    NO_DERIVATION = "no derivation"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Exponent:
     """The slope of log(measured) on log(axis), with its 95% interval, beside the bound's."""
@@ -144,6 +152,7 @@ class Finding:
     trials: int = 0
     p_value: float | None = None  # against the claim; the run's false-alarm budget decides on it
     rejection: str = ""  # the reason to give, should that decision go against the claim
+    not_reproduced: Literal[True] | None = None  # an experiment missed, in a setting of our own
     next_state: Any = None  # if more trials could settle it: what the check's `plan` is given next
     worst_ratio: float | None = None
     search: Ending | None = None  # how the search for that ratio ended

@@ -6,7 +6,7 @@ from typing import Any
 
 from verification.harness._claims import causes
 from verification.harness._claims.causes import Entry
-from verification.harness._claims.finding import Verdict
+from verification.harness._claims.finding import Lacking, Verdict
 from verification.harness._results.chains import Chains
 from verification.harness._results.statements import JudgedClaims, statements
 from verification.harness._run.catalogue import Catalogue
@@ -19,7 +19,7 @@ def conclusions(catalogue: Catalogue, entries: Sequence[Entry]) -> dict[str, Any
         {entry["id"]: Verdict(entry["verdict"]) for entry in entries},
         proved={entry["id"] for entry in entries if entry.get("proof")},
         certain={entry["id"] for entry in entries if entry.get("grounds") == "proof"},
-        not_run={entry["id"] for entry in entries if entry["evidence"] == "not run"},
+        not_run={entry["id"] for entry in entries if entry["evidence"] == Lacking.NOT_RUN},
         gaps=causes.gaps(catalogue.causes, entries),
     )
     chains = Chains(judged)

@@ -7,6 +7,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from verification.harness._claims.finding import Lacking
 from verification.harness._claims.trials import Profile
 from verification.harness._results import results
 from verification.harness._run.catalogue import Catalogue
@@ -109,12 +110,14 @@ class Merger:
 
     def _kept(self) -> list[Document]:
         """All that the latest run did not finish, unless their file no longer declares them."""
-        new = {e["id"] for e in self.latest["claims"] if e["evidence"] != "unfinished"}
+        new = {e["id"] for e in self.latest["claims"] if e["evidence"] != Lacking.UNFINISHED}
         return [
             entry
             for entry in self.earlier["claims"]
             if (id := entry["id"]) not in new
-            and (entry["evidence"] != "unfinished" or id not in runs(self.latest)[-1]["claims"])
+            and (
+                entry["evidence"] != Lacking.UNFINISHED or id not in runs(self.latest)[-1]["claims"]
+            )
             and (id in self.catalogue.claims or not self._is_same_source(run_of(self.earlier, id)))
         ]
 

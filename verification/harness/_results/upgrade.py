@@ -9,6 +9,7 @@ _EXHIBITS = ("figures", "exponents", "tables", "plots", "heatmaps")
 
 def upgraded(document: Record) -> Record:
     claims = [_with_grounds(_without_token_run(entry)) for entry in document["claims"]]
+    claims = [_with_reproduction(entry) for entry in claims]
     statements = [_statement(entry) for entry in claims if entry["role"] == "statement"]
     return {"statements": statements} | document | {"claims": claims}
 
@@ -33,6 +34,12 @@ def _with_grounds(entry: Record) -> Record:
     else:
         grounds = "sampling"
     return entry | {"grounds": grounds}
+
+
+def _with_reproduction(entry: Record) -> Record:
+    """Only its reason said that an experiment was not reproduced."""
+    is_missed = entry["reason"].startswith("Not reproduced in our setting.")
+    return entry | {"not_reproduced": True} if is_missed else entry
 
 
 def _statement(entry: Record) -> Record:

@@ -14,7 +14,7 @@ from verification.harness._checks.grounds import grounded, joint_grounds
 from verification.harness._checks.proving import with_proof
 from verification.harness._claims.claim import Claim, Section
 from verification.harness._claims.errors import Stopped, describe
-from verification.harness._claims.finding import Finding, Verdict
+from verification.harness._claims.finding import Finding, Lacking, Verdict
 from verification.harness._claims.findings import Findings
 from verification.harness._claims.tested import joined
 from verification.harness._claims.trials import Cell, Profile, Samples
@@ -202,7 +202,9 @@ def _obstacle(run: Run, claim: Claim, samples: Sequence[Samples]) -> list[Findin
         return []
     reason = f"{done} of {planned} trials are done."
     return [
-        Finding(verdict=Verdict.INCONCLUSIVE, evidence="unfinished", reason=reason, trials=done)
+        Finding(
+            verdict=Verdict.INCONCLUSIVE, evidence=Lacking.UNFINISHED, reason=reason, trials=done
+        )
     ]
 
 
