@@ -12,6 +12,7 @@ from verification.harness._checks.enclosing import enclose
 from verification.harness._claims import causes
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._rates.sweeps import WrittenPath
+from verification.harness._results.links import _hypotheses
 from verification.harness._results.results import declaration
 from verification.harness._scenarios.draw import Draw, Style
 from verification.harness._scenarios.relation import attempt
@@ -105,6 +106,13 @@ EXACT = {
     for index, check in enumerate(claim.checks)
     if isinstance(check, Identity | Inequality)
 }
+
+
+def test_the_repairs_of_section_nine_have_their_hypotheses_supplied():
+    for claim in CLAIMS.values():
+        if claim.corrects and "IX" in CLAIMS[claim.corrects].section:
+            printed, given = (_hypotheses(each) for each in (CLAIMS[claim.corrects], claim))
+            assert set(given) <= {*printed, *claim.supplied}, claim.id
 
 
 @pytest.mark.parametrize("name", EXACT)

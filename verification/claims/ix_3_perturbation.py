@@ -5,6 +5,7 @@ from functools import cached_property
 from verification.claims.ix_2_projected_norm import projected_norm, projected_vector
 from verification.claims.vii_1_davis_kahan import davis_kahan
 from verification.harness import (
+    STANDING,
     Draw,
     Hints,
     Inequality,
@@ -130,7 +131,10 @@ lemma.correction(
         hints=by_davis_kahan,
     ),
     unstated=MAGNITUDE,
-    supplied=dict.fromkeys([MAGNITUDE, *SMALL], "truncated-power-magnitude"),
+    supplied={
+        **dict.fromkeys([MAGNITUDE, *SMALL], "truncated-power-magnitude"),
+        **dict.fromkeys(SETTING, STANDING),
+    },
     hypotheses=f"M₁ and M₂ are Hermitian; {UNIQUE}; (87), in which {MAGNITUDE}.",
     uses=lemma.claim.uses,
     note="A signed λ₂ says nothing of an eigenvalue near −λ₁, which a tiny perturbation makes "

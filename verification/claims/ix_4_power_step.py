@@ -132,7 +132,10 @@ lemma.correction(
         hints=shrinks,
     ),
     unstated="the denominator is positive",
-    supplied={"the denominator is positive": "power-step-applies"},
+    supplied={
+        "the denominator is positive": "power-step-applies",
+        **dict.fromkeys(HERMITIAN, STANDING),
+    },
     hypotheses=f"M is Hermitian. {HYPOTHESES}",
     note="The printed denominator is negative once tan∠(v̂, v) exceeds λ₁/λ₂, and no hypothesis "
     "excludes that. For Hermitian M the component along v grows by |λ₁| and the rest by at most "
@@ -153,7 +156,7 @@ non_normal.correction(
     FORMULA,
     Inequality(HermitianStep, printed, given=HERMITIAN | DOMINANT | POSITIVE, hints=shrinks),
     unstated="the matrix is Hermitian",
-    supplied={"the matrix is Hermitian": STANDING},
+    supplied=dict.fromkeys(["the matrix is Hermitian", *HERMITIAN], STANDING),
     hypotheses=f"M is Hermitian and the denominator is positive. {HYPOTHESES}",
     note="A positive denominator is not enough: a non-normal M can shrink the component along v "
     "through its off-diagonal part, which no eigenvalue shows. M must be Hermitian.",

@@ -17,7 +17,7 @@ from verification.claims.ix_1_power_method.setting import (
 )
 from verification.claims.ix_1_power_method.statement import CONDITIONS, claims, theorem, within
 from verification.claims.ix_5_truncation import doubles, sine_triangle
-from verification.harness import Bracket, Identity, Inequality
+from verification.harness import STANDING, Bracket, Identity, Inequality
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -109,6 +109,7 @@ step.correction(
     r"\angle(v_t, u) \le 2 \angle(\tilde v_t', u)",
     Inequality(Truncation, lambda s: (angle(s.hat, s.breve), 2 * angle(s.v, s.breve)), constant=2),
     hypotheses="u has rank one, and v_t is the truncation of any ṽ′_t.",
+    supplied=dict.fromkeys(TRUNCATED, STANDING),
     suffices=True,
     note="Lemma IX.5 needs a target of rank one, and the eigenvector v(T̆) has higher rank. Compare "
     "with u instead: v_t is the product nearest to ṽ′_t in angle, so it is no further from it "
@@ -138,6 +139,7 @@ step.correction(
         hints=doubles,
     ),
     hypotheses="u has rank one, and v_t is the truncation of any ṽ′_t.",
+    supplied=dict.fromkeys(TRUNCATED, STANDING),
     suffices=True,
     note="If ṽ′_t equals v(T̆) the right side vanishes, yet the truncation moves away from v(T̆), "
     "which is not of rank one.",

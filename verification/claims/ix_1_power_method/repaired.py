@@ -19,7 +19,7 @@ from verification.claims.ix_1_power_method.statement import (
     convergence,
     theorem,
 )
-from verification.harness import Identity, Inequality, at_most
+from verification.harness import STANDING, Identity, Inequality, at_most
 from verification.harness.algebra import Array, Scalar, inner, norm, sin_angle, spectral_norm, sqrt
 from verification.theory.norms import s_inf
 from verification.theory.tangents import BOUNDED, TangentSum, bounded, unit_product
@@ -54,6 +54,7 @@ corrected = theorem.correction(
         ASSUMED: "power-model-spectrum",
         "λ̃₂ is taken in magnitude": "power-model-spectrum",
         "v₀ has rank one": "start-is-near-after-update",
+        **dict.fromkeys(SETTING, STANDING),
     },
     note="The printed λ̃₂ is the supremum of v* B̲ v with its sign. For a positive semidefinite B̲, "
     "as in Proposition V.10, that is enough. Otherwise it overlooks a negative eigenvalue near "

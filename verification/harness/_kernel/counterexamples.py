@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import ctx
+from flint import acb, arb, ctx
 from numpy.typing import NDArray
 
 from verification.harness._graph import storage
@@ -191,10 +191,15 @@ def _hypotheses(case: Case, at: Point) -> Iterator[dict[str, str]]:
         yield {"text": each.text, "left": left, "relation": each.symbol, "right": right}
 
 
+def _is_lost(value: NDArray) -> bool:
+    """Inside a mean the entries are polynomials, which are passed over."""
+    return any(isinstance(x, arb | acb) and not x.is_finite() for x in value.flat)
+
+
 def _cause(relation: Relation, at: Point) -> str:
     """Why a relation is undecided. Of the nodes that lost their value, the last is blamed."""
     nodes = [node for node in walk(relation.sides) if node.op != "bracket"]
-    is_lost = {node: not matrices.is_finite(at(node)) for node in nodes}
+    is_lost = {node: _is_lost(at(node)) for node in nodes}
     lost = next((node for node in (*relation.weakest, *relation.strongest) if is_lost[node]), None)
     while lost and (earlier := [arg for arg in lost.args if is_lost[arg]]):
         lost = earlier[0]
