@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from math import prod
-from typing import Any
+from typing import Any, NoReturn
 
 from flint import acb, arb, fmpq
 
@@ -87,6 +87,11 @@ class Root:
 
     def __init__(self, square: Polynomial) -> None:
         self.square = square
+
+    def _refuse(self, other: object = None) -> NoReturn:
+        raise Doubt(NO_POLYNOMIAL)
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = _refuse
 
 
 def is_random(x: Any) -> bool:
