@@ -254,7 +254,9 @@ class _Printer:
         if node.detail.is_number:
             low, high = map(self, node.args)
             among = r" \text{ (whole)}" if kind == "size" else ""
-            return rf"{low} \le {self(node)} \le {high}{among}"
+            below = "<" if low == r"-\infty" else r"\le"
+            above = "<" if high == r"\infty" else r"\le"
+            return f"{low} {below} {self(node)} {above} {high}{among}"
         shape = r" \times ".join(self(size, PRODUCT) for size in node.args)
         quality = rf"\ {_words(_KINDS[kind])}" if kind in _KINDS else ""
         return rf"{_name(name)} \in \mathbb{{{'R' if is_real else 'C'}}}^{{{shape}}}{quality}"
