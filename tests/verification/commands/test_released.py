@@ -98,8 +98,16 @@ def test_its_baseline_serves_the_gate(capsys):
     assert "typical" in capsys.readouterr().out
 
 
+def test_an_experiment_that_was_not_reproduced_still_says_so():
+    entry = {"role": "experiment", "verdict": "inconclusive", "evidence": "interval estimate"}
+    (found,) = upgraded(
+        {"claims": [entry | {"reason": "Not reproduced in our setting. Far off."}]}
+    )["claims"]
+    assert found["not_reproduced"]
+
+
 def test_figures_of_token_size_are_not_shown_as_results():
-    entry = {"id": "figure", "role": "experiment", "verdict": "inconclusive"}
+    entry = {"id": "figure", "role": "experiment", "verdict": "inconclusive", "reason": ""}
     old = entry | {"evidence": "token size", "figures": [{"name": "error"}]}
     assert upgraded({"claims": [old]})["claims"] == [
         entry | {"evidence": "not run", "grounds": "none"}
