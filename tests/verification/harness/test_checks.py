@@ -160,3 +160,8 @@ def test_a_claim_takes_the_gravest_verdict_of_its_checks():
     true, false = (Inequality(fraction, lambda x, c=c: (x, c)) for c in (2, 0.5))
     found = finding(true, false)
     assert (found.verdict, found.counterexample.check) == ("refuted", 1)
+
+
+def test_a_stored_counterexample_counts_whatever_its_input_is_named():
+    check = Inequality(lambda draw: draw.uniform("step", 0, 1), lambda step: (step, 0.5))
+    assert check.refute([], {"step": 0.75}).verdict == "refuted"

@@ -83,7 +83,7 @@ class Exact(Statement[Scenario]):
     def replay(self, values: Values) -> Counterexample | None:
         """Recompute a counterexample from its exact inputs; None if they are not one."""
         with suppress(Doubt):
-            if "ray" in values and isinstance(values.get("step"), str):
+            if _is_ray(values):
                 return orders.along_a_ray(trace(self, up_to_constant=True).theorem, values)
             return enclose_nearby(self, decode(values))
         return None
@@ -114,7 +114,7 @@ class Exact(Statement[Scenario]):
 
     def refute(self, rows: Sequence[Row], stored: Values | None) -> Finding | None:
         """The finding if a stored or suspected violation is confirmed, or cannot be dismissed."""
-        kept = self.replay(stored) if stored and "step" not in stored else None
+        kept = self.replay(stored) if stored and not _is_ray(stored) else None
         budget = 0 if kept else max(50, int(1500 * min(1, self.effort)))
         found = refuting.settle(self, [row for row in rows if "witness" in row], budget)
         if kept is None:
@@ -122,8 +122,13 @@ class Exact(Statement[Scenario]):
         is_met_again = found is not None and found.counterexample is not None
         if is_met_again:
             kept = enclose(self, decode(kept.values), found_by_search=True) or kept
-        origin = "This run found one itself" if is_met_again else "This run's own trials missed it"
+        origin = refuting.FOUND_HERE if is_met_again else "This run's own trials missed it"
         return refuting.refuted(kept, origin)
+
+
+def _is_ray(values: Values) -> bool:
+    """Whether they describe growth along a ray. An input may be named "ray" or "step" too."""
+    return "ray" in values and isinstance(values.get("step"), str)
 
 
 def suspicion(reading: Reading) -> Row:

@@ -148,7 +148,7 @@ class Identity(Exact[Scenario]):
                 f"{refuting.TOLERANCE:g} of the sides. {doubt}",
             )
         if example:
-            return refuting.refuted(example, "This run found one itself")
+            return refuting.refuted(example, refuting.FOUND_HERE)
         return Finding(
             verdict=Verdict.HOLDS,
             evidence="identity, also in ball arithmetic",
