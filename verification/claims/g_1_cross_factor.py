@@ -19,7 +19,7 @@ from verification.harness.algebra import (
 )
 from verification.theory import block_lemmas, lemmas
 from verification.theory.bounds import Terms
-from verification.theory.deviation_scenarios import MatrixInequality, Process
+from verification.theory.deviation_scenarios import DeviationProcess, MatrixInequality
 from verification.theory.deviation_studies import ECHOES, piece_rate
 from verification.theory.literal import adjoints, block_diagonal, correlation_blocks, within_tilde
 from verification.theory.norms import best_rank_one, s1_to_s2, s_one
@@ -54,7 +54,7 @@ lemma = claims.statement(
 )
 
 
-def linear_forms(s: Process) -> Sequence[Scalar]:
+def linear_forms(s: DeviationProcess) -> Sequence[Scalar]:
     z, xi, q = s.index
     rows = q[:, None] * kron(xi[None], z.conj() @ s.filters)
     return (
@@ -66,14 +66,14 @@ def linear_forms(s: Process) -> Sequence[Scalar]:
     )
 
 
-def reached_by_process(s: Process) -> tuple[Scalar, Scalar]:
+def reached_by_process(s: DeviationProcess) -> tuple[Scalar, Scalar]:
     """At the unit z along (o) v, and the leading singular vectors of mat((o)* z)."""
     z = unit(s.pieces.o @ s.v)
     _, q, xi = best_rank_one(adjoint(s.pieces.o) @ z, s.shape)
     return norm(s.pieces.o @ s.v), s_one(s.v, s.shape) * abs(inner(s.f(z, xi, q), s.phi))
 
 
-def by_duality(s: Process) -> Hints:
+def by_duality(s: DeviationProcess) -> Hints:
     back = (adjoint(s.pieces.o) @ unit(s.pieces.o @ s.v)).reshape(s.shape)
     yield lemmas.duality, s.v.reshape(s.shape), back
     yield lemmas.attained_modulus, back
@@ -81,8 +81,8 @@ def by_duality(s: Process) -> Hints:
 
 # The process takes only values that the norm admits, and no vector does better than the process.
 NORM_IS_SUPREMUM = (
-    Identity(Process, linear_forms, effort=0.5),
-    MatrixInequality(Process, reached_by_process, hints=by_duality),
+    Identity(DeviationProcess, linear_forms, effort=0.5),
+    MatrixInequality(DeviationProcess, reached_by_process, hints=by_duality),
 )
 
 lemma.step(
@@ -99,7 +99,9 @@ supremum = lemma.step(
     "cross-factor-supremum",
     "The same supremum, written with f",
     f"{FACTOR} = {SUPREMUM}",
-    MatrixInequality(Process, lambda s: (spectral_norm(s.pieces.o), s1_to_s2(s.pieces.o, s.shape))),
+    MatrixInequality(
+        DeviationProcess, lambda s: (spectral_norm(s.pieces.o), s1_to_s2(s.pieces.o, s.shape))
+    ),
     where="the display after the definition of f",
     note="The half ≤ is checked, with the supremum between our two ends.",
 )
@@ -115,12 +117,12 @@ supremum.correction(
 )
 
 
-def largest_filter(s: Process) -> Scalar:
+def largest_filter(s: DeviationProcess) -> Scalar:
     """The norm of a block-diagonal matrix is the largest among its blocks."""
     return spectral_norm(block_diagonal(s.filters))
 
 
-def filters_within(s: Process) -> Hints:
+def filters_within(s: DeviationProcess) -> Hints:
     rows, columns = within_tilde(s.K, s.M)
     yield lemmas.compression, rows, correlation_blocks(s.x, s.w, s.K), columns
     yield lemmas.adjoint_norm, block_diagonal(s.filters)
@@ -131,7 +133,8 @@ correlation = lemma.step(
     "The filters are bounded by ρ_{x,w}",
     rf"\|{FILTER}\| \le \max_m \|\tilde S C_x^* C_{{w_1}} \tilde S^*\|",
     MatrixInequality(
-        Process, lambda s: (largest_filter(s), spectral_norm(correlation_blocks(s.x, s.w[:1], s.K)))
+        DeviationProcess,
+        lambda s: (largest_filter(s), spectral_norm(correlation_blocks(s.x, s.w[:1], s.K))),
     ),
     where="the display that recalls ρ_{x,w}",
 )
@@ -141,7 +144,7 @@ correlation.correction(
     "The same, with the noise of each channel",
     rf"\|{FILTER}\| \le \max_m \|\tilde S C_x^* C_{{w_m}} \tilde S^*\|",
     MatrixInequality(
-        Process,
+        DeviationProcess,
         lambda s: (largest_filter(s), spectral_norm(correlation_blocks(s.x, s.w, s.K))),
         hints=filters_within,
     ),
@@ -151,35 +154,35 @@ correlation.correction(
 )
 
 
-def path(s: Process) -> list[Array]:
+def path(s: DeviationProcess) -> list[Array]:
     """From one index to the other, changing q, then ξ, then z."""
     (z, xi, q), (z2, xi2, q2) = s.index, s.other_index
     return [s.f(z, xi, q), s.f(z, xi, q2), s.f(z, xi2, q2), s.f(z2, xi2, q2)]
 
 
-def legs(s: Process) -> list[tuple[Array, Array, Array]]:
-    """As f is linear in each of z, ξ and q, each leg of the path is f at one of these."""
+def segments(s: DeviationProcess) -> list[tuple[Array, Array, Array]]:
+    """As f is linear in each of z, ξ and q, each segment of the path is f at one of these."""
     (z, xi, q), (z2, xi2, q2) = s.index, s.other_index
     return [(z, xi, q - q2), (z, xi - xi2, q2), (z - z2, xi2, q2)]
 
 
-def increments(s: Process) -> Sequence[Scalar]:
+def increments(s: DeviationProcess) -> Sequence[Scalar]:
     points, rho = path(s), spectral_norm(correlation_blocks(s.x, s.w, s.K))
     return (
         norm(points[0] - points[-1]),
         sum(norm(one - other) for one, other in pairwise(points)),
-        rho * sum(norm(z) * norm(xi) * norm(q) for z, xi, q in legs(s)),
+        rho * sum(norm(z) * norm(xi) * norm(q) for z, xi, q in segments(s)),
         rho * sum(norm(one - other) for one, other in zip(s.index, s.other_index, strict=True)),
     )
 
 
-def leg_by_leg(s: Process) -> Hints:
+def segment_by_segment(s: DeviationProcess) -> Hints:
     sections, rho = adjoints(s.filters), spectral_norm(correlation_blocks(s.x, s.w, s.K))
     moves = [one - other for one, other in pairwise(path(s))]
     yield from filters_within(s)
     yield spectral_norm(block_diagonal(sections)) <= rho
     yield from (equal(norm(vector), radius) for vector, radius in s.radii)
-    for move, (z, xi, q), changed in zip(moves, legs(s), (2, 1, 0), strict=True):
+    for move, (z, xi, q), changed in zip(moves, segments(s), (2, 1, 0), strict=True):
         size = norm(z) * norm(xi) * norm(q)
         yield size <= norm((z, xi, q)[changed])
         yield block_lemmas.block_by_block, sections, q.conj(), xi.conj(), z
@@ -194,7 +197,7 @@ lemma.step(
     "The process is Lipschitz in its index",
     r"\|f(z, \xi, q) - f(z', \xi', q')\|_2 \le \rho_{x,w}"
     r" (\|q - q'\|_2 + \|\xi - \xi'\|_2 + \|z - z'\|_2)",
-    MatrixInequality(Process, increments, hints=leg_by_leg),
+    MatrixInequality(DeviationProcess, increments, hints=segment_by_segment),
     where="the display that follows by the triangle inequality",
     note="The two printed expressions between these sides are checked too.",
 )

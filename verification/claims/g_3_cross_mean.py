@@ -17,7 +17,7 @@ from verification.harness.algebra import (
     unit,
 )
 from verification.theory import lemmas
-from verification.theory.deviation_scenarios import MatrixInequality, Process
+from verification.theory.deviation_scenarios import DeviationProcess, MatrixInequality
 from verification.theory.deviation_studies import ECHOES, piece_rate
 from verification.theory.literal import circulant
 from verification.theory.norms import s1_to_sinf
@@ -50,26 +50,26 @@ lemma = claims.statement(
 )
 
 
-def one_vector_twice(s: Process) -> Bracket:
+def one_vector_twice(s: DeviationProcess) -> Bracket:
     """By Buzano's inequality, |qᵀv| |qᵀa| ≤ (‖v‖‖a‖ + |aᵀv|) / 2 for a unit q and a real a."""
     G = s.zero_lag
     return Bracket(0, s.K * norm(s.b) * (norm(s.a) * spectral_norm(G) + norm(s.a @ G)) / 2)
 
 
-def mean_form(s: Process, left: tuple[Array, Array], right: tuple[Array, Array]) -> Scalar:
+def mean_form(s: DeviationProcess, left: tuple[Array, Array], right: tuple[Array, Array]) -> Scalar:
     return abs(inner(kron(*left), s.pieces.q @ kron(*right)))
 
 
-def three_factors(s: Process) -> Scalar:
+def three_factors(s: DeviationProcess) -> Scalar:
     return s.K * norm(s.a) * norm(s.b) * spectral_norm(s.zero_lag)
 
 
-def at_any_vectors(s: Process) -> tuple[Scalar, Scalar]:
+def at_any_vectors(s: DeviationProcess) -> tuple[Scalar, Scalar]:
     (_, xi, q), (_, xi2, q2) = s.index, s.other_index
     return mean_form(s, (q, xi), (q2, xi2)), three_factors(s)
 
 
-def factor_by_factor(s: Process) -> Hints:
+def factor_by_factor(s: DeviationProcess) -> Hints:
     (_, xi, q), (_, xi2, q2) = s.index, s.other_index
     first, second, third = (
         abs(inner(q.conj(), s.zero_lag @ xi)),
@@ -86,12 +86,12 @@ def factor_by_factor(s: Process) -> Hints:
     yield equal(at_any_vectors(s)[0], s.K * first * second * third)
 
 
-def at_the_best_vectors(s: Process) -> tuple[Scalar, Scalar]:
+def at_the_best_vectors(s: DeviationProcess) -> tuple[Scalar, Scalar]:
     left, right = lemmas.top_pair(s.zero_lag)
     return mean_form(s, (left.conj(), right), (unit(s.a), unit(s.b))), three_factors(s)
 
 
-def at_the_top_pair(s: Process) -> Hints:
+def at_the_top_pair(s: DeviationProcess) -> Hints:
     left, right = lemmas.top_pair(s.zero_lag)
     yield lemmas.attained_modulus, s.zero_lag
     first = abs(inner(left, s.zero_lag @ right))
@@ -109,7 +109,9 @@ supremum = lemma.step(
     "cross-mean-supremum",
     "The norm of (q) as a supremum",
     mean_formula("q"),
-    MatrixInequality(Process, lambda s: (s1_to_sinf(s.pieces.q, s.shape), one_vector_twice(s))),
+    MatrixInequality(
+        DeviationProcess, lambda s: (s1_to_sinf(s.pieces.q, s.shape), one_vector_twice(s))
+    ),
     label="eq:comp_cross_exp_bnd1",
     equation="(108)",
     note="The half ≤ of the first equality is checked, against an upper end of the supremum.",
@@ -119,8 +121,8 @@ supremum.correction(
     "cross-mean-supremum-tilde",
     "The same, with two independent vectors",
     mean_formula(r"\tilde q").replace(r"\le", "="),
-    MatrixInequality(Process, at_any_vectors, hints=factor_by_factor),
-    Identity(Process, at_the_best_vectors, hints=at_the_top_pair, effort=0.5),
+    MatrixInequality(DeviationProcess, at_any_vectors, hints=factor_by_factor),
+    Identity(DeviationProcess, at_the_best_vectors, hints=at_the_top_pair, effort=0.5),
     note="The first two lines write q_{m′} for q̃_{m′}. One vector q cannot be aligned both with a "
     "and with the noise correlations, so that supremum is too small. With q̃ it splits into three "
     "factors, and the last step is an equality: no four vectors of the unit balls give more, and "
@@ -129,7 +131,7 @@ supremum.correction(
 )
 
 
-def objectives(s: Process) -> Sequence[Scalar]:
+def objectives(s: DeviationProcess) -> Sequence[Scalar]:
     q, xi = s.in_ball("q", s.M), s.in_ball("ξ̃", s.D)
     heads = s.pieces.S @ adjoint(circulant(s.x)) @ s.w.T
     return (
@@ -145,7 +147,7 @@ lemma.step(
     "cross-mean-objective",
     "Its objective as one row of (o)",
     rf"|\sum_m q_m \tilde\xi^* \Phi_m^* S C_x^* w_m| = |({ROW}) (\bar q \otimes \tilde\xi)|",
-    Identity(Process, objectives, effort=0.5),
+    Identity(DeviationProcess, objectives, effort=0.5),
     where="the display after (108)",
 )
 

@@ -5,7 +5,6 @@ import argparse
 from tabulate import tabulate
 
 from verification.commands import options
-from verification.harness._claims.claim import Claim, Role
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,11 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     claims = options.catalogue(arguments).select(arguments.patterns)
-    rows = [(claim.number, claim.id, _role(claim), claim.label, claim.title) for claim in claims]
+    rows = [(claim.number, claim.id, claim.role, claim.label, claim.title) for claim in claims]
     print(tabulate(rows, ["No.", "Id", "Role", "Label", "Title"], disable_numparse=True))
     return 0
-
-
-def _role(claim: Claim) -> str:
-    is_promise = claim.role == Role.CORRECTION and not claim.corrects
-    return "our claim" if is_promise else claim.role

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from verification.harness._claims.errors import UsageError, describe
-from verification.manuscript._statements import Manuscript, Statement
+from verification.manuscript._statements import Manuscript, PrintedStatement
 
 _HEAD = '''"""The statements of a paper. Each is "not yet checked" until you give it a check."""
 
@@ -74,7 +74,7 @@ def source(manuscript: Manuscript, fallback_title: str) -> str:
     return head + "".join(map(_declaration, manuscript.statements))
 
 
-def _declaration(statement: Statement) -> str:
+def _declaration(statement: PrintedStatement) -> str:
     names = ("kind", "number", "label", "where")
     details = {name: _literal(text) for name in names if (text := getattr(statement, name))}
     details["uses"] = f"[{', '.join(map(_literal, statement.uses))}]"
@@ -133,9 +133,9 @@ def _differing(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def changes(old: Sequence[Mapping[str, Any]], new: Sequence[Statement]) -> Iterator[str]:
+def changes(old: Sequence[Mapping[str, Any]], new: Sequence[PrintedStatement]) -> Iterator[str]:
     """Statements are matched by their label, and failing that by their wording or their id."""
-    gone, pairs = list(old), dict[Statement, Mapping[str, Any]]()
+    gone, pairs = list(old), dict[PrintedStatement, Mapping[str, Any]]()
     for key in (
         lambda entry: entry.get("label"),
         lambda entry: _wording(entry["text"]),

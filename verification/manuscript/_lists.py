@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from verification.manuscript._macros import Macro
 from verification.manuscript._spans import Part, Span
-from verification.manuscript._theorems import Theorems
+from verification.manuscript._theorems import TheoremReader
 from verification.manuscript._tokens import Folder, keys, word
 
 _COUNTERS = ("enumi", "enumii", "enumiii", "enumiv")
@@ -12,7 +12,7 @@ _STYLES = {"1": "\\arabic", "a": "\\alph", "A": "\\Alph", "i": "\\roman", "I": "
 _SWITCHES = {"", "resume", "resume*", "nosep", "noitemsep", "nolistsep", "wide", "widest"}
 
 
-class Lists(Theorems):
+class Lists(TheoremReader):
     def __init__(self, folder: Folder) -> None:
         super().__init__(folder)
         numbered = ("enumerate", "enumerate*", "compactenum", "inparaenum", "asparaenum")

@@ -33,7 +33,7 @@ _MAIN_SECTION = re.compile(r"(?!.*proof).*\b(main|our) (\w+ )?(results?|theorems
 
 
 @dataclass(eq=False)
-class Statement:
+class PrintedStatement:
     id: str
     kind: str
     number: str
@@ -55,7 +55,7 @@ class Statement:
 @dataclass(frozen=True)
 class Manuscript:
     title: str
-    statements: Sequence[Statement]
+    statements: Sequence[PrintedStatement]
     remarks: Sequence[str]  # what a user should know of this reading
 
 
@@ -63,22 +63,22 @@ def read(path: Path) -> Manuscript:
     if not path.is_file():
         raise UsageError(f"{path} is not a file; name the paper's main .tex file")
     try:
-        return _Reading(path).manuscript()
+        return _StatementReader(path).manuscript()
     except RecursionError as error:
         raise UsageError(f"in {path}, a macro or a number is defined by itself") from error
 
 
-class _Reading:
+class _StatementReader:
     def __init__(self, path: Path) -> None:
         self.path, self.aux = path, path.resolve().with_suffix(".aux")
         self.document = Document(path)
         self.about_aux = _aux_file.apply(self.document, self.aux)
         self.prose, self.mentions = Prose(self.document.labels), Mentions(self.document)
-        self.statements: dict[Span, Statement] = {}
+        self.statements: dict[Span, PrintedStatement] = {}
         self.originals: dict[Span, Span] = {}  # of each printing of a statement
         named = reversed(self.document.labels.items())  # so that the first label of a span counts
         self.labels = {span: label for label, span in named if not label.startswith("@")}
-        self.by_id: dict[str, Statement] = {}
+        self.by_id: dict[str, PrintedStatement] = {}
         self.orphans: list[str] = []
         self.left_out: Counter[str] = Counter()
 
@@ -127,7 +127,7 @@ class _Reading:
         theorems = (each for each in named if each.part == Part.THEOREM and each is not span)
         return None if is_variant or span.continues else next(theorems, None)
 
-    def _statement(self, span: Span) -> Statement:
+    def _statement(self, span: Span) -> PrintedStatement:
         tokens = span.own(self.document.body)
         try:
             text = self.prose.text(tokens)
@@ -139,7 +139,7 @@ class _Reading:
         label = self.labels.get(span, "")
         id = self._free(label or f"{kind} {number}".lower())
         quoted = is_quoted(span, self.document.body)
-        return Statement(id, kind, number, label, title, text, span.place, is_quoted=quoted)
+        return PrintedStatement(id, kind, number, label, title, text, span.place, is_quoted=quoted)
 
     def _free(self, name: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_.:-]+", "-", name).strip("_.:-")[:80] or "statement"
@@ -193,7 +193,7 @@ class _Reading:
         if not (is_inferred and self._rests_on(used, user)):
             user.uses.append(used.id)
 
-    def _rests_on(self, statement: Statement, other: Statement) -> bool:
+    def _rests_on(self, statement: PrintedStatement, other: PrintedStatement) -> bool:
         reached, waiting = set(), [statement.id]
         while waiting:
             if (id := waiting.pop()) not in reached:

@@ -33,7 +33,7 @@ def _first(options: Options, *synonyms: str) -> Sequence[str]:
     return next(filter(None, map(options.get, synonyms)), ())
 
 
-class Theorems(Counting):
+class TheoremReader(Counting):
     def __init__(self, folder: Folder) -> None:
         super().__init__(folder)
         self.spans: list[Span] = []

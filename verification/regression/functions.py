@@ -32,7 +32,7 @@ class Gap(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Setting:
+class FunctionTrial:
     """One trial. Trials take turns at being real or complex, and linear or circular."""
 
     package: Any
@@ -57,7 +57,7 @@ class Setting:
         return replace(p, Phi=30 * p.Phi, w=30 * p.w, noise_variance=900 * p.noise_variance)
 
 
-Check = Callable[[Setting], Iterator[Gap]]
+Check = Callable[[FunctionTrial], Iterator[Gap]]
 CHECKS: dict[str, Check] = {}  # by public name
 
 
@@ -68,7 +68,7 @@ def _checks(name: str) -> Callable[[Check], Check]:
 def failure(name: str, package: Any = bmcbd) -> str:
     """What is wrong with this name of the package, or nothing."""
     for number in range(TRIALS):
-        setting = Setting(package, generator(0, "functions", name, number), number)
+        setting = FunctionTrial(package, generator(0, "functions", name, number), number)
         try:
             with warnings.catch_warnings(action="ignore"):
                 gaps = list(CHECKS[name](setting))
@@ -99,7 +99,7 @@ def _factor(found: float, right: float) -> float:
 
 
 @_checks("cross_relation_matrix")
-def _cross_relation_matrix(s: Setting) -> Iterator[Gap]:
+def _cross_relation_matrix(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem(s.convolution)
     found = s.package.cross_relation_matrix(p.y, p.Phi, p.noise_variance, convolution=s.convolution)
     right = _definitions.cross_relation_matrix(p, linear=s.convolution == "linear")
@@ -107,13 +107,13 @@ def _cross_relation_matrix(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("gamma_matrix")
-def _gamma_matrix(s: Setting) -> Iterator[Gap]:
+def _gamma_matrix(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem()
     yield Gap("Γ", _relative(s.package.gamma_matrix(p.y, p.Phi), literal.gamma(p.y, p.Phi)))
 
 
 @_checks("spectral_start")
-def _spectral_start(s: Setting) -> Iterator[Gap]:
+def _spectral_start(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem()
     gamma_gram, gram = _definitions.grams(p)
     right = lowest(p.noise_variance * p.y.shape[1] * gram - gamma_gram)
@@ -121,7 +121,7 @@ def _spectral_start(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("convex_noise_variance")
-def _convex_noise_variance(s: Setting) -> Iterator[Gap]:
+def _convex_noise_variance(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem(D=5, snr=1)
     spectrum = np.linalg.eigvalsh(_definitions.grams(p)[0])
     default, given = np.ptp(np.quantile(spectrum, [0.25, 0.75])), 0.3 * spectrum[-1]
@@ -131,14 +131,14 @@ def _convex_noise_variance(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("update_gains")
-def _update_gains(s: Setting) -> Iterator[Gap]:
+def _update_gains(s: FunctionTrial) -> Iterator[Gap]:
     A, b = _definitions.cross_relation_matrix(s.problem()), s.white(3)
     lift = np.kron(np.eye(4), b[:, None])
     yield Gap("a", _direction(s.package.update_gains(A, b), lowest(lift.conj().T @ A @ lift)))
 
 
 @_checks("update_coefficients")
-def _update_coefficients(s: Setting) -> Iterator[Gap]:
+def _update_coefficients(s: FunctionTrial) -> Iterator[Gap]:
     A, a = _definitions.cross_relation_matrix(s.problem()), s.white(4)
     lift = np.kron(a[:, None], np.eye(3))
     right = lowest(lift.conj().T @ A @ lift)
@@ -146,7 +146,7 @@ def _update_coefficients(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("power_step")
-def _power_step(s: Setting) -> Iterator[Gap]:
+def _power_step(s: FunctionTrial) -> Iterator[Gap]:
     for shape in (4, 3), (2, 6):
         B, V = s.white(12, 12), s.white(*shape)
         left, _, right = np.linalg.svd((B @ V.ravel()).reshape(shape))
@@ -157,7 +157,7 @@ def _power_step(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("sin_angle")
-def _sin_angle(s: Setting) -> Iterator[Gap]:
+def _sin_angle(s: FunctionTrial) -> Iterator[Gap]:
     u, v = np.linalg.qr(s.white(12, 2))[0].T
     for angle in (1e-10, 1e-3, s.rng.uniform(0.1, 1.5)):
         turned = 5 * s.white(1) * (np.cos(angle) * u + np.sin(angle) * v)
@@ -166,7 +166,7 @@ def _sin_angle(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("learn_basis")
-def _learn_basis(s: Setting) -> Iterator[Gap]:
+def _learn_basis(s: FunctionTrial) -> Iterator[Gap]:
     """The examples are made of known components, and have a mean."""
     N, M, K, D = (30, 3, 8, 4) if s.number % 3 else (9, 4, 40, 6)
     components = np.linalg.qr(s.white(M * K, 9))[0]
@@ -178,7 +178,7 @@ def _learn_basis(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("recover_source")
-def _recover_source(s: Setting) -> Iterator[Gap]:
+def _recover_source(s: FunctionTrial) -> Iterator[Gap]:
     recover = s.package.recover_source
     p = s.problem(s.convolution, L=40_000 if s.number < 4 else 50, snr=np.inf)  # in windows, or one
     found = recover(p.y, p.h, convolution=s.convolution)
@@ -198,7 +198,7 @@ def _recover_source(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("cramer_rao_bound")
-def _cramer_rao_bound(s: Setting) -> Iterator[Gap]:
+def _cramer_rao_bound(s: FunctionTrial) -> Iterator[Gap]:
     p, bound = s.problem(s.convolution), s.package.cramer_rao_bound
     found = bound(p.x, p.Phi, p.a, p.b, p.noise_variance, s.convolution)
     yield Gap("the bound", _relative(found, _definitions.cramer_rao_bound(p)), 1e-4)
@@ -206,7 +206,7 @@ def _cramer_rao_bound(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("choose_taps")
-def _choose_taps(s: Setting) -> Iterator[Gap]:
+def _choose_taps(s: FunctionTrial) -> Iterator[Gap]:
     K = int(s.rng.integers(3, 10))
     p = s.problem(s.convolution, K=K, L=500, snr=1e3)
     ends = np.ones(K)
@@ -220,14 +220,14 @@ def _choose_taps(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("METHODS")
-def _methods(s: Setting) -> Iterator[Gap]:
+def _methods(s: FunctionTrial) -> Iterator[Gap]:
     """The regimes run the methods that are listed, so they would not miss one that is gone."""
     promised = {"auto", "ml", "alteig", "rtpm", "sccc", "cc"}
     yield Gap("the number of methods", len(promised - set(s.package.METHODS)), 0)
 
 
 @_checks("estimate")
-def _estimate(s: Setting) -> Iterator[Gap]:
+def _estimate(s: FunctionTrial) -> Iterator[Gap]:
     """The arguments that no regime uses."""
     p = s.problem(s.convolution, snr=np.inf)
     found = s.package.estimate(p.y, taps=7, convolution=s.convolution)
@@ -242,7 +242,7 @@ def _estimate(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("Deconvolution")
-def _deconvolution(s: Setting) -> Iterator[Gap]:
+def _deconvolution(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem(s.convolution, L=100, snr=100)
     shared = s.package.Deconvolution(p.y, p.Phi, s.convolution)
     for method in s.rng.permutation(s.package.METHODS).tolist():
@@ -253,7 +253,7 @@ def _deconvolution(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("Estimate")
-def _fields(s: Setting) -> Iterator[Gap]:
+def _fields(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem(s.convolution, M=12, K=24, D=10, L=500, snr=100)
     found = s.package.estimate(
         p.y, p.Phi, "auto" if s.number % 3 else "alteig", None, s.convolution
@@ -266,7 +266,7 @@ def _fields(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("Iterate")
-def _iterates(s: Setting) -> Iterator[Gap]:
+def _iterates(s: FunctionTrial) -> Iterator[Gap]:
     p = s.problem()
     found = s.package.estimate(p.y, p.Phi, "alteig", p.noise_variance, "circular", max_iterations=3)
     products = [np.outer(each.gains, each.coefficients) for each in found.history]
@@ -275,7 +275,7 @@ def _iterates(s: Setting) -> Iterator[Gap]:
     yield Gap("a step", abs(found.history[-1].step - sine(products[-1], products[-2])))
 
 
-def _coloured_noise(s: Setting) -> tuple[Problem, NDArray, tuple[NDArray, NDArray, NDArray]]:
+def _coloured_noise(s: FunctionTrial) -> tuple[Problem, NDArray, tuple[NDArray, NDArray, NDArray]]:
     """A problem, its recording with offsets and uneven rumble, and their true model."""
     p = s.problem("linear", M=6, K=12, L=1500, snr=300)
     offsets, levels = 5 * p.signal.std() * s.white(6), s.rng.permutation([4.0, 1, 1, 1, 1, 1])
@@ -285,7 +285,7 @@ def _coloured_noise(s: Setting) -> tuple[Problem, NDArray, tuple[NDArray, NDArra
 
 
 @_checks("NoiseModel")
-def _noise_model(s: Setting) -> Iterator[Gap]:
+def _noise_model(s: FunctionTrial) -> Iterator[Gap]:
     p, y, _ = _coloured_noise(s)
     noise = s.package.estimate(y, p.Phi, max_iterations=10).noise
     centred = (y - p.signal - noise.offsets[:, None]) / noise.levels[:, None]
@@ -296,16 +296,16 @@ def _noise_model(s: Setting) -> Iterator[Gap]:
 
 
 @_checks("IdentifiabilityWarning")
-def _warnings(s: Setting) -> Iterator[Gap]:
+def _warnings(s: FunctionTrial) -> Iterator[Gap]:
     """For faults that no regime has. The first recording is long, and mostly silent."""
     L = 90_000 if s.number == 0 else 1000
     source = s.white(L + 15) * (np.arange(L + 15) < 1000)
     p = s.problem("linear", K=16, L=L, snr=1e3, source=source)
-    dead, foreign = p.y.copy(), p.y.copy()
-    dead[1], foreign[1] = p.w[1], p.signal.std() * s.white(L)
+    dead, other_take = p.y.copy(), p.y.copy()
+    dead[1], other_take[1] = p.w[1], p.signal.std() * s.white(L)
     for fault, y, is_due in [
         ("swapped tracks", p.y[[1, 0, 2, 3]], True),
-        ("a track from another take", foreign, True),
+        ("a track from another take", other_take, True),
         ("a dead track", dead, False),
     ]:
         with warnings.catch_warnings(record=True, action="always") as issued:

@@ -7,15 +7,15 @@ from verification.report import cards, errata, foundations
 from verification.report.blocks import (
     Block,
     Bullets,
+    Chapter,
     Code,
     Entry,
-    Link,
+    Hyperlink,
     Mark,
     Paragraph,
     Ref,
-    Section,
     Strong,
-    Table,
+    TableBlock,
     Text,
     filled,
 )
@@ -46,7 +46,7 @@ _SHORT_OF_PROOF = {
 }
 
 
-def answers(view: View, *, in_full: bool = False) -> list[Section]:
+def answers(view: View, *, in_full: bool = False) -> list[Chapter]:
     """With `in_full`, no finding and no open claim is left out."""
     most = None if in_full else MOST_LISTED
     questions = {
@@ -55,7 +55,7 @@ def answers(view: View, *, in_full: bool = False) -> list[Section]:
         "What is tested but not proved?": _sampled(view),
         "What is open?": _open(view, most),
     }
-    return [Section(title, blocks, kind="answer") for title, blocks in questions.items()]
+    return [Chapter(title, blocks, kind="answer") for title, blocks in questions.items()]
 
 
 def _lead(*sentence: Text) -> Paragraph:
@@ -68,7 +68,7 @@ def _names(view: View, claims: list[Entry]) -> Text:
     names: list[Text] = [*view.brief_refs(ids, tersely=True)]
     if len(names) > MOST_NAMED + 1:
         anchor = "statements" if "read_as" in claims[0] else "all-claims"
-        names[MOST_NAMED:] = [Link(f"{len(names) - MOST_NAMED} more", anchor)]
+        names[MOST_NAMED:] = [Hyperlink(f"{len(names) - MOST_NAMED} more", anchor)]
     return listed(names)
 
 
@@ -107,7 +107,7 @@ def _false(view: View, most: int | None) -> list[Block]:
     findings = [f for f in view.findings if not _is_bare(f) or f["id"] not in named]
     items += [[errata.link(f), ". ", errata.headline(view, f)] for f in findings[:most]]
     if more := len(findings[most:]) * bool(most):
-        items.append(Link(f"The report has {counted(more, 'more finding')}.", "errata"))
+        items.append(Hyperlink(f"The report has {counted(more, 'more finding')}.", "errata"))
     failed = [claim for claim in view.claims if is_ours(claim) and outcome(claim) == "refuted"]
     items += _naming(view, "Refuted among our own claims, so no errata", failed)
     found = errata.count(view) or ("Nothing in the paper" if items else "Nothing was refuted")
@@ -190,7 +190,7 @@ def _open(view: View, most: int | None) -> list[Block]:
     for claim in claims[:most]:
         items.append([Ref(claim["id"], claim["id"]), ": ", cards.remedy(view, claim)])
     if more := len(claims[most:]) * bool(most):
-        items.append(Link(f"The report gives the cause of {more} more.", "open-claims"))
+        items.append(Hyperlink(f"The report gives the cause of {more} more.", "open-claims"))
     if skipped := [claim for claim in view.claims if outcome(claim) == "not run"]:
         command = Code(view.further_command(skipped[0], alone=len(skipped) == 1))
         items.append(["A larger profile checks what was not run: ", command])
@@ -198,7 +198,7 @@ def _open(view: View, most: int | None) -> list[Block]:
     shown = doubts[: most and MOST_DOUBTS]
     items += shown
     if more := len(doubts) - len(shown):
-        items.append(Link(f"The report has {counted(more, 'more doubt')}.", "open-claims"))
+        items.append(Hyperlink(f"The report has {counted(more, 'more doubt')}.", "open-claims"))
     undecided = [claim for claim in view.claims if outcome(claim) not in ("holds", "refuted")]
     counts = [verdict_counts(undecided), doubts and [counted(len(doubts), "doubt"), " on proofs"]]
     return filled(_lead(joined(filter(None, counts), "; ") or "Nothing", "."), Bullets(items))
@@ -218,7 +218,7 @@ def verdict_counts(claims: list[Entry]) -> Text:
     )
 
 
-def main_theorems(view: View) -> Section:
+def main_theorems(view: View) -> Chapter:
     main = [statement for statement in view.statements if statement["headline"]]
     chains = [chain for statement in main if (chain := view.chain_of(statement))]
     states = Counter(chain["status"] for chain in chains)
@@ -246,6 +246,6 @@ def main_theorems(view: View) -> Section:
     if states["repaired"]:
         remarks.append("Repaired: each refuted claim in the proof has a correction that suffices.")
     remarks += foundations.in_brief(view)
-    table = Table("", ["Theorem", "Verdict", "Grounds", "Read with", "Printed proof"], rows)
+    table = TableBlock("", ["Theorem", "Verdict", "Grounds", "Read with", "Printed proof"], rows)
     blocks = filled(_lead(lead, "."), table, Bullets(remarks)) if main else []
-    return Section("Do the main theorems stand?", blocks, kind="answer")
+    return Chapter("Do the main theorems stand?", blocks, kind="answer")

@@ -60,7 +60,7 @@ class Ref:
 
 
 @dataclass(frozen=True)
-class Link:
+class Hyperlink:
     """Leads to a place on the page, or to another file, which Markdown links as well."""
 
     text: str
@@ -76,7 +76,7 @@ class Slope:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class NumberWithInterval:
     """A number with its 95% interval."""
 
     value: float | Slope | None
@@ -84,7 +84,9 @@ class Estimate:
     high: float | Slope | None
 
 
-Span: TypeAlias = str | float | Code | Strong | Math | Mark | Ref | Link | Slope | Estimate | None
+Span: TypeAlias = (
+    str | float | Code | Strong | Math | Mark | Ref | Hyperlink | Slope | NumberWithInterval | None
+)
 Text: TypeAlias = "Span | list[Text]"
 
 
@@ -107,7 +109,7 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Facts:
+class NamedTexts:
     """Named texts. Those that are empty are left out."""
 
     named: Mapping[str, Text]
@@ -123,14 +125,14 @@ class Formula:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Verbatim:
     """Lines to be copied or compared digit by digit."""
 
     lines: Sequence[str]
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Text]]
@@ -170,7 +172,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Node:
+class MapNode:
     """A statement on the map of the proof."""
 
     ref: Ref
@@ -186,14 +188,14 @@ class Node:
 
 @dataclass(frozen=True)
 class ProofMap:
-    nodes: Sequence[Node]
+    nodes: Sequence[MapNode]
     name: str = "proof-map"
     left_out: int = 0  # statements, in a paper that is too long for one map
     title: str = "Map of the proof"
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: Text
     blocks: Sequence["Block"]
     _: KW_ONLY
@@ -224,9 +226,19 @@ class Matches:
 
 
 Block: TypeAlias = (
-    Paragraph | Notice | Bullets | Facts | Formula | Listing | Table | Picture | ProofMap | Section
-    | Card | Matches
-)  # fmt: skip
+    Paragraph
+    | Notice
+    | Bullets
+    | NamedTexts
+    | Formula
+    | Verbatim
+    | TableBlock
+    | Picture
+    | ProofMap
+    | Chapter
+    | Card
+    | Matches
+)
 
 
 def filled(*blocks: Block | None) -> list[Block]:
@@ -238,9 +250,9 @@ def _has_content(block: Block) -> bool:
     match block:
         case Paragraph(content) | Notice(content) | Formula(content):
             return bool(content)
-        case Bullets(parts) | Listing(parts) | Table(rows=parts) | Section(blocks=parts):
+        case Bullets(parts) | Verbatim(parts) | TableBlock(rows=parts) | Chapter(blocks=parts):
             return bool(parts)
-        case Facts():
+        case NamedTexts():
             return bool(block.given)
         case Picture():
             return bool(block.plots or block.heatmaps)
@@ -256,7 +268,7 @@ def introduced(introduction: Text, *blocks: Block | None) -> list[Block]:
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:
     for block in blocks:
         yield block
-        if isinstance(block, Section | Card):
+        if isinstance(block, Chapter | Card):
             yield from walk(block.blocks)
         if isinstance(block, Card):
             yield from walk(block.inner)

@@ -9,11 +9,11 @@ from verification.report import cards, errata, provenance
 from verification.report.blocks import (
     Block,
     Card,
+    Chapter,
     Entry,
-    Facts,
-    Link,
+    Hyperlink,
+    NamedTexts,
     Paragraph,
-    Section,
     Strong,
     Text,
     filled,
@@ -39,13 +39,13 @@ LITERAL_PART = (
 )
 
 
-def by_section(view: View) -> list[Section]:
+def by_section(view: View) -> list[Chapter]:
     tree = _CardTree(view)
     sections: dict[str, list[Block]] = {}
     for claim in view.claims:
         if card := tree.outermost(claim):
             sections.setdefault(claim["section"], []).append(card)
-    return [Section(title, blocks, kind="group") for title, blocks in sections.items()]
+    return [Chapter(title, blocks, kind="group") for title, blocks in sections.items()]
 
 
 class _CardTree:
@@ -83,7 +83,7 @@ class _CardTree:
             steps = (step for part in parts for step in view.steps(part["id"]))
             part_cards = [self._claim(part, with_steps=False) for part in parts]
             inner = filled(
-                Section("Its parts", part_cards), self._group("The steps of its proof", steps)
+                Chapter("Its parts", part_cards), self._group("The steps of its proof", steps)
             )
         else:
             card = self._claim(parts[0])
@@ -111,19 +111,19 @@ class _CardTree:
             "Findings": self._findings(statement["claims"]),
             **cards.support(view, statement),
         }
-        return [Facts(facts)]
+        return [NamedTexts(facts)]
 
     def _claim(self, claim: Entry, *, with_steps: bool = True) -> Card:
         view = self.view
-        above = Link("Its plots and tables are shown above.", f"study-{claim['id']}")
+        above = Hyperlink("Its plots and tables are shown above.", f"study-{claim['id']}")
         is_shown_above = is_study(claim) and outcome(claim) != "not run"
         declared = dict(cards.declaration(claim).named)
         opening = {"Hypotheses": declared.pop("Hypotheses"), **self._definitions(claim)}
         blocks = filled(
-            Facts(opening),
+            NamedTexts(opening),
             cards.result(claim),
             self._relations(claim),
-            Facts(declared),
+            NamedTexts(declared),
             *cards.checked(claim),
             *cards.counterexample(claim.get("counterexample")),
             *cards.suspect(claim),
@@ -137,8 +137,8 @@ class _CardTree:
         )
         return replace(_card(claim, claim, blocks), inner=inner)
 
-    def _group(self, title: str, claims: Iterable[Entry]) -> Section:
-        return Section(title, [self._claim(claim) for claim in claims])
+    def _group(self, title: str, claims: Iterable[Entry]) -> Chapter:
+        return Chapter(title, [self._claim(claim) for claim in claims])
 
     def _refs(self, ids: Iterable[str]) -> Text:
         return joined(map(self.view.ref, filter(None, ids)), "; ")
@@ -159,7 +159,7 @@ class _CardTree:
         }
         return {name: prose(words) for name, words in (named | claim.get("context", {})).items()}
 
-    def _relations(self, claim: Entry) -> Facts:
+    def _relations(self, claim: Entry) -> NamedTexts:
         view, id = self.view, claim["id"]
         steps = {step["id"] for step in view.steps(id)}
         cited = (used for used in claim["uses"] if used not in steps)
@@ -174,7 +174,7 @@ class _CardTree:
         }
         if len(view.runs) > 1:
             facts["Run"] = provenance.run_in_brief(merge.run_of(view.results, id))
-        return Facts(facts)
+        return NamedTexts(facts)
 
     def _wholes(self, ids: Iterable[str]) -> Text:
         """To cite a part is to cite its statement."""

@@ -6,18 +6,18 @@ from verification.report import tables
 from verification.report.blocks import (
     Block,
     Bullets,
+    Chapter,
     Code,
     Entry,
-    Facts,
     Formula,
-    Listing,
     Mark,
+    NamedTexts,
     Paragraph,
     Picture,
     Ref,
-    Section,
     Strong,
     Text,
+    Verbatim,
     filled,
     introduced,
 )
@@ -50,7 +50,7 @@ def place(claim: Entry) -> Text:
 def wording(claim: Entry) -> list[Block]:
     """What the claim says: the source's text, if it has one, and its formula."""
     text = Paragraph(prose(claim.get("text", "")))
-    context = Facts({name: prose(words) for name, words in claim.get("context", {}).items()})
+    context = NamedTexts({name: prose(words) for name, words in claim.get("context", {}).items()})
     return filled(text, Formula(claim["formula"]), context)
 
 
@@ -63,11 +63,11 @@ def heading(claim: Entry) -> str:
     return "In our words." if claim.get("paraphrase") else "As printed."
 
 
-def declaration(claim: Entry) -> Facts:
+def declaration(claim: Entry) -> NamedTexts:
     is_rendering = bool(claim.get("paraphrase")) and not is_ours(claim)
     ours = "Our rendering of the text; not a display of the source." * is_rendering
     label = Code(claim["label"]) if claim["label"] != claim["id"] else ""
-    return Facts(
+    return NamedTexts(
         {
             "Wording": ours,
             "Hypotheses": prose(claim["hypotheses"]),
@@ -83,9 +83,9 @@ def declaration(claim: Entry) -> Facts:
     )
 
 
-def as_coded(claim: Entry) -> Facts:
+def as_coded(claim: Entry) -> NamedTexts:
     """What the code recorded of itself, to be compared with the formula."""
-    return Facts(
+    return NamedTexts(
         {
             "Terms used": joined(claim.get("terms_used", []), "  +  "),
             "Assumed": joined(claim.get("hypotheses_used", []), "; "),
@@ -125,7 +125,7 @@ def amendments(view: View, statement: Entry) -> list[Text]:
     return joined([*map(prose, statement["assumed"]), *["a misprint mended"] * has_slip], "; ")
 
 
-def result(claim: Entry) -> Facts:
+def result(claim: Entry) -> NamedTexts:
     trials = counted(claim["trials"], "trial")
     if "searched" in claim:
         trials = counted(claim["searched"]["inputs"], "input")
@@ -137,7 +137,7 @@ def result(claim: Entry) -> Facts:
         ratio += f"; the constant, printed as {printed}, must be at least {sharp}"
     ratio += SEARCH_ENDS.get(claim.get("search", ""), "") * bool(ratio)
     rarest = claim.get("smallest_probability")
-    return Facts(
+    return NamedTexts(
         {
             "Verdict": verdict(claim),
             "Grounds": basis(claim),
@@ -161,7 +161,7 @@ def proof(claim: Entry) -> list[Block]:
     }
     return filled(
         Paragraph([Strong(name), f" By {found['method']}. {found['scope']}"]),
-        Facts(facts),
+        NamedTexts(facts),
         Bullets(found.get("steps", []), numbered=True),
         Paragraph(NORMS * any("‖_" in step for step in found.get("steps", []))),
         *introduced("The rules used:", Bullets(found.get("rules", []))),
@@ -174,7 +174,7 @@ def suspect(claim: Entry) -> list[Block]:
     lead = f" {claim['id']} says left {found['relation']} right, but in double precision"
     sides = [f"left  = {found['left']}", f"right = {found['right']}"]
     lines = [*_packed(found["inputs"]), *sides]
-    return [Paragraph([Strong("Suspect inputs, not confirmed."), lead]), Listing(lines)]
+    return [Paragraph([Strong("Suspect inputs, not confirmed."), lead]), Verbatim(lines)]
 
 
 def may_be_settled(claim: Entry) -> bool:
@@ -251,7 +251,7 @@ def picture(claim: Entry, prefix: str = "claim") -> Picture:
     return Picture(file_stem(prefix, claim), claim["title"], plots, heatmaps)
 
 
-def exhibits(claim: Entry) -> Section:
+def exhibits(claim: Entry) -> Chapter:
     stem, own = file_stem("claim", claim), enumerate(claim.get("tables", []), start=1)
     blocks = filled(
         picture(claim),
@@ -259,14 +259,14 @@ def exhibits(claim: Entry) -> Section:
         tables.exponents_of(claim),
         *(tables.declared(table, f"{stem}-{n}") for n, table in own),
     )
-    return Section("", blocks, kind="exhibits")
+    return Chapter("", blocks, kind="exhibits")
 
 
 def file_stem(prefix: str, claim: Entry) -> str:
     return f"{prefix}-{tables.safe_name(claim['id'])}"
 
 
-def study(claim: Entry) -> Section:
+def study(claim: Entry) -> Chapter:
     """A claim whose figures are its point, with all that it measured."""
     blocks = filled(
         Formula(claim["formula"]),
@@ -274,7 +274,7 @@ def study(claim: Entry) -> Section:
         Paragraph(verdict(claim)),
         exhibits(claim),
     )
-    return Section(reference(claim), blocks, anchor=f"study-{claim['id']}", kind="study")
+    return Chapter(reference(claim), blocks, anchor=f"study-{claim['id']}", kind="study")
 
 
 def counterexample(example: Entry | None) -> list[Block]:
@@ -294,7 +294,7 @@ def counterexample(example: Entry | None) -> list[Block]:
             [f"{left}  = {example['left']}", f"{right} = {example['right']}"],
         ),
     ]
-    return [block for lead, lines in parts if lines for block in (Paragraph(lead), Listing(lines))]
+    return [block for lead, lines in parts if lines for block in (Paragraph(lead), Verbatim(lines))]
 
 
 def _packed(assignments: list[str]) -> list[str]:
@@ -308,6 +308,6 @@ def _packed(assignments: list[str]) -> list[str]:
     return lines
 
 
-def commands(view: View, claim: Entry) -> Listing:
+def commands(view: View, claim: Entry) -> Verbatim:
     replay = [view.replay_command(claim["id"])] if claim.get("counterexample") else []
-    return Listing([*replay, view.run_command(claim["id"])])
+    return Verbatim([*replay, view.run_command(claim["id"])])

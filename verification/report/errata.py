@@ -7,15 +7,15 @@ from verification.report import cards, tables
 from verification.report.blocks import (
     Block,
     Bullets,
+    Chapter,
     Entry,
-    Facts,
-    Link,
+    Hyperlink,
     Mark,
+    NamedTexts,
     Paragraph,
     Ref,
-    Section,
     Strong,
-    Table,
+    TableBlock,
     Text,
     filled,
     introduced,
@@ -34,8 +34,8 @@ from verification.report.wording import counted, joined, listed, prose
 MOST_USERS = 10  # main results that one finding names
 
 
-def link(finding: Entry) -> Link:
-    return Link(f"F{finding['rank']}", f"finding-{finding['rank']}")
+def link(finding: Entry) -> Hyperlink:
+    return Hyperlink(f"F{finding['rank']}", f"finding-{finding['rank']}")
 
 
 def members(view: View, finding: Entry) -> list[Entry]:
@@ -150,7 +150,7 @@ def count(view: View) -> Text:
     return listed([counted(*each) for each in counts if each[0]])
 
 
-def overview(view: View) -> Table:
+def overview(view: View) -> TableBlock:
     def repairs(finding: Entry) -> Text:
         fixes = corrections(view, members(view, finding))
         mended = {c["corrects"] for c in fixes if c["verdict"] == "holds" and not c["too_weak"]}
@@ -163,12 +163,12 @@ def overview(view: View) -> Table:
         for finding in view.findings
     ]
     columns = ["No.", "Finding", "Where", "Refuted claims with a correction that holds"]
-    return Table("The findings at a glance", columns, rows, name="errata")
+    return TableBlock("The findings at a glance", columns, rows, name="errata")
 
 
 def in_full(view: View) -> list[Block]:
     slips = [
-        Section(Ref(claim["id"], location(view, claim)), _misprint(claim, fix))
+        Chapter(Ref(claim["id"], location(view, claim)), _misprint(claim, fix))
         for claim, fix in misprinted(view)
     ]
     shown = [p for p in passages(view) if p["closing"] or is_note_due(view)]
@@ -179,10 +179,10 @@ def in_full(view: View) -> list[Block]:
     )
     return filled(
         *(_passage(view, passage) for passage in shown if not passage["closing"]),
-        Section("Findings", [_finding(view, finding) for finding in view.findings]),
+        Chapter("Findings", [_finding(view, finding) for finding in view.findings]),
         *(_passage(view, passage) for passage in shown if passage["closing"]),
-        Section("Unstated hypotheses", assumed, anchor="unstated"),
-        Section("Misprints", filled(*slips, Bullets(misprints_by_eye(view))), anchor="misprints"),
+        Chapter("Unstated hypotheses", assumed, anchor="unstated"),
+        Chapter("Misprints", filled(*slips, Bullets(misprints_by_eye(view))), anchor="misprints"),
     )
 
 
@@ -196,14 +196,14 @@ def _misprint(claim: Entry, correction: Entry) -> list[Block]:
     )
 
 
-def _passage(view: View, passage: Entry) -> Section:
+def _passage(view: View, passage: Entry) -> Chapter:
     blocks: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs(passage["text"])]
     for claim in (view.by_id[id] for id in passage["claims"]):
         blocks += _cited(view, claim, reference(claim), claim["hypotheses"])
         for count, step in enumerate(view.steps(claim["id"]) * is_ours(claim), start=1):
             name = Ref(step["id"], f"Step {count}", step["title"])
             blocks += _cited(view, step, name, step["note"])
-    return Section(prose(passage["heading"]), blocks, anchor=_anchor(view, passage))
+    return Chapter(prose(passage["heading"]), blocks, anchor=_anchor(view, passage))
 
 
 def _cited(view: View, claim: Entry, name: Ref, words: str) -> list[Block]:
@@ -224,10 +224,10 @@ def _linked(view: View, text: Text) -> Text:
         return text
     anchors = {f"“{p['heading']}”": _anchor(view, p) for p in passages(view) if p["closing"]}
     parts = re.split("(“[^”]*”)", text)
-    return [Link(part, anchors[part]) if part in anchors else part for part in parts if part]
+    return [Hyperlink(part, anchors[part]) if part in anchors else part for part in parts if part]
 
 
-def _unstated_table(view: View) -> Table:
+def _unstated_table(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [
             prose(hypothesis),
@@ -238,10 +238,12 @@ def _unstated_table(view: View) -> Table:
         for hypothesis, claims in unstated(view).items()
         for claim in claims
     ]
-    return Table("", ["Hypothesis", "Where", "Why it is needed", "Ours"], rows, name="unstated")
+    return TableBlock(
+        "", ["Hypothesis", "Where", "Why it is needed", "Ours"], rows, name="unstated"
+    )
 
 
-def _finding(view: View, finding: Entry) -> Section:
+def _finding(view: View, finding: Entry) -> Chapter:
     claims, users = members(view, finding), main_results(view, finding)
     texts = {"argument": "Why it fails", "repair": "Repair", "effect": "Effect on the main results"}
     facts = {
@@ -250,12 +252,12 @@ def _finding(view: View, finding: Entry) -> Section:
     }
     blocks = filled(
         Paragraph(prose(finding["summary"])),
-        Facts({"Where": places(view, finding), "Used in the proof of": users, **facts}),
-        *(Section(reference(claim), _refutation(view, claim)) for claim in claims),
-        *(Section(reference(claim), _gap(view, claim)) for claim in unrefuted(view, finding)),
+        NamedTexts({"Where": places(view, finding), "Used in the proof of": users, **facts}),
+        *(Chapter(reference(claim), _refutation(view, claim)) for claim in claims),
+        *(Chapter(reference(claim), _gap(view, claim)) for claim in unrefuted(view, finding)),
     )
     title: Text = [link(finding).text, ". ", headline(view, finding)]
-    return Section(title, blocks, anchor=link(finding).anchor, kind="erratum")
+    return Chapter(title, blocks, anchor=link(finding).anchor, kind="erratum")
 
 
 def _gap(view: View, claim: Entry) -> list[Block]:
@@ -273,7 +275,7 @@ def _refutation(view: View, claim: Entry) -> list[Block]:
     return filled(
         Paragraph([Strong(cards.heading(claim)), " ", cards.place(claim)]),
         *cards.wording(claim),
-        Facts({"Hypotheses": prose(claim["hypotheses"]), "Our reading": prose(claim["note"])}),
+        NamedTexts({"Hypotheses": prose(claim["hypotheses"]), "Our reading": prose(claim["note"])}),
         *cards.checked(claim),
         Paragraph([Strong("What goes wrong."), " ", joined(arguments, " ")] if arguments else ""),
         *_evidence(claim),
@@ -302,7 +304,7 @@ def _evidence(claim: Entry) -> list[Block]:
     }
     return filled(
         Paragraph([Strong(lead), " ", claim["reason"]]),
-        Facts({"Sampled": claim["sampled"], "Trials": claim["trials"]}),
+        NamedTexts({"Sampled": claim["sampled"], "Trials": claim["trials"]}),
         cards.picture(against, prefix="erratum"),
         tables.figures_of(against),
         tables.exponents_of(against),
@@ -315,5 +317,5 @@ def _correction(correction: Entry) -> list[Block]:
     return filled(
         Paragraph([Strong("Correction."), " ", Ref(correction["id"], "", correction["title"])]),
         *cards.wording(correction),
-        Facts({"Hypotheses": hypotheses, "Verdict": verdict, "Caveat": caveat}),
+        NamedTexts({"Hypotheses": hypotheses, "Verdict": verdict, "Caveat": caveat}),
     )

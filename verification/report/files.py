@@ -6,7 +6,7 @@ from pathlib import Path
 from verification.harness._results.folder import prepare
 from verification.harness._results.outputs import Outputs
 from verification.report import errata, markdown, outline, tables
-from verification.report.blocks import Entry, Picture, ProofMap, Table, filled, walk
+from verification.report.blocks import Entry, Picture, ProofMap, TableBlock, filled, walk
 from verification.report.neighbours import PAGE, Neighbours, neighbours_of
 from verification.report.readers import for_readers
 from verification.report.spreadsheet import as_csv
@@ -54,6 +54,6 @@ def _contents(view: View, neighbours: Neighbours) -> Iterator[tuple[str, str]]:
     for block in walk(
         filled(page, tables.verdicts(view), tables.figures(view), tables.needs(view))
     ):
-        if isinstance(block, Table) and block.name:
+        if isinstance(block, TableBlock) and block.name:
             for suffix in block.suffixes:
                 yield f"tables/{block.name}.{suffix}", writers[suffix](block)

@@ -4,12 +4,12 @@ from verification.harness._claims.claim import STANDING
 from verification.report.blocks import (
     Block,
     Bullets,
+    Chapter,
     Entry,
-    Link,
+    Hyperlink,
     Mark,
     Ref,
-    Section,
-    Table,
+    TableBlock,
     Text,
     filled,
     introduced,
@@ -41,7 +41,7 @@ def in_brief(view: View) -> list[Text]:
             names = listed([Ref(id, id) for id in unproved], MOST_NAMED)
             remarks.append([lead, f", {count} not proved: ", names, "."])
         else:
-            cited = Link("the classical theorems that the report lists", "foundations")
+            cited = Hyperlink("the classical theorems that the report lists", "foundations")
             remarks.append([lead, ", every claim is proved, apart from ", cited, "."])
     return remarks
 
@@ -64,21 +64,21 @@ def in_full(view: View) -> list[Block]:
         "probability by a claim that says how the quantities combine. That this claim and the "
         "trials speak of the same matrices is tested on a few draws, and not proved.",
         *(_beneath(view, claim, chain) for claim, chain in derived),
-        Section("Classical theorems that the proofs cite", filled(Bullets([*map(prose, rules)]))),
-        Section("Facts that are taken as given", filled(Bullets([*map(prose, standing)]))),
+        Chapter("Classical theorems that the proofs cite", filled(Bullets([*map(prose, rules)]))),
+        Chapter("Facts that are taken as given", filled(Bullets([*map(prose, standing)]))),
     )
 
 
-def _beneath(view: View, claim: Entry, chain: Entry) -> Section:
-    def table(title: str, ids: list[str]) -> Table:
+def _beneath(view: View, claim: Entry, chain: Entry) -> Chapter:
+    def table(title: str, ids: list[str]) -> TableBlock:
         claims = (view.by_id[id] for id in ids if id in view.by_id)
         rows: list[list[Text]] = [
             [reference(c), c["id"], Mark(outcome(c)), basis(c)] for c in claims
         ]
         rows += [[id, id, Mark("not run"), ""] for id in ids if id not in view.by_id]
-        return Table(title, ["Claim", "Id", "Verdict", "Grounds"], rows)
+        return TableBlock(title, ["Claim", "Id", "Verdict", "Grounds"], rows)
 
     counts = chain["counts"]
     lead = f"Not proved: {counts['unproved'] or 'none'}. Proved: {counts['proved_from']}."
     tables = table("Not proved", chain["unproved"]), table("Proved", chain["proved_from"])
-    return Section(reference(claim), introduced(lead, *tables))
+    return Chapter(reference(claim), introduced(lead, *tables))

@@ -6,7 +6,7 @@ from functools import cache
 
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
-from verification.report.blocks import Math, Table, Text
+from verification.report.blocks import Math, TableBlock, Text
 from verification.report.plain_maths import as_plain_maths
 from verification.report.wording import numeric_columns, plain, prose
 
@@ -108,7 +108,7 @@ def maths(latex: str, *, display: bool = False) -> str:
     return rf"\[{latex}\]" if display else f"${latex}$"
 
 
-def _column_types(table: Table) -> list[str]:
+def _column_types(table: TableBlock) -> list[str]:
     """Short columns keep their width, and long ones share what is left of the line."""
     types = ["r" if is_numeric else "l" for is_numeric in numeric_columns(table)]
     widths = [
@@ -124,7 +124,7 @@ def _column_types(table: Table) -> list[str]:
     return types
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: TableBlock) -> str:
     types = _column_types(table)
     starts = [r"\raggedright " if kind.startswith("p") else "" for kind in types]
     header, *rows = (

@@ -6,10 +6,10 @@ from verification.report.blocks import (
     Block,
     Bullets,
     Entry,
-    Estimate,
+    NumberWithInterval,
     Slope,
     Strong,
-    Table,
+    TableBlock,
     Text,
     introduced,
 )
@@ -20,7 +20,7 @@ LEAST_GAP = 0.2  # between two exponents, of which logarithms and rounded sizes 
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ExponentsOfSweep:
     """The three exponents of one sweep."""
 
     measured: Entry
@@ -56,13 +56,13 @@ class Comparison:
     def cells(self) -> list[Text]:
         ends = (Slope(self.measured[name]) for name in ("measured", "low", "high"))
         derived = Slope(self.derived["exponent"]) if self.derived else ""
-        return [Slope(self.measured["predicted"]), derived, Estimate(*ends)]
+        return [Slope(self.measured["predicted"]), derived, NumberWithInterval(*ends)]
 
 
-def comparisons(view: View, claim: Entry) -> list[Comparison]:
+def comparisons(view: View, claim: Entry) -> list[ExponentsOfSweep]:
     measured = claim.get("exponents", [])
     derived = view.results.get("derived_exponents", {}).get(claim["id"], [None] * len(measured))
-    return [*map(Comparison, measured, derived)]
+    return [*map(ExponentsOfSweep, measured, derived)]
 
 
 def loose_bounds(view: View) -> list[Block]:
@@ -88,12 +88,14 @@ def loose_bounds(view: View) -> list[Block]:
         "quantity. Its exponent leaves out logarithms, while the printed one counts those that the "
         "bound spells out. Where the trials fall faster still, the derived bound may be loose too.",
         Bullets(items),
-        Table("The two bounds, without constants", ["Statement", "Printed", "Derived"], bounds),
-        Table(title, columns, rows, name="three-exponents", folded=True),
+        TableBlock(
+            "The two bounds, without constants", ["Statement", "Printed", "Derived"], bounds
+        ),
+        TableBlock(title, columns, rows, name="three-exponents", folded=True),
     )
 
 
-def _in_words(view: View, claim: Entry, each: Comparison) -> Text:
+def _in_words(view: View, claim: Entry, each: ExponentsOfSweep) -> Text:
     axis, (printed, derived, measured) = each.measured["axis"], each.cells
     factor = f"{axis}^{each.direction * each.gap:.2f}"
     return [

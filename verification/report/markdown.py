@@ -11,21 +11,21 @@ from verification.report.blocks import (
     SIGNS,
     Block,
     Bullets,
+    Chapter,
     Code,
-    Facts,
     Formula,
-    Link,
-    Listing,
+    Hyperlink,
     Mark,
     Math,
+    NamedTexts,
     Notice,
     Paragraph,
     Picture,
     ProofMap,
-    Section,
     Strong,
-    Table,
+    TableBlock,
     Text,
+    Verbatim,
 )
 from verification.report.wording import GLUE, counted, numeric_columns, one_line, plain
 
@@ -60,7 +60,7 @@ def _inline(text: Text) -> str:
             return f"{fence}{margin}{plain(text)}{margin}{fence}"
         case Math(latex):
             return f"${_inline(Code(latex.strip()))}$"
-        case Link(words, anchor, file) if file:
+        case Hyperlink(words, anchor, file) if file:
             return f"[{_escaped(words)}]({quote(file)}{anchor and '#'}{quote(anchor)})"
         case Strong():
             return f"**{_escaped(plain(text).strip())}**"
@@ -80,7 +80,7 @@ def _fenced(lines: list[str], language: str) -> str:
     return f"{_fence(body, 3)}{language}\n{body}\n{_fence(body, 3)}"
 
 
-def _grid(table: Table) -> str:
+def _grid(table: TableBlock) -> str:
     """The table and its note, without a title."""
     header, *rows = (
         [_inline(cell).replace("|", r"\|") for cell in row]
@@ -93,14 +93,14 @@ def _grid(table: Table) -> str:
     return f"{text}\n\n{_line(table.note)}".strip()
 
 
-def titled(table: Table) -> str:
+def titled(table: TableBlock) -> str:
     title = _inline(Strong(table.title)) if table.title else ""
     return f"{title}\n\n{_grid(table)}".strip()
 
 
 def _parts(block: Block, depth: int) -> Iterator[str]:
     match block:
-        case Section(title, blocks):
+        case Chapter(title, blocks):
             yield f"{'#' * depth} {_inline(title)}" if title else ""
             for inner in blocks:
                 yield from _parts(inner, depth + 1)
@@ -110,20 +110,20 @@ def _parts(block: Block, depth: int) -> Iterator[str]:
             yield f"> **{_inline(text)}**"
         case Bullets(items, numbered):
             yield "\n".join(f"{'1.' if numbered else '-'} {_line(item)}" for item in items)
-        case Facts():
+        case NamedTexts():
             yield "\n".join(f"- **{name}:** {_inline(text)}" for name, text in block.given)
         case Formula(latex):
             yield _fenced([one_line(latex)], "math")
-        case Listing(lines):
+        case Verbatim(lines):
             yield _fenced(list(lines), "text")
-        case Table(is_only_linked=True):
+        case TableBlock(is_only_linked=True):
             size = counted(len(block.rows), "row")
             yield f"[{_escaped(block.title)}](tables/{quote(block.name)}.csv) ({size})"
-        case Table(folded=True):
+        case TableBlock(folded=True):
             size = counted(len(block.rows), "row")
             yield f"<details><summary>{escape(block.title)} ({size})</summary>"
             yield from (_grid(block), "</details>")
-        case Table():
+        case TableBlock():
             yield titled(block)
         case Picture() | ProofMap():
             caption = re.sub(r"[\[\]]", "", plain(block.title))

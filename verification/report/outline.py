@@ -9,17 +9,17 @@ from verification.report.answers import answers, main_theorems, verdict_counts
 from verification.report.blocks import (
     Block,
     Bullets,
+    Chapter,
     Code,
     Entry,
-    Facts,
-    Link,
+    Hyperlink,
     Mark,
     Matches,
+    NamedTexts,
     Notice,
     Paragraph,
     Picture,
-    Section,
-    Table,
+    TableBlock,
     Text,
     filled,
     introduced,
@@ -43,31 +43,33 @@ MEANINGS = {
 }
 
 
-def page(view: View, neighbours: Neighbours) -> Section:
+def page(view: View, neighbours: Neighbours) -> Chapter:
     claims: list[Block] = [Matches(), *card_tree.by_section(view)]
     return _report(view, neighbours, errata.in_full(view), claims)
 
 
-def summary(view: View, neighbours: Neighbours) -> Section:
+def summary(view: View, neighbours: Neighbours) -> Chapter:
     """For Markdown: the errata have a file of their own, and a table stands in for the cards."""
     pointer = Paragraph(["Each is set out in ", Code("errata.md"), "."])
     pictures = (
-        Section(reference(claim), filled(cards.picture(claim)))
+        Chapter(reference(claim), filled(cards.picture(claim)))
         for claim in view.having(role="statement")
         if not is_study(claim)
     )
     return _report(view, neighbours, [pointer], [tables.verdicts(view), *pictures])
 
 
-def errata_letter(view: View) -> Section:
+def errata_letter(view: View) -> Chapter:
     blocks = _errata(view, errata.in_full(view)) or [Paragraph("This run found no erratum.")]
-    return Section("Errata", [*_preamble(view), *blocks])
+    return Chapter("Errata", [*_preamble(view), *blocks])
 
 
 def _report(
     view: View, neighbours: Neighbours, errata_details: Sequence[Block], claims: Sequence[Block]
-) -> Section:
-    meanings = Facts({verdict.capitalize(): MEANINGS[verdict] for verdict in tally(view.claims)})
+) -> Chapter:
+    meanings = NamedTexts(
+        {verdict.capitalize(): MEANINGS[verdict] for verdict in tally(view.claims)}
+    )
     still_open: list[list[Text]] = [
         [reference(c), Mark(outcome(c)), cards.remedy(view, c)] for c in view.open_claims()
     ]
@@ -78,7 +80,7 @@ def _report(
         "Statements": _statements(view),
         "Errata": _errata(view, errata_details),
         "Open claims": filled(
-            Table("", ["Claim", "Verdict", "Cause, and what to try"], still_open),
+            TableBlock("", ["Claim", "Verdict", "Cause, and what to try"], still_open),
             *introduced(
                 "These leave a proof open, whatever the verdicts:", Bullets(cards.doubts(view))
             ),
@@ -101,7 +103,7 @@ def _report(
         "Provenance": provenance.in_full(view),
     }
     body = {
-        title: Section(title, blocks, anchor=title.lower().replace(" ", "-"))
+        title: Chapter(title, blocks, anchor=title.lower().replace(" ", "-"))
         for title, blocks in sections.items()
     }
     if view.is_all("experiments"):
@@ -110,9 +112,9 @@ def _report(
         title, opening = "Scaling report", [body.pop("Scaling"), body.pop("What is needed")]
     else:
         header = filled(*_preamble(view), _signposts(view, neighbours))
-        return Section("Verification report", filled(*header, *first, *body.values()))
-    brief = Section("In brief", first, anchor="in-brief")
-    return Section(title, filled(*_preamble(view), *opening, brief, *body.values()))
+        return Chapter("Verification report", filled(*header, *first, *body.values()))
+    brief = Chapter("In brief", first, anchor="in-brief")
+    return Chapter(title, filled(*_preamble(view), *opening, brief, *body.values()))
 
 
 def _preamble(view: View) -> list[Block]:
@@ -135,13 +137,13 @@ def _signposts(view: View, neighbours: Neighbours) -> Paragraph:
     """To the verdicts on the experiments, and to the note."""
     signs: list[Text] = []
     if beside := list(neighbours.experiments.values()):
-        link = Link("The experiments", file=f"{EXPERIMENTS}/{PAGE}")
+        link = Hyperlink("The experiments", file=f"{EXPERIMENTS}/{PAGE}")
         signs.append([link, ", in a run of their own: ", verdict_counts(beside), "."])
     elif own := view.having(role="experiment"):
-        signs.append([Link("The experiments", "experiments"), ": ", verdict_counts(own), "."])
+        signs.append([Hyperlink("The experiments", "experiments"), ": ", verdict_counts(own), "."])
     if errata.is_note_due(view):
         files = {"PDF": neighbours.typeset_note, "LaTeX": NOTE}
-        links = (Link(name, file=file) for name, file in files.items() if file)
+        links = (Hyperlink(name, file=file) for name, file in files.items() if file)
         signs.append(["The note to the authors: ", joined(links), "."])
     return Paragraph(joined(signs, " "))
 
@@ -231,13 +233,13 @@ def _experiments(view: View, neighbours: Neighbours) -> list[Block]:
         ]
         columns = ["Claim", "In their own run", "In this run", "What this run measured"]
         overview = replace(overview, columns=columns, rows=rows)
-    return filled(Facts(terms), overview, *_figures(view), *map(cards.study, claims))
+    return filled(NamedTexts(terms), overview, *_figures(view), *map(cards.study, claims))
 
 
 def _verdict_beside(claim: Entry | None) -> Text:
     if not claim:
         return Mark("not run")
-    link = Link("details", f"study-{claim['id']}", f"{EXPERIMENTS}/{PAGE}")
+    link = Hyperlink("details", f"study-{claim['id']}", f"{EXPERIMENTS}/{PAGE}")
     return [Mark(outcome(claim)), " ", link]
 
 
@@ -253,7 +255,7 @@ def _figures(view: View) -> list[Block]:
         shown = [by_title[title] for title in sorted(by_title)]
         plots, heatmaps = ([e for e in shown if ("series" in e) == is_plot] for is_plot in (1, 0))
         picture = Picture(figure.lower().replace(" ", "-"), figure, plots, heatmaps)
-        sections.append(Section(f"{figure}, redrawn", [picture]))
+        sections.append(Chapter(f"{figure}, redrawn", [picture]))
     return sections
 
 

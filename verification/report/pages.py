@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from verification.report import plots, proof_map
-from verification.report.blocks import SIGNS, Card, Picture, ProofMap, Section, walk
+from verification.report.blocks import SIGNS, Card, Chapter, Picture, ProofMap, walk
 from verification.report.mathml import NotTypeset, typeset
 from verification.report.view import OUTCOMES, STANDINGS
 from verification.report.wording import counted, numeric_columns, plain, prose
@@ -104,7 +104,7 @@ def _render(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(values) + "\n"
 
 
-def as_html(report: Section) -> str:
+def as_html(report: Chapter) -> str:
     cards = (block for block in walk([report]) if isinstance(block, Card))
     words = {word for card in cards for word in (card.verdict, card.standing)}
     choices = [word for word in dict.fromkeys(("holds", *STANDINGS, *OUTCOMES)) if word in words]

@@ -27,7 +27,7 @@ Tick = tuple[float, str]  # position and label
 
 
 @dataclass(frozen=True)
-class Trace:
+class DrawnSeries:
     """One series, in the coordinates of its panel."""
 
     label: str
@@ -58,7 +58,7 @@ class Panel:
     y_label: str
     x_ticks: list[Tick]
     y_ticks: list[Tick]
-    traces: list[Trace] = field(default_factory=list)
+    traces: list[DrawnSeries] = field(default_factory=list)
     patches: list[Patch] = field(default_factory=list)
     scale_label: str = ""  # of a heatmap's colours
     scale_ticks: list[Tick] = field(default_factory=list)
@@ -139,7 +139,7 @@ def _plot(plot: Entry, title: list[str], top: float) -> Panel:
     labels = [one_line(each["label"]) for each in series]
     places = _legend(labels, bottom + 48)
     traces = [
-        Trace(
+        DrawnSeries(
             labels[index],
             each["style"],
             COLOURS[index % len(COLOURS)],

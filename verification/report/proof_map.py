@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import accumulate, chain, pairwise
 
-from verification.report.blocks import SIGNS, Entry, Node, ProofMap
+from verification.report.blocks import SIGNS, Entry, MapNode, ProofMap
 from verification.report.layout import Place, layered
 from verification.report.view import (
     OUTCOMES,
@@ -35,7 +35,7 @@ def outline_of(view: View) -> ProofMap | None:
     false = {each["id"] for each in view.false_statements()}
     marked = {"broken": set(homes.values()), "repaired": false}
 
-    def node(statement: Entry) -> Node:
+    def node(statement: Entry) -> MapNode:
         def others(ids: list[str]) -> list[str]:
             found = dict.fromkeys(homes.get(view.statement_of(id)) for id in ids)
             return [id for id in found if id and id != statement["id"]]
@@ -45,7 +45,7 @@ def outline_of(view: View) -> ProofMap | None:
         uses = others([*(id for part in own for id in part["uses"]), *derived])
         steps = [part for part in own if part["role"] == "step"]
         mark = flaw(statement)
-        return Node(
+        return MapNode(
             reference(statement),
             standing(statement),
             tally(steps, by=standing),
@@ -88,7 +88,7 @@ def _may_derive(statement: Entry, premise: Entry) -> bool:
     return stands_alone(premise) or not stands_alone(statement)
 
 
-def _uppermost(nodes: list[Node]) -> set[str]:
+def _uppermost(nodes: list[MapNode]) -> set[str]:
     """The statements that fit on a map: the main ones, then what they use, layer by layer."""
     uses = {node.ref.id: node.uses for node in nodes}
     used = {id for node in nodes for id in node.uses}
@@ -105,7 +105,7 @@ def _uppermost(nodes: list[Node]) -> set[str]:
 
 @dataclass(frozen=True)
 class Box:
-    node: Node
+    node: MapNode
     x: float
     y: float
 

@@ -1,6 +1,6 @@
 """Which runs the results come from."""
 
-from verification.report.blocks import Block, Code, Entry, Facts, Table, Text, filled
+from verification.report.blocks import Block, Code, Entry, NamedTexts, TableBlock, Text, filled
 from verification.report.view import View
 from verification.report.wording import joined, number
 
@@ -22,7 +22,7 @@ def in_full(view: View) -> list[Block]:
         f"{number(origin['seconds'])} s by the clock" if origin.get("seconds") else "",
         f"{number(processor)} s of processor time" if processor else "",
     ]
-    latest = Facts(
+    latest = NamedTexts(
         {
             "Run": run_in_brief(view.results),
             "Date": origin.get("date"),
@@ -44,4 +44,4 @@ def in_full(view: View) -> list[Block]:
         if len(view.runs) > 1
     ]
     columns = ["Date", "Run", "Claims file", "Results", "Stale"]
-    return filled(latest, Table("The runs that these results come from", columns, rows))
+    return filled(latest, TableBlock("The runs that these results come from", columns, rows))

@@ -3,11 +3,11 @@
 from verification.report import cards, looseness, tables
 from verification.report.blocks import (
     Block,
+    Chapter,
     Entry,
     Mark,
     Picture,
-    Section,
-    Table,
+    TableBlock,
     Text,
     filled,
     introduced,
@@ -38,17 +38,17 @@ def rates(view: View) -> list[Block]:
         "slope of a high quantile of the left side on a log-log plot, with its 95% interval; "
         "printed is that of the bound's fastest-growing term. A ray is a sweep on which the "
         "parameters move together, as powers of t.",
-        Section("Where the printed bounds are loose", looseness.loose_bounds(view)),
+        Chapter("Where the printed bounds are loose", looseness.loose_bounds(view)),
         *main,
-        Section("Sharper bounds", conjectures, anchor="conjectures"),
+        Chapter("Sharper bounds", conjectures, anchor="conjectures"),
         *(cards.study(c) for c in view.tagged("question") if "conjecture" not in c["tags"]),
-        Section("Exponents of all rates", exponents),
+        Chapter("Exponents of all rates", exponents),
     )
 
 
-def _main(view: View, claim: Entry) -> Section:
+def _main(view: View, claim: Entry) -> Chapter:
     """A row for each sweep, and a column for each thing that was measured along it."""
-    along: dict[tuple[str, str], dict[str, looseness.Comparison]] = {}
+    along: dict[tuple[str, str], dict[str, looseness.ExponentsOfSweep]] = {}
     for each in looseness.comparisons(view, claim):
         row = along.setdefault((each.measured["axis"], each.sweep), {})
         row[each.measured.get("subject") or "Measured"] = each
@@ -64,10 +64,10 @@ def _main(view: View, claim: Entry) -> Section:
     plots = [plot for plot in claim.get("plots", []) if plot["title"] in shown]
     blocks = filled(
         *cards.statement(claim),
-        Table("Printed, derived and measured exponents", columns, rows),
+        TableBlock("Printed, derived and measured exponents", columns, rows),
         Picture(cards.file_stem("main", claim), claim["title"], plots, []),
     )
-    return Section(reference(claim), blocks, kind="study")
+    return Chapter(reference(claim), blocks, kind="study")
 
 
 def needs(view: View) -> list[Block]:
@@ -81,6 +81,6 @@ def needs(view: View) -> list[Block]:
         "Each statement that holds was made stronger in several ways. A part is needed where the "
         "form without it is refuted. It is not seen to be needed where the trials did not break "
         "that form, which does not show that the part can go. Otherwise it is untested.",
-        Table("Stronger forms", ["Statement", *map(str.capitalize, statuses)], rows),
+        TableBlock("Stronger forms", ["Statement", *map(str.capitalize, statuses)], rows),
         *map(tables.needs_of, tried),
     )

@@ -3,7 +3,7 @@
 import csv
 import io
 
-from verification.report.blocks import Estimate, Ref, Slope, Table, Text
+from verification.report.blocks import NumberWithInterval, Ref, Slope, TableBlock, Text
 from verification.report.wording import plain
 
 
@@ -20,12 +20,12 @@ def _value(cell: Text) -> str | float | None:
 
 def _fields(cell: Text) -> dict[str, Text]:
     """The parts of a cell, by what they add to the name of its column."""
-    if isinstance(cell, Estimate):
+    if isinstance(cell, NumberWithInterval):
         return {"": cell.value, " low": cell.low, " high": cell.high}
     return {"": cell, " id": cell.id} if isinstance(cell, Ref) else {"": cell}
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: TableBlock) -> str:
     columns = []
     for name, *cells in zip(table.columns, *table.rows, strict=True):
         split = [_fields(cell) for cell in cells]

@@ -5,12 +5,12 @@ import re
 from verification.report.blocks import (
     Code,
     Entry,
-    Estimate,
     Mark,
+    NumberWithInterval,
     Paragraph,
     Ref,
     Slope,
-    Table,
+    TableBlock,
     Text,
 )
 from verification.report.view import (
@@ -34,7 +34,7 @@ def safe_name(id: str) -> str:
     return re.sub(r"[^\w.-]", "+", id)  # an id may hold a colon
 
 
-def declared(table: Entry, name: str = "") -> Table:
+def declared(table: Entry, name: str = "") -> TableBlock:
     """A table that a check or a command made: the dict of a `harness.Table`."""
     columns = [str(column) for column in table["columns"]]
     width = max([len(columns), *map(len, table["rows"])])
@@ -43,17 +43,19 @@ def declared(table: Entry, name: str = "") -> Table:
         + [""] * (width - len(row))
         for row in [columns, *table["rows"]]
     )
-    return Table(table["title"], list(map(str, header)), rows, table.get("note", ""), name=name)
+    return TableBlock(
+        table["title"], list(map(str, header)), rows, table.get("note", ""), name=name
+    )
 
 
-def declared_or_note(table: Entry, name: str = "") -> Table | Paragraph:
+def declared_or_note(table: Entry, name: str = "") -> TableBlock | Paragraph:
     """Where a table lists exceptions and there are none, its note is the result."""
     if table["rows"] or not table.get("note"):
         return declared(table, name)
     return Paragraph(f"{table['title']}: none. {table['note']}")
 
 
-def verdicts(view: View) -> Table:
+def verdicts(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [
             reference(claim),
@@ -68,19 +70,19 @@ def verdicts(view: View) -> Table:
         for claim in view.claims
     ]
     columns = ["Claim", "Id", "Role", "Verdict", "Grounds", "Evidence", "Trials", "Worst ratio"]
-    return Table("Verdicts", columns, rows, name="verdicts")
+    return TableBlock("Verdicts", columns, rows, name="verdicts")
 
 
-def statements(view: View) -> Table:
+def statements(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [reference(s), Mark(outcome(s)), view.basis(s), joined(map(prose, s["assumed"]), "; ")]
         for s in view.statements
     ]
     columns = ["Statement", "Verdict", "Grounds", "Read with"]
-    return Table("One verdict for each statement", columns, rows, name="statements")
+    return TableBlock("One verdict for each statement", columns, rows, name="statements")
 
 
-def proofs(view: View) -> Table:
+def proofs(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [
             reference(claim),
@@ -92,7 +94,7 @@ def proofs(view: View) -> Table:
         if (proof := claim.get("proof"))
     ]
     columns = ["Claim", "Grounds", "Scope", "SMT-LIB file"]
-    return Table(
+    return TableBlock(
         "Claims with a proof or a derivation", columns, rows, name="proofs", folded=len(rows) > LONG
     )
 
@@ -101,21 +103,21 @@ def proof_file(claim: Entry) -> str:
     return f"proofs/{safe_name(claim['id'])}.smt2"
 
 
-def needs_of(claim: Entry) -> Table:
+def needs_of(claim: Entry) -> TableBlock:
     rows: list[list[Text]] = [
         [need["change"], Mark(need["status"]), need["reason"]] for need in claim.get("needs", [])
     ]
     title = f"What it needs. {plain(reference(claim))}"
-    return Table(title, ["Stronger form", "That part is", "Why"], rows, folded=True)
+    return TableBlock(title, ["Stronger form", "That part is", "Why"], rows, folded=True)
 
 
-def needs(view: View) -> Table:
+def needs(view: View) -> TableBlock:
     rows = [[reference(claim), *row] for claim in view.claims for row in needs_of(claim).rows]
     columns = ["Statement", "Stronger form", "That part is", "Why"]
-    return Table("What each statement needs", columns, rows, name="needs")
+    return TableBlock("What each statement needs", columns, rows, name="needs")
 
 
-def counts(view: View) -> Table:
+def counts(view: View) -> TableBlock:
     parts = view.having(role="statement")
     is_split = any(part.get("is_first_part") for part in parts)
     groups = {
@@ -136,7 +138,7 @@ def counts(view: View) -> Table:
         f"The {len(view.statements)} statements have {len(parts)} parts. Each part counts by "
         "itself here, to the letter; the table of statements gives each statement one verdict."
     )
-    return Table(
+    return TableBlock(
         "Counts", ["Claims", "All", *map(str.capitalize, occurring)], rows, note, name="counts"
     )
 
@@ -149,7 +151,7 @@ def flawed_statements(view: View, chain: Entry, state: str, most: int) -> Text:
     return listed([*view.brief_refs(map(view.statement_of, links[:most]), tersely=True), "others"])
 
 
-def chains(view: View) -> Table:
+def chains(view: View) -> TableBlock:
     def proved(chain: Entry) -> int | None:
         links = chain.get("proved", [])
         if chain.get("counts", {}).get("proved", 0) > len(links):
@@ -171,10 +173,10 @@ def chains(view: View) -> Table:
     ]
     columns = ["Statement", "Verdict", "Chain", "Claims", "Proved"]
     columns += ["Broken in", "Repaired in", "Open in"]
-    return Table("The chain of each statement", columns, rows, name="chains", folded=True)
+    return TableBlock("The chain of each statement", columns, rows, name="chains", folded=True)
 
 
-def sharp_constants(view: View) -> Table:
+def sharp_constants(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [
             reference(claim),
@@ -187,12 +189,12 @@ def sharp_constants(view: View) -> Table:
         if claim.get("sharp_constant") is not None
     ]
     columns = ["Claim", "Verdict", "Printed", "Best reached", "Worst ratio"]
-    return Table(
+    return TableBlock(
         "Printed constants against the best reached", columns, rows, name="sharp-constants"
     )
 
 
-def worst_ratios(view: View) -> Table:
+def worst_ratios(view: View) -> TableBlock:
     searched = [claim for claim in view.claims if claim.get("worst_ratio") is not None]
     rows: list[list[Text]] = [
         [
@@ -207,7 +209,7 @@ def worst_ratios(view: View) -> Table:
     ]
     columns = ["Claim", "Verdict", "Worst ratio", "Trials", "Share within hypotheses", "Search"]
     title = "The worst ratio of every inequality, loosest first"
-    return Table(title, columns, rows, name="worst-ratios", folded=True)
+    return TableBlock(title, columns, rows, name="worst-ratios", folded=True)
 
 
 EXPONENT_COLUMNS = [
@@ -216,8 +218,8 @@ EXPONENT_COLUMNS = [
 
 
 def _exponent_row(exponent: Entry) -> list[Text]:
-    def estimate(*names: str) -> Estimate:
-        return Estimate(*(Slope(exponent[name]) for name in names))
+    def estimate(*names: str) -> NumberWithInterval:
+        return NumberWithInterval(*(Slope(exponent[name]) for name in names))
 
     return [
         exponent["axis"],
@@ -231,16 +233,16 @@ def _exponent_row(exponent: Entry) -> list[Text]:
     ]
 
 
-def exponents_of(claim: Entry) -> Table:
+def exponents_of(claim: Entry) -> TableBlock:
     rows = [_exponent_row(exponent) for exponent in claim.get("exponents", [])]
-    return Table("Exponents", EXPONENT_COLUMNS, rows, folded=len(rows) > LONG)
+    return TableBlock("Exponents", EXPONENT_COLUMNS, rows, folded=len(rows) > LONG)
 
 
-def exponents(view: View) -> Table:
+def exponents(view: View) -> TableBlock:
     rows = [[reference(claim), *row] for claim in view.claims for row in exponents_of(claim).rows]
     columns, title = ["Claim", *EXPONENT_COLUMNS], "Every measured exponent"
     note = "The axis snr is a ratio, not decibels." * any(row[1] == "snr" for row in rows)
-    return Table(title, columns, rows, note, name="exponents", folded=len(rows) > LONG)
+    return TableBlock(title, columns, rows, note, name="exponents", folded=len(rows) > LONG)
 
 
 def limits(figure: Entry) -> str:
@@ -257,7 +259,7 @@ def _figure_row(figure: Entry) -> list[Text]:
     result = {True: "met", False: "missed", None: "unclear"}[figure["met"]]
     return [
         figure["name"],
-        Estimate(figure["value"], figure["low"], figure["high"]),
+        NumberWithInterval(figure["value"], figure["low"], figure["high"]),
         limits(figure),
         limits(figure) and Mark(result),
     ]
@@ -266,36 +268,36 @@ def _figure_row(figure: Entry) -> list[Text]:
 FIGURE_COLUMNS = ["Figure", "Measured", "Limit tested", "Outcome"]
 
 
-def figures_of(claim: Entry) -> Table:
+def figures_of(claim: Entry) -> TableBlock:
     rows = [_figure_row(figure) for figure in claim.get("figures", [])]
     width = len(FIGURE_COLUMNS) if any(row[-1] for row in rows) else 2
     rows = [row[:width] for row in rows]
-    return Table("Measured figures", FIGURE_COLUMNS[:width], rows, folded=len(rows) > LONG)
+    return TableBlock("Measured figures", FIGURE_COLUMNS[:width], rows, folded=len(rows) > LONG)
 
 
-def figures(view: View) -> Table:
+def figures(view: View) -> TableBlock:
     rows = [
         [reference(claim), *_figure_row(figure)]
         for claim in view.claims
         for figure in claim.get("figures", [])
         if outcome(claim) != "not run"
     ]
-    return Table("Measured figures", ["Claim", *FIGURE_COLUMNS], rows, name="figures")
+    return TableBlock("Measured figures", ["Claim", *FIGURE_COLUMNS], rows, name="figures")
 
 
-def experiments(view: View) -> Table:
+def experiments(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [Ref(claim["id"], "", claim["title"]), Mark(outcome(claim)), claim["reason"]]
         for claim in view.having(role="experiment")
     ]
     columns = ["Claim", "Verdict", "What was measured"]
-    return Table("The experiments at a glance", columns, rows, name="experiments")
+    return TableBlock("The experiments at a glance", columns, rows, name="experiments")
 
 
-def unchecked(view: View) -> Table:
+def unchecked(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [entry["section"], prose(entry["where"]), prose(entry["reason"])]
         for entry in view.results.get("unchecked", [])
     ]
     title, columns = "Displays that were not evaluated", ["Section", "Where", "Why not"]
-    return Table(title, columns, rows, name="unchecked", folded=len(rows) > LONG)
+    return TableBlock(title, columns, rows, name="unchecked", folded=len(rows) > LONG)

@@ -14,17 +14,17 @@ from verification.report.answers import answers, main_theorems
 from verification.report.blocks import (
     Block,
     Bullets,
+    Chapter,
     Code,
     Entry,
-    Estimate,
-    Facts,
-    Listing,
+    NamedTexts,
     Notice,
+    NumberWithInterval,
     Paragraph,
-    Section,
     Slope,
-    Table,
+    TableBlock,
     Text,
+    Verbatim,
     filled,
     introduced,
 )
@@ -53,8 +53,8 @@ def print_summary(results: Entry, *, everything: bool = True, options: Sequence[
     sections = filled(*answers(view, in_full=everything), replace(main, blocks=main.blocks[:1]))
     _print(
         *details * everything,
-        *(Section("", cards.suspect(claim)) for claim in suspects),
-        Section("", [block for section in sections for block in _run_in(section)]),
+        *(Chapter("", cards.suspect(claim)) for claim in suspects),
+        Chapter("", [block for section in sections for block in _run_in(section)]),
         Notice(unfinished(progress) if progress else ""),
     )
 
@@ -62,7 +62,7 @@ def print_summary(results: Entry, *, everything: bool = True, options: Sequence[
 def _run_in(section: Block) -> list[Block]:
     """A question and its answer share a line."""
     match section:
-        case Section(title, [Paragraph(answer), *rest]):
+        case Chapter(title, [Paragraph(answer), *rest]):
             return [Paragraph([title, " ", answer]), *rest]
     return [section]
 
@@ -76,27 +76,27 @@ def print_claim(entry: Entry, *, everything: bool = True) -> None:
     brief = {name: declared[name] for name in names}
     checked = entry.get("checked", "").splitlines()
     more = {"Role": role_of(entry), **declared, "Tags": joined(entry["tags"])}
-    tables_shown = (each for each in cards.exhibits(entry).blocks if isinstance(each, Table))
+    tables_shown = (each for each in cards.exhibits(entry).blocks if isinstance(each, TableBlock))
     _print(
         Paragraph(reference(entry)),
-        Section(
+        Chapter(
             "",
             filled(
-                Facts({"Id": entry["id"], **wording}),
-                *introduced(f"{cards.CHECKED}:", Listing(checked)),
-                Facts(more if everything else brief),
+                NamedTexts({"Id": entry["id"], **wording}),
+                *introduced(f"{cards.CHECKED}:", Verbatim(checked)),
+                NamedTexts(more if everything else brief),
             ),
         ),
         cards.result(entry) if "verdict" in entry else None,
-        Facts(entry.get("related", {})),
-        Section("", cards.counterexample(entry.get("counterexample")) + cards.suspect(entry)),
-        Section("", cards.proof(entry)),
+        NamedTexts(entry.get("related", {})),
+        Chapter("", cards.counterexample(entry.get("counterexample")) + cards.suspect(entry)),
+        Chapter("", cards.proof(entry)),
         *([*tables_shown, tables.needs_of(entry)] if everything else []),
     )
 
 
 def print_counterexample(example: Entry) -> None:
-    _print(Section("", cards.counterexample(example)))
+    _print(Chapter("", cards.counterexample(example)))
 
 
 def print_table(table: Entry) -> None:
@@ -104,7 +104,7 @@ def print_table(table: Entry) -> None:
     _print(tables.declared_or_note(table))
 
 
-def _verdicts(view: View) -> Table:
+def _verdicts(view: View) -> TableBlock:
     rows: list[list[Text]] = [
         [
             c["number"],
@@ -119,10 +119,10 @@ def _verdicts(view: View) -> Table:
     ]
     note = "Ratio is the worst left side / right side that was reached."
     columns = ["No.", "Id", "Role", "Verdict", "Grounds", "Ratio"]
-    return Table("", columns, rows, note * any(row[-1] for row in rows))
+    return TableBlock("", columns, rows, note * any(row[-1] for row in rows))
 
 
-def _exponents(view: View) -> Table:
+def _exponents(view: View) -> TableBlock:
     def pair(exponent: Entry) -> str:
         measured, predicted = (plain(Slope(exponent[name])) for name in ("measured", "predicted"))
         return GLUE.join([exponent["axis"], measured, f"({predicted})"])
@@ -132,20 +132,25 @@ def _exponents(view: View) -> Table:
         for claim in view.claims
         if claim.get("exponents")
     ]
-    return Table("Exponents", ["No.", "Id", "Axis, measured (predicted)"], rows)
+    return TableBlock("Exponents", ["No.", "Id", "Axis, measured (predicted)"], rows)
 
 
-def _contraction_factors(view: View) -> Table:
+def _contraction_factors(view: View) -> TableBlock:
     def subject(figure: Entry) -> str:
         return unbroken(figure["name"].removeprefix("Contraction factor of "))
 
     rows: list[list[Text]] = [
-        [claim["id"], subject(f), Estimate(f["value"], f["low"], f["high"]), tables.limits(f)]
+        [
+            claim["id"],
+            subject(f),
+            NumberWithInterval(f["value"], f["low"], f["high"]),
+            tables.limits(f),
+        ]
         for claim in view.claims
         for f in claim.get("figures", [])
         if "contraction" in f["name"].lower()
     ]
-    return Table("Contraction factors", ["Id", "Figure", "Measured", "Predicted"], rows)
+    return TableBlock("Contraction factors", ["Id", "Figure", "Measured", "Predicted"], rows)
 
 
 def _print(*blocks: Block | None) -> None:
@@ -181,7 +186,7 @@ def _whole(text: Text) -> str:
 
 def _lines(block: Block) -> Iterator[str]:
     match block:
-        case Section(title, blocks):
+        case Chapter(title, blocks):
             yield from _wrapped(plain(title))
             for inner in blocks:
                 yield from _lines(inner)
@@ -190,21 +195,25 @@ def _lines(block: Block) -> Iterator[str]:
         case Bullets(items, numbered):
             for index, item in enumerate(items, start=1):
                 yield from _wrapped(_whole(item), first=f"{index:3}. " if numbered else "  - ")
-        case Facts():
+        case NamedTexts():
             for name, text in block.given:
                 yield from _wrapped(plain(text), first=f"{plain(name)}: ".ljust(LABEL_WIDTH))
-        case Listing(lines):
+        case Verbatim(lines):
             for line in lines:
                 yield from _wrapped("  ".join(map(one_line, line.split("  "))), first="    ")
-        case Table():
+        case TableBlock():
             yield from _wrapped(plain(block.title))
             yield from map(str.rstrip, _grid(block).splitlines())
             yield from _wrapped(plain(block.note))
 
 
-def _grid(table: Table) -> str:
+def _grid(table: TableBlock) -> str:
     def text(cell: Text) -> str:  # an interval may go below its value, but stays in one piece
-        return plain(cell).replace(", ", f",{GLUE}") if isinstance(cell, Estimate) else plain(cell)
+        return (
+            plain(cell).replace(", ", f",{GLUE}")
+            if isinstance(cell, NumberWithInterval)
+            else plain(cell)
+        )
 
     texts = [[text(cell) for cell in row] for row in [table.columns, *table.rows]]
     widths = _fitted(list(zip(*texts, strict=True)))

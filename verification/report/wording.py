@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 
 from verification.report.blocks import (
     Code,
-    Estimate,
-    Link,
+    Hyperlink,
     Mark,
     Math,
+    NumberWithInterval,
     Ref,
     Slope,
     Strong,
-    Table,
+    TableBlock,
     Text,
 )
 
@@ -101,7 +101,7 @@ def plain(text: Text) -> str:
             return one_line(text)
         case list():
             return "".join(map(plain, text))
-        case Code(words) | Strong(words) | Mark(words) | Link(words):
+        case Code(words) | Strong(words) | Mark(words) | Hyperlink(words):
             return one_line(words)
         case Math(latex):
             return f"${one_line(latex)}$"
@@ -109,18 +109,19 @@ def plain(text: Text) -> str:
             return one_line(": ".join(filter(None, (name, title))))
         case Slope(value):
             return MISSING if value is None else f"{round(value, 2) + 0.0:+.2f}"
-        case Estimate():
+        case NumberWithInterval():
             parts = (text.value, text.low, text.high)
             middle, low, high = (plain(p) if isinstance(p, Slope) else number(p, 3) for p in parts)
             return middle if middle == low == high else f"{middle} [{low}, {high}]"
     return number(text)
 
 
-def numeric_columns(table: Table) -> list[bool]:
+def numeric_columns(table: TableBlock) -> list[bool]:
     """Which columns hold only numbers, and are therefore set flush right."""
     return [
         all(
-            cell in ("", None) or isinstance(cell, int | float | Slope | Estimate) for cell in cells
+            cell in ("", None) or isinstance(cell, int | float | Slope | NumberWithInterval)
+            for cell in cells
         )
         for _, *cells in zip(table.columns, *table.rows, strict=True)
     ]

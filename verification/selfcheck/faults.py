@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 import bmcbd
 from bmcbd import cross_relation_matrix
 from verification.regression import CIRCULAR, Change, Estimator, functions, judge
-from verification.selfcheck.templates import AltEig, PowerMethod, Subspace
+from verification.selfcheck.templates import AltEig, PowerMethod, SubspaceMethod
 from verification.theory.model import white
 
 
@@ -161,8 +161,8 @@ ESTIMATOR_FAULTS = (
         PowerMethod(shift=lambda values: values[-1] / 4, iterations=50),
     ),
     Fault("only ten power steps", "rtpm", PowerMethod(iterations=10)),
-    Fault("second eigenvector", "sccc", Subspace(eigenvector=1)),
-    Fault("transpose for adjoint", "cc", Subspace(_transposed, use_basis=False)),
+    Fault("second eigenvector", "sccc", SubspaceMethod(eigenvector=1)),
+    Fault("transpose for adjoint", "cc", SubspaceMethod(_transposed, use_basis=False)),
     Fault("likelihood steps skipped", "auto", _unrefined),
     Fault("a limit of 8 iterations", "alteig", _shipped("alteig", max_iterations=8), "convergence"),
     Fault("a tolerance of 0", "alteig", _shipped("alteig", tolerance=0), "iterations"),

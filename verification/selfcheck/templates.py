@@ -47,7 +47,7 @@ class PowerMethod:
 
 
 @dataclass(frozen=True)
-class Subspace:
+class SubspaceMethod:
     """SCCC, or with `use_basis=False` CC, which is SCCC with a basis of all K taps."""
 
     matrix: Callable[[NDArray, NDArray, float], NDArray] = bmcbd.cross_relation_matrix
@@ -63,6 +63,6 @@ class Subspace:
 TEMPLATES = {
     "alteig": AltEig(),
     "rtpm": PowerMethod(),
-    "sccc": Subspace(),
-    "cc": Subspace(use_basis=False),
+    "sccc": SubspaceMethod(),
+    "cc": SubspaceMethod(use_basis=False),
 }

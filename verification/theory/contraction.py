@@ -94,7 +94,7 @@ class _Truth:
         self.distance, self.pull = distance(self.A, self.u), pull(self.A, self.a, self.b)
 
 
-class _GainUpdate(_Truth):
+class _GainTrial(_Truth):
     def __init__(self, draw: Draw) -> None:
         super().__init__(draw)
         self.held, self.truth_held, self.sought = draw.unit("q", self.D), self.b, self.a
@@ -104,7 +104,7 @@ class _GainUpdate(_Truth):
         self.pulling = mat(self.A @ self.u, self.a, self.b)
 
 
-class _CoefficientUpdate(_Truth):
+class _CoefficientTrial(_Truth):
     def __init__(self, draw: Draw) -> None:
         super().__init__(draw)
         self.held, self.truth_held, self.sought = draw.unit("p", self.M), self.a, self.b
@@ -144,8 +144,8 @@ _NEAR = {
     "25ε ≤ 1": lambda s: at_most(MARGIN * s.distance, 1),
     "θ ≤ π/4": lambda s: at_most(2 * sine(s.held, s.truth_held) ** 2, 1),
 }
-gain_update = Inequality(_GainUpdate, half_step, given=_NEAR, hints=_half_step_hints)
-coefficient_update = Inequality(_CoefficientUpdate, half_step, given=_NEAR, hints=_half_step_hints)
+gain_update = Inequality(_GainTrial, half_step, given=_NEAR, hints=_half_step_hints)
+coefficient_update = Inequality(_CoefficientTrial, half_step, given=_NEAR, hints=_half_step_hints)
 
 
 def _shifted_across(A: Array, u: Array, v: Array, shift: Scalar) -> Array:
@@ -171,7 +171,7 @@ def two_errors(X: Array, Y: Array, u: Array, v: Array) -> Sides:
     return spectral_norm(X - Y * inner(u, v)), norm(X) + spectral_norm(Y)
 
 
-class _PowerStep(_Truth):
+class _PowerTrial(_Truth):
     def __init__(self, draw: Draw) -> None:
         super().__init__(draw)
         self.v = draw.unit("v", self.M * self.D)
@@ -179,7 +179,7 @@ class _PowerStep(_Truth):
         self.factors = power_step(self.A, self.shift, self.v, self.a, self.b)
 
 
-def _power_step_hints(s: _PowerStep) -> Hints:
+def _power_step_hints(s: _PowerTrial) -> Hints:
     """mat(Bv) is γ⟨u, v⟩ abᵀ and an error, which moves its leading singular vectors little."""
     A, a, b, u, v, nu = s.A, s.a, s.b, s.u, s.v, s.nu
     Z, along = mat(v * s.shift - A @ v, a, b), inner(u, v) * s.shift
@@ -201,12 +201,12 @@ def _power_step_hints(s: _PowerStep) -> Hints:
     yield 11 * nu * sine(kron(p, q), u) <= 2 * MARGIN * error
 
 
-def truncated_power_step(s: _PowerStep) -> Sides:
+def truncated_power_step(s: _PowerTrial) -> Sides:
     return s.nu * sine(kron(*s.factors), s.u), s.nu * sine(s.v, s.u) / 5 + 5 * s.pull
 
 
 power_update = Inequality(
-    _PowerStep,
+    _PowerTrial,
     truncated_power_step,
     given={
         "25(|γ − 1| + ε + f) ≤ ν": lambda s: at_most(

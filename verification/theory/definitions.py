@@ -112,7 +112,7 @@ class _StartNoise(RandomModel):
 START_NOISE = defined(_StartNoise)
 
 
-class _Deviation(RandomModel):
+class _DeviationDefinitions(RandomModel):
     """Lemmas VIII.1 to VIII.5, over K²‖x‖²‖u‖²."""
 
     fewest_channels = 2
@@ -179,7 +179,7 @@ class _Deviation(RandomModel):
         return self._on_truth(self._matrix(self.w))
 
 
-class _GivenTheNoise(_Deviation):
+class _GivenTheNoise(_DeviationDefinitions):
     """Lemma VIII.4 and Appendix G, which are conditional on the noise."""
 
     noise_law = staticmethod(RandomInputs.array)
@@ -219,7 +219,7 @@ class _GivenTheNoise(_Deviation):
         return self._s1_to_sinf(self._pieces.q) / (self.rho_xw * self.norm_u)
 
 
-DEVIATION = defined(_Deviation)
+DEVIATION = defined(_DeviationDefinitions)
 GIVEN_THE_NOISE = defined(_GivenTheNoise)
 
 

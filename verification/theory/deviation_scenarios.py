@@ -50,7 +50,7 @@ class Map:
         return s_inf(matrix @ self.v, self.shape) / s_one(self.v, self.shape)
 
 
-class Process(Instance):
+class DeviationProcess(Instance):
     """Any small bases, source and noise, real or complex, with M from 2 to 4, K from 1 to 4, D from
     1 to 3 and L from 3K to 3K + 3, and any z, ξ and q in their unit balls."""
 

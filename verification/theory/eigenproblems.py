@@ -41,7 +41,7 @@ def _classical_error(rng: np.random.Generator, L: int) -> Row:
 CLASSICAL = Study("classical-error", _classical_error)
 
 
-class Program:
+class AnyEigenproblem:
     """Any Hermitian A and vector v of order MD, and unit c and d, with M and D from 1 to 4."""
 
     def __init__(self, draw: Draw) -> None:

@@ -112,3 +112,9 @@ def test_figures_of_token_size_are_not_shown_as_results():
     assert upgraded({"claims": [old]})["claims"] == [
         entry | {"evidence": "not run", "grounds": "none"}
     ]
+
+
+def test_a_claim_of_ours_that_corrects_nothing_gets_its_own_role():
+    entry = {"role": "correction", "verdict": "holds", "evidence": "", "reason": ""}
+    found = upgraded({"claims": [entry | {"corrects": ""}, entry | {"corrects": "lemma"}]})
+    assert [claim["role"] for claim in found["claims"]] == ["our claim", "correction"]

@@ -16,9 +16,9 @@ from verification.harness._kernel.analysis.limits import at_infinity
 from verification.harness._kernel.analysis.polynomials import primitive
 from verification.harness._kernel.analysis.reading import NormalForm
 from verification.harness._kernel.analysis.sequents import Sequent
-from verification.harness._kernel.analysis.signs import STRICT, WEAK, Equation, SignFact
+from verification.harness._kernel.analysis.signs import STRICT, WEAK, SignFact, VanishingPolynomial
 from verification.harness._kernel.certificates import Doubt
-from verification.harness._kernel.intervals import Undefined, enclosure, iv
+from verification.harness._kernel.intervals import OutsideDomain, enclosure, iv
 from verification.harness._kernel.ranges import PI
 from verification.harness._provers.semidefinite import stored_polynomial
 
@@ -142,7 +142,7 @@ def test_no_bound_on_a_box_lies_above_a_value():
         endless = {name: iv.mpf(sorted([ends[side < 0], side * inf])) for name, ends in box.items()}
         try:
             assert not enclosure(formula, endless).a > float(least + (1 + abs(least)) / 10**12)
-        except Undefined:
+        except OutsideDomain:
             continue
     assert proved > 80
 
@@ -162,7 +162,7 @@ def random_sequent(rng):
 
     facts = [polynomial(rng.integers(1, 3)) for _ in range(rng.integers(3))]
     facts += [each for each in (a, b) if rng.random() < 0.6]
-    zeros = [Equation(polynomial(2) + 1) for _ in range(rng.random() < 0.25)]
+    zeros = [VanishingPolynomial(polynomial(2) + 1) for _ in range(rng.random() < 0.25)]
     goal = polynomial(rng.integers(1, 4)) * (polynomial(2) if rng.random() < 0.3 else 1)
     moves = [
         ("evident",), ("reduce",), ("reduce", "a"), ("inside",), ("reflect", "a"),

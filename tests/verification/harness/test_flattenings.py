@@ -16,17 +16,17 @@ from verification.harness._kernel.chaos.networks import Network
 from verification.harness._kernel.chaos.scales import UNIT, Monomial, Scales
 from verification.harness._kernel.chaos.upper import flattening_bound
 from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, Size
-from verification.harness._kernel.indices.sums import DELTA, Factor, Letter, Term
+from verification.harness._kernel.indices.sums import DELTA, Factor, IndexedTerm, NamedArray
 
 K, D = Size("K", ONE), Size("D", ONE)
 L = Size("L", Poly.of(K))
 SHORT, OTHER, LONG = map(Poly.of, (K, D, L))
-x, y = Letter("x", "complex"), Letter("y", "complex")
+x, y = NamedArray("x", "complex"), NamedArray("y", "complex")
 A, B, G, MASK = (
-    Letter("A", "real"),
-    Letter("B", "real"),
-    Letter("G", "real", True),
-    Letter("m", "positive"),
+    NamedArray("A", "real"),
+    NamedArray("B", "real"),
+    NamedArray("G", "real", True),
+    NamedArray("m", "positive"),
 )
 ORDER = SHORT * 3 - 2  # of the Toeplitz matrices whose norms are named
 NAMED = {
@@ -81,8 +81,8 @@ def random_term(rng, fixed):
                 Factor(x, True, (Poly.of(t),), SHAPES[x]),
                 Factor(letter, False, (*channel, lag + t), SHAPES[letter]),
             ]
-            return Term(ONE, (*indices, t), tuple(factors))
-    return Term(ONE, tuple(indices), tuple(factors))
+            return IndexedTerm(ONE, (*indices, t), tuple(factors))
+    return IndexedTerm(ONE, tuple(indices), tuple(factors))
 
 
 def value(poly, numbers):

@@ -8,7 +8,7 @@ from verification.harness import Identity, Inequality, at_most
 from verification.harness._checks.proving import with_proof
 from verification.harness._graph.formulas import Symbolic
 from verification.harness._kernel.certificates import Countermodel, Doubt, OtherKind
-from verification.harness._kernel.intervals import Undefined, enclosure, iv, slope
+from verification.harness._kernel.intervals import OutsideDomain, enclosure, iv, slope
 from verification.harness._kernel.proofs import prove
 from verification.harness._provers import intervals
 from verification.harness._tracing.claims import trace
@@ -152,7 +152,7 @@ def test_enclosures_hold_the_values_and_the_slopes_of_random_formulas():
             values, slopes = (
                 enclosure(f, {"x": iv.mpf(ends)}) for f in (formula, slope(formula, "x"))
             )
-        except Undefined:
+        except OutsideDomain:
             continue
         with mpmath.workdps(60):
             low, high = map(mpmath.mpf, ends)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from verification.harness import Finding, Rate, Space, Study, Verdict, at_most
 from verification.harness._claims.tested import TestedRange, joined
 from verification.harness._claims.trials import Cell
-from verification.harness._rates.trends import GrowthTest, Leeway, Trend
+from verification.harness._rates.trends import AllowedGrowth, GrowthTest, Trend
 
 pytestmark = pytest.mark.usefixtures("without_provers")
 
@@ -21,7 +21,7 @@ def p_value(ratio, logarithms=3, noise=1e-3):
     rng = np.random.default_rng(0)
     logs = [np.log(value) + noise * rng.standard_normal(16) for value in ratio(SIZES)]
     trend = Trend(np.log(SIZES) - np.log(SIZES).mean(), logs)
-    return GrowthTest(trend, SIZES[None], Leeway.of(0.1, logarithms)).p_value
+    return GrowthTest(trend, SIZES[None], AllowedGrowth.of(0.1, logarithms)).p_value
 
 
 factors = st.tuples(st.floats(0, 1), st.floats(-2, 20))

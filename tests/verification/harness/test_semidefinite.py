@@ -6,7 +6,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.squares import is_positive_semidefinite, require_nonnegative
-from verification.harness._provers.semidefinite import Allowance, Block, decompose
+from verification.harness._provers.semidefinite import Allowance, SquaresBlock, decompose
 
 RING = fmpq_mpoly_ctx.get(("x", "y", "z"))
 x, y, z = RING.gens()
@@ -30,12 +30,16 @@ def test_semidefiniteness_agrees_with_eigenvalues():
 @pytest.mark.parametrize(
     ("target", "blocks", "free"),
     [
-        (x**4 + y**4 + z**4 - x * y * z * z, [Block(ONE, QUADRATIC)], []),
-        (VASC, [Block(ONE, QUADRATIC)], []),
-        (x - x**3, [Block(g, [ONE, x]) for g in (ONE, x, 1 - x, x * (1 - x))], []),
-        (1 - 2 * x * y, [Block(ONE, [ONE, x, y]), Block(z, [ONE]), Block(y, [])], [x*x + y*y - 1]),
+        (x**4 + y**4 + z**4 - x * y * z * z, [SquaresBlock(ONE, QUADRATIC)], []),
+        (VASC, [SquaresBlock(ONE, QUADRATIC)], []),
+        (x - x**3, [SquaresBlock(g, [ONE, x]) for g in (ONE, x, 1 - x, x * (1 - x))], []),
+        (
+            1 - 2 * x * y,
+            [SquaresBlock(ONE, [ONE, x, y]), SquaresBlock(z, [ONE]), SquaresBlock(y, [])],
+            [x * x + y * y - 1],
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_decomposition_is_exact_and_its_false_twin_has_none(target, blocks, free):
     found = decompose(target, blocks, free)
     squares = [(block.factor, each) for block, each in zip(blocks, found.squares, strict=True)]
@@ -54,4 +58,4 @@ def test_an_indefinite_matrix_is_refused():
 
 
 def test_no_work_is_done_beyond_the_allowance():
-    assert decompose(x * x, [Block(ONE, [x])], allowance=Allowance(0)) is None
+    assert decompose(x * x, [SquaresBlock(ONE, [x])], allowance=Allowance(0)) is None

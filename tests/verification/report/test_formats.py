@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from verification.report import latex, markdown
-from verification.report.blocks import Bullets, Paragraph, Section, Table
+from verification.report.blocks import Bullets, Chapter, Paragraph, TableBlock
 
 GIT_HOST = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 PIECES = [*"<>|&_*`~$#=+-[]()!:;.\\ a1", "<b>", "&lt;", "[a](b)", "1. ", "[a]: b"]
@@ -26,8 +26,8 @@ def rows(path):
 @given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=6).map("".join).filter(str.strip))
 def test_any_text_survives_markdown(text):
     text = " ".join(text.split())
-    blocks = [Paragraph(text), Bullets([text]), Table("", ["Column"], [[text]])]
-    page = GIT_HOST.render(markdown.document(Section(text, blocks)))
+    blocks = [Paragraph(text), Bullets([text]), TableBlock("", ["Column"], [[text]])]
+    page = GIT_HOST.render(markdown.document(Chapter(text, blocks)))
     for tag in ("h1", "p", "li", "td"):
         assert f">{escape(text)}</{tag}>" in page
 

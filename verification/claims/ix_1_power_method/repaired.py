@@ -10,7 +10,7 @@ from verification.claims.ix_1_power_method.setting import (
     REPAIRED,
     SETTING,
     AnyPerturbation,
-    Numbers,
+    NumbersOfOneLine,
     denominator,
 )
 from verification.claims.ix_1_power_method.statement import (
@@ -28,7 +28,7 @@ CONTRACTS, _, DOMINATES, NEAR = ({text: given} for text, given in REPAIRED.items
 matrices = partial(
     Inequality, AnyPerturbation, given=SETTING, examples=[FLAT], effort=0.29, steps=(60, 200)
 )
-numbers = partial(Inequality, Numbers, effort=0.4, steps=(80, 80))
+numbers = partial(Inequality, NumbersOfOneLine, effort=0.4, steps=(80, 80))
 
 ASSUMED = "B̲ has no large negative eigenvalue, ‖u‖ = 1, and the start has rank one"
 

@@ -200,7 +200,7 @@ class AnyPerturbation(WideGap):
     is_hermitian = False
 
 
-class Numbers:
+class NumbersOfOneLine:
     """The numbers in one line of the repaired proof, each over all that (79) and τ < 1/(3√2)
     leave it. λ₁ = 1, since every line is homogeneous."""
 

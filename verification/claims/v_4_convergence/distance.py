@@ -86,7 +86,7 @@ near_model = proposition.promise(
 )
 
 
-class Parts:
+class ThreeMatrices:
     """M and D from 1 to 3, any gains and coefficients, and any three matrices of order MD."""
 
     def __init__(self, draw: Draw) -> None:
@@ -109,12 +109,12 @@ def four_parts(Upsilon: Array, signal: Array, cross: Array, noise: Array) -> Sid
     return spectral_norm(_total(Upsilon, signal, cross, noise)), sum(norms)
 
 
-def sum_of_norms(s: Parts) -> tuple[Scalar, Scalar]:
+def sum_of_norms(s: ThreeMatrices) -> tuple[Scalar, Scalar]:
     bound = s.mu**2 / s.M + s.signal + 2 * s.cross + s.noise
     return spectral_norm(_total(s.Upsilon, *s.parts)), bound
 
 
-def _part_by_part(s: Parts) -> Hints:
+def _part_by_part(s: ThreeMatrices) -> Hints:
     diagonal = np.diag(s.a)
     yield from ((lemmas.diagonal_norm, s.a), (lemmas.adjoint_norm, diagonal))
     yield lemmas.product, diagonal, adjoint(diagonal)
@@ -129,7 +129,7 @@ combination = proposition.promise(
     "distance-combined",
     "The distance of A from its model, from the three parts of E",
     r"\|\Upsilon - E_s - E_c - E_c^* - E_n\| \le \mu^2 / M + \|E_s\| + 2 \|E_c\| + \|E_n\|",
-    Inequality(Parts, sum_of_norms, hints=_part_by_part, effort=0.2),
+    Inequality(ThreeMatrices, sum_of_norms, hints=_part_by_part, effort=0.2),
     hypotheses="Υ = diag(|a|²) ⊗ (I − bb*) for unit a and b, and the other matrices are any.",
     note="By (82) and (64) to (66), the left side is ε where these are the three parts of E.",
 )
@@ -170,7 +170,7 @@ def basis_gram(rng: np.random.Generator, M: int, K: int, D: int) -> Row:
     return {"distortion": abs(np.linalg.eigvalsh(_less_identity(white(rng, M, K, D)))).max()}
 
 
-class _Bases(RandomModel):
+class _DistortedBases(RandomModel):
     @property
     def distortion(self) -> Scalar:
         return largest_norm(_less_identity(self.Phi))
@@ -189,7 +189,7 @@ near_isometry = proposition.promise(
         ),
         given=SUBSPACE,
         failure=rarely,
-        definition=Definition(_Bases, lambda rng, M, K, D: {"Phi": white(rng, M, K, D)}),
+        definition=Definition(_DistortedBases, lambda rng, M, K, D: {"Phi": white(rng, M, K, D)}),
     ),
     hypotheses="(A1), and D ≤ K.",
     note="The largest of M blocks enters, so one logarithm is kept as √log M.",

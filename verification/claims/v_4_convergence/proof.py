@@ -46,7 +46,7 @@ from verification.theory.variants import turned
 LENGTHS = "L_n is the right side of the condition on L in result n, without C₁ and the logarithm."
 
 
-class Factors:
+class GainsAndCoefficients:
     """M and D from 1 to 4; any positive gains a, and any b, a_t and b_t, real or complex."""
 
     def __init__(self, draw: Draw) -> None:
@@ -61,7 +61,7 @@ class Factors:
         return draw.array("a_t", self.M), draw.array("b_t", self.D)
 
 
-class Channels(Factors):
+class ChannelsInBases(GainsAndCoefficients):
     """M and D from 1 to 4; any bases with K from D to D + 2 and of full rank; any positive gains
     a, and any b, a_t and b_t, real or complex."""
 
@@ -76,12 +76,12 @@ class Channels(Factors):
         return draw.array("Phi", self.M, K, self.D)
 
 
-def through_the_bases(s: Channels) -> Hints:
+def through_the_bases(s: ChannelsInBases) -> Hints:
     yield angle_lemmas.angle_of_images, s.Phi, s.u_t, s.u
     yield s.sin_h <= s.condition * s.sin_u
 
 
-def through_the_factors(s: Factors) -> Hints:
+def through_the_factors(s: GainsAndCoefficients) -> Hints:
     yield angle_lemmas.sine_of_products, s.a_t, s.a, s.b_t, s.b
     yield s.sin_u <= sqrt(2) * s.sin_factors
 
@@ -92,7 +92,7 @@ proposition.step(
     r"\sin\angle(h_t, h) \le \frac{\sigma_{\max}(\Phi)}{\sigma_{\min}(\Phi)} \sqrt{2}"
     r" \sin\angle(u_t, u)",
     Inequality(
-        Channels,
+        ChannelsInBases,
         lambda s: (s.sin_h, s.condition * sqrt(2) * s.sin_u),
         constant=2**0.5,
         hints=through_the_bases,
@@ -105,7 +105,7 @@ product = proposition.step(
     "product-angle",
     "From the two factors to their product",
     r"\sin\angle(u_t, u) \le \max[\sin\angle(a_t, a), \sin\angle(b_t, b)]",
-    Inequality(Factors, lambda s: (s.sin_u, s.sin_factors), constant=1, effort=0.5),
+    Inequality(GainsAndCoefficients, lambda s: (s.sin_u, s.sin_factors), constant=1, effort=0.5),
     label="eq:rel2_angles",
     equation="(42)",
 )
@@ -116,13 +116,16 @@ product.correction(
     r"\sin\angle(u_t, u) \le \sqrt{2} \max[\sin\angle(a_t, a), \sin\angle(b_t, b)], \quad"
     r" \sin\angle(h_t, h) \le \frac{\sigma_{\max}(\Phi)}{\sigma_{\min}(\Phi)} \sin\angle(u_t, u)",
     Inequality(
-        Factors,
+        GainsAndCoefficients,
         lambda s: (s.sin_u, sqrt(2) * s.sin_factors),
         constant=2**0.5,
         hints=through_the_factors,
     ),
     Inequality(
-        Channels, lambda s: (s.sin_h, s.condition * s.sin_u), hints=through_the_bases, effort=0.5
+        ChannelsInBases,
+        lambda s: (s.sin_h, s.condition * s.sin_u),
+        hints=through_the_bases,
+        effort=0.5,
     ),
     misprint=True,
     note="The cosines multiply, so with s_a and s_b the sines of the factors, sin²∠(u_t, u) = "
@@ -191,7 +194,7 @@ class FirstIteration:
         return self._shown
 
 
-class FasterIteration(Channels):
+class FasterIteration(ChannelsInBases):
     """One round of alternation without noise, from any a₀ ⊗ b₀ to any a_t ⊗ b_t. M and D are from
     1 to 4. Any bases can occur; most are well conditioned, and most updates contract strongly."""
 

@@ -44,7 +44,7 @@ GOOD_START = {"sin∠(b₀, b) ≤ 0.1": lambda s: at_most(s.sin_b, 0.1)}
 UPDATED = "sin∠(a₀, a) ≤ ½ sin∠(b₀, b) + 0.1"
 
 
-class Start:
+class StartFromEqualGains:
     """M from 2 to 6, gains from 1 to 3, so that μ ≤ 3 and ν ≥ 1/3, and b₀ within a sine of 0.2
     of b. The gains of the start are equal."""
 
@@ -74,7 +74,7 @@ near = proposition.step(
     "The spectral start meets the hypothesis of Proposition V.10",
     NEAR_START,
     Inequality(
-        Start,
+        StartFromEqualGains,
         lambda s: (s.sin_u, 1 / sqrt(18)),
         given=GOOD_START,
         examples=[{"M": 2, "gain 1": 1, "gain 2": 3, "sin∠(b₀, b)": 0}],

@@ -50,7 +50,7 @@ def three_perturbations(b: Array, x: Array, Z: Array, X: Array, N: Array, W: Arr
     )
 
 
-class Pieces:
+class AnyStartMatrices:
     """Any matrices of sizes from 1 to 4, real or complex, in place of those of Section VII."""
 
     def __init__(self, draw: Draw) -> None:
@@ -64,13 +64,13 @@ class Pieces:
         self.noise = spectral_norm(N @ adjoint(N) - W)
 
 
-def start_error(s: Pieces) -> Sides:
+def start_error(s: AnyStartMatrices) -> Sides:
     signal = s.centred * sqrt(s.coherence)
     error = perturbation.sine(perturbation.highest_vector(debiased(*s.pieces)), s.pieces[0])
     return error, 2 * (2 * (signal + s.row + s.centred * s.factor) + signal**2 + s.noise)
 
 
-def _by_two_lemmas(s: Pieces) -> Hints:
+def _by_two_lemmas(s: AnyStartMatrices) -> Hints:
     yield s.window <= sqrt(s.coherence)
     yield s.centred * s.window <= s.centred * sqrt(s.coherence)
     yield (s.centred * s.window) ** 2 <= (s.centred * sqrt(s.coherence)) ** 2
@@ -86,7 +86,7 @@ combination = proposition.promise(
     r"\sin\angle(b_0, b) \le 4 (\sqrt{c} \|Z\| + \|\Gamma_n x\| + \|Z\| \|X \Gamma_n^*\|)"
     r" + 2 c \|Z\|^2 + 2 \|\Gamma_n \Gamma_n^* - W\|",
     Inequality(
-        Pieces,
+        AnyStartMatrices,
         start_error,
         given={SOURCE: lambda s: at_most(s.window**2, s.coherence)},
         hints=_by_two_lemmas,
@@ -100,7 +100,7 @@ combination = proposition.promise(
 
 
 def drawn_pieces(rng: np.random.Generator, **point: Any) -> dict[str, Any]:
-    """The inputs of `Pieces`, and the parameters that set the units of the lemmas."""
+    """The inputs of `AnyStartMatrices`, and the parameters that set the units of the lemmas."""
     p = varied_problem(rng, **point)
     (M, K, D), L, terms = p.Phi.shape, len(p.x), StartTerms(p)
     peak, length, Psi = K * p.a.sum() * norm(p.b), norm(p.x), p.Phi.reshape(-1, D)

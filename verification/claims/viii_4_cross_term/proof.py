@@ -151,7 +151,7 @@ completion.promise(
 )
 
 
-class Factors:
+class CrossTermFactors:
     """Any real or complex matrices in the places of (o), (p) and the means of the Z_m, with up to
     four rows and with M and D from 1 to 3, and any Υ and Υ′."""
 
@@ -162,12 +162,12 @@ class Factors:
         self.v, self.v_prime = draw.array("Υ", n), draw.array("Υ′", n)
 
 
-def factorised(s: Factors) -> tuple[Scalar, Scalar]:
+def factorised(s: CrossTermFactors) -> tuple[Scalar, Scalar]:
     whole, mean = (abs(inner(s.v_prime, X @ s.v)) for X in (adjoint(s.o) @ s.p + s.q, s.q))
     return whole, norm(s.o @ s.v_prime) * norm(s.p @ s.v) + mean
 
 
-def term_by_term(s: Factors) -> Hints:
+def term_by_term(s: CrossTermFactors) -> Hints:
     left, right = s.o @ s.v_prime, s.p @ s.v
     yield lemmas.modulus_of_sum, inner(left, right), inner(s.v_prime, s.q @ s.v)
     yield lemmas.cauchy_schwarz, left, right
@@ -179,7 +179,7 @@ proof.step(
     rf"\|\text{{(l)}}\|{NORM} \le \|\text{{(o)}}\|_{{S_1 \to S_2}}"
     rf" \|\text{{(p)}}\|_{{S_1 \to S_2}} + \|\text{{(q)}}\|{NORM}",
     of_pieces(lambda s: (-s.l, adjoint(s.o) @ s.p + s.q)),
-    MatrixInequality(Factors, factorised, hints=term_by_term),
+    MatrixInequality(CrossTermFactors, factorised, hints=term_by_term),
     where="the display before Lemma G.1",
     uses=["norm-rank-one"],
     note="First, −(l) = (o)*(p) + (q) as printed. Then the inequality, for any factors, at each "

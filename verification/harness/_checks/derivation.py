@@ -17,7 +17,7 @@ from verification.harness._kernel import derivations, smt
 from verification.harness._kernel.certificates import Counterexample, Doubt
 from verification.harness._kernel.obligations import negated
 from verification.harness._kernel.reductions import Reduction
-from verification.harness._provers.rays import Obligation, admissible_ray
+from verification.harness._provers.rays import SearchedObligation, admissible_ray
 from verification.harness._rates.space import Formula, Hypotheses
 from verification.harness._scenarios.draw import Values
 
@@ -176,7 +176,7 @@ class Derivation:
         except Doubt:
             proof = None
         if not proof:
-            obligations = [Obligation(**vars(o)) for o in reduction.obligations]
+            obligations = [SearchedObligation(**vars(o)) for o in reduction.obligations]
             if ray or smt.solve(negated(obligations)).status != "unsat":
                 return self._failure(obligations)
         beyond = [(id, each) for id, each in self._held() if not each.is_met]
@@ -207,7 +207,7 @@ class Derivation:
             return derivations.refute(reduced(self), values)
         return None
 
-    def _failure(self, obligations: Sequence[Obligation]) -> Finding:
+    def _failure(self, obligations: Sequence[SearchedObligation]) -> Finding:
         unmet = [each for each in obligations if smt.solve(negated([each])).status != "unsat"]
         for each in unmet:
             ray = each.failing_ray()

@@ -13,7 +13,7 @@ from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._scenarios.draw import Draw, Style, Values, decode, encode
-from verification.harness._scenarios.relation import Equation, Reading, Relation, attempt
+from verification.harness._scenarios.relation import Equation, EvaluatedRelation, Reading, attempt
 from verification.harness._search.campaign import COSTLY, price_of
 from verification.harness._search.counting import every_value
 from verification.harness._search.rounds import Rounds
@@ -29,7 +29,7 @@ class Identity(Exact[Scenario]):
 
     is_identity = True
 
-    def relate(self, left: Any, right: Any, draw: Draw) -> Relation:
+    def relate(self, left: Any, right: Any, draw: Draw) -> EvaluatedRelation:
         return Equation(left, right, sum(np.size(value) for value in draw.values.values()))
 
     def plan(self, name: str, profile: Profile) -> list[Cell]:

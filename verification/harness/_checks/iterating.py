@@ -100,14 +100,14 @@ def state_input(name: str) -> str:
 
 
 def runs(iteration: Iteration, horizon: int) -> type[Situation]:
-    class Run(Situation):
+    class AfterSteps(Situation):
         __slots__ = ()
 
         def __init__(self, draw: Any) -> None:
             self.s = iteration.scenario(draw)
             self.now = iteration.after(self.s, int(draw.size(COUNT, 0, horizon)), draw)
 
-    return Run
+    return AfterSteps
 
 
 def situations(iteration: Iteration, complex_names: Collection[str], is_step: bool) -> Any:

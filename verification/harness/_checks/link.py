@@ -166,7 +166,7 @@ class Link:
 
     def _scenario(self, inputs: Mapping[str, Any]) -> Any:
         if not has_promises(self.check):
-            return self.check.scenario(_AnySizes(fixed=inputs))
+            return self.check.scenario(_SizesWithoutLimit(fixed=inputs))
         s = object.__new__(self.check.scenario)
         vars(s).update(inputs)
         return s
@@ -177,7 +177,7 @@ class Link:
         return self.check.sides(s, self.check.iteration.after(s, self.check.horizon, Draw()))[0]
 
 
-class _AnySizes(Draw):
+class _SizesWithoutLimit(Draw):
     """The upper limit of a size is for sampling alone."""
 
     def size(self, name: str, low: int, high: float = inf) -> int:

@@ -14,7 +14,7 @@ from verification.harness._kernel import derivations, unbounded
 from verification.harness._kernel.certificates import Counterexample, Doubt
 from verification.harness._kernel.ranges import scalar_cases
 from verification.harness._kernel.reductions import Reduction
-from verification.harness._provers.rays import Obligation
+from verification.harness._provers.rays import SearchedObligation
 from verification.harness._scenarios.draw import decode
 
 _IMPLIES = re.compile(r"\\(?:Rightarrow|Longrightarrow|implies)|⇒")
@@ -66,7 +66,9 @@ def along_a_ray(theorem: Theorem, stored: Mapping[str, Any] | None = None) -> Co
             limits = unbounded.region(case, unbounded.NEAR[-1])[0]
             known = {str(each): each for each in (*limits, *case.assumed, *case.hypotheses)}
             for left, right in case.links:
-                goal = Obligation(f"{left} ≲ {right}", "up to logarithms", left, right, known)
+                goal = SearchedObligation(
+                    f"{left} ≲ {right}", "up to logarithms", left, right, known
+                )
                 ray = None if stored else goal.failing_ray()
                 values = stored or (ray and {"step": goal.text, "ray": ray.encoded()})
                 reduction = Reduction([goal], [known], [], [], "", {})

@@ -25,7 +25,7 @@ from verification.harness._rates.orders import implied
 from verification.harness._rates.pilot import with_measured_inputs
 from verification.harness._rates.space import Direction, Hypotheses, Space, excesses
 from verification.harness._rates.sweeps import DEARER, RayPath, Sweep, SweepPath, WrittenPath
-from verification.harness._rates.trends import Leeway
+from verification.harness._rates.trends import AllowedGrowth
 from verification.harness._scenarios.draw import Values
 from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
@@ -87,8 +87,8 @@ class Rate:
         return with_measured_inputs(self.over, self.study, self.bound, self.given)
 
     @cached_property
-    def leeway(self) -> Leeway:
-        return Leeway.of(self.allowance, self.logarithms)
+    def leeway(self) -> AllowedGrowth:
+        return AllowedGrowth.of(self.allowance, self.logarithms)
 
     @cached_property
     def _all_rays(self) -> dict[Direction, float]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from verification.harness._checks.rate_settings import Family, families
+from verification.harness._checks.rate_settings import SettingFamily, families
 from verification.harness._checks.rate_theorems import traced_case
 from verification.harness._claims.errors import describe
 from verification.harness._claims.finding import Finding, Verdict
@@ -57,7 +57,7 @@ def _cases(rate: Rate, certificate: Certificate) -> list[Case]:
 def digested(rate: Rate) -> list[Any]:
     """All that a search for its proof starts from."""
 
-    def traced(family: Family) -> Any:
+    def traced(family: SettingFamily) -> Any:
         try:
             return storage.encoded(Theorem([traced_case(rate, family.sampled)]))
         except Doubt as doubt:
@@ -80,7 +80,7 @@ def _proposed(rate: Rate) -> Certificate:
     return {"settings": settings, "cases": list(found.values())}
 
 
-def _proved_setting(rate: Rate, family: Family, found: dict[str, Certificate]) -> str:
+def _proved_setting(rate: Rate, family: SettingFamily, found: dict[str, Certificate]) -> str:
     """Larger least sizes help only where a case cannot be read."""
     doubts: list[Doubt] = []
     hopeless: set[str] = set()

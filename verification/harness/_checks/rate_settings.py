@@ -38,7 +38,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Family:
+class SettingFamily:
     sampled: Setting
     changing: frozenset[str] = frozenset()  # the parameters that a tie moves
 
@@ -63,14 +63,14 @@ class Family:
                     yield f"{kind} from {least}", setting.from_size(least)
 
 
-def families(rate: Rate) -> list[Family]:
+def families(rate: Rate) -> list[SettingFamily]:
     """A definition declares its own ranges, and needs only a point."""
     found = [_of_space(rate)] if rate.over else []
     found += map(_of_sweep, rate.sweeps)
     return found[:1] if rate.definition else found
 
 
-def _of_space(rate: Rate) -> Family:
+def _of_space(rate: Rate) -> SettingFamily:
     """At its point the sizes differ, so that a comparison there tells them apart."""
     space = rate.modelled
 
@@ -83,10 +83,10 @@ def _of_space(rate: Rate) -> Family:
 
     start = {axis: v + k if is_size(v) else v for k, (axis, v) in enumerate(space.start.items())}
     point = space.inside({**start, **space.at}, rate.given)
-    return Family(Setting(point, {axis: limits(axis) for axis in space.start}, space.limits))
+    return SettingFamily(Setting(point, {axis: limits(axis) for axis in space.start}, space.limits))
 
 
-def _of_sweep(sweep: Sweep) -> Family:
+def _of_sweep(sweep: Sweep) -> SettingFamily:
     first, *others = sweep.points(Profile.STANDARD)
     start, is_rising = first[sweep.axis], sweep.stop > sweep.start
     if is_size(start):
@@ -95,4 +95,6 @@ def _of_sweep(sweep: Sweep) -> Family:
         limits = (start, inf) if is_rising else (0, start)
     changing = {name for point in others for name in point if point[name] != first.get(name)}
     tie = sweep.at if callable(sweep.at) else None
-    return Family(Setting(first, {sweep.axis: limits}, {}, tie), frozenset(changing - {sweep.axis}))
+    return SettingFamily(
+        Setting(first, {sweep.axis: limits}, {}, tie), frozenset(changing - {sweep.axis})
+    )

@@ -17,7 +17,7 @@ from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 
 @dataclass(frozen=True)
-class _Way:
+class _DerivationBranch:
     """A derivation along one way through the branches of its formulas."""
 
     known: Mapping[str, Symbolic]
@@ -173,7 +173,7 @@ def _way(
     assumed: Sequence[Symbolic],
     formulas: Mapping[str, Any],
     link: LinkFormulas | None,
-) -> _Way:
+) -> _DerivationBranch:
     known = {str(comparison): comparison for comparison in assumed}
     known |= {f"1 ≤ {name}": Symbolic.named(name) >= 1 for name in growing_sizes(derivation)}
     known |= _comparisons(formulas["known"])
@@ -210,7 +210,9 @@ def _way(
         obligations.append(
             Obligation(BOUND_IS_MET, "up to logarithms", combined, _total(bound), known)
         )
-    return _Way(known, obligations, _scope(derivation, combined, small, link), conditioned)
+    return _DerivationBranch(
+        known, obligations, _scope(derivation, combined, small, link), conditioned
+    )
 
 
 def _names(*formulas: Symbolic) -> set[str]:

@@ -16,7 +16,13 @@ from verification.harness._claims.trials import Row
 from verification.harness._kernel.certificates import Counterexample, Doubt
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw, Values, decode, encode
-from verification.harness._scenarios.relation import TOLERANCE, Evaluate, Reading, Relation, attempt
+from verification.harness._scenarios.relation import (
+    TOLERANCE,
+    Evaluate,
+    EvaluatedRelation,
+    Reading,
+    attempt,
+)
 from verification.harness._scenarios.statement import Statement
 from verification.harness._scenarios.writing import input_text, written
 from verification.harness._search.shrinking import complexity, shrink
@@ -88,13 +94,13 @@ def _shrunk(evaluate: Evaluate, rows: Sequence[Row], budget: int) -> Iterator[Va
             yield shrink(evaluate, reading, budget).draw.values
 
 
-def _ends(link: Relation) -> list[NDArray]:
+def _ends(link: EvaluatedRelation) -> list[NDArray]:
     """The sides, at the ends of a bracket that favour the claim."""
     left, right = map(Bracket.of, link.sides)
     return [np.asarray(end).astype(complex) for end in (left.low, right.high)]
 
 
-def _gap(link: Relation) -> NDArray:
+def _gap(link: EvaluatedRelation) -> NDArray:
     left, right = _ends(link)
     with np.errstate(all="ignore"):
         return np.where(left == right, 0, left - right)
@@ -104,11 +110,11 @@ def _largest(entries: Any) -> float:
     return float(np.max(np.abs(entries), initial=0))
 
 
-def _size(link: Relation) -> float:
+def _size(link: EvaluatedRelation) -> float:
     return max(_largest(end[np.isfinite(end)]) for end in _ends(link))
 
 
-def _fails(link: Relation, floor: float = 0) -> bool:
+def _fails(link: EvaluatedRelation, floor: float = 0) -> bool:
     excess = _largest(_gap(link)) if link.symbol == "=" else float(_gap(link).real)
     return excess > max(TOLERANCE * _size(link), floor)
 

@@ -22,7 +22,7 @@ class Cause:
 
 def is_ours(claim: Entry) -> bool:
     """Corrections, promises and their proofs: whatever the source does not itself say."""
-    return claim["role"] == "correction" or claim.get("origin") == "ours"
+    return claim["role"] in ("correction", "our claim") or claim.get("origin") == "ours"
 
 
 def findings(causes: Iterable[Entry], entries: Sequence[Entry]) -> list[dict[str, Any]]:

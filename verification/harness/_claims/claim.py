@@ -24,6 +24,7 @@ class Role(StrEnum):
     STEP = "step"
     CORRECTION = "correction"
     EXPERIMENT = "experiment"
+    OUR_CLAIM = "our claim"  # it is not in the source, and corrects nothing
 
 
 class Check(Protocol):
@@ -208,8 +209,8 @@ class Section:
     def promise(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
     ) -> "Handle":
-        """A claim of our own that repairs nothing. Like all of ours, its role is `correction`."""
-        return self._add(Role.CORRECTION, id, title, formula, checks, details)
+        """A claim of our own that repairs nothing."""
+        return self._add(Role.OUR_CLAIM, id, title, formula, checks, details)
 
     def experiment(
         self, id: str, title: str, formula: str, *checks: Check, **details: Unpack[Details]
@@ -262,7 +263,7 @@ class Section:
             formula=formula,
             checks=checks or (NoCheck(),),
             section=self.title,
-            origin="ours" if role == Role.CORRECTION else "paper",
+            origin="ours" if role in (Role.CORRECTION, Role.OUR_CLAIM) else "paper",
             source=_place(caller),
             **parent,
             **details,

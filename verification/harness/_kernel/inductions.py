@@ -44,7 +44,7 @@ def conclude(
     proofs = [*starts, *steps]
     if not all(isinstance(each, CertifiedProof) and len(each.certificates) == 1 for each in proofs):
         raise Doubt("a part of the induction is not the kernel's own")
-    _Induction(certificate).check(list(map(_cases, starts)), list(map(_cases, steps)))
+    _InductionChecker(certificate).check(list(map(_cases, starts)), list(map(_cases, steps)))
     whole = joint(proofs)
     stored = {
         "checker": "inductions",
@@ -93,7 +93,7 @@ def _assumed(case: Case) -> list[Relation]:
     return [each for each in case.hypotheses if each.text.startswith(ASSUMED)]
 
 
-class _Induction:
+class _InductionChecker:
     """Formulas of different theorems are compared as interned nodes."""
 
     def __init__(self, certificate: Mapping[str, Any]) -> None:

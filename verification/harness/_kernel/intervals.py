@@ -44,13 +44,13 @@ iv.prec = 100
 SLACK = 1 + iv.mpf([-1, 1]) / 2**90  # the ends of mpmath's exp, log and atan2 can be a bit short
 
 
-class Undefined(ArithmeticError):
+class OutsideDomain(ArithmeticError):
     """A formula may leave its domain on this box."""
 
 
 def _within(value: Interval, is_inside: bool) -> Interval:
     if not is_inside:
-        raise Undefined
+        raise OutsideDomain
     return value
 
 
@@ -134,7 +134,7 @@ def _exactly(number: Any) -> Interval:
 
 
 def enclosure(formula: Symbolic, box: Box) -> Interval:
-    """An interval that holds every value of the formula on the box. Raises `Undefined`."""
+    """An interval that holds every value of the formula on the box. Raises `OutsideDomain`."""
     op, args = formula.op, formula.args
     if op == "name":
         return box[args[0]]
@@ -146,7 +146,7 @@ def enclosure(formula: Symbolic, box: Box) -> Interval:
         raise Doubt(f"intervals do not follow the operation {op}")
     parts = [enclosure(part, box) for part in args]
     if op not in "+-*/" and any(LARGEST < abs(end) < inf for end in (parts[-1].a, parts[-1].b)):
-        raise Undefined
+        raise OutsideDomain
     if op in ("^", "arctan") and abs(parts[-1]).b == inf:
         return _arctan_far_out(_within(parts[0], op == "arctan"))
     return _OPERATIONS[op](*parts)
@@ -278,7 +278,7 @@ def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
         cases = cases_of(theorem, bool(certificate["counting"]))
         pairs = zip((g for case in cases for g in goals(case)), certificate["trees"], strict=True)
         settled = [(goal, settle(goal, tree)) for goal, tree in pairs]
-    except (Undefined, NotSymbolic, LookupError, ValueError, RecursionError) as error:
+    except (OutsideDomain, NotSymbolic, LookupError, ValueError, RecursionError) as error:
         raise Doubt(f"the certificate does not fit the claim ({error!r})") from error
     return Reasoning(
         covers_larger_sizes=False,

@@ -107,10 +107,12 @@ def scalar_cases(
     return found
 
 
-def _readers(case: Case, counting: bool, exact_roots: bool, exact: bool) -> Iterator["_Reader"]:
+def _readers(
+    case: Case, counting: bool, exact_roots: bool, exact: bool
+) -> Iterator["_FormulaReader"]:
     if not exact:
         sizes = _values_of_sizes(case, {}) if counting else [{}]
-        yield from (_Reader(each, exact_roots) for each in sizes)
+        yield from (_FormulaReader(each, exact_roots) for each in sizes)
         return
     tests = dict.fromkeys(node.args[0] for node in case.nodes if node.op == "where")
     varying = [test for test in tests if any(each.op == "input" for each in walk([test]))]
@@ -141,7 +143,7 @@ def _values_of_sizes(case: Case, fixed: dict[str, int]) -> Iterator[dict[str, in
     if not free:
         yield fixed
         return
-    low, high = (_Reader(fixed, False).limit(end).args[0] for end in free[0].args)
+    low, high = (_FormulaReader(fixed, False).limit(end).args[0] for end in free[0].args)
     if not (isinstance(low, int) and isinstance(high, int)):
         raise NotSymbolic("a size whose limits are not whole numbers")
     for value in range(low, high + 1):
@@ -166,7 +168,7 @@ with ctx.workprec(128):
     PI = Symbolic("constant", ("π", *enclosed(arb.pi()).args[1:]))
 
 
-class _Reader:
+class _FormulaReader:
     """Each node becomes an array of formulas. One that no free input enters is evaluated."""
 
     def __init__(self, sizes: Mapping[str, int], exact_roots: bool) -> None:
@@ -275,7 +277,7 @@ class _Reader:
         return arrays.MOVES[node.op](node.detail, *args)
 
 
-class _ExactReader(_Reader):
+class _ExactReader(_FormulaReader):
     """It reads one outcome of each comparison that a `where` makes."""
 
     def __init__(self, outcomes: Mapping[Node, Outcome]) -> None:

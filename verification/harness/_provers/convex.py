@@ -28,7 +28,7 @@ from verification.harness._kernel.convex.reading import BITS, LinearCase
 from verification.harness._kernel.squares import RationalPolynomial
 from verification.harness._provers.semidefinite import (
     Allowance,
-    Block,
+    SquaresBlock,
     decompose,
     stored_polynomial,
     work_of,
@@ -108,7 +108,7 @@ def _certificate(read: LinearCase, task: Task, allowance: Allowance) -> dict[str
     )
     _pay(allowance, [above for above, _ in task.facts], 3 + 3 * len(drawn))
     units = _units(symbols, task) if drawn else {}
-    problem = _Problem(symbols, task, units)
+    problem = _ScaledTask(symbols, task, units)
     for degree in range(HIGHEST_DEGREE + 1 if problem.parameters else 1):
         blocks, places = problem.blocks(degree)
         free = problem.free(degree)
@@ -174,7 +174,7 @@ def _linear(form: Sequence[Any], generators: Sequence[RationalPolynomial]) -> Ra
 Free = tuple[int, RationalPolynomial, RationalPolynomial]  # an equation, with place and multiplier
 
 
-class _Problem:
+class _ScaledTask:
     """A task in its units, with rounded constants, and with only the facts that can serve."""
 
     def __init__(
@@ -287,19 +287,19 @@ class _Problem:
                 if (rest := degree - self._degree(weight)) >= 0:
                     yield list(places), weight, rest // 2
 
-    def blocks(self, degree: int) -> tuple[list[Block], list[list[int]]]:
+    def blocks(self, degree: int) -> tuple[list[SquaresBlock], list[list[int]]]:
         """With multipliers up to this degree, and the places of the facts in each block."""
         facts = {k: x for k, x in self.facts.items() if self._varies(x) and (k or degree)}
         found, top = [], max(self._degree(self.target), self._top(degree))
         for place, fact in facts.items():
             for places, weight, half in self._weights(min(degree, top - self._degree(fact))):
-                found.append((Block(weight * fact, self._monomials(half)), [place, *places]))
+                found.append((SquaresBlock(weight * fact, self._monomials(half)), [place, *places]))
         for places, weight, half in self._weights(top):
             monomials = self._monomials(half)
-            found.append((Block(weight, monomials), places))
+            found.append((SquaresBlock(weight, monomials), places))
             if self.directions:
                 basis = [x * monomial for x in self.directions for monomial in monomials]
-                found.append((Block(weight, basis), places))
+                found.append((SquaresBlock(weight, basis), places))
         return [block for block, _ in found], [places for _, places in found]
 
     def _top(self, degree: int) -> int:

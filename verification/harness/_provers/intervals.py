@@ -12,7 +12,7 @@ from verification.harness._kernel.certificates import Countermodel, Doubt, Other
 from verification.harness._kernel.intervals import (
     Box,
     Goal,
-    Undefined,
+    OutsideDomain,
     cases_of,
     described,
     enclosure,
@@ -40,18 +40,18 @@ class BoxSearch:
         if any(abs(side).b == inf for side in goal.box.values()):
             raise Doubt(f"intervals do not settle it for {described(goal.box)}")
         self.work += goal.formula.nodes * len(goal.box)
-        with suppress(Undefined):
+        with suppress(OutsideDomain):
             if goal.has_taylor_bound():
                 return ["taylor"]
         middle = {name: _cut(side) for name, side in goal.box.items()}
         point = {name: iv.mpf(value) for name, value in middle.items()}
-        with suppress(Undefined):
+        with suppress(OutsideDomain):
             if enclosure(goal.formula, point).b < 0 and _meets_premises(goal, point):
                 raise Countermodel(f"intervals find a failure at {described(point)}", [middle])
         names = [n for n, side in goal.box.items() if side.a < middle[n] < side.b]
         if self.work > self.most_work or cuts > MOST_CUTS * len(goal.box) or not names:
             raise Doubt(f"intervals do not settle it for {described(goal.box)}")
-        with suppress(Undefined):
+        with suppress(OutsideDomain):
             if self._is_worth_a_slope(goal) and _meets_premises(
                 goal, goal.box
             ):  # so nothing is lost on the way to a face
@@ -75,10 +75,10 @@ class BoxSearch:
         """A tree without cuts, if there is one."""
         self.work += goal.formula.nodes + 2 * sum(premise.nodes for premise in goal.premises)
         for index, premise in enumerate(goal.premises):
-            with suppress(Undefined):
+            with suppress(OutsideDomain):
                 if goal.is_excluded_by(premise):
                     return ["excluded", index]
-        with suppress(Undefined):
+        with suppress(OutsideDomain):
             if goal.values().a >= 0:
                 return ["enclosed"]
             for *start, face in self._monotone(goal, derivatives):
@@ -126,7 +126,7 @@ def propose(theorem: Theorem) -> dict[str, Any]:
             raise OtherKind("an algebraic claim in many inputs is for the solver")
         try:
             trees += [search.settle(goal) for goal in goals(case)]
-        except (Undefined, NotSymbolic) as error:
+        except (OutsideDomain, NotSymbolic) as error:
             raise Doubt("a formula is too long for intervals, or a limit not finite") from error
         except Countermodel as failure:
             failure.values = [{**case.picked, **point} for point in failure.values]

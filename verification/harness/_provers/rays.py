@@ -10,7 +10,7 @@ from verification.harness._kernel.obligations import LAMBDA, LARGE
 from verification.harness._kernel.rays import OCTAVES, Ray
 
 
-class Obligation(obligations.Obligation):
+class SearchedObligation(obligations.Obligation):
     """What a derivation must show, with the search for where it fails."""
 
     def failing_ray(self) -> Ray | None:

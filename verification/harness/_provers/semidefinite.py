@@ -36,7 +36,7 @@ CHANCE = 0.1  # fractions with denominators up to q miss a simple root by about 
 DENOMINATORS = (1, 2, 6, 12, 40, 150, 1000)  # of the entries of a null vector, tried in turn
 
 
-class Block(NamedTuple):
+class SquaresBlock(NamedTuple):
     """`factor` times a sum of squares of combinations of `basis`. With [1], a multiple ≥ 0."""
 
     factor: RationalPolynomial
@@ -74,7 +74,7 @@ def work_of(sizes: Sequence[int]) -> float:
 
 def decompose(
     target: RationalPolynomial,
-    blocks: Sequence[Block],
+    blocks: Sequence[SquaresBlock],
     free: Sequence[RationalPolynomial] = (),
     *,
     allowance: Allowance | None = None,
@@ -91,7 +91,7 @@ def decompose(
     for _ in range(MOST_REDUCTIONS + 1):
         if not allowance.spend(work := work_of([len(block.basis) for block in blocks])):
             return None
-        program = _Program(target, blocks, free, orbit, reduced)
+        program = _SemidefiniteProgram(target, blocks, free, orbit, reduced)
         solution = program.solved()
         allowance.left -= work * max(program.iterations / USUAL_ITERATIONS - 1, 0)
         if solution is None or solution.least < -10 * ZERO:
@@ -109,7 +109,7 @@ def decompose(
     return None
 
 
-class _Solution(NamedTuple):
+class _NumericalSolution(NamedTuple):
     least: float  # eigenvalue
     unknowns: NDArray  # the lower triangles, then the multiples
     grams: list[NDArray]
@@ -129,13 +129,13 @@ def _symmetric(triangle: NDArray, size: int) -> NDArray:
     return matrix
 
 
-class _Program:
+class _SemidefiniteProgram:
     """One equation for each monomial, and one column for each unknown. All is scaled to about 1."""
 
     def __init__(
         self,
         target: RationalPolynomial,
-        blocks: Sequence[Block],
+        blocks: Sequence[SquaresBlock],
         free: Sequence[RationalPolynomial],
         orbit: Callable[[tuple[int, ...]], Hashable],
         reduced: Callable[[RationalPolynomial], RationalPolynomial],
@@ -188,7 +188,7 @@ class _Program:
         ends = np.cumsum([size * (size + 1) // 2 for size in self._sizes], dtype=int)
         return list(map(_symmetric, np.split(unknowns, ends), self._sizes))
 
-    def solved(self) -> _Solution | None:
+    def solved(self) -> _NumericalSolution | None:
         """With G = W + (1 − s) I, minimise s ≥ 0 over W ⪰ 0. Clarabel gets the smaller dual."""
         count = len(self._is_diagonal)
         identity = np.zeros(len(self._columns))
@@ -208,9 +208,9 @@ class _Program:
         if not abs(self._matrix @ unknowns - self._right).max() < 100 * ZERO:
             return None
         duals = self._triangles(np.array(found.s[:-1]) * packing)
-        return _Solution(least, unknowns, self._triangles(unknowns), duals)
+        return _NumericalSolution(least, unknowns, self._triangles(unknowns), duals)
 
-    def rounded(self, solution: _Solution) -> Decomposition | None:
+    def rounded(self, solution: _NumericalSolution) -> Decomposition | None:
         """Round all unknowns, and solve for a well-conditioned choice of them."""
         dense = self._matrix.toarray()
         triangle, order = linalg.qr(dense, mode="r", pivoting=True)
@@ -257,17 +257,17 @@ def _spectrum(gram: NDArray, dual: NDArray) -> tuple[NDArray, NDArray, NDArray]:
     return values, vectors, values < np.maximum(np.minimum(weights, 1e-4), ZERO)
 
 
-def _off_null_vectors(block: Block, gram: NDArray, dual: NDArray) -> Block:
+def _off_null_vectors(block: SquaresBlock, gram: NDArray, dual: NDArray) -> SquaresBlock:
     """For null vectors that are irrational: without the members that they touch."""
     _, vectors, is_null = _spectrum(gram, dual)
     touched = np.linalg.norm(vectors[:, is_null], axis=1) > 1e-3
-    return Block(block.factor, list(compress(block.basis, ~touched)))
+    return SquaresBlock(block.factor, list(compress(block.basis, ~touched)))
 
 
-def _on_face(block: Block, gram: NDArray, dual: NDArray) -> Block:
+def _on_face(block: SquaresBlock, gram: NDArray, dual: NDArray) -> SquaresBlock:
     values, vectors, is_null = _spectrum(gram, dual)
     if is_null.all():
-        return Block(block.factor, [])
+        return SquaresBlock(block.factor, [])
     if not is_null.any():
         return block
     kept = vectors[:, ~is_null].T
@@ -279,7 +279,7 @@ def _on_face(block: Block, gram: NDArray, dual: NDArray) -> Block:
         return block
     scaled = [each / _magnitude(each) for each in block.basis]
     basis = [sum(x * each for x, each in zip(row, scaled, strict=True)) for row in rows]
-    return Block(block.factor, basis)
+    return SquaresBlock(block.factor, basis)
 
 
 def _small_fractions(matrix: NDArray, tolerance: float) -> list[list[fmpq]] | None:

@@ -8,7 +8,7 @@ from verification.harness._claims.trials import Sample
 from verification.harness._rates.fit import Fit, Observed
 from verification.harness._rates.sweeps import DEARER, RayPath, SweepPath
 from verification.harness._rates.tails import Tail, TailFit
-from verification.harness._rates.trends import RESOLUTION, Leeway
+from verification.harness._rates.trends import RESOLUTION, AllowedGrowth
 
 MOST_LENGTHENINGS, MOST_DOUBLINGS, MOST_SCRUTINY = 2, 4, 6
 SCRUTINY_STEP = 3  # by this factor each level of scrutiny raises the cost
@@ -58,7 +58,7 @@ class SweepEvidence:
         data: Sequence[Observed],
         trials: int,
         note: str,
-        leeway: Leeway,
+        leeway: AllowedGrowth,
     ) -> None:
         self.path, self.effort, self._data = path, effort, data
         self._fit = partial(Fit, path.axis, note, leeway=leeway)
@@ -194,7 +194,12 @@ class TailEvidence:
     tests = 2 * MOST_LENGTHENINGS * (MOST_DOUBLINGS + 1)
 
     def __init__(
-        self, tail: Tail, effort: Effort, samples: Sequence[Sample], note: str, leeway: Leeway
+        self,
+        tail: Tail,
+        effort: Effort,
+        samples: Sequence[Sample],
+        note: str,
+        leeway: AllowedGrowth,
     ) -> None:
         self.tail, self.effort = tail, effort
         self.fits = TailFit(tail.axis, note, samples, leeway)

@@ -19,7 +19,7 @@ from scipy.special import logsumexp
 from verification.harness._claims.finding import Exponent, Figure, Plot, Series, Tightness
 from verification.harness._claims.tested import TestedRange, number_text, ranges_along
 from verification.harness._claims.trials import Point
-from verification.harness._rates.trends import RESOLUTION, SURE, GrowthTest, Leeway, Trend
+from verification.harness._rates.trends import RESOLUTION, SURE, AllowedGrowth, GrowthTest, Trend
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness.statistics import DECISIVE, Interval, exponential
 
@@ -83,7 +83,9 @@ def _steadiest_means(logs: Sequence[NDArray]) -> list[NDArray] | None:
 
 
 class Fit:
-    def __init__(self, axis: str, note: str, data: Sequence[Observed], leeway: Leeway) -> None:
+    def __init__(
+        self, axis: str, note: str, data: Sequence[Observed], leeway: AllowedGrowth
+    ) -> None:
         self.axis, self.note, self.data = axis, note, data
         self.leeway, self.limit = leeway, leeway.slope
         self.values = np.array([at.point[axis] for at in data], dtype=float)

@@ -21,13 +21,13 @@ JUMPS = 2  # draws with one jump, for each trial of a level
 ACCEPTED = 0.4  # the share of moves that the length of a step aims at
 
 
-class _Draw(NamedTuple):
+class _RankedDraw(NamedTuple):
     rank: tuple[float, float]  # the result's upper end, and a lot that breaks ties
     low: float
     rng: Steered
 
 
-Evaluate = Callable[[NDArray], _Draw]
+Evaluate = Callable[[NDArray], _RankedDraw]
 
 
 def trials_needed(probability: float, population: int) -> int:
@@ -43,11 +43,11 @@ def far_quantiles(
     """What `result` exceeds with each probability, and the number of trials that this took."""
     count = 0
 
-    def evaluate(vector: NDArray) -> _Draw:
+    def evaluate(vector: NDArray) -> _RankedDraw:
         nonlocal count
         count, steered = count + 1, Steered(vector, rng)
         lot, ends = steered.random(), Bracket.of(result(steered))
-        return _Draw((float(ends.high), lot), float(ends.low), steered)
+        return _RankedDraw((float(ends.high), lot), float(ends.low), steered)
 
     draws = [evaluate(np.empty(0)) for _ in range(population)]
     _check_steering(evaluate, draws, rng)
@@ -64,7 +64,9 @@ def moved(vector: NDArray, rng: np.random.Generator, step: Any) -> NDArray:
     return np.sqrt(1 - step**2) * vector + step * rng.standard_normal(vector.shape)
 
 
-def _check_steering(evaluate: Evaluate, draws: Sequence[_Draw], rng: np.random.Generator) -> None:
+def _check_steering(
+    evaluate: Evaluate, draws: Sequence[_RankedDraw], rng: np.random.Generator
+) -> None:
     spread = np.ptp(np.quantile([draw.low for draw in draws], [0.25, 0.75]))
     changes = (evaluate(moved(draw.rng.vector, rng, 1e-6)).low - draw.low for draw in draws[:4])
     if all(abs(change) > spread / 20 for change in changes):
@@ -75,11 +77,11 @@ def _check_steering(evaluate: Evaluate, draws: Sequence[_Draw], rng: np.random.G
 
 
 def _by_levels(
-    evaluate: Evaluate, draws: Sequence[_Draw], rng: np.random.Generator, smallest: float
-) -> tuple[list[_Draw], list[float]]:
+    evaluate: Evaluate, draws: Sequence[_RankedDraw], rng: np.random.Generator, smallest: float
+) -> tuple[list[_RankedDraw], list[float]]:
     """Weighted draws. Each level keeps the worst of the last, and moves them among the worst."""
     size, kept = len(draws), len(draws) // KEPT
-    sample: list[_Draw] = []
+    sample: list[_RankedDraw] = []
     weights: list[float] = []
     reached, steps = 1.0, [0.6, 0.6]
     while True:
@@ -105,14 +107,14 @@ def _by_levels(
 
 def _by_one_jump(
     evaluate: Evaluate, calls: Sequence[int], rng: np.random.Generator, size: int
-) -> tuple[list[_Draw], list[float]]:
+) -> tuple[list[_RankedDraw], list[float]]:
     vectors, weights = one_jump(rng, size, calls[1:] or [1])  # the first call drew the lot
     lots = rng.standard_normal((size, 1))
     return [evaluate(vector) for vector in np.hstack([lots, vectors])], weights.tolist()
 
 
 def _weighted_quantiles(
-    draws: Sequence[_Draw], weights: Sequence[float], probabilities: Sequence[float]
+    draws: Sequence[_RankedDraw], weights: Sequence[float], probabilities: Sequence[float]
 ) -> list[NDArray]:
     """Of the lower and of the upper ends."""
     quantiles = []

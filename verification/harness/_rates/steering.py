@@ -18,7 +18,7 @@ GRID = np.linspace(-FURTHEST, FURTHEST, 2049)
 LONGEST_TABLE = 10**4  # of the values of a discrete law
 
 
-class _Law(NamedTuple):
+class _NumpyLaw(NamedTuple):
     """A method of numpy's, as `loc + scale *` a law of scipy's whose shapes come from the rest."""
 
     parameters: dict[str, Any]  # with their defaults
@@ -28,33 +28,33 @@ class _Law(NamedTuple):
 
 _SCALED, _SHIFTED = {"scale": 1.0}, {"loc": 0.0, "scale": 1.0}
 _LAWS = {
-    "standard_exponential": _Law({}, "expon"),
-    "exponential": _Law(_SCALED, "expon"),
-    "standard_gamma": _Law({"shape": None}, "gamma"),
-    "gamma": _Law({"shape": None, **_SCALED}, "gamma"),
-    "chisquare": _Law({"df": None}, "chi2"),
-    "noncentral_chisquare": _Law({"df": None, "nonc": None}, "ncx2"),
-    "standard_t": _Law({"df": None}, "t"),
-    "standard_cauchy": _Law({}, "cauchy"),
-    "f": _Law({"dfnum": None, "dfden": None}, "f"),
-    "noncentral_f": _Law({"dfnum": None, "dfden": None, "nonc": None}, "ncf"),
-    "beta": _Law({"a": None, "b": None}, "beta"),
-    "power": _Law({"a": None}, "powerlaw"),
-    "pareto": _Law({"a": None}, "lomax"),
-    "weibull": _Law({"a": None}, "weibull_min"),
-    "rayleigh": _Law(_SCALED, "rayleigh"),
-    "laplace": _Law(_SHIFTED, "laplace"),
-    "logistic": _Law(_SHIFTED, "logistic"),
-    "gumbel": _Law(_SHIFTED, "gumbel_r"),
-    "triangular": _Law(
+    "standard_exponential": _NumpyLaw({}, "expon"),
+    "exponential": _NumpyLaw(_SCALED, "expon"),
+    "standard_gamma": _NumpyLaw({"shape": None}, "gamma"),
+    "gamma": _NumpyLaw({"shape": None, **_SCALED}, "gamma"),
+    "chisquare": _NumpyLaw({"df": None}, "chi2"),
+    "noncentral_chisquare": _NumpyLaw({"df": None, "nonc": None}, "ncx2"),
+    "standard_t": _NumpyLaw({"df": None}, "t"),
+    "standard_cauchy": _NumpyLaw({}, "cauchy"),
+    "f": _NumpyLaw({"dfnum": None, "dfden": None}, "f"),
+    "noncentral_f": _NumpyLaw({"dfnum": None, "dfden": None, "nonc": None}, "ncf"),
+    "beta": _NumpyLaw({"a": None, "b": None}, "beta"),
+    "power": _NumpyLaw({"a": None}, "powerlaw"),
+    "pareto": _NumpyLaw({"a": None}, "lomax"),
+    "weibull": _NumpyLaw({"a": None}, "weibull_min"),
+    "rayleigh": _NumpyLaw(_SCALED, "rayleigh"),
+    "laplace": _NumpyLaw(_SHIFTED, "laplace"),
+    "logistic": _NumpyLaw(_SHIFTED, "logistic"),
+    "gumbel": _NumpyLaw(_SHIFTED, "gumbel_r"),
+    "triangular": _NumpyLaw(
         {"left": None, "mode": None, "right": None},
         "triang",
         lambda left, mode, right: ((mode - left) / (right - left), left, right - left),
     ),
-    "binomial": _Law({"n": None, "p": None}, "binom"),
-    "negative_binomial": _Law({"n": None, "p": None}, "nbinom"),
-    "poisson": _Law({"lam": 1.0}, "poisson"),
-    "hypergeometric": _Law(
+    "binomial": _NumpyLaw({"n": None, "p": None}, "binom"),
+    "negative_binomial": _NumpyLaw({"n": None, "p": None}, "nbinom"),
+    "poisson": _NumpyLaw({"lam": 1.0}, "poisson"),
+    "hypergeometric": _NumpyLaw(
         {"ngood": None, "nbad": None, "nsample": None},
         "hypergeom",
         lambda good, bad, drawn: (good + bad, good, drawn),

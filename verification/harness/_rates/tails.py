@@ -21,7 +21,7 @@ from verification.harness._rates.quantiles import far_quantiles, trials_needed
 from verification.harness._rates.space import Formula, Space
 from verification.harness._rates.steering import NotSteerable
 from verification.harness._rates.sweeps import FEWEST_POINTS
-from verification.harness._rates.trends import Leeway
+from verification.harness._rates.trends import AllowedGrowth
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
@@ -178,7 +178,9 @@ class TailFit:
     ratio, if bounded, supports the claim, and only both together can reject it.
     """
 
-    def __init__(self, axis: str, note: str, samples: Sequence[Sample], leeway: Leeway) -> None:
+    def __init__(
+        self, axis: str, note: str, samples: Sequence[Sample], leeway: AllowedGrowth
+    ) -> None:
         self.samples = samples
         self.probabilities = np.array([sample.point["_tail"][0] for sample in samples])
         values = np.array([sample.point[axis] for sample in samples], float)

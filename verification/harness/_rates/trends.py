@@ -25,19 +25,19 @@ SURE, PLAIN = 0.01, 1e-4  # p-values of a fall in slope that bar a rejection, an
 
 
 @dataclass(frozen=True)
-class Leeway:
+class AllowedGrowth:
     """The growth that a rate is allowed."""
 
     slope: float  # below which it holds
     logarithms: float  # the power of a logarithm up to which it is not rejected
 
     @staticmethod
-    def of(allowance: float, logarithms: float) -> "Leeway":
+    def of(allowance: float, logarithms: float) -> "AllowedGrowth":
         if not (0 <= allowance < np.inf and 0 <= logarithms < np.inf):
             raise ValueError("`allowance` and `logarithms` must be finite and not negative")
         if not (allowance and logarithms):
-            return Leeway(RESOLUTION, 0)
-        return Leeway(max(allowance, RESOLUTION), logarithms)
+            return AllowedGrowth(RESOLUTION, 0)
+        return AllowedGrowth(max(allowance, RESOLUTION), logarithms)
 
 
 class Trend:
@@ -75,7 +75,7 @@ class Trend:
     def curvature_of(self, curve: NDArray) -> float:
         return float(2 * np.polyfit(self.positions, curve, 2, w=np.sqrt(self.counts))[0])
 
-    def flattens(self, leeway: Leeway) -> bool:
+    def flattens(self, leeway: AllowedGrowth) -> bool:
         """Whether the slope is within the leeway late in the sweep, or would be after one more.
 
         Where logarithms are not allowed, it must fall faster than theirs does.
@@ -95,7 +95,7 @@ class Trend:
         logs = np.split(self.y, np.cumsum(self.counts)[:-1])
         return Trend(self.positions[is_late], [*compress(logs, is_late)])
 
-    def p_slows(self, leeway: Leeway, share: float) -> float:
+    def p_slows(self, leeway: AllowedGrowth, share: float) -> float:
         """Small if the slope surely falls, at no less than this share of the logarithm's pace."""
         if not leeway.logarithms:
             return 1.0
@@ -106,7 +106,7 @@ class Trend:
 class GrowthTest:
     """Against the claim that a trend is within the leeway. `sizes` has a row for each size."""
 
-    def __init__(self, trend: Trend, sizes: NDArray, leeway: Leeway) -> None:
+    def __init__(self, trend: Trend, sizes: NDArray, leeway: AllowedGrowth) -> None:
         self.trend, self.leeway = trend, leeway
         self._power = leeway.logarithms + SPARE_POWER if leeway.logarithms else 0
         logarithms = np.log(np.log(sizes.clip(3)))

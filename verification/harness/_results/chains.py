@@ -146,4 +146,5 @@ class Chains:
             Role.STATEMENT: "false statement",
             Role.EXPERIMENT: "not reproduced",
             Role.CORRECTION: "our own claim fails",
+            Role.OUR_CLAIM: "our own claim fails",
         }[claim.role]

@@ -60,16 +60,16 @@ class Merger:
         kept = {entry["id"]: self._refreshed(entry) for entry in self._kept()}
         entries = {entry["id"]: entry for entry in self.latest["claims"]} | kept
         declared = [entries[id] for id in self.catalogue.claims if id in entries]
-        foreign = [entry for id, entry in entries.items() if id not in self.catalogue.claims]
+        undeclared = [entry for id, entry in entries.items() if id not in self.catalogue.claims]
         records = [self._narrowed(run, kept, self.outdated) for run in runs(self.earlier)]
         records += [self._narrowed(run, entries.keys() - kept) for run in runs(self.latest)]
         stale = {id for run in records for id in run["stale"]}
         document = self.latest | self._derived(declared, stale)
-        for name, others in self._about(foreign).items():
+        for name, others in self._about(undeclared).items():
             ours = document.get(name, [])
             document[name] = ours + [record for record in others if record not in ours]
         origin = self.latest["provenance"] | {"runs": [run for run in records if run["claims"]]}
-        return document | {"claims": declared + foreign, "provenance": origin}
+        return document | {"claims": declared + undeclared, "provenance": origin}
 
     def _derived(self, entries: list[Document], stale: set[str]) -> Document:
         """A stale verdict is no link in the chain of a current one."""

@@ -9,7 +9,7 @@ _EXHIBITS = ("figures", "exponents", "tables", "plots", "heatmaps")
 
 def upgraded(document: Record) -> Record:
     claims = [_with_grounds(_without_token_run(entry)) for entry in document["claims"]]
-    claims = [_with_reproduction(entry) for entry in claims]
+    claims = [_with_own_role(_with_reproduction(entry)) for entry in claims]
     statements = [_statement(entry) for entry in claims if entry["role"] == "statement"]
     return {"statements": statements} | document | {"claims": claims}
 
@@ -40,6 +40,12 @@ def _with_reproduction(entry: Record) -> Record:
     """Only its reason said that an experiment was not reproduced."""
     is_missed = entry["reason"].startswith("Not reproduced in our setting.")
     return entry | {"not_reproduced": True} if is_missed else entry
+
+
+def _with_own_role(entry: Record) -> Record:
+    """A claim of ours had the role of a correction, even if it corrected nothing."""
+    is_own = entry["role"] == "correction" and not entry["corrects"]
+    return entry | {"role": "our claim"} if is_own else entry
 
 
 def _statement(entry: Record) -> Record:

@@ -57,7 +57,7 @@ class _Sum(NamedTuple):
 
 
 @dataclass
-class _Node:
+class _ReachedObject:
     value: Any  # held, so that its id stays its own
     digest: str = ""  # of the value without its children
     children: list[Any] = field(default_factory=list)
@@ -75,7 +75,7 @@ class Reach:
     """
 
     def __init__(self) -> None:
-        self._nodes: dict[int, _Node] = {}
+        self._nodes: dict[int, _ReachedObject] = {}
         self._digests: dict[int, str] = {}
         self._unique = os.urandom(8).hex()
 
@@ -94,7 +94,7 @@ class Reach:
         versions = sys.version_info[:2], library("numpy"), library("scipy")
         return _Sum(_hash(*versions, digest), is_opaque)
 
-    def _sum(self, nodes: list[_Node], is_end: Callable[[_Node], bool]) -> _Sum:
+    def _sum(self, nodes: list[_ReachedObject], is_end: Callable[[_ReachedObject], bool]) -> _Sum:
         """Of a walk, with all that lies behind its ends."""
         places = {id(node.value): place for place, node in enumerate(nodes)}
         shape: list[Any] = []
@@ -109,15 +109,15 @@ class Reach:
                 is_opaque |= node.is_opaque
         return _Sum(_hash(shape), is_opaque)
 
-    def _behind(self, start: _Node) -> _Sum:
-        def is_end(node: _Node) -> bool:
+    def _behind(self, start: _ReachedObject) -> _Sum:
+        def is_end(node: _ReachedObject) -> bool:
             return node.cycle is not start.cycle
 
         if start.behind is None:
             start.behind = self._sum(self._walk(start, is_end), is_end)
         return start.behind
 
-    def _find_cycles(self, starts: list[_Node]) -> None:
+    def _find_cycles(self, starts: list[_ReachedObject]) -> None:
         """Give each node that these reach its `cycle`, unless it has one."""
         if not (values := [node.value for node in starts if node.cycle is None]):
             return
@@ -143,7 +143,9 @@ class Reach:
                 self._digests[id(value)] = self.digest(value)
         return {name: self._digests[id(value)] for name, value in found.items()}
 
-    def _walk(self, start: _Node, is_end: Callable[[_Node], Any]) -> list[_Node]:
+    def _walk(
+        self, start: _ReachedObject, is_end: Callable[[_ReachedObject], Any]
+    ) -> list[_ReachedObject]:
         nodes, seen = [start], {id(start.value)}
         for node in nodes:
             for child in () if is_end(node) else node.children:
@@ -152,13 +154,13 @@ class Reach:
                     nodes.append(self._node(child))
         return nodes
 
-    def _node(self, value: Any) -> _Node:
+    def _node(self, value: Any) -> _ReachedObject:
         if id(value) not in self._nodes:
             self._nodes[id(value)] = self._read(value)
         return self._nodes[id(value)]
 
-    def _read(self, value: Any) -> _Node:
-        node = _Node(value, is_opaque=_hides_state(value))
+    def _read(self, value: Any) -> _ReachedObject:
+        node = _ReachedObject(value, is_opaque=_hides_state(value))
         try:
             node.is_ours = (_home(value) or ("",))[0].partition(".")[0] in OURS
             node.digest = _hash(self._text(_parts(value, node.borrowed), node.children))

@@ -65,7 +65,7 @@ def run_trial(cell: Cell, seed: int, index: int) -> str:
 
 
 @dataclass
-class _Batch:
+class _TrialBatch:
     """What came of some trials of one cell."""
 
     rows: dict[int, str] = field(default_factory=dict)  # up to the first that crashed
@@ -74,8 +74,8 @@ class _Batch:
     inputs: Inputs = field(default_factory=dict)
 
 
-def _run_batch(cell: Cell, seed: int, indices: Sequence[int], limit: float | None) -> _Batch:
-    batch, started = _Batch(), time.process_time()
+def _run_batch(cell: Cell, seed: int, indices: Sequence[int], limit: float | None) -> _TrialBatch:
+    batch, started = _TrialBatch(), time.process_time()
     with recording_study(cell.study.name) as batch.inputs:
         try:
             for index in indices:
@@ -257,7 +257,7 @@ class Run:
             progress("trials", done, planned)
         self.store.commit()
 
-    def _keep(self, cell: Cell, indices: Sequence[int], batch: _Batch) -> None:
+    def _keep(self, cell: Cell, indices: Sequence[int], batch: _TrialBatch) -> None:
         self.reuse.add_inputs(self.store, self.version(cell), batch.inputs)
         self.store.add(self.key(cell), batch.rows)
         self.seconds[cell.study.name] = self.seconds.get(cell.study.name, 0) + batch.seconds

@@ -151,7 +151,7 @@ def in_doubles(oracle: str, *args: Any) -> Any:
     return _solution(system)[: system.size]
 
 
-class Asked:
+class RecordingOracle:
     """Answers for one drawn function or set, and keeps the points at which it was asked."""
 
     def __init__(self, packed: Array) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 from verification.harness import algebra
 from verification.harness._graph import pieces
 from verification.harness._scenarios import limits, regions
-from verification.harness._scenarios.convex import Asked, Convex, Summand
+from verification.harness._scenarios.convex import Convex, RecordingOracle, Summand
 from verification.harness._scenarios.textures import TEXTURES, Supply, from_upper
 from verification.harness.algebra import Array, Scalar, Undefined
 
@@ -78,7 +78,7 @@ class Draw:
         self._source, self.style, self._fixed = rng, style, fixed or {}
         self._firsts: dict[Any, Any] = {}  # of each kind and shape, for the others to lie close to
         self.inputs: dict[str, Input] = {}
-        self.asked: dict[str, Asked] = {}  # of each convex function or set
+        self.asked: dict[str, RecordingOracle] = {}  # of each convex function or set
 
     @property
     def values(self) -> dict[str, Any]:
@@ -257,7 +257,7 @@ class Draw:
         return table
 
     def _answering(self, name: str, packed: Array) -> Convex:
-        asked = self.asked[name] = Asked(packed)
+        asked = self.asked[name] = RecordingOracle(packed)
         is_set = self.inputs[name].kind == "convex_set"
         return Convex(packed.shape[1] - 1, [Summand(1, packed, is_set, asked)])
 

@@ -21,7 +21,7 @@ TOLERANCE = 1e-9  # the share of the sides that a failure in doubles must exceed
 SMALL = 1e-7  # sides that a climb has shrunk to this size no longer steer it
 
 
-class Relation(Protocol):
+class EvaluatedRelation(Protocol):
     @property
     def symbol(self) -> str: ...
 
@@ -268,7 +268,7 @@ class Reading:
     draw: Draw
     scenario: Any
     hypotheses: Mapping[str, Comparison]
-    links: Sequence[Relation] = field(default_factory=list)  # the conclusion, as a chain
+    links: Sequence[EvaluatedRelation] = field(default_factory=list)  # the conclusion, as a chain
 
     @property
     def applies(self) -> bool:

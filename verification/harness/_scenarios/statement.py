@@ -7,7 +7,12 @@ from itertools import pairwise
 from typing import Any, ClassVar, Generic, TypeVar
 
 from verification.harness._scenarios.draw import Draw
-from verification.harness._scenarios.relation import Comparison, Reading, Relation, together
+from verification.harness._scenarios.relation import (
+    Comparison,
+    EvaluatedRelation,
+    Reading,
+    together,
+)
 
 Scenario = TypeVar("Scenario")
 
@@ -24,7 +29,7 @@ class Statement(ABC, Generic[Scenario]):
     is_identity: ClassVar[bool] = False
 
     @abstractmethod
-    def relate(self, left: Any, right: Any, draw: Draw) -> Relation: ...
+    def relate(self, left: Any, right: Any, draw: Draw) -> EvaluatedRelation: ...
 
     @property
     def traced(self) -> Any:

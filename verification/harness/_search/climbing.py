@@ -22,8 +22,8 @@ from verification.harness._scenarios.draw import Draw
 from verification.harness._scenarios.relation import (
     SMALL,
     Evaluate,
+    EvaluatedRelation,
     Reading,
-    Relation,
     attempt,
     relative,
 )
@@ -104,23 +104,23 @@ def _stretched(excess: float) -> float:
     return (asinh(1e4 * (1 + excess)) - asinh(1e4 * (1 - excess))) / 2
 
 
-def _difference(link: Relation) -> float | None:
+def _difference(link: EvaluatedRelation) -> float | None:
     """left − right if one of them is zero, for then their ratio says nothing."""
     left, right = ends(link)
     return left - right if 0 in (left, right) and abs(left - right) < np.inf else None
 
 
-def _height(link: Relation, floor: float) -> float:
+def _height(link: EvaluatedRelation, floor: float) -> float:
     height, difference = _stretched(_excess(link, floor)), _difference(link)
     return height + asinh(1e-4 / floor * difference) / 2 if difference else height
 
 
-def is_equality(link: Relation) -> bool:
+def is_equality(link: EvaluatedRelation) -> bool:
     difference = _difference(link)
     return abs(link.excess) < EQUALITY or (difference is not None and abs(difference) < 1e-9)
 
 
-class _Spent(Exception):
+class _SearchOver(Exception):
     """The budget of evaluations is used up, or the inequality is plainly broken."""
 
 
@@ -173,7 +173,7 @@ class _Landscape:
         key, link = point.tobytes(), self._link
         if key not in self._seen:
             if self.budget <= 0 or self._merit > 0.9 or not isfinite(point.dot(point)):
-                raise _Spent
+                raise _SearchOver
             self.budget -= 1
             vector = self._coordinates.start.copy()
             vector[self._free] = point
@@ -214,7 +214,7 @@ class _Landscape:
             "fun": lambda point: np.subtract(self.levels(point)[1:], margin),
             "jac": lambda point: self.slopes(point)[1:],
         }
-        with suppress(_Spent), warnings.catch_warnings():
+        with suppress(_SearchOver), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # it remarks on every step that it clips
             minimize(
                 lambda point: self.levels(point)[0],
@@ -234,7 +234,7 @@ class _Landscape:
         coordinates, self.budget = self._coordinates, budget
         groups, before = coordinates.groups(), None
         moves = [*groups, *([place] for group in groups for place in group)]
-        with suppress(_Spent):
+        with suppress(_SearchOver):
             while moves and before is not self.best:
                 before = self.best
                 for places, end in product(moves, (0, 1)):
@@ -245,7 +245,7 @@ class _Landscape:
 
     def bisect(self, outside: NDArray) -> None:
         self.budget, inside = BISECTIONS, self.best_point
-        with suppress(_Spent):
+        with suppress(_SearchOver):
             for _ in range(BISECTIONS):
                 middle = (inside + outside) / 2
                 reading = self.read(middle)
@@ -258,7 +258,7 @@ class _Landscape:
         self.budget, self.converged, start = budget, False, self.best_point
         low, high = self._coordinates.bounds[self._free].T
         reach = np.where(high - low < 2e3, high - low, REACH)  # all of a declared range
-        with suppress(_Spent):
+        with suppress(_SearchOver):
             differential_evolution(
                 lambda point: -max(merit(self.read(point), self._link, self._floor), -1e3),
                 np.clip([start - reach, start + reach], low, high).T,

@@ -316,9 +316,9 @@ def lifted(given: Any, *, as_it_is: bool = False) -> Traced:
     return _constant(array, as_it_is)
 
 
-def _meanings(array: NDArray, as_it_is: bool = False) -> list[constants.Meant | str] | None:
+def _meanings(array: NDArray, as_it_is: bool = False) -> list[constants.ClosedForm | str] | None:
     """None if an entry is of unknown origin."""
-    found: list[constants.Meant | str] = []
+    found: list[constants.ClosedForm | str] = []
     for entry in array.ravel().tolist():
         meaning = constants.meant(entry) if isinstance(entry, float) else None
         if entry != entry:
@@ -355,7 +355,7 @@ def _constant(array: NDArray, as_it_is: bool) -> Traced:
     return arranged(table, *map(_irrational, places))
 
 
-def _irrational(meaning: constants.Meant | str) -> Traced:
+def _irrational(meaning: constants.ClosedForm | str) -> Traced:
     if isinstance(meaning, str):
         return apply("number", detail=meaning)
     number = lifted(abs(meaning.fraction))

@@ -22,7 +22,7 @@ LOST = 1e-13  # and more, where that is what an ill-conditioned computation leav
 VANISHED = 1e300  # a library's 0 may be all that cancellation has left of any number
 
 
-class Meant(NamedTuple):
+class ClosedForm(NamedTuple):
     """(fraction · base^power), or its root, with the sign in front."""
 
     fraction: Fraction
@@ -39,18 +39,18 @@ def _simple(number: float, limit: int, places: int) -> Fraction | None:
 
 
 @lru_cache(maxsize=4096)
-def meant(number: float) -> Meant | None:
+def meant(number: float) -> ClosedForm | None:
     if float(typed := f"{number:.{TYPED_DIGITS}g}") == number and isfinite(number):
-        return Meant(Fraction(typed))
+        return ClosedForm(Fraction(typed))
     if fraction := _simple(number, SIMPLE[0], LAST_PLACES):
-        return Meant(fraction)
+        return ClosedForm(fraction)
     forms = [("", 0), ("pi", 1), ("pi", -1), ("pi", 2), ("pi", -2), ("e", 1), ("e", -1)]
     for is_root in (False, True):
         for base, power in forms:
             raised = number * abs(number) if is_root else number
             rest = raised / (pi if base == "pi" else e) ** power
             if fraction := _simple(rest, SIMPLE[1], 2 * LAST_PLACES):
-                return Meant(fraction, base, power, is_root)
+                return ClosedForm(fraction, base, power, is_root)
     return None
 
 

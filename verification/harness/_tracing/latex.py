@@ -79,7 +79,7 @@ _FUNCTIONS = {
 }
 
 
-class _Formula(NamedTuple):
+class _PrintedFormula(NamedTuple):
     text: str
     binding: int = ATOM
     ndim: int = 0
@@ -101,21 +101,21 @@ def _name(name: str) -> str:
     return _words(f"“{name}”" if re.search(r"\W", name) else name)
 
 
-def _number(text: str) -> _Formula:
+def _number(text: str) -> _PrintedFormula:
     binding = SUM if text.startswith("-") else ATOM
     if "inf" in text:
-        return _Formula(text.replace("inf", r"\infty"), binding)
+        return _PrintedFormula(text.replace("inf", r"\infty"), binding)
     number = Fraction(text)
     if 1e-300 < abs(number) < 1e300 and Fraction(short := f"{float(number):.15g}") == number:
         digits, _, exponent = short.partition("e")
         if exponent:
             scaled = rf"{digits} \cdot 10^{{{int(exponent)}}}".removeprefix(r"1 \cdot ")
-            return _Formula(scaled, min(binding, PRODUCT))
-        return _Formula(short, binding)
+            return _PrintedFormula(scaled, min(binding, PRODUCT))
+        return _PrintedFormula(short, binding)
     if number.denominator == 1:
-        return _Formula(text, binding)
+        return _PrintedFormula(text, binding)
     fraction = rf"\frac{{{abs(number.numerator)}}}{{{number.denominator}}}"
-    return _Formula("-" * (number < 0) + fraction, min(binding, POWER))
+    return _PrintedFormula("-" * (number < 0) + fraction, min(binding, POWER))
 
 
 def _table(shape: Sequence[int], entries: Sequence[str]) -> str:
@@ -136,7 +136,7 @@ class _Printer:
     def __init__(self, case: Case) -> None:
         self.definitions: list[str] = []
         self._ndims = ndims = dimensions(case.nodes)
-        self._formulas: dict[Node, _Formula] = {}
+        self._formulas: dict[Node, _PrintedFormula] = {}
         self._taken = {_name(node.detail.name) for node in case.nodes if node.op == "input"}
         self._given = {node: _name(name) for name, node in [*case.names.items()][::-1]}
         self._uses = Counter(arg for node in case.nodes for arg in node.args)
@@ -147,7 +147,7 @@ class _Printer:
     def __call__(self, node: Node, binding: int = 0) -> str:
         return self._formulas[node].within(binding)
 
-    def _named(self, node: Node, formula: _Formula) -> _Formula:
+    def _named(self, node: Node, formula: _PrintedFormula) -> _PrintedFormula:
         name = self._given.get(node)
         limit = LONG // 4 if name else LONG if self._uses[node] > 1 else VERY_LONG
         if node.op == "minimiser":
@@ -159,16 +159,16 @@ class _Printer:
             name = next(each for each in names if each not in self._taken)
         self._taken.add(name)
         self.definitions.append(f"{name} := {formula.text}")
-        return _Formula(name, ATOM, formula.ndim)
+        return _PrintedFormula(name, ATOM, formula.ndim)
 
-    def _formula(self, node: Node) -> _Formula:
+    def _formula(self, node: Node) -> _PrintedFormula:
         op, args, detail = node.op, node.args, node.detail
         if op == "input":
-            return _Formula(_name(detail.name))
+            return _PrintedFormula(_name(detail.name))
         if op == "number":
             return _number(detail)
         if op in ("numbers", "stored", "arranged"):
-            return _Formula(self._entries(node))
+            return _PrintedFormula(self._entries(node))
         if op in (*pieces.KINDS, *pieces.ORACLES):
             return self._of_convex(node)
         if found := self._idiom(node):
@@ -176,16 +176,16 @@ class _Printer:
         if op in _PATTERNS:
             pattern, binding, *inner = _PATTERNS[op]
             text = re.sub(r"#(\d)", lambda k: self(args[int(k[1])], inner[int(k[1])]), pattern)
-            return _Formula(text, binding)
+            return _PrintedFormula(text, binding)
         parts = [self(arg) for arg in args]
         if op == "einsum":
             parts.insert(0, _words(detail.replace("->", " to ")))
         elif detail is not None and not isinstance(detail, bool | str) and self._ndims[args[0]] > 1:
             is_all = op in ("sum", "prod", "max", "min") and not self._ndims[node]
             parts += [] if is_all else [_words(f"axis {detail}".replace(",)", ")"))]
-        return _Formula(rf"\mathrm{{{_FUNCTIONS.get(op, op)}}}({', '.join(parts)})", POWER)
+        return _PrintedFormula(rf"\mathrm{{{_FUNCTIONS.get(op, op)}}}({', '.join(parts)})", POWER)
 
-    def _idiom(self, node: Node) -> _Formula | None:
+    def _idiom(self, node: Node) -> _PrintedFormula | None:
         """What has a notation of its own."""
         op, (first, *_) = node.op, node.args or (node,)
         if op == "multiply":
@@ -194,55 +194,55 @@ class _Printer:
             sign = r" \odot " if is_entrywise else r" \cdot " if is_number else r" \, "
             bindings = (POWER, POWER) if is_entrywise else (PRODUCT, PRODUCT)
             text = sign.join(map(self, node.args, bindings))
-            return _Formula(text, SUM if is_entrywise else PRODUCT)
+            return _PrintedFormula(text, SUM if is_entrywise else PRODUCT)
         if op == "transpose" and node.detail == (1, 0):
             if _is_conjugate_transpose(node):
-                return _Formula(f"{self(first.args[0], ATOM)}^{{*}}", POWER)
-            return _Formula(rf"{self(first, ATOM)}^{{\top}}", POWER)
+                return _PrintedFormula(f"{self(first.args[0], ATOM)}^{{*}}", POWER)
+            return _PrintedFormula(rf"{self(first, ATOM)}^{{\top}}", POWER)
         if op == "matmul" and self._ndims[first] == 1:
             row = (
                 f"{self(first.args[0], ATOM)}^{{*}}"
                 if first.op == "conj"
                 else rf"{self(first, ATOM)}^{{\top}}"
             )
-            return _Formula(rf"{row} \, {self(node.args[1], PRODUCT)}", PRODUCT)
+            return _PrintedFormula(rf"{row} \, {self(node.args[1], PRODUCT)}", PRODUCT)
         if op == "outer" and node.args[1].op == "conj":
-            return _Formula(
+            return _PrintedFormula(
                 rf"{self(first, POWER)} \, {self(node.args[1].args[0], ATOM)}^{{*}}", PRODUCT
             )
         if op == "norm" and not self._ndims[node]:
-            return _Formula(rf"\|{self(first)}\|_{'2' if self._ndims[first] == 1 else 'F'}")
+            return _PrintedFormula(rf"\|{self(first)}\|_{'2' if self._ndims[first] == 1 else 'F'}")
         if op == "sum" and not self._ndims[node]:
             if first.op == "singular_values":
-                return _Formula(rf"\|{self(first.args[0])}\|_{{S_1}}")
+                return _PrintedFormula(rf"\|{self(first.args[0])}\|_{{S_1}}")
             if (
                 first.op == "multiply"
                 and first.args[0].op == "conj"
                 and self._ndims[first.args[0]] == self._ndims[first.args[1]]
             ):
-                return _Formula(
+                return _PrintedFormula(
                     rf"\langle {self(first.args[0].args[0])}, {self(first.args[1])} \rangle"
                 )
         return self._indexed(node) if op == "index" else None
 
-    def _of_convex(self, node: Node) -> _Formula:
+    def _of_convex(self, node: Node) -> _PrintedFormula:
         op, args = node.op, node.args
         if op in pieces.KINDS:
-            return _Formula(self(args[0]))
+            return _PrintedFormula(self(args[0]))
         if op in ("convex_value", "subgradient"):
             is_smooth = args[0].args[2].detail != "inf"
             sign = "" if op == "convex_value" else r"\nabla " if is_smooth else r"\partial "
-            return _Formula(f"{sign}{self(args[0])}({self(args[1])})", POWER)
+            return _PrintedFormula(f"{sign}{self(args[0])}({self(args[1])})", POWER)
         parts = args[2:] if op == "prox" else args
         total = " + ".join(
             self(f) if factor.detail == "1" else rf"{self(factor, PRODUCT)} \, {self(f)}"
             for factor, f in zip(parts[::2], parts[1::2], strict=True)
         )
         if op == "minimiser":
-            return _Formula(rf"\mathrm{{argmin}}({total})", POWER)
+            return _PrintedFormula(rf"\mathrm{{argmin}}({total})", POWER)
         if args[1].detail != "1":
             total = rf"{self(args[1], PRODUCT)} \, " + (total if len(parts) == 2 else f"({total})")
-        return _Formula(rf"\mathrm{{prox}}_{{{total}}}({self(args[0])})", POWER)
+        return _PrintedFormula(rf"\mathrm{{prox}}_{{{total}}}({self(args[0])})", POWER)
 
     def _declared_function(self, node: Node) -> str:
         name, space = self(node), rf"\mathbb{{R}}^{{{self(node.args[0])}}}"
@@ -258,14 +258,14 @@ class _Printer:
                     text += rf",\ {self(constant, POWER)}{_words(word)}"
         return text
 
-    def _indexed(self, node: Node) -> _Formula:
+    def _indexed(self, node: Node) -> _PrintedFormula:
         array, *indices = node.args
         key = key_of(node.detail, [self(index) for index in indices])
         ends = {("eigenvalues", "0"): r"\lambda_{\min}", ("eigenvalues", "-1"): r"\lambda_{\max}"}
         if key == ("0",) and array.op == "singular_values":
-            return _Formula(rf"\|{self(array.args[0])}\|")
+            return _PrintedFormula(rf"\|{self(array.args[0])}\|")
         if isinstance(key[0], str) and (array.op, *key) in ends:
-            return _Formula(f"{ends[array.op, key[0]]}({self(array.args[0])})", POWER)
+            return _PrintedFormula(f"{ends[array.op, key[0]]}({self(array.args[0])})", POWER)
 
         def part(each: Any) -> str:
             if isinstance(each, slice):
@@ -274,7 +274,7 @@ class _Printer:
                 ).removesuffix(":")
             return _words("None") if each is None else r"\ldots" if each is ... else each
 
-        return _Formula(f"{self(array, POWER)}[{', '.join(map(part, key))}]", POWER)
+        return _PrintedFormula(f"{self(array, POWER)}[{', '.join(map(part, key))}]", POWER)
 
     def _entries(self, node: Node) -> str:
         shape, entries = node.detail[:2]

@@ -69,7 +69,7 @@ def branches(
             raise NotSymbolic(str(error)) from error
         if plainly and tape.gap:
             raise Doubt(tape.gap)
-        formulas = _Formulas(tape)
+        formulas = _NodeFormulas(tape)
         varying = (c for c in tape.conditions if tape.needs[c.left] or tape.needs[c.right])
         yield [Symbolic.of(c.symbol, *map(formulas.of, c.sides)) for c in varying], formulas(result)
         if not (waiting := [*waiting, *other_ways(tape)]):
@@ -77,7 +77,7 @@ def branches(
     raise NotSymbolic("too many branches")
 
 
-class _Formulas:
+class _NodeFormulas:
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
         self._known: dict[Node, Any] = {}

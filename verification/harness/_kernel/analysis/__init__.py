@@ -81,7 +81,7 @@ def _is_partial(premise: Symbolic) -> bool:
 
 
 @dataclass
-class _Account:
+class _TreeChecker:
     """Checks trees, and keeps what is to be said of them."""
 
     steps: list[str] = field(default_factory=list)
@@ -114,7 +114,7 @@ class _Account:
 
 
 def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
-    account = _Account()
+    account = _TreeChecker()
     try:
         cases = scalar_cases(theorem, exact=True)
         asserted = (each for case in cases for each in assertions(case))

@@ -15,11 +15,11 @@ from typing import Any
 from verification.harness._graph.formulas import NotSymbolic, Symbolic
 from verification.harness._kernel import intervals
 from verification.harness._kernel.analysis.limits import as_exponential, at_infinity
-from verification.harness._kernel.analysis.quotients import Owed
+from verification.harness._kernel.analysis.quotients import SignToProve
 from verification.harness._kernel.analysis.reading import NormalForm
 from verification.harness._kernel.analysis.sequents import Sequent, require
 from verification.harness._kernel.analysis.signs import STRICT, WEAK, Positivity
-from verification.harness._kernel.intervals import Undefined, enclosure, iv, slope
+from verification.harness._kernel.intervals import OutsideDomain, enclosure, iv, slope
 from verification.harness._kernel.ranges import PI
 
 RULES = ("algebra", "clear", "cases", "logarithms", "interior", "empty", "invert", "rise", "boxes")
@@ -120,7 +120,7 @@ class Assertion:
     def is_about_definedness(self) -> bool:
         return self.formula.op == "*" and self.formula.args[0].args == (0,)
 
-    def normal_form(self, guess: Callable[[Owed], int]) -> NormalForm:
+    def normal_form(self, guess: Callable[[SignToProve], int]) -> NormalForm:
         return NormalForm(self.names, self.premises, guess)
 
     def _with_signs(self, signs: Iterable[int]) -> NormalForm:
@@ -225,7 +225,7 @@ class Assertion:
             for side, limit in filter(None, (bound_by(each, name) for each in self.premises)):
                 try:
                     values = enclosure(limit, box)
-                except Undefined:
+                except OutsideDomain:
                     continue
                 low, high = box[name].a, box[name].b
                 low, high = (max(low, values.a), high) if side > 0 else (low, min(high, values.b))

@@ -4,7 +4,7 @@ from math import inf
 from typing import Any
 
 from verification.harness._graph.formulas import NotSymbolic, Symbolic
-from verification.harness._kernel.intervals import Undefined, enclosure
+from verification.harness._kernel.intervals import OutsideDomain, enclosure
 from verification.harness._kernel.ranges import PI
 
 Limit = Symbolic | float  # a formula in the other variables, or an infinity
@@ -41,7 +41,7 @@ def _sign(limit: Limit) -> int:
         return 1 if limit > 0 else -1
     try:
         values = enclosure(limit, {})
-    except (Undefined, KeyError) as error:
+    except (OutsideDomain, KeyError) as error:
         raise NotSymbolic("a limit whose sign is not known") from error
     if 0 in values:
         raise NotSymbolic("an indeterminate limit")
@@ -83,6 +83,6 @@ def _is_total(limit: Symbolic) -> bool:
         return True
     try:
         enclosure(limit, {})
-    except (Undefined, KeyError):
+    except (OutsideDomain, KeyError):
         return False
     return True

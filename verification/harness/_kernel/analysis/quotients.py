@@ -22,10 +22,10 @@ from verification.harness._kernel.analysis.polynomials import (
 from verification.harness._kernel.analysis.signs import (
     STRICT,
     WEAK,
-    Equation,
     Evidence,
     Positivity,
     SignFact,
+    VanishingPolynomial,
 )
 from verification.harness._kernel.squares import RationalPolynomial as Polynomial
 
@@ -33,7 +33,7 @@ MOST_ATOMS = 28
 LARGEST_FACTORED = 10**18
 
 
-class Owed(NamedTuple):
+class SignToProve(NamedTuple):
     """A sign that the reading has used, and that follows from these premises alone."""
 
     formula: Symbolic
@@ -46,7 +46,7 @@ class Quotient(NamedTuple):
     bottom: Polynomial  # never 0
 
 
-class Atom(NamedTuple):
+class FunctionValue(NamedTuple):
     function: str
     argument: Quotient
     degree: int = 1  # of a root
@@ -75,7 +75,7 @@ def _rooted(radicand: Symbolic, index: int) -> Symbolic:
 class Quotients:
     """`guess` proposes the sign of a formula: 1, −1, or 0 if it has none."""
 
-    def __init__(self, names: Sequence[str], guess: Callable[[Owed], int]) -> None:
+    def __init__(self, names: Sequence[str], guess: Callable[[SignToProve], int]) -> None:
         # Later atoms come first, so that each is the leading term of its equation.
         self._spare = [f"y{k}" for k in range(MOST_ATOMS)]
         self._inputs = {name: f"x{k}" for k, name in enumerate(names)}
@@ -85,8 +85,8 @@ class Quotients:
         self._premises: list[Symbolic] = []
         self._made: dict[Any, Polynomial] = {}
         self.meanings = {short: Symbolic.named(name) for name, short in self._inputs.items()}
-        self.atoms: dict[str, Atom] = {}
-        self.owed: list[Owed] = []
+        self.atoms: dict[str, FunctionValue] = {}
+        self.owed: list[SignToProve] = []
         self._consequences: list[Polynomial] = []  # which would only clutter a sequent
 
     def formula(self, polynomial: Polynomial) -> Symbolic:
@@ -121,7 +121,7 @@ class Quotients:
 
     def _owe(self, polynomial: Polynomial, positivity: Positivity) -> None:
         if self._known.known(polynomial) < positivity:
-            self.owed.append(Owed(self.formula(polynomial), positivity, [*self._premises]))
+            self.owed.append(SignToProve(self.formula(polynomial), positivity, [*self._premises]))
             self._assume(polynomial, positivity)
             self._consequences += [primitive(polynomial)] if len(polynomial) > 1 else []
 
@@ -129,7 +129,7 @@ class Quotients:
         for sign in (1, -1):
             if self._known.known(sign * polynomial) >= positivity:
                 return sign
-        sign = self._guess(Owed(self.formula(polynomial), positivity, [*self._premises]))
+        sign = self._guess(SignToProve(self.formula(polynomial), positivity, [*self._premises]))
         if sign not in (1, -1):
             return 0
         self._owe(sign * polynomial, positivity)
@@ -211,7 +211,9 @@ class Quotients:
 
     # Atoms.
 
-    def _atom(self, key: Any, meaning: Callable[[], Symbolic], atom: Atom | None = None) -> Any:
+    def _atom(
+        self, key: Any, meaning: Callable[[], Symbolic], atom: FunctionValue | None = None
+    ) -> Any:
         if key not in self._made:
             if not self._spare:
                 raise NotSymbolic(f"more than {MOST_ATOMS} roots and functions")
@@ -222,11 +224,11 @@ class Quotients:
         return self._made[key]
 
     def _applied(self, function: str, a: Quotient) -> Polynomial:
-        key, atom = f"{function} {a}", Atom(function, a)
+        key, atom = f"{function} {a}", FunctionValue(function, a)
         return self._atom(key, lambda: Symbolic.of(function, self._written(a)), atom)
 
     def _tie(self, zero: Polynomial, root: str = "") -> None:
-        equations = [*self._known.equations, Equation(zero, root)]
+        equations = [*self._known.equations, VanishingPolynomial(zero, root)]
         self._known = Evidence(self._ring, self._known.facts, equations)
 
     def _root(self, a: Quotient, index: int) -> Quotient:
@@ -250,7 +252,7 @@ class Quotients:
             first = self.atoms[str(self._made[key])].degree
             both = lcm(first, index)
             return self._plain_root(self._made[key], both // first) ** (both // index)
-        atom = Atom("root", self._quotient(radicand), index)
+        atom = FunctionValue("root", self._quotient(radicand), index)
         root = self._atom(key, lambda: _rooted(self.formula(radicand), index), atom)
         self._assume(root, max(WEAK, self._known.known(radicand)))
         self._tie(root**index - radicand, str(root))

@@ -14,13 +14,13 @@ from verification.harness._graph.formulas import NotSymbolic, Symbolic
 from verification.harness._kernel.analysis.polynomials import (
     primitive,
 )
-from verification.harness._kernel.analysis.quotients import Owed, Quotient, Quotients
+from verification.harness._kernel.analysis.quotients import Quotient, Quotients, SignToProve
 from verification.harness._kernel.analysis.sequents import Sequent
 from verification.harness._kernel.analysis.signs import (
     STRICT,
     WEAK,
-    Equation,
     Positivity,
+    VanishingPolynomial,
 )
 from verification.harness._kernel.ranges import PI
 from verification.harness._kernel.squares import RationalPolynomial as Polynomial
@@ -55,13 +55,16 @@ def kinks(formula: Symbolic) -> list[Symbolic]:
 
 class NormalForm(Quotients):
     def __init__(
-        self, names: Sequence[str], premises: Sequence[Symbolic], guess: Callable[[Owed], int]
+        self,
+        names: Sequence[str],
+        premises: Sequence[Symbolic],
+        guess: Callable[[SignToProve], int],
     ) -> None:
         super().__init__(names, guess)
         self._values: dict[Symbolic, Quotient] = {}
         self._zeros = self._read_premises(premises)
 
-    def _read_premises(self, premises: Sequence[Symbolic]) -> list[Equation]:
+    def _read_premises(self, premises: Sequence[Symbolic]) -> list[VanishingPolynomial]:
         """Returns the equations among them. One that cannot be read is not used."""
         weak: list[Polynomial] = []
         zeros = []
@@ -73,7 +76,7 @@ class NormalForm(Quotients):
             self._assume(fact, STRICT if premise.op == "<" else WEAK)
             self._premises.append(premise)
             if premise.op == "≤" and fact != 0 and fact not in weak:
-                zeros += [Equation(fact)] if -fact in weak else []
+                zeros += [VanishingPolynomial(fact)] if -fact in weak else []
                 weak.append(fact)
         return zeros
 

@@ -29,10 +29,10 @@ from verification.harness._kernel.analysis.polynomials import (
 from verification.harness._kernel.analysis.signs import (
     STRICT,
     WEAK,
-    Equation,
     Evidence,
     Positivity,
     SignFact,
+    VanishingPolynomial,
 )
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.squares import RationalPolynomial as Polynomial
@@ -50,7 +50,7 @@ class Sequent(Evidence):
     goal: Polynomial
     positivity: Positivity
     facts: Sequence[SignFact] = ()
-    equations: Sequence[Equation] = ()
+    equations: Sequence[VanishingPolynomial] = ()
 
     def __post_init__(self) -> None:
         self.ring = self.goal.context()
@@ -65,7 +65,7 @@ class Sequent(Evidence):
             primitive(change(self.goal)),
             self.positivity,
             [SignFact(primitive(change(fact)), how) for fact, how in self.facts],
-            [Equation(change(zero), root) for zero, root in self.equations],
+            [VanishingPolynomial(change(zero), root) for zero, root in self.equations],
         )
 
     def _assuming(self, *facts: SignFact) -> "Sequent":
@@ -102,7 +102,9 @@ class Sequent(Evidence):
             for fact in self.facts
         ]
         facts += [SignFact(self.variable(name), how) for name, how in self.signs.items()]
-        zeros = [Equation(cancelled(zero), root) for zero, root in self.equations if zero != 0]
+        zeros = [
+            VanishingPolynomial(cancelled(zero), root) for zero, root in self.equations if zero != 0
+        ]
         goal = self._cancelled(
             self.goal, lambda x: self.known(x) >= self.positivity, self.positivity == WEAK
         )

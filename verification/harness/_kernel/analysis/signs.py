@@ -53,7 +53,7 @@ class SignFact:
         return _Bound(name, 1 if slope > 0 else -1, -offset / slope, self.positivity)
 
 
-class Equation(NamedTuple):
+class VanishingPolynomial(NamedTuple):
     polynomial: Polynomial  # which vanishes
     root: str = ""  # the variable that it defines; no rule rests on this
 
@@ -78,7 +78,10 @@ class Evidence:
     """Holds at each real point where its facts and equations do."""
 
     def __init__(
-        self, ring: Any, facts: Sequence[SignFact] = (), equations: Sequence[Equation] = ()
+        self,
+        ring: Any,
+        facts: Sequence[SignFact] = (),
+        equations: Sequence[VanishingPolynomial] = (),
     ) -> None:
         self.ring, self.facts, self.equations = ring, facts, equations
 

@@ -65,7 +65,11 @@ def _square_of_norm(x: NDArray) -> Any:
 
 
 def _norm(x: NDArray) -> Any:
-    return means.Root(_square_of_norm(x)) if any(map(means.is_random, x)) else matrices.norm(x)
+    return (
+        means.RootOfPolynomial(_square_of_norm(x))
+        if any(map(means.is_random, x))
+        else matrices.norm(x)
+    )
 
 
 def _entry(op: str, detail: str | None, *args: Any) -> Any:
@@ -75,7 +79,7 @@ def _entry(op: str, detail: str | None, *args: Any) -> Any:
 
 
 def _mean(x: Any) -> Number:
-    if isinstance(x, means.Root):
+    if isinstance(x, means.RootOfPolynomial):
         raise Doubt(means.NO_POLYNOMIAL)
     return x.mean() if isinstance(x, means.Polynomial) else x
 

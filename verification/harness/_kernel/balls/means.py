@@ -34,7 +34,7 @@ class Polynomial:
         self.terms, self.source = terms, source
 
     def _lifted(self, other: Any) -> Polynomial:
-        if isinstance(other, Root):
+        if isinstance(other, RootOfPolynomial):
             raise Doubt(NO_POLYNOMIAL)
         return other if isinstance(other, Polynomial) else Polynomial({(): other}, self.source)
 
@@ -82,7 +82,7 @@ class Polynomial:
         return total
 
 
-class Root:
+class RootOfPolynomial:
     """The root of a polynomial that is never negative. Only its even powers are polynomials."""
 
     def __init__(self, square: Polynomial) -> None:
@@ -95,18 +95,20 @@ class Root:
 
 
 def is_random(x: Any) -> bool:
-    return isinstance(x, Polynomial | Root)
+    return isinstance(x, Polynomial | RootOfPolynomial)
 
 
 def applied(op: str, x: Any, *others: Any) -> Any:
     """A function of numbers on arguments of which some are random."""
     if op == "power" and isinstance(others[0], fmpq) and others[0] >= 0:
-        base, count = (x.square, others[0] / 2) if isinstance(x, Root) else (x, others[0])
+        base, count = (
+            (x.square, others[0] / 2) if isinstance(x, RootOfPolynomial) else (x, others[0])
+        )
         if count.q == 1:
             return prod([base] * int(count), start=numbers.ONE)
     if isinstance(x, Polynomial) and not any(map(is_random, others)):
         if op in ("conj", "real", "imag", "complex", "divide"):
             return x.mapped(lambda c: numbers.FUNCTIONS[op](c, *others))
         if op == "abs":
-            return Root(x * x.mapped(numbers.conj))
+            return RootOfPolynomial(x * x.mapped(numbers.conj))
     raise Doubt(NO_POLYNOMIAL)

@@ -13,7 +13,7 @@ from verification.harness._kernel.chaos.measured import FromAbove
 from verification.harness._kernel.chaos.scales import LOGARITHM, TAIL, UNIT, Monomial
 from verification.harness._kernel.chaos.upper import Largest, Least
 from verification.harness._kernel.indices.polynomials import is_natural
-from verification.harness._kernel.indices.printing import Printer
+from verification.harness._kernel.indices.printing import SumPrinter
 
 _RULES = {"khintchine": [axioms.DECOUPLING, axioms.KHINTCHINE], "net": [axioms.NET]}
 
@@ -73,7 +73,7 @@ class UpperFacts:
         terms, read = estimate.expansion.terms, self._numbers.read
         if len(methods) != len(terms) or not all(methods):
             raise Doubt("its certificate is for other terms")
-        show = Printer(read.named_sizes(), [node.detail.name for node in read.case.inputs])
+        show = SumPrinter(read.named_sizes(), [node.detail.name for node in read.case.inputs])
         roots = "".join(f"{show.root(*each)} times " for each in estimate.expansion.roots)
         self.steps.append(
             f"{estimate.name} is {kind_of(estimate)}. Multiply that by any array T of its shape, "
@@ -101,12 +101,12 @@ class UpperFacts:
 
 
 def kind_of(estimate: EstimatedNorm) -> str:
-    legs, axes = estimate.norm.legs, len(estimate.networks[0].axes)
-    if not legs:
+    modes, axes = estimate.norm.modes, len(estimate.networks[0].axes)
+    if not modes:
         return "the largest modulus in an array" if axes else "the modulus of a number"
-    if len(legs) > 1:
+    if len(modes) > 1:
         return "the spectral norm of a matrix" if axes == 2 else "the norm of a tensor"
-    return "a Euclidean norm" if len(legs[0]) == axes else "the largest of some Euclidean norms"
+    return "a Euclidean norm" if len(modes[0]) == axes else "the largest of some Euclidean norms"
 
 
 def _text(bound: Largest, sizes: Collection[str]) -> str:

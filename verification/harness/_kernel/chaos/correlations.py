@@ -13,14 +13,14 @@ from verification.harness._kernel.chaos.expansion import TEST
 from verification.harness._kernel.chaos.scales import Monomial
 from verification.harness._kernel.chaos.subscripts import is_cyclic, is_one_to_one, unit_slope
 from verification.harness._kernel.indices.polynomials import Index, Poly
-from verification.harness._kernel.indices.sums import DELTA, Factor, Letter, Term
+from verification.harness._kernel.indices.sums import DELTA, Factor, IndexedTerm, NamedArray
 
 
 class Pairing(NamedTuple):
     """Correlations that agree in this have Toeplitz matrices of one norm."""
 
-    first: Letter
-    second: Letter
+    first: NamedArray
+    second: NamedArray
     is_one_conjugate: bool
     is_reversed: bool  # a convolution
 
@@ -38,7 +38,7 @@ class ToeplitzNorm(NamedTuple):
     norm: Monomial
 
 
-def correlations(term: Term) -> Iterator[Correlation]:
+def correlations(term: IndexedTerm) -> Iterator[Correlation]:
     """Pairs of factors whose last subscripts share a whole period that nothing else has."""
     arrays = [f for f in term.factors if f.subscripts and f.letter not in (TEST, DELTA)]
     for u, v in combinations(sorted(arrays), 2):
@@ -50,11 +50,11 @@ def correlations(term: Term) -> Iterator[Correlation]:
                 yield Correlation((u, v), t, pairing, lag, u.subscripts[:-1] + v.subscripts[:-1])
 
 
-def autocorrelation(letter: Letter) -> Pairing:
+def autocorrelation(letter: NamedArray) -> Pairing:
     return Pairing(letter, letter, letter.kind == "complex", False)
 
 
-def as_toeplitz(term: Term) -> tuple[Pairing, Poly] | None:
+def as_toeplitz(term: IndexedTerm) -> tuple[Pairing, Poly] | None:
     """The pairing and the order, if the term is a number times such a matrix."""
     arrays = [f for f in term.factors if f.subscripts]
     found = next(correlations(term), None)

@@ -20,7 +20,7 @@ from verification.harness._kernel.chaos.upper import Largest, Routes, method_bou
 from verification.harness._kernel.indices.arrays import tensor
 from verification.harness._kernel.indices.moves import is_random
 from verification.harness._kernel.indices.polynomials import Poly
-from verification.harness._kernel.indices.sums import Factor, Root, Term
+from verification.harness._kernel.indices.sums import Factor, IndexedTerm, Root
 
 
 class Weights:
@@ -30,16 +30,16 @@ class Weights:
         self._inputs, self._scales = set(read.letters.values()), scales
         self._constants = {TEST, *read.constants}
 
-    def at_most(self, term: Term) -> Monomial:
+    def at_most(self, term: IndexedTerm) -> Monomial:
         return self._scales.at_most(term.weight) * self._of_numbers(term)
 
-    def exactly(self, term: Term) -> Monomial:
+    def exactly(self, term: IndexedTerm) -> Monomial:
         return self._scales.exactly(term.weight) * self._of_numbers(term)
 
     def of_roots(self, roots: Sequence[tuple[Root, int]]) -> Monomial:
         return product(self._of_root(root) ** exponent for root, exponent in roots)
 
-    def _of_numbers(self, term: Term) -> Monomial:
+    def _of_numbers(self, term: IndexedTerm) -> Monomial:
         single = (f.letter for f in term.factors if not f.subscripts and not f.letter.is_random)
         variable = [letter for letter in single if letter not in self._constants]
         if not self._inputs.issuperset(variable):
@@ -60,7 +60,7 @@ class Weights:
                 return self.exactly(term) ** HALF * product(norms)
         raise Doubt("its entries have a root or a divisor that is no product of sizes and norms")
 
-    def _is_squared_norm(self, f: Factor, term: Term) -> bool:
+    def _is_squared_norm(self, f: Factor, term: IndexedTerm) -> bool:
         twin = f._replace(is_conjugate=f.letter.kind == "complex")
         own = [each for each in term.factors if each[0] is f[0] and each[2] == f[2]]
         slots = list(zip(f.subscripts, f.lengths, strict=True))
@@ -79,7 +79,7 @@ class EstimatedNorm:
         if not self.expansion.terms:
             raise Doubt("it measures an array that is always zero")
         lengths = [*map(scales.at_most, array.lengths)]
-        self.dimensions = [product(lengths[axis] for axis in leg) for leg in norm.legs]
+        self.dimensions = [product(lengths[axis] for axis in mode) for mode in norm.modes]
         common = weights.of_roots(self.expansion.roots)
         common *= product(lengths[axis] for axis in norm.added) ** HALF
         self.weights = [weights.at_most(term) * common for term in self.expansion.terms]
@@ -100,11 +100,11 @@ class EstimatedNorm:
 
     def upper_bound(self, place: int, method: str, routes: Routes) -> Largest:
         """On the term at this place."""
-        found = method_bound(self.networks[place], self.norm.legs, self.dimensions, method, routes)
+        found = method_bound(self.networks[place], self.norm.modes, self.dimensions, method, routes)
         return frozenset(scaled(least, self.weights[place]) for least in found)
 
     def lower_bounds(self) -> Iterator[LowerBound]:
         terms = self.expansion.terms
         has_random_root = any(is_random(root.square) for t in terms for root, _ in t.roots)
-        if self.norm.is_exact and len(self.norm.legs) <= 2 and not has_random_root:
-            yield from lower_bounds(terms, self.weights, self.norm.legs, self._scales)
+        if self.norm.is_exact and len(self.norm.modes) <= 2 and not has_random_root:
+            yield from lower_bounds(terms, self.weights, self.norm.modes, self._scales)

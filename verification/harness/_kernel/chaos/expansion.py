@@ -28,10 +28,10 @@ from verification.harness._kernel.indices.polynomials import Poly, Size
 from verification.harness._kernel.indices.reading import IndexCase
 from verification.harness._kernel.indices.sums import (
     Factor,
-    Letter,
+    IndexedTerm,
+    NamedArray,
     Root,
     Sum,
-    Term,
     bounded,
     delta,
     entry,
@@ -41,18 +41,18 @@ from verification.harness._kernel.indices.sums import (
 
 LAWS = ("gaussian", "subgaussian")
 HIGHEST_DEGREE = 6
-TEST = Letter("T", "real")  # its subscripts are those of the entry
+TEST = NamedArray("T", "real")  # its subscripts are those of the entry
 
 
 class RandomCase(IndexCase):
     """Reads each input as one letter, and knows the laws of the random ones."""
 
     def __init__(self, case: Case) -> None:
-        self.letters: dict[Node, Letter] = {}
-        self.laws: dict[Letter, str] = {}
-        self.masks: list[Letter] = []  # arrays of 0 and 1, of which no more is known
+        self.letters: dict[Node, NamedArray] = {}
+        self.laws: dict[NamedArray, str] = {}
+        self.masks: list[NamedArray] = []  # arrays of 0 and 1, of which no more is known
         self.sizes: list[Size] = []
-        self.constants: set[Letter] = set()  # such as π
+        self.constants: set[NamedArray] = set()  # such as π
         self._uses = Counter(arg for n in case.nodes if n.op != "length" for arg in n.args)
         super().__init__(case)
 
@@ -65,7 +65,9 @@ class RandomCase(IndexCase):
         if kind not in (*LAWS, "array", "positive", "scale"):
             refuse(f"an input of the kind `{kind}`")
         field: Any = "positive" if kind in ("positive", "scale") else "real"
-        letter = self.letters[node] = Letter(name, field if is_real else "complex", kind in LAWS)
+        letter = self.letters[node] = NamedArray(
+            name, field if is_real else "complex", kind in LAWS
+        )
         if kind in LAWS:
             self.laws[letter] = kind
         lengths = () if kind == "scale" else shape_of(args)
@@ -90,7 +92,7 @@ class RandomCase(IndexCase):
         return value
 
     def _mask(self, lengths: Shape) -> Tensor:
-        self.masks.append(letter := Letter(f"mask{len(self.masks) + 1}", "positive"))
+        self.masks.append(letter := NamedArray(f"mask{len(self.masks) + 1}", "positive"))
         return Tensor(lengths, lambda *at: entry(letter, at, lengths))
 
     def _unknown(self, node: Node, args: Sequence[Any], doubt: Doubt) -> Doubt:
@@ -131,7 +133,7 @@ def cleared(array: Tensor) -> Expansion:
     return Expansion(terms, [pair for pair in taken_out.items() if pair[1]])
 
 
-def expanded(array: Tensor, laws: dict[Letter, str]) -> Expansion:
+def expanded(array: Tensor, laws: dict[NamedArray, str]) -> Expansion:
     """The random factors of each term stand for their Wick product."""
     plain = cleared(array)
     for term in plain.terms:
@@ -140,11 +142,11 @@ def expanded(array: Tensor, laws: dict[Letter, str]) -> Expansion:
     return plain._replace(terms=moves.normal(bounded(chain.from_iterable(ways))))
 
 
-def random_factors(term: Term) -> list[Factor]:
+def random_factors(term: IndexedTerm) -> list[Factor]:
     return [f for f in term.factors if f.letter.is_random]
 
 
-def _require_known_moments(factors: Sequence[Factor], laws: dict[Letter, str]) -> None:
+def _require_known_moments(factors: Sequence[Factor], laws: dict[NamedArray, str]) -> None:
     if len(factors) > HIGHEST_DEGREE:
         raise Doubt(f"an entry has a product of more than {HIGHEST_DEGREE} random numbers")
     for (letter, _), count in Counter((f.letter, f.is_conjugate) for f in factors).items():
@@ -154,7 +156,7 @@ def _require_known_moments(factors: Sequence[Factor], laws: dict[Letter, str]) -
             )
 
 
-def _paired(term: Term, open_factors: list[Factor]) -> Iterator[Term]:
+def _paired(term: IndexedTerm, open_factors: list[Factor]) -> Iterator[IndexedTerm]:
     if not open_factors:
         yield term
         return

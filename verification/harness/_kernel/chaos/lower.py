@@ -12,7 +12,7 @@ from itertools import product as choices
 from typing import NamedTuple
 
 from verification.harness._kernel.chaos.expansion import TEST, random_factors
-from verification.harness._kernel.chaos.norms import Legs
+from verification.harness._kernel.chaos.norms import Modes
 from verification.harness._kernel.chaos.pieces import size
 from verification.harness._kernel.chaos.scales import (
     HALF,
@@ -23,7 +23,7 @@ from verification.harness._kernel.chaos.scales import (
 )
 from verification.harness._kernel.chaos.subscripts import span
 from verification.harness._kernel.indices.polynomials import Poly, is_natural
-from verification.harness._kernel.indices.sums import IMAGINARY, Term
+from verification.harness._kernel.indices.sums import IMAGINARY, IndexedTerm
 
 Slot = tuple[Poly, Poly]  # a subscript, and the length of its axis
 
@@ -37,7 +37,7 @@ class LowerBound(NamedTuple):
 
 
 def lower_bounds(
-    terms: Sequence[Term], weights: Sequence[Monomial], legs: Legs, scales: Scales
+    terms: Sequence[IndexedTerm], weights: Sequence[Monomial], modes: Modes, scales: Scales
 ) -> Iterator[LowerBound]:
     """`weights` bound the numbers in front of the terms from above."""
     masses = [weight * size(scales, term.over) for term, weight in zip(terms, weights, strict=True)]
@@ -52,15 +52,15 @@ def lower_bounds(
                 for other, theirs in zip(terms, masses, strict=True)
                 if _degrees(other) == _degrees(term) and _sign(other) != _sign(term)
             )
-            values = (mass / touched**HALF for touched in _entries_touched(term, legs, scales))
+            values = (mass / touched**HALF for touched in _entries_touched(term, modes, scales))
             yield LowerBound(frozenset(values), mass, frozenset(rivals))
 
 
-def _degrees(term: Term) -> Counter:
+def _degrees(term: IndexedTerm) -> Counter:
     return Counter((f.letter, f.is_conjugate) for f in random_factors(term))
 
 
-def _sign(term: Term) -> int:
+def _sign(term: IndexedTerm) -> int:
     """That of all its coefficients, or 0 if it is not known."""
     others = [f.letter for f in term.factors if not f.letter.is_random and f.letter is not TEST]
     if IMAGINARY in dict(term.roots) or any(letter.kind != "positive" for letter in others):
@@ -68,16 +68,16 @@ def _sign(term: Term) -> int:
     return 1 if is_natural(term.weight) else -1 if is_natural(-term.weight) else 0
 
 
-def _entries_touched(term: Term, legs: Legs, scales: Scales) -> Iterator[Monomial]:
+def _entries_touched(term: IndexedTerm, modes: Modes, scales: Scales) -> Iterator[Monomial]:
     """Upper bounds on the rows times the columns that it touches, in each flattening."""
     (test,) = (f for f in term.factors if f.letter is TEST)
     axes = list(zip(test.subscripts, test.lengths, strict=True))
-    both = [slot for axis, slot in enumerate(axes) if not any(axis in leg for leg in legs)]
+    both = [slot for axis, slot in enumerate(axes) if not any(axis in mode for mode in modes)]
     random = [list(zip(f.subscripts, f.lengths, strict=True)) for f in random_factors(term)]
     for sides in choices((0, 1), repeat=len(random)):
         slots = [list(both), list(both)]
-        for side, leg in enumerate(legs):
-            slots[side] += [axes[axis] for axis in leg]
+        for side, mode in enumerate(modes):
+            slots[side] += [axes[axis] for axis in mode]
         for side, own in zip(sides, random, strict=True):
             slots[side] += own
         yield from map(product, choices(*(_values_taken(each, scales) for each in slots)))

@@ -62,7 +62,7 @@ class FromAbove(Positives):
     def _spread(self, norm: ArrayNorm) -> Symbolic:
         """The largest distance of a spectrum from a number."""
         gaps = norm.array
-        if norm.legs or gaps.op != "subtract" or dimensions([gaps])[gaps.args[1]]:
+        if norm.modes or gaps.op != "subtract" or dimensions([gaps])[gaps.args[1]]:
             raise Doubt("it is no deviation of a spectrum")
         values, *scale = gaps.args[0].args if gaps.args[0].op == "divide" else gaps.args[:1]
         if values.op not in _REAL_SPECTRA or any(dimensions([each])[each] for each in scale):
@@ -118,7 +118,7 @@ class FromAbove(Positives):
             grams = (Node("matmul", pair) for pair in permutations((array, _adjoint(array))))
             both = [self._estimated(ArrayNorm(_shifted(gram, square), SPECTRAL)) for gram in grams]
             return Symbolic.of("min", *both) / self.order(centre) / scale
-        energy = Node("sum", (Node("multiply", (array, Node("conj", (array,)))),), norm.legs[0])
+        energy = Node("sum", (Node("multiply", (array, Node("conj", (array,)))),), norm.modes[0])
         gap = ArrayNorm(Node("subtract", (energy, square)), ())
         return self._estimated(gap) / self.order(centre) / scale
 

@@ -20,11 +20,11 @@ from verification.harness._kernel.chaos.correlations import (
     correlations,
 )
 from verification.harness._kernel.chaos.expansion import TEST, RandomCase
-from verification.harness._kernel.chaos.pieces import Block, Indices, Line, Piece, Roles
+from verification.harness._kernel.chaos.pieces import IndexedArray, Indices, Line, Piece, Roles
 from verification.harness._kernel.chaos.scales import HALF, UNIT, Monomial, Scales, product
 from verification.harness._kernel.chaos.subscripts import is_cyclic, is_one_to_one, unit_slope
 from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, is_between
-from verification.harness._kernel.indices.sums import DELTA, Factor, Term
+from verification.harness._kernel.indices.sums import DELTA, Factor, IndexedTerm
 
 Route: TypeAlias = Sequence[Sequence[int]]  # each piece in its turn, and which of its norms to take
 
@@ -83,7 +83,7 @@ class Network:
 
     def __init__(
         self,
-        term: Term,
+        term: IndexedTerm,
         read: RandomCase,
         named: Mapping[Pairing, ToeplitzNorm],
         scales: Scales,
@@ -113,7 +113,7 @@ class Network:
             operators.append(self._operators.setdefault((place, made.rows, made.columns), made))
         return roles.of_ones(self._scales), operators
 
-    def _without_correlations(self, term: Term) -> Term:
+    def _without_correlations(self, term: IndexedTerm) -> IndexedTerm:
         while found := next((c for c in correlations(term) if self._is_bounded(c, term)), None):
             watched = frozenset(i for s in found.spectators for i in s.indices)
             known = {"peak": self._named[found.pairing].norm}
@@ -125,7 +125,7 @@ class Network:
             term = term.without(found.summed)._replace(factors=tuple(factors))
         return term
 
-    def _is_bounded(self, found: Correlation, term: Term) -> bool:
+    def _is_bounded(self, found: Correlation, term: IndexedTerm) -> bool:
         if found.pairing not in self._named:
             return False
         letters = [f.letter for f in term.factors if f.letter.is_random]
@@ -161,14 +161,14 @@ class Network:
             self._pieces.append(Line("δ", f.subscripts[0], f.lengths[0], {"₁": UNIT}))
             return
         if f.letter in self._read.masks:
-            self._pieces.append(Block("mask", self._bare(f), {"∞": UNIT}))
+            self._pieces.append(IndexedArray("mask", self._bare(f), {"∞": UNIT}))
             return
         if f.letter not in self._read.letters.values():
             raise Doubt(f"the prover for random matrices does not follow the array {f.letter.name}")
         kinds = {1: "₁₂∞", 2: ("", "₂", "∞")}.get(len(f.lengths), "₂∞")
         known = {kind: self._scales.norm(f.letter, f.lengths, kind) for kind in kinds}
         if len(f.lengths) > 1:
-            self._pieces.append(Block(f.letter.name, self._bare(f), known))
+            self._pieces.append(IndexedArray(f.letter.name, self._bare(f), known))
             return
         gram = self._named.get(autocorrelation(f.letter))  # of the shifts of the vector
         known |= {"peak": gram.norm**HALF} if gram else {}
@@ -180,13 +180,13 @@ def _indices(pieces: Iterable[Piece]) -> Indices:
     return frozenset(index for piece in pieces for index in piece.indices)
 
 
-def _ports(term: Term) -> Iterator[tuple[Poly, Poly]]:
+def _ports(term: IndexedTerm) -> Iterator[tuple[Poly, Poly]]:
     for f in term.factors:
         if f.letter.is_random or f.letter is TEST:
             yield from zip(f.subscripts, f.lengths, strict=True)
 
 
-def _with_bare_ports(term: Term) -> Term:
+def _with_bare_ports(term: IndexedTerm) -> IndexedTerm:
     """A cyclic index that only one port has is shifted until it is all of that port's subscript."""
     for index in term.over:
         having = [s for s, _ in _ports(term) if index in s.symbols]

@@ -5,17 +5,17 @@ from typing import NamedTuple, TypeAlias
 from verification.harness._graph.dimensions import dimensions
 from verification.harness._graph.theorem import Node
 
-Legs: TypeAlias = tuple[tuple[int, ...], ...]
-SPECTRAL: Legs = ((0,), (1,))
+Modes: TypeAlias = tuple[tuple[int, ...], ...]
+SPECTRAL: Modes = ((0,), (1,))
 _SPECTRA = ("singular_values", "eigenvalues", "general_values")
 
 
 class ArrayNorm(NamedTuple):
-    """The largest modulus of the array against a unit vector on each *leg*, which is a set of
+    """The largest modulus of the array against a unit vector on each *mode*, which is a set of
     axes, and over all positions on the other axes."""
 
     array: Node
-    legs: Legs
+    modes: Modes
     is_exact: bool = True  # or else the number is at most that
     added: tuple[int, ...] = ()  # axes along which moduli are added, at the cost of √length
     spectrum: str = ""  # the primitive that gives the number, if it is an eigen- or singular value

@@ -82,7 +82,7 @@ class Line(NamedTuple):
         return stretch is not None and is_natural(self.width * SLACK - stretch)
 
 
-class Block(NamedTuple):
+class IndexedArray(NamedTuple):
     """An array with an index for each axis. `known` holds "∞", and perhaps "₂" and ""."""
 
     label: str
@@ -98,4 +98,4 @@ class Block(NamedTuple):
             yield self.known[""] * ones
 
 
-Piece: TypeAlias = Line | Block
+Piece: TypeAlias = Line | IndexedArray

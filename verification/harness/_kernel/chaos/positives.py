@@ -19,7 +19,7 @@ from verification.harness._kernel.chaos.norms import ArrayNorm, norm_of
 from verification.harness._kernel.chaos.scales import LOGARITHM, UNIT, Monomial, Scales
 from verification.harness._kernel.indices.arrays import is_whole, tensor, whole
 from verification.harness._kernel.indices.polynomials import Poly, is_natural
-from verification.harness._kernel.indices.sums import Term
+from verification.harness._kernel.indices.sums import IndexedTerm
 
 ONE = Symbolic.lifted(1)
 _KEEP_POSITIVE = ("add", "multiply", "divide", "sqrt", "minimum", "maximum")
@@ -92,15 +92,15 @@ class Positives:
         letter = self.read.letters.get(norm.array)
         if letter is None or not (lengths := tensor(self.read.array(norm.array)).lengths):
             return None
-        is_whole_array = norm.legs == (tuple(range(len(lengths))),)
+        is_whole_array = norm.modes == (tuple(range(len(lengths))),)
         if norm.is_exact and is_whole_array:
             return self.scales.norm(letter, lengths, "₂")
         if letter.is_random:
             return None
         if norm.added and is_whole_array:
             return self.scales.norm(letter, lengths, "₁")
-        if norm.is_exact and (not norm.legs or norm.spectrum == "singular_values"):
-            return self.scales.norm(letter, lengths, "" if norm.legs else "∞")
+        if norm.is_exact and (not norm.modes or norm.spectrum == "singular_values"):
+            return self.scales.norm(letter, lengths, "" if norm.modes else "∞")
         return None
 
     def _of_norm(self, norm: ArrayNorm) -> Symbolic:
@@ -114,7 +114,7 @@ class Positives:
                 return (self._of_correlation(terms[0], *found) * factor).formula
         return Symbolic.named(f"‖Y{len(self._orders)}‖")
 
-    def _of_correlation(self, term: Term, pairing: Pairing, order: Poly) -> Monomial:
+    def _of_correlation(self, term: IndexedTerm, pairing: Pairing, order: Poly) -> Monomial:
         if pairing not in self.named:
             letters = ", ".join(dict.fromkeys(letter.name for letter in pairing[:2]))
             marks = "′" * sum(other[:2] == pairing[:2] for other in self.named)

@@ -13,7 +13,7 @@ from verification.harness._graph.formulas import Symbolic, exponent_of
 from verification.harness._kernel import smt
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.indices.polynomials import ONE, Poly, is_natural
-from verification.harness._kernel.indices.sums import Letter
+from verification.harness._kernel.indices.sums import NamedArray
 from verification.harness._kernel.magnitudes import Magnitudes
 
 HALF = Fraction(1, 2)
@@ -87,7 +87,7 @@ class Scales:
         self.orders = Magnitudes()
         self.facts: dict[str, None] = {}
         self.concentrated: dict[str, Monomial] = {}  # random arrays, with their numbers of entries
-        self._arrays: set[Letter] = set()
+        self._arrays: set[NamedArray] = set()
         self._sizes: dict[Poly, Monomial] = {}
         self.know(UNIT, Monomial.named(TAIL), Monomial.named(LOGARITHM))
 
@@ -143,14 +143,14 @@ class Scales:
             raise Doubt("a difference of sizes may be far smaller than they are")
         return self.at_most(size)
 
-    def norm(self, letter: Letter, lengths: Iterable[Poly], which: str) -> Monomial:
+    def norm(self, letter: NamedArray, lengths: Iterable[Poly], which: str) -> Monomial:
         """The norm "₂", "∞" or "₁" of its entries, or with "" the spectral norm of a matrix."""
         if letter not in self._arrays:
             self._arrays.add(letter)
             self._relate_norms(letter, [*lengths])
         return Monomial.named(f"‖{letter.name}‖{which}")
 
-    def _relate_norms(self, letter: Letter, lengths: list[Poly]) -> None:
+    def _relate_norms(self, letter: NamedArray, lengths: list[Poly]) -> None:
         spectral, two, largest, one = (self.norm(letter, (), each) for each in ("", *"₂∞₁"))
         axes = [*map(self.at_most, lengths)]
         root = product(axes) ** HALF

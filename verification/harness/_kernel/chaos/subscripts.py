@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 from verification.harness._kernel.chaos.scales import SLACK
 from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, is_natural
-from verification.harness._kernel.indices.sums import Term
+from verification.harness._kernel.indices.sums import IndexedTerm
 
 MOST_DIGITS = 4  # of one subscript that are tried as the digits of a number
 
@@ -66,6 +66,6 @@ def unit_slope(subscript: Poly, index: Index) -> int:
     return int(slope) if slope in (1, -1) else 0
 
 
-def is_cyclic(term: Term, index: Index) -> bool:
+def is_cyclic(term: IndexedTerm, index: Index) -> bool:
     """Whether it runs through a whole period of each subscript that has it."""
     return all(n == index.length and unit_slope(s, index) for s, n in term.uses(index))

@@ -15,7 +15,7 @@ from verification.harness._graph.theorem import Case, Relation, Theorem, walk
 from verification.harness._kernel.certificates import Doubt, OtherKind, Reasoning, SidesDiffer
 from verification.harness._kernel.indices import equality, moves
 from verification.harness._kernel.indices.arrays import Tensor, tensor
-from verification.harness._kernel.indices.printing import Printer
+from verification.harness._kernel.indices.printing import SumPrinter
 from verification.harness._kernel.indices.reading import IndexCase
 from verification.harness._kernel.indices.sums import Root, bounded, number, times
 
@@ -66,7 +66,7 @@ def _steps(case: Case) -> list[str]:
 def _show_equal(goal: Relation, read: IndexCase) -> list[str]:
     is_mean = goal.left.op == "mean"
     nodes = (goal.left.args[0] if is_mean else goal.left), goal.right
-    show = Printer(read.named_sizes(), [node.detail.name for node in read.case.inputs])
+    show = SumPrinter(read.named_sizes(), [node.detail.name for node in read.case.inputs])
     try:
         return _compared([tensor(read.array(node)) for node in nodes], is_mean, show)
     except SidesDiffer as differ:
@@ -76,7 +76,7 @@ def _show_equal(goal: Relation, read: IndexCase) -> list[str]:
         raise (read.unfollowed[0] if read.unfollowed else differ) from None
 
 
-def _compared(sides: list[Tensor], is_mean: bool, show: Printer) -> list[str]:
+def _compared(sides: list[Tensor], is_mean: bool, show: SumPrinter) -> list[str]:
     shapes = {side.lengths for side in sides if side.ndim or side.entry()}
     if len(shapes) > 1:
         raise Doubt("the sides do not have one shape at all sizes")

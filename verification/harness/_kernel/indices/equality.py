@@ -10,16 +10,16 @@ from verification.harness._kernel.indices.arrays import Tensor
 from verification.harness._kernel.indices.polynomials import Poly
 from verification.harness._kernel.indices.sums import (
     IMAGINARY,
-    Letter,
+    IndexedTerm,
+    NamedArray,
     Root,
     Sum,
-    Term,
     entry,
     summed,
     times,
 )
 
-TEST = Letter("T", "complex")
+TEST = NamedArray("T", "complex")
 
 
 @lru_cache(maxsize=256)
@@ -27,7 +27,7 @@ def form(array: Tensor) -> Sum:
     """The array is multiplied by any array T of its shape and summed, so no index is left free."""
 
     def tested(*at: Poly) -> Sum:
-        return times(entry(TEST, at, array.lengths) if at else [Term()], array.entry(*at))
+        return times(entry(TEST, at, array.lengths) if at else [IndexedTerm()], array.entry(*at))
 
     return moves.normal(summed(array.lengths, tested))
 

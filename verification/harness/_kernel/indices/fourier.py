@@ -21,7 +21,7 @@ from verification.harness._kernel.indices.arrays import (
 )
 from verification.harness._kernel.indices.equality import are_equal
 from verification.harness._kernel.indices.polynomials import Poly, is_natural
-from verification.harness._kernel.indices.sums import Term
+from verification.harness._kernel.indices.sums import IndexedTerm
 from verification.harness._kernel.indices.waves import wave
 
 Reader = Callable[[Node], Any]
@@ -48,7 +48,9 @@ def exponential(exponent: Node, array: Reader) -> Tensor:
 
 
 def _waves(p: Whole, q: Whole, n: Poly) -> Tensor:
-    return Tensor(broadcast(p, q), lambda *at: [Term(factors=(wave(read(p, at), read(q, at), n),))])
+    return Tensor(
+        broadcast(p, q), lambda *at: [IndexedTerm(factors=(wave(read(p, at), read(q, at), n),))]
+    )
 
 
 def _collect(node: Node, array: Reader, above: list[Any], below: list[Any]) -> list[Poly]:

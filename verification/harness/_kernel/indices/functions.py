@@ -29,7 +29,14 @@ from verification.harness._kernel.indices.arrays import (
     whole,
 )
 from verification.harness._kernel.indices.polynomials import ONE, ZERO, Poly, Size, is_natural
-from verification.harness._kernel.indices.sums import Letter, Member, Term, delta, number, times
+from verification.harness._kernel.indices.sums import (
+    IndexedTerm,
+    Member,
+    NamedArray,
+    delta,
+    number,
+    times,
+)
 
 HIGHEST_POWER = 16
 
@@ -57,7 +64,7 @@ def _root(square: Tensor) -> Any:
     if square.ndim:
         return Magnitude(square.lengths, square)
     root = moves.root_of(tuple(moves.normal(square.entry())))
-    return Tensor((), lambda: [Term(roots=((root, 1),))])
+    return Tensor((), lambda: [IndexedTerm(roots=((root, 1),))])
 
 
 def _sqrt(a: Any) -> Any:
@@ -67,7 +74,9 @@ def _sqrt(a: Any) -> Any:
         refuse("the square roots of the entries of an array")
     for term in moves.normal(tensor(a).entry()):
         signed = Counter(f for f in term.factors if f.letter.kind != "positive")
-        mirrored = Counter(sums.conjugate([Term(factors=tuple(signed.elements()))])[0].factors)
+        mirrored = Counter(
+            sums.conjugate([IndexedTerm(factors=tuple(signed.elements()))])[0].factors
+        )
         is_square = signed == mirrored and all(
             count % 2 == 0 for f, count in signed.items() if f.letter.kind == "real"
         )
@@ -80,9 +89,11 @@ def _reciprocal(a: Any) -> Tensor:
     if ndim(a):
         refuse("a division by the entries of an array")
     match moves.normal(tensor(a).entry()):
-        case [Term(weight, (), (), roots)] if weight.constant:
+        case [IndexedTerm(weight, (), (), roots)] if weight.constant:
             inverse = Poly.of(1 / Fraction(weight.constant))
-            return Tensor((), lambda: [Term(inverse, roots=tuple((r, -n) for r, n in roots))])
+            return Tensor(
+                (), lambda: [IndexedTerm(inverse, roots=tuple((r, -n) for r, n in roots))]
+            )
     return multiply(_conjugate(a), _reciprocal(_power(_modulus(a), 2)))
 
 
@@ -225,7 +236,7 @@ def _pairs(n: Poly) -> tuple[Selection, Selection]:
 
     if not is_natural(n - 2):
         refuse("the pairs among fewer than two")
-    order, shape = Letter("less", "positive"), (Poly.of(Size("pairs", ONE)), n)
+    order, shape = NamedArray("less", "positive"), (Poly.of(Size("pairs", ONE)), n)
     return members(0), members(1)
 
 
@@ -236,7 +247,7 @@ def _number(text: str) -> int | Fraction:
 
 
 def imaginary_unit() -> Tensor:
-    return Tensor((), lambda: [Term(roots=((sums.IMAGINARY, 1),))])
+    return Tensor((), lambda: [IndexedTerm(roots=((sums.IMAGINARY, 1),))])
 
 
 _PLAIN: dict[str, Callable[..., Any]] = {

@@ -23,10 +23,10 @@ from verification.harness._kernel.indices.sums import (
     DELTA,
     WAVE,
     Factor,
+    IndexedTerm,
     Member,
     Root,
     Sum,
-    Term,
     bounded,
     delta,
     entry,
@@ -45,7 +45,7 @@ def _modulo(p: Poly, length: Poly) -> Poly:
     return divmod(p, length)[1]
 
 
-def _is_cyclic(term: Term, index: Index) -> bool:
+def _is_cyclic(term: IndexedTerm, index: Index) -> bool:
     """Whether the term stays the same when the index grows by its length."""
     steps = ((subscript.around(index)[0], n) for subscript, n in term.uses(index))
     return not any(_modulo(slope * index.length, n) for slope, n in steps)
@@ -58,7 +58,7 @@ def _solved(subscript: Poly) -> list[tuple[Index, Poly, Poly]]:
     return [(i, slope, -rest * slope) for i, slope, rest in forms if slope.constant in (1, -1)]
 
 
-def _use_delta(rest: Term, subscript: Poly, n: Poly) -> Sum | None:
+def _use_delta(rest: IndexedTerm, subscript: Poly, n: Poly) -> Sum | None:
     """A simpler form of `rest` times the delta, if there is one."""
     if not is_natural(n - 1):
         return None
@@ -81,7 +81,7 @@ def _use_delta(rest: Term, subscript: Poly, n: Poly) -> Sum | None:
     return None
 
 
-def _use_pairs(term: Term, p: Index) -> Sum | None:
+def _use_pairs(term: IndexedTerm, p: Index) -> Sum | None:
     """A sum over the pairs i < j, where [i < j] = (1 − δ + [i < j] − [j < i]) / 2."""
     members = [f for f in term.factors if type(f.letter) is Member and p in f.subscripts[0].symbols]
     is_bare = all(f.subscripts[0] == Poly.of(p) and f.lengths[0] == p.length for f in members)
@@ -100,7 +100,7 @@ def _use_pairs(term: Term, p: Index) -> Sum | None:
     return times([rest], number(Fraction(1, 2)), summed((n, n), summand))
 
 
-def _join(term: Term, subscript: Poly) -> Sum | None:
+def _join(term: IndexedTerm, subscript: Poly) -> Sum | None:
     """Two indices that occur only as i · n + j, where j < n, become one."""
     for i, j in permutations(subscript.indices, 2):
         uses = term.uses(i) + term.uses(j)
@@ -111,7 +111,7 @@ def _join(term: Term, subscript: Poly) -> Sum | None:
     return None
 
 
-def _attempts(term: Term) -> Iterator[Sum | None]:
+def _attempts(term: IndexedTerm) -> Iterator[Sum | None]:
     deltas = [(place, f) for place, f in enumerate(term.factors) if f.letter is DELTA]
     for place, f in sorted(deltas, key=lambda each: len(each[1].subscripts[0])):
         rest = term._replace(factors=term.factors[:place] + term.factors[place + 1 :])
@@ -127,11 +127,11 @@ def _standard(place: int, length: Poly) -> Index:
     return Index(length)
 
 
-def _named(term: Term) -> Term:
+def _named(term: IndexedTerm) -> IndexedTerm:
     return term.renamed({i: _standard(place, i.length) for place, i in enumerate(term.over)})
 
 
-def _standardised(term: Term) -> Term:
+def _standardised(term: IndexedTerm) -> IndexedTerm:
     """With cyclic sums shifted, and the indices named in the order in which they occur."""
     fixed: set[Index] = set()
     for place, f in enumerate(term.factors):
@@ -157,7 +157,7 @@ def _standardised(term: Term) -> Term:
     weight = term.weight
     for index in term.without(*used).over:  # a sum over an unused index is its length
         weight *= index.length
-    term = _named(Term(weight, tuple(used), tuple(factors), term.roots))
+    term = _named(IndexedTerm(weight, tuple(used), tuple(factors), term.roots))
     return term._replace(factors=tuple(sorted(map(_unsigned, term.factors))))
 
 
@@ -170,20 +170,20 @@ def _unsigned(f: Factor) -> Factor:
     return f._replace(subscripts=(max(_modulo(s, n), _modulo(-s, n)),))
 
 
-def _parts(term: Term) -> list[Term]:
+def _parts(term: IndexedTerm) -> list[IndexedTerm]:
     """Products that share no index. The term is its weight and roots times all of them."""
-    parts: list[Term] = []
+    parts: list[IndexedTerm] = []
     for f in term.factors:
         over = {index for s in f.subscripts for index in s.indices}
         linked = [part for part in parts if over.intersection(part.over)]
         over.update(*(part.over for part in linked))
-        joined = Term(ONE, tuple(over), (f, *chain(*(part.factors for part in linked))))
+        joined = IndexedTerm(ONE, tuple(over), (f, *chain(*(part.factors for part in linked))))
         parts = [*(part for part in parts if part not in linked), joined]
     return parts
 
 
 @lru_cache(maxsize=4096)
-def _least(part: Term) -> Term:
+def _least(part: IndexedTerm) -> IndexedTerm:
     """The least of the forms that come of putting its like factors in each order."""
     factors = sorted(part.factors, key=lambda f: (f.letter in (DELTA, WAVE), f[:2]))
     groups = [tuple(group) for _, group in groupby(factors, key=lambda f: f[:2])]
@@ -193,16 +193,16 @@ def _least(part: Term) -> Term:
     return min(forms, key=lambda form: form.factors)
 
 
-def _exponents(term: Term) -> Counter[Root]:
+def _exponents(term: IndexedTerm) -> Counter[Root]:
     exponents: Counter[Root] = Counter()
     for root, exponent in term.roots:
         exponents[root] += exponent
     return exponents
 
 
-def normal(terms: Iterable[Term]) -> Sum:
+def normal(terms: Iterable[IndexedTerm]) -> Sum:
     """The normal form of a sum in which every index is summed over."""
-    weights: dict[Term, Poly] = {}
+    weights: dict[IndexedTerm, Poly] = {}
     pending, work = list(terms), 0
     while pending:
         term = pending.pop()
@@ -218,22 +218,22 @@ def normal(terms: Iterable[Term]) -> Sum:
         (term,) = times([term._replace(over=(), factors=())], *([part] for part in parts))
         term = _named(term)
         roots = tuple(sorted(pair for pair in _exponents(term).items() if pair[1]))
-        key = Term(ONE, term.over, term.factors, roots)
+        key = IndexedTerm(ONE, term.over, term.factors, roots)
         weights[key] = weights.get(key, ZERO) + term.weight
     return [key._replace(weight=weights[key]) for key in sorted(weights) if weights[key]]
 
 
-def afresh(terms: Sequence[Term]) -> Sum:
+def afresh(terms: Sequence[IndexedTerm]) -> Sum:
     """With indices of summation that nothing else has."""
     return [term.renamed({i: Index(i.length) for i in term.over}) for term in terms]
 
 
 @lru_cache(maxsize=256)
-def root_of(square: tuple[Term, ...]) -> Root:
+def root_of(square: tuple[IndexedTerm, ...]) -> Root:
     return Root(square)
 
 
-def is_random(terms: Sequence[Term]) -> bool:
+def is_random(terms: Sequence[IndexedTerm]) -> bool:
     return any(f.letter.is_random for term in terms for f in term.factors) or any(
         is_random(root.square) for term in terms for root, _ in term.roots
     )
@@ -242,7 +242,7 @@ def is_random(terms: Sequence[Term]) -> bool:
 def squared_out(sides: Sequence[Sum], root: Root, by: int) -> list[Sum]:
     """The sides times root^by, which must leave no negative power, with its square written out."""
 
-    def written(term: Term) -> Sum:
+    def written(term: IndexedTerm) -> Sum:
         squares, odd = divmod(_exponents(term)[root] + by, 2)
         others = tuple(pair for pair in term.roots if pair[0] is not root)
         rest = term._replace(roots=others + ((root, 1),) * odd)
@@ -251,7 +251,7 @@ def squared_out(sides: Sequence[Sum], root: Root, by: int) -> list[Sum]:
     return [bounded(chain.from_iterable(map(written, side))) for side in sides]
 
 
-def pairings(term: Term) -> Iterator[Term]:
+def pairings(term: IndexedTerm) -> Iterator[IndexedTerm]:
     """The terms of its mean: Gaussians go in pairs, a complex one with its own conjugate."""
     if any(is_random(root.square) for root, _ in term.roots):
         raise Doubt("a Gaussian stands under a root or in a divisor, where pairings do not apply")

@@ -12,7 +12,7 @@ from typing import Any, Self, TypeAlias
 _serial = count(1)
 
 
-class Symbol(int):
+class UniqueSymbol(int):
     """Equal only to itself. Its value as an `int` says when it was made, and so sorts it."""
 
     def __new__(cls, *fields: Any, **more: Any) -> Self:
@@ -20,7 +20,7 @@ class Symbol(int):
 
 
 @dataclass(eq=False)
-class Size(Symbol):
+class Size(UniqueSymbol):
     """Any whole number from `least` up."""
 
     name: str
@@ -28,7 +28,7 @@ class Size(Symbol):
 
 
 @dataclass(eq=False)
-class Index(Symbol):
+class Index(UniqueSymbol):
     """Runs from 0 to `length` − 1. No polynomial has a product of two indices."""
 
     length: Poly
@@ -42,7 +42,7 @@ class Poly(tuple[tuple[Monomial, Any], ...]):
 
     @staticmethod
     def of(value: Any) -> Poly:
-        if isinstance(value, Symbol):
+        if isinstance(value, UniqueSymbol):
             return Poly([((value,), 1)])
         return value if isinstance(value, Poly) else Poly([((), value)] if value else [])
 
@@ -94,12 +94,12 @@ class Poly(tuple[tuple[Monomial, Any], ...]):
                 return quotient + part, remainder
         return ZERO, self
 
-    def around(self, symbol: Symbol) -> tuple[Poly, Poly]:
+    def around(self, symbol: UniqueSymbol) -> tuple[Poly, Poly]:
         """c and r such that this is c · symbol + r, with no such symbol in r."""
         slope = Poly((_without(m, (symbol,)), a) for m, a in self if symbol in m)
         return slope, Poly(pair for pair in self if symbol not in pair[0])
 
-    def replaced(self, symbol: Symbol, value: Poly) -> Poly:
+    def replaced(self, symbol: UniqueSymbol, value: Poly) -> Poly:
         if symbol not in self.symbols:
             return self
         if self == (((symbol,), 1),):

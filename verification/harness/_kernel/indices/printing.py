@@ -5,7 +5,7 @@ from itertools import chain, count, groupby
 from typing import Any
 
 from verification.harness._kernel.indices.polynomials import ONE, Poly, Size
-from verification.harness._kernel.indices.sums import DELTA, WAVE, Factor, Root, Term
+from verification.harness._kernel.indices.sums import DELTA, WAVE, Factor, IndexedTerm, Root
 
 MOST_SHOWN = 8  # terms of one sum
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -19,7 +19,7 @@ def _joined(parts: Sequence[str]) -> str:
     return " + ".join(parts).replace("+ −", "− ") or "0"
 
 
-class Printer:
+class SumPrinter:
     """A size that is drawn as "L − K", say, is written with the name L that the scenario has."""
 
     def __init__(self, named: Iterable[tuple[str, Poly]], taken: Sequence[str]) -> None:
@@ -60,7 +60,7 @@ class Printer:
         text = f.letter.name + (f"[{at}]" if at else "")
         return f"conj({text})" if f.is_conjugate else text
 
-    def _term(self, term: Term) -> str:
+    def _term(self, term: IndexedTerm) -> str:
         letters = chain("ijklmnpqrstuv", (f"i{number}" for number in count(1)))
         names = dict(zip(term.over, (k for k in letters if k not in self.taken), strict=False))
         weight = self.poly(term.weight)
@@ -72,6 +72,6 @@ class Printer:
         weight = f"({weight})" if parts and (" + " in weight or " − " in weight) else weight
         return {"1": "", "−1": "−"}.get(weight, f"{weight} ") + " ".join(parts) if parts else weight
 
-    def sum(self, terms: Sequence[Term]) -> str:
+    def sum(self, terms: Sequence[IndexedTerm]) -> str:
         more = [f"{len(terms) - MOST_SHOWN} more terms"] * (len(terms) > MOST_SHOWN)
         return _joined([*map(self._term, terms[:MOST_SHOWN]), *more])

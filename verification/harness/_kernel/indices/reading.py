@@ -21,7 +21,7 @@ from verification.harness._kernel.indices.arrays import (
 )
 from verification.harness._kernel.indices.polynomials import Poly, Size, is_natural
 from verification.harness._kernel.indices.signs import Signs, constant
-from verification.harness._kernel.indices.sums import Letter, entry
+from verification.harness._kernel.indices.sums import NamedArray, entry
 
 
 class IndexCase:
@@ -123,7 +123,7 @@ class IndexCase:
     def _new_unknown(self, node: Node, args: Sequence[Any], lengths: Shape) -> Tensor:
         field: Any = "real" if self.signs.is_real(node) else "complex"
         field = "positive" if self.signs.is_nonnegative(node) else field
-        value = _letter(Letter(f"{node.op}{len(self._unknowns) + 1}", field), lengths)
+        value = _letter(NamedArray(f"{node.op}{len(self._unknowns) + 1}", field), lengths)
         self._unknowns.append((node, args, value))
         return value
 
@@ -146,9 +146,9 @@ class IndexCase:
             return Whole((), lambda: Poly.of(size))
         if node.detail.is_number:
             is_signed = not self.signs.is_nonnegative(node)
-            return _letter(Letter(name, "real" if is_signed else "positive"), ())
+            return _letter(NamedArray(name, "real" if is_signed else "positive"), ())
         field: Any = "positive" if kind == "positive" else "real" if is_real else "complex"
-        x = _letter(Letter(name, field, is_random=kind == "gaussian"), shape_of(args))
+        x = _letter(NamedArray(name, field, is_random=kind == "gaussian"), shape_of(args))
         if kind == "unit":
             return functions.unit(x)
         if kind == "hermitian":
@@ -160,7 +160,7 @@ def _has_norm_one(node: Node) -> bool:
     return (node.detail.kind if node.op == "input" else node.op) == "unit"
 
 
-def _letter(letter: Letter, lengths: Shape) -> Tensor:
+def _letter(letter: NamedArray, lengths: Shape) -> Tensor:
     return Tensor(lengths, lambda *at: entry(letter, at, lengths))
 
 
@@ -172,4 +172,4 @@ def _constant(node: Node) -> Tensor | None:
     if not matrices.is_finite(value):
         return None
     field: Any = "real" if matrices.is_real(value) else "complex"
-    return _letter(Letter(f"{written(value)}…", field), shape_of(value.shape))
+    return _letter(NamedArray(f"{written(value)}…", field), shape_of(value.shape))

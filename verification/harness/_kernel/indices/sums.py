@@ -12,14 +12,14 @@ from itertools import product
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from verification.harness._kernel.certificates import Doubt
-from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, Symbol
+from verification.harness._kernel.indices.polynomials import ONE, Index, Poly, UniqueSymbol
 
 MOST_TERMS, MOST_FACTORS = 600, 150
 LONGEST_WRITTEN_OUT = 4  # a sum of a fixed length up to this becomes that many terms
 
 
 @dataclass(eq=False)
-class Letter(Symbol):
+class NamedArray(UniqueSymbol):
     """An array of which only the kind of its entries is known. A random one is Gaussian."""
 
     name: str
@@ -28,7 +28,7 @@ class Letter(Symbol):
 
 
 @dataclass(eq=False)
-class Member(Letter):
+class Member(NamedArray):
     """Entry (p, i) is 1 if i is the first (`place` 0) or second member of pair p, and else 0."""
 
     place: int = 0
@@ -36,26 +36,26 @@ class Member(Letter):
 
 
 @dataclass(eq=False)
-class Root(Symbol):
+class Root(UniqueSymbol):
     """The square root of a sum that is not negative, or the imaginary unit."""
 
-    square: Sequence[Term]
+    square: Sequence[IndexedTerm]
 
 
 class Factor(NamedTuple):
-    letter: Letter
+    letter: NamedArray
     is_conjugate: bool
     subscripts: tuple[Poly, ...]
     lengths: tuple[Poly, ...]
 
 
-class Term(NamedTuple):
+class IndexedTerm(NamedTuple):
     weight: Poly = ONE  # in the sizes, with rational coefficients
     over: tuple[Index, ...] = ()
     factors: tuple[Factor, ...] = ()
     roots: tuple[tuple[Root, int], ...] = ()  # each with its exponent
 
-    def replaced(self, index: Index, value: Poly) -> Term:
+    def replaced(self, index: Index, value: Poly) -> IndexedTerm:
         factors = (
             f._replace(subscripts=tuple(s.replaced(index, value) for s in f.subscripts))
             if any(index in s.symbols for s in f.subscripts)
@@ -64,7 +64,7 @@ class Term(NamedTuple):
         )
         return self._replace(factors=tuple(factors))
 
-    def renamed(self, names: dict[Any, Any]) -> Term:
+    def renamed(self, names: dict[Any, Any]) -> IndexedTerm:
         """With other indices of the same lengths, all at once."""
 
         def new(p: Poly) -> Poly:
@@ -72,9 +72,11 @@ class Term(NamedTuple):
             return Poly(sorted(((tuple(m), a) for m, a in pairs), reverse=True))
 
         factors = (Factor(f[0], f[1], tuple(map(new, f.subscripts)), f[3]) for f in self.factors)
-        return Term(self.weight, tuple(names[i] for i in self.over), tuple(factors), self.roots)
+        return IndexedTerm(
+            self.weight, tuple(names[i] for i in self.over), tuple(factors), self.roots
+        )
 
-    def without(self, *indices: Index) -> Term:
+    def without(self, *indices: Index) -> IndexedTerm:
         return self._replace(over=tuple(index for index in self.over if index not in indices))
 
     def uses(self, index: Index) -> list[tuple[Poly, Poly]]:
@@ -83,14 +85,14 @@ class Term(NamedTuple):
         return [slot for slot in slots if index in slot[0].symbols]
 
 
-Sum: TypeAlias = list[Term]
+Sum: TypeAlias = list[IndexedTerm]
 
-DELTA = Letter("δ", "positive")
-WAVE = Letter("ω", "complex")  # see `waves`
-IMAGINARY = Root([Term(-ONE)])
+DELTA = NamedArray("δ", "positive")
+WAVE = NamedArray("ω", "complex")  # see `waves`
+IMAGINARY = Root([IndexedTerm(-ONE)])
 
 
-def bounded(terms: Iterable[Term]) -> Sum:
+def bounded(terms: Iterable[IndexedTerm]) -> Sum:
     found: Sum = []
     for term in terms:
         found.append(term)
@@ -103,18 +105,20 @@ def times(first: Sum, *others: Sum) -> Sum:
     """The product of sums that share no index of summation."""
     for second in others:
         first = bounded(
-            Term(a.weight * b.weight, a.over + b.over, a.factors + b.factors, a.roots + b.roots)
+            IndexedTerm(
+                a.weight * b.weight, a.over + b.over, a.factors + b.factors, a.roots + b.roots
+            )
             for a, b in product(first, second)
         )
     return first
 
 
 def number(value: Any) -> Sum:
-    return [Term(weight)] if (weight := Poly.of(value)) else []
+    return [IndexedTerm(weight)] if (weight := Poly.of(value)) else []
 
 
-def entry(letter: Letter, subscripts: Sequence[Poly], lengths: Sequence[Poly]) -> Sum:
-    return [Term(factors=(Factor(letter, False, tuple(subscripts), tuple(lengths)),))]
+def entry(letter: NamedArray, subscripts: Sequence[Poly], lengths: Sequence[Poly]) -> Sum:
+    return [IndexedTerm(factors=(Factor(letter, False, tuple(subscripts), tuple(lengths)),))]
 
 
 def delta(subscript: Poly, length: Poly) -> Sum:
@@ -140,6 +144,6 @@ def conjugate(terms: Sum) -> Sum:
 
     signs = [(-1) ** (sum(n for root, n in t.roots if root is IMAGINARY) % 2) for t in terms]
     return [
-        Term(t.weight * sign, t.over, tuple(map(flipped, t.factors)), t.roots)
+        IndexedTerm(t.weight * sign, t.over, tuple(map(flipped, t.factors)), t.roots)
         for t, sign in zip(terms, signs, strict=True)
     ]

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from itertools import combinations, product
 
 from verification.harness._kernel.indices.polynomials import ZERO, Index, Poly, is_natural
-from verification.harness._kernel.indices.sums import WAVE, Factor, Sum, Term, delta, number, times
+from verification.harness._kernel.indices.sums import (
+    WAVE,
+    Factor,
+    IndexedTerm,
+    Sum,
+    delta,
+    number,
+    times,
+)
 
 
 def wave(p: Poly, q: Poly, n: Poly) -> Factor:
@@ -24,7 +32,7 @@ def oriented(f: Factor) -> Factor:
     return wave(*max((divmod(p, n)[1], divmod(q, n)[1]) for p, q in _writings(f)), n)
 
 
-def simplified(term: Term) -> Sum | None:
+def simplified(term: IndexedTerm) -> Sum | None:
     """A simpler form of the term, if there is one."""
     places = [place for place, f in enumerate(term.factors) if f.letter is WAVE]
 
@@ -47,7 +55,7 @@ def simplified(term: Term) -> Sum | None:
     return None
 
 
-def _over_a_period(term: Term, k: Index) -> Sum | None:
+def _over_a_period(term: IndexedTerm, k: Index) -> Sum | None:
     """The sum of exp(2πi k s / n) over k < n is n if n divides s, and else 0."""
     n, frequency, rest = k.length, ZERO, []
     if not term.uses(k) or not is_natural(n - 1):

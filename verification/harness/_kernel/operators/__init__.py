@@ -35,7 +35,7 @@ SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
     cases = operator_cases(theorem)
-    reader = _Reader()
+    reader = _StepChecker()
     try:
         for case, part in zip(cases, certificate["cases"], strict=True):
             reader.read(case, part)
@@ -54,7 +54,7 @@ def check(theorem: Theorem, certificate: Mapping[str, Any]) -> Reasoning:
     )
 
 
-class _Reader:
+class _StepChecker:
     """Follows the steps, and collects their text and what the solver must confirm."""
 
     def __init__(self) -> None:

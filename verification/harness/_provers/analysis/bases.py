@@ -24,7 +24,7 @@ from verification.harness._kernel.analysis.signs import STRICT
 from verification.harness._kernel.squares import RationalPolynomial as Polynomial
 from verification.harness._provers.semidefinite import (
     Allowance,
-    Block,
+    SquaresBlock,
     decompose,
     stored_polynomial,
     work_of,
@@ -40,7 +40,7 @@ class Unsuited(Exception):
     """No program of a useful size is in sight."""
 
 
-class _Family(NamedTuple):
+class _FactorsWithBasis(NamedTuple):
     factors: list[Polynomial]
     monomials: list[Powers]
 
@@ -135,7 +135,9 @@ class SquareSearch:
             if not allowance.spend(FAMILY_WORK) or work > 1.5 * allowance.left:  # zeros save some
                 raise Unsuited
         one = self.ring.constant(1)
-        blocks = [Block(prod(each.factors, start=one), self._basis(each)) for each in families]
+        blocks = [
+            SquaresBlock(prod(each.factors, start=one), self._basis(each)) for each in families
+        ]
 
         @cache
         def orbit(powers: Powers) -> Powers:
@@ -270,7 +272,7 @@ class SquareSearch:
             powers = powers[powers[:, place] < index]
         return powers
 
-    def _families(self, target: Polynomial, symmetries: Any) -> Iterator[_Family]:
+    def _families(self, target: Polynomial, symmetries: Any) -> Iterator[_FactorsWithBasis]:
         rows, top = gradings([target, *self.facts, *self.zeros]), exponents(target)[0]
         of_degree = cache(self._plain_monomials)
         polytope = None if self.facts or self.zeros else _NewtonPolytope(exponents(target))
@@ -285,7 +287,7 @@ class SquareSearch:
                 labels = polytope.classes(2 * monomials + factor)
             for label in sorted(set(labels) - {-1}):
                 chosen = list(map(tuple, monomials[labels == label].tolist()))
-                yield _Family([self._monomial(factor), *facts], chosen)
+                yield _FactorsWithBasis([self._monomial(factor), *facts], chosen)
 
     # Zeros.
 
@@ -318,7 +320,7 @@ class SquareSearch:
             raise Unsuited
         return list(points[abs(value) <= 1e-12 * size])
 
-    def _basis(self, family: _Family) -> list[Polynomial]:
+    def _basis(self, family: _FactorsWithBasis) -> list[Polynomial]:
         """The rational combinations of the monomials that vanish at those points."""
         powers, conditions = np.array(family.monomials), []
         for point in self._vanishing:

@@ -23,14 +23,14 @@ from verification.harness._kernel.analysis.goals import (
     stored_formula,
 )
 from verification.harness._kernel.analysis.polynomials import coefficients, variables
-from verification.harness._kernel.analysis.quotients import Owed
+from verification.harness._kernel.analysis.quotients import SignToProve
 from verification.harness._kernel.analysis.reading import NormalForm
 from verification.harness._kernel.analysis.signs import STRICT
 from verification.harness._kernel.certificates import Countermodel, Doubt
-from verification.harness._kernel.intervals import Undefined
+from verification.harness._kernel.intervals import OutsideDomain
 from verification.harness._kernel.squares import RationalPolynomial as Polynomial
 from verification.harness._provers.analysis.polynomials import PolynomialSearch, Tree
-from verification.harness._provers.analysis.sampling import Region, estimate
+from verification.harness._provers.analysis.sampling import FeasiblePoints, estimate
 from verification.harness._provers.analysis.shape import RangeEnd, Shape
 from verification.harness._provers.intervals import ALGEBRAIC, BoxSearch
 from verification.harness._provers.semidefinite import Allowance
@@ -81,13 +81,13 @@ class CalculusSearch:
     def __init__(self, allowance: Allowance, is_brief: bool = False) -> None:
         self._allowance, self._polynomials = allowance, PolynomialSearch(allowance, is_brief)
         self.is_brief = is_brief
-        self._regions: dict[Any, Region] = {}
+        self._regions: dict[Any, FeasiblePoints] = {}
         self._forms: dict[Assertion, tuple[NormalForm, list[int], Polynomial]] = {}
         self._trees: dict[Any, Tree | None] = {}
         self.failures: list[Any] = []  # points at which boxes saw the assertion itself fail
 
-    def region(self, goal: Assertion) -> Region:
-        return self._regions.setdefault((*goal.premises, *sorted(goal.names)), Region(goal))
+    def region(self, goal: Assertion) -> FeasiblePoints:
+        return self._regions.setdefault((*goal.premises, *sorted(goal.names)), FeasiblePoints(goal))
 
     def _shape(self, goal: Assertion) -> Shape:
         return Shape(goal, self.region(goal))
@@ -102,7 +102,7 @@ class CalculusSearch:
         return self._trees[key]
 
     def by_boxes(self, goal: Assertion) -> Tree | None:
-        with suppress(Doubt, NotSymbolic, Undefined):
+        with suppress(Doubt, NotSymbolic, OutsideDomain):
             return self._boxes(goal, _START, BOX_WORK / 2)
         return None
 
@@ -114,7 +114,7 @@ class CalculusSearch:
         for attempt in self._attempts(goal, stage):
             if self._allowance.left < 0.005:
                 break
-            with suppress(Doubt, NotSymbolic, Undefined, KeyError, OverflowError):
+            with suppress(Doubt, NotSymbolic, OutsideDomain, KeyError, OverflowError):
                 if tree := attempt():
                     return tree
         return None
@@ -165,7 +165,7 @@ class CalculusSearch:
         """A normal form, and the signs that it is told as it reads."""
         signs: list[int] = []
 
-        def guess(owed: Owed) -> int:
+        def guess(owed: SignToProve) -> int:
             signs.append(self.region(Assertion(*owed)).sign(owed.formula))
             return signs[-1]
 

@@ -18,7 +18,7 @@ from verification.harness._kernel.squares import RationalPolynomial as Polynomia
 from verification.harness._provers.analysis.bases import exponents, hard_facts
 from verification.harness._provers.semidefinite import (
     Allowance,
-    Block,
+    SquaresBlock,
     decompose,
     stored_polynomial,
 )
@@ -123,7 +123,7 @@ def by_monomials(sequent: Sequent, allowance: Allowance) -> list[Any] | None:
     ]
     left_over = np.unique(np.concatenate([exponents(each) for each in products]), axis=0)
     parts += [([monomial(each)], one) for each in left_over]
-    blocks = [Block(prod(factors), basis) for factors, basis in parts]
+    blocks = [SquaresBlock(prod(factors), basis) for factors, basis in parts]
     if (found := decompose(target, blocks, free, allowance=allowance)) is None:
         return None
     pairs = zip(parts, found.squares, strict=True)

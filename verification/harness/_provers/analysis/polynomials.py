@@ -290,7 +290,7 @@ class PolynomialSearch:
         return None
 
     def _with_tangents(
-        self, sequent: Sequent, chosen: Sequence[tangents.Tangent], roots: list[int]
+        self, sequent: Sequent, chosen: Sequence[tangents.TangentToRoot], roots: list[int]
     ) -> Tree | None:
         self._pay(sequent, 3)
         if not chosen:

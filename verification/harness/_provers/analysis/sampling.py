@@ -24,7 +24,7 @@ _OPERATIONS = {
 }
 
 
-class Estimate(NamedTuple):
+class RoundedValues(NamedTuple):
     value: NDArray
     error: NDArray
     is_outside: NDArray  # the domain of some function
@@ -36,7 +36,7 @@ class Estimate(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def estimate(formula: Symbolic, points: Points) -> Estimate:
+def estimate(formula: Symbolic, points: Points) -> RoundedValues:
     known: dict[Symbolic, tuple[NDArray, NDArray]] = {}
     is_outside = np.zeros((), bool)
 
@@ -64,7 +64,9 @@ def estimate(formula: Symbolic, points: Points) -> Estimate:
         known[node] = value, error + ROUNDING * abs(value) + 1e-300 * (node.op == "exp")
         return known[node]
 
-    return Estimate(*np.broadcast_arrays(*evaluated(formula), is_outside, *points.values())[:3])
+    return RoundedValues(
+        *np.broadcast_arrays(*evaluated(formula), is_outside, *points.values())[:3]
+    )
 
 
 def _moved(
@@ -83,7 +85,7 @@ def _moved(
     return total
 
 
-class Region:
+class FeasiblePoints:
     """Points that meet the premises of an assertion."""
 
     def __init__(self, assertion: Assertion) -> None:

@@ -15,7 +15,7 @@ from verification.harness._kernel.analysis.goals import (
 )
 from verification.harness._kernel.analysis.reading import kinks
 from verification.harness._kernel.ranges import PI
-from verification.harness._provers.analysis.sampling import Region, estimate
+from verification.harness._provers.analysis.sampling import FeasiblePoints, estimate
 
 _FRACTIONS = dict.fromkeys(Fraction(p, q) for q in (1, 2, 3, 4) for p in range(4 * q + 1))
 _POSITIVE_LANDMARKS = [
@@ -48,7 +48,7 @@ class RangeEnd(NamedTuple):
 
 
 class Shape:
-    def __init__(self, goal: Assertion, region: Region) -> None:
+    def __init__(self, goal: Assertion, region: FeasiblePoints) -> None:
         self._goal, self._region = goal, region
 
     def end(self, name: str, side: int) -> RangeEnd:

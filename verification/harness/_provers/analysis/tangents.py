@@ -25,7 +25,7 @@ from verification.harness._provers.analysis.bases import (
 SHARES = (1, 0, fmpq(1, 2), fmpq(3, 4), fmpq(5, 4), fmpq(3, 2), 2, -1)  # of the tangent in a guess
 
 
-class Tangent(NamedTuple):
+class TangentToRoot(NamedTuple):
     radical: Powers
     exponent: int  # the least that makes a polynomial of the radical
     is_above: bool
@@ -39,7 +39,7 @@ def part_with(goal: Polynomial, radical: Powers, roots: list[int]) -> Polynomial
     return ring.from_dict(terms) / ring.term(1, radical)
 
 
-def choices(layout: SquareSearch) -> Iterator[list[Tangent]]:
+def choices(layout: SquareSearch) -> Iterator[list[TangentToRoot]]:
     """Those under which the goal still seems true, the simplest first."""
     goal = layout.sequent.goal
     radicals = [each for each in layout.radicals(goal) if any(each)]
@@ -66,7 +66,7 @@ def choices(layout: SquareSearch) -> Iterator[list[Tangent]]:
                     yield chosen
 
 
-def _error(tangent: Tangent, points: NDArray) -> NDArray:
+def _error(tangent: TangentToRoot, points: NDArray) -> NDArray:
     top, bottom = (values_at(each, points)[0] for each in tangent.guess)
     k, root, guess = tangent.exponent, np.prod(points ** np.array(tangent.radical), 1), top / bottom
     if tangent.is_above:
@@ -76,7 +76,7 @@ def _error(tangent: Tangent, points: NDArray) -> NDArray:
 
 def _tangent(
     layout: SquareSearch, radical: Powers, is_above: bool, share: fmpq | int, steps: int
-) -> Tangent:
+) -> TangentToRoot:
     ring, count = layout.ring, len(layout.plain)
     exponent = lcm(*(layout.indices[k] // gcd(layout.indices[k], radical[k]) for k in layout.roots))
     radicand = layout.sequent.reduced(ring.term(1, radical) ** exponent)
@@ -100,4 +100,4 @@ def _tangent(
             exponent * top ** (exponent - 1) * bottom,
         )
     common = top.gcd(bottom)
-    return Tangent(radical, exponent, is_above, (top / common, bottom / common))
+    return TangentToRoot(radical, exponent, is_above, (top / common, bottom / common))

@@ -16,7 +16,7 @@ from verification.harness._provers.chaos.points import TIE, Points, needed
 from verification.harness._provers.chaos.routes import RouteSearch
 
 
-class _Expander:
+class _MonomialWriter:
     """Writes a formula in estimated norms as the largest of some minima of monomials."""
 
     def __init__(self, search: RouteSearch, points: Points, scales: Scales) -> None:
@@ -99,7 +99,7 @@ def derived_terms(argument: UpperArgument, search: RouteSearch, points: Points) 
         parts = (_in_names(each, argument).formula for each in sorted(least))
         return reduce(lambda a, b: Symbolic.of("min", a, b), parts)
 
-    expander = _Expander(search, points, argument.scales)
+    expander = _MonomialWriter(search, points, argument.scales)
     terms = expander(argument.measured)
     plainer = (frozenset(_in_sizes(each, argument, points) for each in least) for least in terms)
     return [*map(formula, expander.pruned(plainer))]

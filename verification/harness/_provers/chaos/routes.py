@@ -77,19 +77,19 @@ class RouteSearch:
         return [*map(best, options)]
 
     def _methods(self, estimate: EstimatedNorm, place: int) -> Iterator[str]:
-        network, legs = estimate.networks[place], estimate.norm.legs
+        network, modes = estimate.networks[place], estimate.norm.modes
 
         def best_sides(groups: Sequence[Sequence[int]]) -> list[str]:
             def size(sides: str) -> NDArray:
                 return self._points.least(
-                    flattening_bound(network, legs, groups, sides, self._best)
+                    flattening_bound(network, modes, groups, sides, self._best)
                 )
 
-            return needed(_sides(len(legs) + len(groups)), size)
+            return needed(_sides(len(modes) + len(groups)), size)
 
         if groupings := GROUPINGS.get(len(network.random)):
             yield from (" ".join(["net", *each]) for each in choices(*map(best_sides, groupings)))
-        yield from (f"khintchine {sides}" for sides in _sides(len(legs)))
+        yield from (f"khintchine {sides}" for sides in _sides(len(modes)))
 
 
 def _sides(count: int) -> list[str]:

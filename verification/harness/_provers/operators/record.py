@@ -23,7 +23,7 @@ class _Derived(NamedTuple):
     is_linear: bool
 
 
-class Record:
+class ArgumentLog:
     def __init__(self, argument: Argument) -> None:
         self.argument = argument
         self._entries: list[_Applied | _Derived] = []

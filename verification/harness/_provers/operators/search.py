@@ -13,8 +13,8 @@ from verification.harness._kernel.operators.writing import text
 from verification.harness._provers.operators import arithmetic, equations, squares
 from verification.harness._provers.operators.instances import Instances
 from verification.harness._provers.operators.products import Factors, Product, Search
-from verification.harness._provers.operators.record import Record, Use
-from verification.harness._provers.operators.theorems import ENDS, Theorems, given_semidefinite
+from verification.harness._provers.operators.record import ArgumentLog, Use
+from verification.harness._provers.operators.theorems import ENDS, TheoremSearch, given_semidefinite
 from verification.harness._provers.operators.written import (
     adjoint,
     is_gram,
@@ -31,7 +31,7 @@ MOST_PREMISES = 12  # that are looked for in vain
 class Prover:
     def __init__(self, case: OperatorCase, hints: Sequence[Any]) -> None:
         self.case, self.hints, self.argument = case, hints, Argument(case)
-        self.record = Record(self.argument)
+        self.record = ArgumentLog(self.argument)
         self.known = [each for each in case.hypotheses if each.is_number]
         self._outcomes: dict[Use, list[Term] | Doubt] = {}
         self._unproved: set[Term] = set()  # premises of rules
@@ -55,8 +55,8 @@ class Prover:
                 for claim in sufficient(goal):
                     self._prove(claim, waiting)
                     claims.append(claim)
-            except _NoWay as error:
-                raise _NoWay(goal, self.case) from error
+            except _NoRuleApplies as error:
+                raise _NoRuleApplies(goal, self.case) from error
         return self.record.certificate(claims)
 
     def use(self, name: str, arguments: tuple[Term, ...]) -> list[Term]:
@@ -127,7 +127,7 @@ class Prover:
         for factor in (factor for each in multiplied for factor in each):
             self._prove(factor, [])
         if not any(self._attempts(claim, hints, multiplied)):
-            raise _NoWay(claim, self.case)
+            raise _NoRuleApplies(claim, self.case)
         self.known.append(claim)
 
     def _attempts(self, claim: Term, hints: Sequence[Any], multiplied: Any) -> Iterator[bool]:
@@ -165,7 +165,7 @@ class Prover:
             elif isinstance(hint, Term):
                 instances.expand(hint)
         if is_wide or not self.hints:
-            Theorems(self.argument, instances.use, claim).apply()
+            TheoremSearch(self.argument, instances.use, claim).apply()
             theorems = list(instances.facts)
             for each in (claim,) if self.hints else (claim, *self.case.given):
                 instances.expand(each)
@@ -231,7 +231,7 @@ class Prover:
         if premise in self.argument.established:
             return
         if premise in self._unproved or len(self._unproved) > MOST_PREMISES:
-            raise _NoWay(premise, self.case)
+            raise _NoRuleApplies(premise, self.case)
         self._unproved.add(premise)
         instances = Instances(self.argument, self.use, as_written=True)
         for H in (x.args[0] for x in premise.args if x.op == "eigenvalue"):
@@ -243,7 +243,7 @@ class Prover:
         pool: list[Factors] = [(each,) for each in (*instances.facts, *reversed(self.known))]
         is_proved = premise in self.record or self._linearly(premise, self._search(premise, pool))
         if not (is_proved or self._by_squares(premise, pool)):
-            raise _NoWay(premise, self.case)
+            raise _NoRuleApplies(premise, self.case)
         self._unproved.remove(premise)
         self.known.insert(0, premise)
 
@@ -346,6 +346,6 @@ class Prover:
         return [squares.candidates(argument, each, inverses) for each in groups]
 
 
-class _NoWay(Doubt):
+class _NoRuleApplies(Doubt):
     def __init__(self, claim: Term, case: OperatorCase) -> None:
         super().__init__(f"no rule leads to {text(claim, case.names)}")

@@ -37,7 +37,7 @@ class Square(NamedTuple):
     factor: Product
 
 
-class _Block(NamedTuple):
+class _GramBlock(NamedTuple):
     weight: Term | None
     words: Sequence[Term]
     factor: Product
@@ -97,7 +97,7 @@ def _value(argument: Argument, product: Product) -> Fact:
 
 def _blocks(
     argument: Argument, group: Sequence[Term], weights: Sequence[Term], factors: Sequence[Product]
-) -> Iterator[_Block]:
+) -> Iterator[_GramBlock]:
     by_shape = defaultdict(list)
     for each in group:
         by_shape[each.shape].append(each)
@@ -111,7 +111,7 @@ def _blocks(
                 for factor in factors:
                     scale = _value(argument, factor).polynomial
                     multiplied = [[argument.times(p, scale) for p in line] for line in gram]
-                    yield _Block(H, words, factor, multiplied)
+                    yield _GramBlock(H, words, factor, multiplied)
 
 
 def _form(argument: Argument, H: Term | None, x: Term, y: Term) -> Polynomial:
@@ -138,7 +138,7 @@ def _combinations(count: int, most: int) -> Any:
 def _chosen(
     target: Polynomial,
     rows: dict[Product, Fact],
-    blocks: Sequence[_Block],
+    blocks: Sequence[_GramBlock],
     monomials: Sequence[Monomial],
     most: int,
 ) -> tuple[list[Square], list[Product]] | None:
@@ -178,11 +178,11 @@ def _chosen(
     if answer.status != 0:
         return None
     used = [label for label, x in zip(labels, answer.x, strict=True) if x > 1e-9]
-    squares = [_square(*each) for each in used if isinstance(each[0], _Block)]
-    return squares, [each for each in used if not isinstance(each[0], _Block)]
+    squares = [_square(*each) for each in used if isinstance(each[0], _GramBlock)]
+    return squares, [each for each in used if not isinstance(each[0], _GramBlock)]
 
 
-def _square(block: _Block, mix: Sequence[int]) -> Square:
+def _square(block: _GramBlock, mix: Sequence[int]) -> Square:
     def multiple(x: Term, count: int) -> Term:
         return (
             x

@@ -52,7 +52,7 @@ def given_semidefinite(argument: Argument) -> list[Term]:
     return [high.args[0] for low, high in sides if low is ZERO and high.args[1:] == ("lowest",)]
 
 
-class Theorems:
+class TheoremSearch:
     """`use` takes the name of a rule and its arguments, and ignores a rule that does not apply."""
 
     def __init__(self, argument: Argument, use: Callable[..., object], claim: Term) -> None:
