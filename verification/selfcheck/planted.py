@@ -189,7 +189,9 @@ def off_the_rays(original: Original) -> Planted:
     space = Space({"n": 24, "d": 3}, cost=lambda t: 2e-4 + 2e-9 * t.n * t.d * (t.d + 20))
     fits = partial(Rate, Study("planted-fits", least_squares), over=space)
     square = {"d ≤ n": lambda t: at_most(t.d, t.n)}
-    yield "square-design", fits(lambda t: t.error, lambda t: np.sqrt(t.d / t.n), given=square)
+    # The usual rate has no logarithm. Up to n = 400, log³ n would grow as fast as the excess √n.
+    usual = fits(lambda t: t.error, lambda t: np.sqrt(t.d / t.n), given=square, logarithms=0)
+    yield "square-design", usual
     yield "saturated-sine", fits(lambda t: t.sine, lambda t: t.n**-0.5)
 
 

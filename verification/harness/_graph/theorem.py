@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
@@ -131,14 +131,21 @@ class Theorem:
 
 def walk(roots: Iterable[Node]) -> list[Node]:
     """The nodes and all that they are made of, each after its own arguments."""
+    return _beyond(roots, ())
+
+
+def _beyond(roots: Iterable[Node], known: Container[Node]) -> list[Node]:
+    """Like `walk`, without the `known` nodes and what only they are made of."""
     done: dict[Node, None] = {}
-    waiting = list(roots)[::-1]
-    while waiting:
-        missing = [arg for arg in waiting[-1].args if arg not in done]
-        if missing:
-            waiting += reversed(missing)
+    path: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(roots))]
+    while path:
+        for arg in path[-1][1]:
+            if arg not in done and arg not in known:
+                path.append((arg, iter(arg.args)))
+                break
         else:
-            done[waiting.pop()] = None
+            if node := path.pop()[0]:
+                done[node] = None
     return list(done)
 
 
@@ -146,7 +153,7 @@ def interpret(
     roots: Iterable[Node], meaning: Callable[..., Value], known: dict[Node, Value]
 ) -> dict[Node, Value]:
     """Add to `known` the value `meaning(node, *values of its arguments)` of each node."""
-    for node in walk(roots):
-        if node not in known:
+    for node in _beyond(roots, known):
+        if node not in known:  # a meaning may have asked for it
             known[node] = meaning(node, *(known[arg] for arg in node.args))
     return known

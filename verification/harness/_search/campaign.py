@@ -156,12 +156,15 @@ class Campaign:
     def first_climb(self, start: Reading, steps: int) -> Ascent:
         """A climb of about `steps`, and if it is then still climbing, more on all coordinates.
 
-        Where the allowance is too small for that, it goes on only if the edge is within reach.
+        Where the allowance is too small for that, it goes on only while the edge is within reach.
         """
         ascent = ascend(self._tally, start, self.link, steps, self.rng)
-        if ascent.climbing and ((more := self._affordable(ascent.best)) or ascent.arriving):
-            budget, start = more or steps // 4, ascent.best
-            ascent = ascend(self._tally, start, self.link, budget, self.rng, thorough=bool(more))
+        if ascent.climbing and (more := self._affordable(ascent.best)):
+            ascent = ascend(self._tally, ascent.best, self.link, more, self.rng, thorough=True)
+        else:
+            while ascent.climbing and ascent.arriving and self.steps >= 2 * steps > 0:
+                self.steps -= steps
+                ascent = ascend(self._tally, ascent.best, self.link, steps, self.rng)
         self._tally.offer(ascent.best)
         return ascent
 

@@ -40,6 +40,7 @@ REACH = 3.0  # of the global method on a free coordinate, to each side of its st
 ENTRIES_A_LINE = 20  # an array of so many entries costs about as much as a line of Python
 PROBE = 1.5e-8  # the step of a difference quotient
 CLIMBING = 0.02
+NEAR = 0.2  # in log(right / left), a distance from the edge that is worth further steps
 EQUALITY = 1e-5  # sides this close, relatively, are taken for a case of equality
 
 
@@ -62,7 +63,7 @@ class Ascent:
     best: Reading
     climbing: bool = False
     steps: int = 0
-    arriving: bool = False  # at its last pace, a quarter more steps would reach the edge
+    arriving: bool = False  # the edge is near, or a quarter more steps at this pace reach it
 
 
 def cost(evaluate: Evaluate, reading: Reading) -> int:
@@ -275,7 +276,8 @@ class _Landscape:
         now, before = self.heights[-1], self.heights[len(self.heights) // 2]
         is_open = now > -np.inf and now < -EQUALITY and not self.converged
         is_gaining = is_open and now - before > CLIMBING * -now
-        is_arriving = is_open and now - self.heights[len(self.heights) * 3 // 4] > -now
+        latest_gain = now - self.heights[len(self.heights) * 3 // 4]
+        is_arriving = is_open and max(latest_gain, NEAR) > -now
         return Ascent(self.best, is_gaining, len(self.heights) - 1, is_arriving)
 
 

@@ -7,6 +7,7 @@ Python is made of primitives. One that outlives its trace, say in a cache, acts 
 from __future__ import annotations
 
 import linecache
+import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -198,7 +199,12 @@ _ARITHMETIC = (Traced, Number, np.ndarray, np.generic, list, tuple, range)
 
 
 def apply(op: str, *args: Any, detail: Any = None) -> Traced:
-    return Traced(active().node(op, tuple(lifted(arg).node for arg in args), detail))
+    nodes, hook = tuple(lifted(arg).node for arg in args), sys.gettrace()
+    sys.settrace(None)  # no code of the author's runs here, and a hook slows all code down
+    try:
+        return Traced(active().node(op, nodes, detail))
+    finally:
+        sys.settrace(hook)
 
 
 def arranged(places: NDArray, *parts: Traced) -> Traced:

@@ -5,7 +5,7 @@ Whole numbers stay exact: they become Python's integers where numpy's would over
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import scipy.linalg
@@ -39,6 +39,7 @@ _KEEP_WHOLES = {
 }
 
 
+@lru_cache(maxsize=1024)
 def _number(text: str) -> int | float:
     value = float(text) if "inf" in text else Fraction(text)
     return int(value) if isinstance(value, Fraction) and value.denominator == 1 else float(value)

@@ -76,12 +76,13 @@ def _doubles(value: Any) -> NDArray:
 
 
 def ends(side: Node, known: Known) -> list[NDArray]:
-    nodes = side.args if side.op == "bracket" else (side, side)
-    return [inexact(known[node])[0] for node in nodes]
+    if side.op == "bracket":
+        return [inexact(known[node])[0] for node in side.args]
+    return [inexact(known[side])[0]] * 2
 
 
 def _largest(x: NDArray) -> float:
-    return float(np.max(abs(x), where=np.isfinite(x), initial=0))
+    return float(np.maximum.reduce(abs(x), axis=None, where=np.isfinite(x), initial=0))
 
 
 def deviation(traced: TracedCase, known: Known, run: PlainRun) -> float:
@@ -104,10 +105,17 @@ def _difference(side: Node, plain: Bracket, known: Known) -> float:
         return np.inf
     if side.op != "bracket" and plain.low is not plain.high:  # a promise names the number within
         low = high = np.clip(ours_low, low, high)
-    with np.errstate(all="ignore"):
-        gaps = [np.where(a == b, 0, abs(a - b)) for a, b in ((ours_low, low), (ours_high, high))]
-    gap = float(np.max(np.nan_to_num(gaps, nan=np.inf), initial=0))
+    gap = _distance(ours_low, low)
+    if side.op == "bracket":
+        gap = max(gap, _distance(ours_high, high))
     return 0.0 if gap <= TOLERANCE * _largest(high) or gap <= _noise(side, known) else gap
+
+
+def _distance(a: NDArray, b: NDArray) -> float:
+    """The largest among their entries; infinite where one is NaN."""
+    with np.errstate(all="ignore"):
+        largest = float(np.maximum.reduce(abs(a - b), axis=None, where=a != b, initial=0))
+    return np.inf if np.isnan(largest) else largest
 
 
 def _noise(side: Node, known: Known) -> float:

@@ -108,16 +108,23 @@ _MATH = {name: _FromAuthors(f) for name, f in vars(math).items() if callable(f) 
 _ORIGINAL_MATH = {name: getattr(math, name) for name in _MATH}
 
 
+@cache
+def _gets_stand_ins(filename: str) -> bool:
+    return filename == algebra.__file__ or is_authors(filename)
+
+
 @contextmanager
 def recording(tape: Tape) -> Iterator[None]:
-    seen: set[tuple[CodeType, int]] = set()
+    seen: dict[tuple[int, int], Any] = {}  # by identity, as hashing code is slow
 
     def adopt(frame: FrameType, event: str, argument: Any) -> None:
-        code, names = frame.f_code, frame.f_globals
-        is_algebra = code.co_filename == algebra.__file__
-        if not (is_algebra or is_authors(code.co_filename)) or (code, id(names)) in seen:
+        code = frame.f_code
+        if not _gets_stand_ins(code.co_filename):
             return
-        seen.add((code, id(names)))
+        names, is_algebra = frame.f_globals, code.co_filename == algebra.__file__
+        if (key := (id(code), id(names))) in seen:
+            return
+        seen[key] = code, names
         is_generated = code.co_filename == "<string>" and code.co_name.startswith("__")
         if is_generated or not code.co_flags & CO_OPTIMIZED:
             return  # a method of a dataclass, or the body of a module or a class

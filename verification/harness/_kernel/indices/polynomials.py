@@ -10,6 +10,7 @@ from math import inf
 from typing import Any, Self, TypeAlias
 
 _serial = count(1)
+_remembered = lru_cache(maxsize=2**14, typed=True)  # a symbol is not the number that it equals
 
 
 class UniqueSymbol(int):
@@ -66,23 +67,25 @@ class Poly(tuple[tuple[Monomial, Any], ...]):
         """The number that it is, or None if it has a symbol."""
         return None if self.symbols else sum(coefficient for _, coefficient in self)
 
+    @_remembered
     def __add__(self, other: Any) -> Poly:
         return Poly.collected((*self, *Poly.of(other)))
 
     def __neg__(self) -> Poly:
         return Poly((monomial, -coefficient) for monomial, coefficient in self)
 
+    @_remembered
     def __sub__(self, other: Any) -> Poly:
         return self + -Poly.of(other)
 
     def __mul__(self, other: Any) -> Poly:
         if other is ONE or self is ONE:
             return self if other is ONE else Poly.of(other)
-        pairs = ((m + n, a * b) for m, a in self for n, b in Poly.of(other))
-        return Poly.collected((tuple(sorted(m, reverse=True)), a) for m, a in pairs)
+        return _product(self, Poly.of(other))
 
     __rmul__ = __mul__  # a tuple would be repeated
 
+    @_remembered
     def __divmod__(self, divisor: Poly) -> tuple[Poly, Poly]:
         """q and r with whole coefficients, such that this is q · divisor + r."""
         for monomial, coefficient in self if divisor else ():
@@ -94,6 +97,7 @@ class Poly(tuple[tuple[Monomial, Any], ...]):
                 return quotient + part, remainder
         return ZERO, self
 
+    @_remembered
     def around(self, symbol: UniqueSymbol) -> tuple[Poly, Poly]:
         """c and r such that this is c · symbol + r, with no such symbol in r."""
         slope = Poly((_without(m, (symbol,)), a) for m, a in self if symbol in m)
@@ -109,6 +113,12 @@ class Poly(tuple[tuple[Monomial, Any], ...]):
 
 
 ZERO, ONE = Poly.of(0), Poly.of(1)
+
+
+@_remembered
+def _product(p: Poly, q: Poly) -> Poly:
+    pairs = ((m + n, a * b) for m, a in p for n, b in q)
+    return Poly.collected((tuple(sorted(m, reverse=True)), a) for m, a in pairs)
 
 
 def _without(monomial: Monomial, factors: Monomial) -> Monomial:

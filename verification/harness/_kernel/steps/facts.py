@@ -186,7 +186,7 @@ class Facts:
         def image(node: Node, *args: Node) -> Node:
             return node if node.op == "input" else self.node(node.op, args, node.detail)
 
-        return interpret(nodes, image, dict(values))
+        return interpret(walk(nodes), image, dict(values))
 
     def specialised(self, premise: Relation, at: Sequence[Node]) -> Relation:
         """What a premise about every vector says of these."""

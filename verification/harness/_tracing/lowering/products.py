@@ -19,9 +19,11 @@ from verification.harness._tracing.box import (
     lowers,
     moveaxis,
     plain,
+    refuse,
 )
 from verification.harness._tracing.lowering.entrywise import conj
 from verification.harness._tracing.lowering.shapes import ravel, transpose
+from verification.harness._tracing.tape import MOST_ENTRIES
 
 Labelled = tuple[Traced, str]
 
@@ -154,6 +156,8 @@ def _fourier(sign: int, a: Any, n: Any = None, axis: Any = -1, norm: Any = None)
     lines = moveaxis(lifted(a), plain(axis), -1)
     count = lines.shape[-1] if n is None else int(n)
     lines = lines if n is None else lines[..., : min(int(lines.shape[-1]), count)]
+    if 5 * lines.value.shape[-1] * lifted(count).value > MOST_ENTRIES:  # it takes five matrices
+        refuse("so long a Fourier transform")
     turns = apply("outer", apply("arange", lines.shape[-1]), apply("arange", count)) % count
     matrix = np.exp(apply("pi") * apply("i") * (2 * sign) * turns / count)
     is_divided = (norm == "forward") == (sign < 0)
