@@ -93,6 +93,8 @@ def test_mistakes_in_the_one_line_are_named():
 def test_only_a_finding_that_holds_is_true(verdict):
     found = Finding(verdict=verdict, evidence="", reason="<b>")
     assert bool(found) == Findings(one=found).hold == (verdict == "holds")
+    assert bool(Findings(one=found)) == (verdict == "holds")
+    assert not Findings()
     assert "&lt;b&gt;" in Findings(one=found)._repr_html_()
 
 

@@ -10,8 +10,12 @@ class Findings(dict[str, Finding]):
 
     @property
     def hold(self) -> bool:
-        """Whether every claim holds. The dict itself is true whenever it is not empty."""
+        """Whether every claim holds."""
         return all(self.values())
+
+    def __bool__(self) -> bool:
+        """So that `assert verify(claims)` fails on a refuted claim, and on no claims at all."""
+        return len(self) > 0 and self.hold
 
     def __str__(self) -> str:
         return "\n".join(f"{id}: {finding}" for id, finding in self.items())
