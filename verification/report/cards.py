@@ -1,5 +1,7 @@
 """One claim in full: what it says, what was found, and the evidence."""
 
+import re
+
 from verification.harness._claims.finding import Lacking
 from verification.harness._claims.tested import range_text
 from verification.report import tables
@@ -56,7 +58,14 @@ def wording(claim: Entry) -> list[Block]:
 
 def checked(claim: Entry) -> list[Block]:
     """The theorem that was read from its code, for comparison with the formula."""
-    return introduced(Strong(f"{CHECKED}:"), *map(Formula, claim.get("checked", "").splitlines()))
+    theorem = map(Formula, claim.get("checked", "").splitlines())
+    return introduced(Strong(f"{CHECKED}:"), *theorem, tested_bound(claim))
+
+
+def tested_bound(claim: Entry) -> NamedTexts | None:
+    """What stands in for the theorem of a rate that has none."""
+    has_theorem = claim.get("checked") and (claim.get("proof") or claim.get("counterexample"))
+    return None if has_theorem else as_coded(claim)
 
 
 def heading(claim: Entry) -> str:
@@ -73,7 +82,6 @@ def declaration(claim: Entry) -> NamedTexts:
             "Hypotheses": prose(claim["hypotheses"]),
             "Checked only": prose(claim.get("special_case", "")),
             "Proof": "No proof of it was found." * bool(claim.get("no_proof")),
-            **as_coded(claim).named,
             "Note": prose(claim["note"]),
             "Where": place(claim),
             "Label": label,
@@ -87,7 +95,7 @@ def as_coded(claim: Entry) -> NamedTexts:
     """What the code recorded of itself, to be compared with the formula."""
     return NamedTexts(
         {
-            "Terms used": joined(claim.get("terms_used", []), "  +  "),
+            "Bound terms": joined(claim.get("terms_used", []), "; "),
             "Assumed": joined(claim.get("hypotheses_used", []), "; "),
         }
     )
@@ -125,7 +133,16 @@ def amendments(view: View, statement: Entry) -> list[Text]:
     return joined([*map(prose, statement["assumed"]), *["a misprint mended"] * has_slip], "; ")
 
 
-def result(claim: Entry) -> NamedTexts:
+def _obstacle(claim: Entry, in_full: bool) -> str:
+    """Most trials of rates run an algorithm, and the line at which a prover stops says little."""
+    cause: str = claim.get("unproved", "")
+    is_rate = "regression" in claim["evidence"].split("; ")
+    if is_rate and not in_full and re.search(r" cannot be traced (because of |\()", cause):
+        return "The prover cannot follow its trial."
+    return cause
+
+
+def result(claim: Entry, *, in_full: bool = True) -> NamedTexts:
     trials = counted(claim["trials"], "trial")
     if "searched" in claim:
         trials = counted(claim["searched"]["inputs"], "input")
@@ -145,7 +162,7 @@ def result(claim: Entry) -> NamedTexts:
             "Evidence": f"{claim['evidence']}; {trials}" * bool(claim["trials"]),
             "Worst ratio": ratio,
             "Rarest event": rarest and f"tested down to a probability of {number(rarest, 2)}",
-            "Not proved": not stands_alone(claim) and claim.get("unproved"),
+            "Not proved": not stands_alone(claim) and _obstacle(claim, in_full),
         }
     )
 

@@ -75,6 +75,8 @@ def print_claim(entry: Entry, *, everything: bool = True) -> None:
     names = ("Wording", "Hypotheses", "Checked only", "Proof", "Note", "Where")
     brief = {name: declared[name] for name in names}
     checked = entry.get("checked", "").splitlines()
+    if bound := cards.tested_bound(entry):
+        checked += [f"{name}: {plain(text)}" for name, text in bound.given]
     more = {"Role": role_of(entry), **declared, "Tags": joined(entry["tags"])}
     tables_shown = (each for each in cards.exhibits(entry).blocks if isinstance(each, TableBlock))
     _print(
@@ -87,7 +89,7 @@ def print_claim(entry: Entry, *, everything: bool = True) -> None:
                 NamedTexts(more if everything else brief),
             ),
         ),
-        cards.result(entry) if "verdict" in entry else None,
+        cards.result(entry, in_full=everything) if "verdict" in entry else None,
         NamedTexts(entry.get("related", {})),
         Chapter("", cards.counterexample(entry.get("counterexample")) + cards.suspect(entry)),
         Chapter("", cards.proof(entry)),

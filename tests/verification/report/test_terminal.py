@@ -179,3 +179,23 @@ def test_only_an_unproved_statement_rests_on_its_printed_proof(results, grounds)
         "2 claims: repair"
     )
     assert (said["Rests on"] == "its own proof alone") == (grounds == "proof")
+
+
+@pytest.mark.parametrize("everything", [False, True])
+def test_a_tested_rate_shows_its_bound_and_is_brief_on_the_prover(only, capsys, everything):
+    results = only("roomy")
+    results["claims"][0] |= {
+        "grounds": "statistics",
+        "evidence": "regression",
+        "checked": "",
+        "terms_used": ["√n", "m"],
+        "hypotheses_used": ["m ≤ n"],
+        "unproved": "mine.py:3 (x = solve(A, b)) cannot be traced because of `solve`",
+    }
+    results["claims"][0].pop("proof", None)
+    print_claim(results["claims"][0], everything=everything)
+    said = " ".join(capsys.readouterr().out.split())
+    assert "What the code checks: Bound terms: √n; m Assumed: m ≤ n" in said
+    assert ("mine.py:3" in said) == everything
+    assert ("Not proved: The prover cannot follow its trial." in said) != everything
+    assert cards.as_coded(results["claims"][0]) in cards.checked(results["claims"][0])
