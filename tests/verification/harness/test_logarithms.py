@@ -1,5 +1,6 @@
 """What a rate's verdict may say: logarithms, the tested range, and tests that cannot fail."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,8 @@ from hypothesis import strategies as st
 
 from verification.harness import Finding, Rate, Space, Study, Verdict, at_most
 from verification.harness._claims.tested import TestedRange, joined
-from verification.harness._claims.trials import Cell
+from verification.harness._claims.trials import Cell, Sample
+from verification.harness._rates.columns import sides_of
 from verification.harness._rates.trends import AllowedGrowth, GrowthTest, Trend
 
 pytestmark = pytest.mark.usefixtures("without_provers")
@@ -61,6 +63,20 @@ def test_the_author_sets_the_power_of_the_logarithm(finding, power, options, ver
     assert finding(rate(lambda n: np.log(n) ** power, **options)).verdict == verdict
 
 
+@pytest.mark.parametrize(("exponent", "is_by_bend"), [(0.2, True), (1, False)])
+def test_a_rejection_says_if_a_constant_plus_a_logarithm_could_cause_it(
+    finding, exponent, is_by_bend
+):
+    found = finding(rate(lambda n: n**exponent))
+    assert (found.verdict, "constant plus" in found.reason) == ("refuted", is_by_bend)
+
+
+def test_a_constant_plus_a_logarithm_can_pass_for_a_power():
+    n = np.geomspace(256, 16384)
+    ratio = (235 + np.log(n) ** 3) / n**0.25
+    assert ratio == pytest.approx(ratio.mean(), rel=0.01)
+
+
 def test_an_open_rate_names_the_logarithm_with_which_it_holds(finding):
     assert "power 2.0 grows as fast" in finding(rate(lambda n: np.log(n) ** 2)).reason
     assert finding(rate(lambda n: np.log(n) ** 2, lambda t: np.log(t.n) ** 2))
@@ -101,6 +117,9 @@ def spread_and_error(rng, n, d):
     ("bound", "given", "verdict"),
     [
         (lambda t: t.spread / np.sqrt(t.n), {}, "holds"),
+        (lambda t: math.sqrt(t.spread**2 / t.n), {}, "holds"),
+        (lambda t: max(t.spread, 1) / math.sqrt(t.n), {}, "holds"),
+        (lambda t: (math.sqrt(t.spread) / t.n, 1 / t.n), {}, "refuted"),
         (lambda t: (t.spread / t.n, t.spread**2 / t.n), {}, "refuted"),
         (lambda t: t.spread, {"calm": lambda t: at_most(t.spread, 9)}, "error"),
     ],
@@ -108,6 +127,17 @@ def spread_and_error(rng, n, d):
 def test_a_bound_may_read_what_a_trial_returned(finding, bound, given, verdict):
     study, over = Study("spread", spread_and_error, batch=256), Space({"n": 16, "d": 4})
     assert finding(Rate(study, lambda t: t.error, bound, over=over, given=given)).verdict == verdict
+
+
+def test_code_that_needs_numbers_reads_each_trial_as_numpy_would():
+    rows = [{"x": x, "y": {"low": x, "high": 2 * x}} for x in (1.0, 4.0)]
+    measured, terms = sides_of(
+        lambda t: t.y * math.sqrt(t.x), lambda t: (min(t.x, 3), t.n), Sample({"n": 5}, rows)
+    )
+    assert np.array([measured.low, measured.high]).tolist() == [[1, 8], [2, 16]]
+    assert np.array(terms).tolist() == [[1, 3], [5, 5]]
+    with pytest.raises(ValueError, match="same number of terms"):
+        sides_of(lambda t: t.x, lambda t: (1, 2) if t.x > 2 else 1, Sample({}, rows))
 
 
 UNIFORM = Study("uniform", lambda rng: {"x": rng.random()})

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -137,6 +138,22 @@ def test_the_scope_names_the_laws_and_the_logarithm():
 def test_a_rate_without_logarithms_is_not_proved(options):
     with pytest.raises(Doubt, match="no logarithms"):
         proof_of(rate(gaussian, lambda t: t.n + t.d, **options))
+
+
+def test_both_sides_may_use_math():
+    plain = rate(gaussian, lambda t: (math.sqrt(t.n), math.sqrt(t.d)))
+    assert proof_of(replace(plain, measured=lambda t: math.sqrt(t.value**2))).extent == "proof"
+
+
+def test_the_line_that_needs_the_value_of_a_size_is_named():
+    def with_median(rng, n, d):
+        G = rng.standard_normal((n, d))
+        middle = np.median(G)
+        return {"value": norm(G, 2), "median": middle}
+
+    check = replace(rate(gaussian, lambda t: t.n + t.d), study=Study("median", with_median))
+    with pytest.raises(Doubt, match=r"\(middle = np.median\(G\)\) can be followed for only one"):
+        proof_of(check)
 
 
 def test_a_held_size_is_a_case_and_is_not_refuted_by_letting_it_grow():

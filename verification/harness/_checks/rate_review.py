@@ -32,6 +32,10 @@ PURSUIT = 8  # likewise, for a sweep on which a rejection is within reach
 MOST_SUSPECTS = 3  # sweeps that are pursued
 CONFIRMING = (0.03, 0.1)  # likewise and by profile, for a further look at a rejection
 UNMODELLED_TRIALS = (256, 1536)  # by profile, at the dearest point of a space with no `cost`
+BY_BEND = (
+    " That rests on the slope not falling. A large constant plus such a logarithm can look the "
+    "same over this range."
+)
 
 Evidence = SweepEvidence | TailEvidence
 
@@ -288,10 +292,11 @@ class RateReview:
             where = "after it was lengthened"
         else:
             where = "and no longer one is affordable"
+        is_by_bend = bool(leeway.logarithms) and not fit.is_too_steep
         return (
             f"Measured / fastest term grows with the exponent {fit.steepest.slope}, {beyond}, "
             f"on a sweep of {fit.axis} {where} ({fit.setting})."
-        )
+        ) + BY_BEND * is_by_bend
 
     def finding(self) -> Finding:
         """A brief test can only object. So it has no doubts unless a sweep looks exceeded."""

@@ -17,6 +17,7 @@ from verification.harness._checks.rate_settings import Setting, is_size
 from verification.harness._claims.trials import Sample, to_json
 from verification.harness._graph.theorem import Case, Node, Pick, Relation, walk
 from verification.harness._kernel.certificates import Doubt
+from verification.harness._rates.columns import sides_of
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.relation import every_vector, stating
 from verification.harness._scenarios.source import authors_line
@@ -54,9 +55,18 @@ class _Names:
         return self[name]
 
 
+class _RateTape(Tape):
+    counted_at = ""  # the first line that needed the value of a size
+
+    def count_sizes(self, node: Node) -> None:
+        super().count_sizes(node)
+        if self.counted and not self.counted_at:
+            self.counted_at = authors_line(traceback.walk_stack(None))
+
+
 def traced_case(rate: Rate, setting: Setting) -> Case:
     """Raises `Doubt`."""
-    tape = Tape(is_general=True, is_of_a_rate=True)
+    tape = _RateTape(is_general=True, is_of_a_rate=True)
     try:
         drawn = rate.definition.drawn(_rng(), **setting.point) if rate.definition else {}
         with (
@@ -75,10 +85,17 @@ def traced_case(rate: Rate, setting: Setting) -> Case:
         why = f"because of {text}" if isinstance(cause, Untraceable) else f"({text})"
         raise Doubt(f"{line} cannot be traced {why}") from error
     if tape.gap or tape.counted or any(map(tape.needs.get, _sides(tape.conditions))):
-        counted = f"uses the value of {', '.join(sorted(tape.counted))}"
-        raise Doubt(tape.gap or f"its trial {counted if tape.counted else 'branches'}")
+        raise Doubt(tape.gap or (_held_sizes(tape) if tape.counted else "its trial branches"))
     _require_agreement(rate, setting, case, tape)
     return case if rate.definition else _smaller_first(case)
+
+
+def _held_sizes(tape: _RateTape) -> str:
+    return (
+        f"{tape.counted_at} can be followed for only one value of "
+        f"{', '.join(sorted(tape.counted))} at a time. If the rate does not need that result, "
+        "move it to a study of its own"
+    )
 
 
 def _sides(stated: Any) -> list[Node]:
@@ -133,7 +150,7 @@ def _require_agreement(rate: Rate, setting: Setting, case: Case, tape: Tape) -> 
     rows = [json.loads(to_json(rate.study.trial(_rng(k), **setting.point))) for k in (0, 1)]
     modelled = vars(rate.space.values(setting.point))
     sample = Sample({n: v for n, v in modelled.items() if n not in rows[0]}, rows)
-    measured, bound = Bracket.of(rate.measured(sample)), sum(terms_of(rate.bound(sample)))
+    measured, terms = sides_of(rate.measured, rate.bound, sample)
     if np.shape(measured.low) != (2,):
         raise Doubt("what it measures is not one number for each trial")
     (goal,) = case.goals
@@ -142,7 +159,7 @@ def _require_agreement(rate: Rate, setting: Setting, case: Case, tape: Tape) -> 
         (goal.left, measured, BRACKETED_WITHIN if is_bracket else MEASURED_WITHIN),
         (
             goal.right.args[0],
-            Bracket.of(bound),
+            Bracket.of(sum(terms)),
             BOUND_WITHIN if rate.definition else MEASURED_WITHIN,
         ),
     ):

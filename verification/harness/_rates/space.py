@@ -31,8 +31,8 @@ Direction: TypeAlias = tuple[float, ...]  # an exponent for each axis
 
 MOST_REPAIRS = 200
 REMEDY = (
-    "Write the bound and the hypotheses with arithmetic and numpy's sqrt, log, exp, minimum and "
-    "maximum (not those of `math`), or give `sweeps` in place of `over`"
+    "Write the bound and the hypotheses with arithmetic, sqrt, log, exp, minimum and maximum, "
+    "or give `sweeps` in place of `over`"
 )
 
 

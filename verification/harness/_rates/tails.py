@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from verification.harness._claims.finding import Figure, Plot, Series
 from verification.harness._claims.trials import Cell, Point, Row, Sample, Study, Trial, to_json
+from verification.harness._rates.columns import sides_of
 from verification.harness._rates.fit import LEVEL, Fit, Observed
 from verification.harness._rates.quantiles import far_quantiles, trials_needed
 from verification.harness._rates.space import Formula, Space
@@ -23,7 +24,7 @@ from verification.harness._rates.steering import NotSteerable
 from verification.harness._rates.sweeps import FEWEST_POINTS
 from verification.harness._rates.trends import AllowedGrowth
 from verification.harness._scenarios.bracket import Bracket
-from verification.harness._tracing.symbols import Symbols, branches, terms_of
+from verification.harness._tracing.symbols import Symbols, branches
 
 RAREST = 1e-9
 POPULATIONS = (120, 60, 30)  # trials at each level of a run, the most that is affordable
@@ -44,7 +45,7 @@ class RateReader:
         modelled = vars(self.space.values(sample.point))
         missing = {n: modelled[n] for n in self.space.inputs if n not in sample.rows[0]}
         t = Sample({**missing, **sample.point}, sample.rows)
-        return Observed.of(sample.point, len(t), self.measured(t), terms_of(self.bound(t)))
+        return Observed.of(sample.point, len(t), *sides_of(self.measured, self.bound, t))
 
 
 def _grid(probability: float) -> NDArray:
