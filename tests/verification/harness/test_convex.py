@@ -1,6 +1,7 @@
 """Convex functions: the concrete ones, the axioms about all of them, proofs and counterexamples."""
 
 import json
+from contextlib import suppress
 from fractions import Fraction
 from math import inf, sqrt
 
@@ -235,6 +236,41 @@ def test_a_violation_beyond_the_largest_dimension_is_reported():
 
     with pytest.raises(FailsInDoubles, match=r"in dimension [2-5]"):
         certificate_of(Inequality(scenario, sides))
+
+
+def subgradient_steps(bound, given=None):
+    """In one dimension the worst case is below that of higher ones."""
+
+    def scenario(draw):
+        f, y = draw.convex("f", 1, lipschitz=1), draw.ball("y", 1, real=True)
+        return f, y, draw.uniform("h", 0.45, 0.55)
+
+    def sides(s):
+        f, x = s[0], s[0].minimiser + s[1]
+        values = [f(x), *(f(x := x - s[2] * f.gradient(x)) for _ in range(3))]
+        return min(values) - f.minimum, bound(s[2])
+
+    return Inequality(scenario, sides, given=given or {})
+
+
+def test_higher_dimensions_are_tried_at_several_values_of_a_drawn_step():
+    with pytest.raises(FailsInDoubles, match=r"in dimension [2-5], at h = 0.549"):
+        certificate_of(subgradient_steps(lambda h: 0.51 - 10 * (h - 0.5) ** 3 * 20))
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        subgradient_steps(lambda h: (1 + 4 * h * h) / (8 * h)),  # tight
+        subgradient_steps(lambda h: 5.51 - 10 * h, {"short": lambda s: at_most(s[2], 0.5)}),
+    ],
+)
+def test_a_true_claim_with_a_drawn_step_is_not_suspected(check):
+    with suppress(Doubt):
+        try:
+            certificate_of(check)
+        except FailsInDoubles as error:
+            pytest.fail(str(error))
 
 
 def test_a_split_must_cover_every_argument():

@@ -26,6 +26,7 @@ from verification.harness._kernel.convex.quotients import (
 )
 from verification.harness._kernel.convex.reading import BITS, LinearCase
 from verification.harness._kernel.squares import RationalPolynomial
+from verification.harness._provers.drawn_numbers import at_some_values
 from verification.harness._provers.semidefinite import (
     Allowance,
     SquaresBlock,
@@ -36,11 +37,13 @@ from verification.harness._provers.semidefinite import (
 from verification.harness._search.convex.gram import GramProgram
 
 WORK = 1.5  # in the units of an `Allowance`
+WORK_AT_VALUES = 0.5  # for a violation at some values of the drawn numbers
 OF_A_TERM = 6e-6  # of a fact, each time that all are gone through
 HIGHEST_DEGREE = 4  # of a multiplier, in the drawn numbers
 GRID = 2**44  # to which a constant is rounded
 TOO_LARGE = "its semidefinite program is too large for the time that a proof may take"
 NOT_FOUND = "no exact combination of its interpolation inequalities was found; it may be tight"
+VIOLATION = "a semidefinite program finds a violation in dimension"
 STORED = (
     "it holds a stored number, which stands for all numbers within 1% of it; compute that number "
     "inside the claim, or give it as a Fraction"
@@ -78,10 +81,12 @@ def _tree(
     return {"goals": [_certificate(read, task, allowance) for task in convex.tasks(read)]}
 
 
+def _price(polynomials: Sequence[RationalPolynomial], passes: int) -> float:
+    return 0.002 + OF_A_TERM * passes * sum(15 + len(each) for each in polynomials)
+
+
 def _pay(allowance: Allowance, polynomials: Sequence[RationalPolynomial], passes: int) -> None:
-    if not allowance.spend(
-        0.002 + OF_A_TERM * passes * sum(15 + len(each) for each in polynomials)
-    ):
+    if not allowance.spend(_price(polynomials, passes)):
         raise Doubt(TOO_LARGE)
 
 
@@ -102,6 +107,27 @@ def _loses_nothing(read: LinearCase) -> bool:
 
 
 def _certificate(read: LinearCase, task: Task, allowance: Allowance) -> dict[str, Any]:
+    try:
+        return _multipliers(read, task, allowance)
+    except FailsInDoubles:
+        raise
+    except Doubt:
+        if _loses_nothing(read):
+            _try_drawn_numbers(read, task)
+        raise
+
+
+def _try_drawn_numbers(read: LinearCase, task: Task) -> None:
+    """Raises `FailsInDoubles` if the program finds a violation at one of a few values of them."""
+    allowance = Allowance(WORK_AT_VALUES)
+    for caption, fixed in at_some_values(read, task):
+        if not allowance.spend(_price([above for above, _ in task.facts], 3)):
+            return
+        if size := _ScaledTask(read.symbols, fixed, {}).dimension_of_a_violation(allowance):
+            raise FailsInDoubles(f"{VIOLATION} {size}, at {caption}")
+
+
+def _multipliers(read: LinearCase, task: Task, allowance: Allowance) -> dict[str, Any]:
     symbols = read.symbols
     drawn = _in_use(symbols, task.facts, task.equations).intersection(
         symbols.having("parameter", "bound")
@@ -120,7 +146,7 @@ def _certificate(read: LinearCase, task: Task, allowance: Allowance) -> dict[str
         if allowance.left == left:
             raise Doubt(TOO_LARGE)
     if _loses_nothing(read) and (size := problem.dimension_of_a_violation(allowance)):
-        raise FailsInDoubles(f"a semidefinite program finds a violation in dimension {size}")
+        raise FailsInDoubles(f"{VIOLATION} {size}")
     raise Doubt(NOT_FOUND)
 
 
