@@ -222,3 +222,24 @@ def test_a_longer_search_stops_at_a_counterexample(finding):
 def test_a_search_time_must_be_a_time(finding, seconds):
     with pytest.raises(UsageError, match="search time"):
         finding(Inequality(fraction, lambda x: (x, 1), effort=0.05), search_time=seconds)
+
+
+def cube(draw):
+    return np.array([draw.uniform(name, -1, 1) for name in "abcd"])
+
+
+def test_an_identity_gets_the_search_time(finding):
+    centre = np.array([0.31, -0.62, 0.47, 0.83])
+    bump = Identity(cube, lambda x: (1 + np.exp(-1000 * np.sum((x - centre) ** 2)), 1))
+    assert finding(bump, search_time=60).verdict == "refuted"
+
+
+def test_a_longer_search_does_not_take_rounding_for_a_fault_of_an_identity(finding):
+    check = Identity(cube, lambda x: (np.exp(x[0]) - np.exp(x[1]), difference_of_powers(*x[:2])))
+    found = finding(check, search_time=1)
+    assert found.verdict == "holds"
+    assert "The search went on for 1 s." in found.reason
+
+
+def difference_of_powers(a, b):
+    return 2 * np.exp((a + b) / 2) * np.sinh((a - b) / 2)

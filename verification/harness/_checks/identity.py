@@ -1,5 +1,7 @@
 """Identities: both sides in double precision on many draws, and once in ball arithmetic."""
 
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, cast
@@ -9,6 +11,7 @@ import numpy as np
 from verification.harness._checks import refuting
 from verification.harness._checks.enclosing import enclose
 from verification.harness._checks.exact import Exact, Scenario, suspicion, unused_examples
+from verification.harness._checks.inequality import BATCHES_IN_A_SLICE, SLICE
 from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Cell, Profile, Row, Samples, Study
 from verification.harness._kernel.certificates import Doubt
@@ -19,6 +22,7 @@ from verification.harness._search.counting import every_value
 from verification.harness._search.rounds import Rounds
 
 PLAIN = 1e-2  # a residual this large is a suspect without further ado
+DRAWS_IN_A_TURN = 100
 COINCIDENT = ("sparse", "integer", "landmark")
 NO_SMALL_TRIAL = "No Gaussian inputs met the hypotheses; give some that do in `examples`."
 
@@ -43,6 +47,29 @@ class Identity(Exact[Scenario]):
             Cell(Study(f"{name}/batches", self._batches), {"work": 2000 * count}, 1),
             *(Cell(examples, {"example": index}, 1) for index in range(len(self.examples))),
         ]
+
+    def longer(self, name: str) -> Cell:
+        """The cell of a search by the clock, as yet with no trials. Each takes SLICE seconds."""
+        return Cell(Study(f"{name}/longer", self._slice, batch=1), {}, 0)
+
+    def _slice(self, rng: np.random.Generator) -> Row:
+        """Keeps the largest residual that does not look like rounding."""
+        deadline, worst = time.thread_time() + SLICE, {"applies": False, "gap": 0.0}
+        while time.thread_time() < deadline and worst["gap"] <= PLAIN:
+            for reading in self._proposed(rng):
+                found = self.suspect(reading, rng) if reading and reading.applies else {}
+                if found and "unsteady" not in found and found["gap"] > worst["gap"]:
+                    worst = {"applies": True, "residual": found["excess"], **found}
+                if time.thread_time() > deadline or worst["gap"] > PLAIN:
+                    break
+        return {**worst, "timed": True}
+
+    def _proposed(self, rng: np.random.Generator) -> Iterator[Reading | None]:
+        """Batches with walks up the residual, and plain draws for code that has no trace."""
+        for values in Rounds(self, rng, BATCHES_IN_A_SLICE, walks=True):
+            yield attempt(self.evaluate, Draw(rng, fixed=values), forgiving=True)
+        for _ in range(DRAWS_IN_A_TURN):
+            yield attempt(self.evaluate, Draw(rng, Style.of_any_texture(rng)), forgiving=True)
 
     def _example(self, rng: np.random.Generator, example: int) -> Row:
         reading = self.example_reading(rng, example)
@@ -123,7 +150,9 @@ class Identity(Exact[Scenario]):
         finding = self.objection(rows, stored, len(applicable))
         if finding is None:
             finding = self._confirm(applicable)
-            finding = replace(finding, reason=finding.reason + unused_examples(rows))
+            seconds = SLICE * sum("timed" in row for row in rows)
+            searched = f" The search went on for {seconds:g} s." * bool(seconds)
+            finding = replace(finding, reason=finding.reason + searched + unused_examples(rows))
         met = float(np.mean(samples.at(stage="sample").applies))
         return replace(finding, trials=len(rows), hypotheses_met=met)
 

@@ -5,14 +5,16 @@ import math
 from dataclasses import replace
 from itertools import count
 
+from verification.harness._checks.identity import Identity
 from verification.harness._checks.inequality import SLICE, Inequality, is_plainly_broken
 from verification.harness._claims.errors import UsageError
+from verification.harness._claims.trials import Row
 from verification.harness._run.runner import MOST_TRIALS, Progress, Run, silent
 from verification.harness._run.workers import Pool, local_pool
 
 
 def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = silent) -> None:
-    """Search each inequality until `seconds` of processor time are spent on it, or it is broken.
+    """Search each exact claim until `seconds` of processor time are spent on it, or it is broken.
 
     Stored slices count towards that time. They count even where no time is given, lest a later run
     forget a counterexample that a longer one has found.
@@ -22,7 +24,7 @@ def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = 
     searches = []
     for claim in run.claims:
         plans = zip(claim.checks, run.cells[claim.id], strict=False)  # none if planning crashed
-        own = [(check, cells) for check, cells in plans if isinstance(check, Inequality)]
+        own = [(check, cells) for check, cells in plans if isinstance(check, Inequality | Identity)]
         for check, cells in own:
             cells.append(check.longer(cells[0].study.name))
             run.reuse.seen.add(run.key(cells[-1]))  # a slice by the clock never repeats
@@ -38,7 +40,7 @@ def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = 
             if cells[-1].count < slices
             and not run.crash(claim)
             and not any(
-                is_plainly_broken(json.loads(row))
+                _ends_the_search(json.loads(row))
                 for cell in cells
                 for row in run.finished(cell).values()
             )
@@ -48,3 +50,8 @@ def search_on(run: Run, pool: Pool | None, seconds: float, progress: Progress = 
         for _, cells, slices in searches:  # in stages, so that it ends soon after a find
             cells[-1] = replace(cells[-1], count=min(slices, int(1.25 * cells[-1].count) + 4))
         run.sample(pool, progress)
+
+
+def _ends_the_search(row: Row) -> bool:
+    """A trial of an identity has one suspect at most, and is its record."""
+    return is_plainly_broken({"suspects": [row]} if "witness" in row else {"suspects": [], **row})
