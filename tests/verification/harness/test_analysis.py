@@ -136,6 +136,20 @@ def test_a_proof_drops_the_limits_that_it_does_not_need():
     assert scope(claim(lambda x: (0.001, x), x=(0.001, 10))).count("for all 0.001 ≤ x. ") == 1
 
 
+@pytest.mark.parametrize(
+    ("check", "covered"),
+    [
+        (claim(lambda x: (1 + x, exp(x)), x=(-3, 4)), "all real x"),
+        (claim(lambda x: (2 * x, 1 + x * x), x=(-1, 2)), "all real x"),
+        (claim(lambda x: (log(x), x - 1), x=(0.5, 2)), "all 0 < x"),
+        (claim(lambda x: (exp(x), 3), x=(-1, 1)), "all x ≤ 1"),
+        (claim(lambda x: (x * x, 4), x=(-2, 2)), "all -2 ≤ x ≤ 2"),
+    ],
+)
+def test_near_limits_are_dropped_too_unless_they_are_needed(check, covered):
+    assert f"for {covered}." in with_proof(check, UNSUSPECTING).proof.scope.replace("−", "-")
+
+
 @pytest.mark.parametrize("checker", ["analysis", "scalars"])
 @pytest.mark.parametrize("end", ["low", "high"])
 def test_a_limit_that_is_needed_cannot_be_dropped(checker, end):

@@ -49,7 +49,7 @@ def test_a_model_becomes_a_counterexample_that_replays(fault):
 
 def test_the_scope_tells_constants_from_orders():
     exact = with_proof(PAIRS["a constant off by 10⁻⁶"][1], UNSUSPECTING).proof
-    assert exact.scope.startswith("With its constants, for all 1 ≤ x; all 1 ≤ y. ")
+    assert exact.scope.startswith("With its constants, for all 0 < x; all 0 < y. ")
     rough = replace(PAIRS["an order off by a small power"][1], sides=lambda x: (2 * x[0], x[0]))
     assert "Up to a constant" in with_proof(rough, UNSUSPECTING, r"a \lesssim b").proof.scope
     for formula in ("", r"a \le 9b", r"a \lesssim b \le c", r"a \lesssim 1 \implies b < c"):

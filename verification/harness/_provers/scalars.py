@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from verification.harness._graph.theorem import Theorem
-from verification.harness._kernel.certificates import Countermodel
+from verification.harness._kernel.certificates import Countermodel, Doubt
 from verification.harness._kernel.proofs import prove
 from verification.harness._provers.analysis import Analysis, Limit
 
@@ -21,7 +21,7 @@ def proposals(theorem: Theorem) -> Iterator[tuple[str, Callable[[], Mapping[str,
     is_small = all(len(case.inputs) <= FEW_INPUTS for case in theorem.cases)
     is_solver_first = is_small and analysis.is_algebraic
     if is_solver_first:
-        yield by_solver
+        yield "scalars", partial(_widest_for_solver, theorem, analysis)
     yield "analysis", analysis.on_wide_ranges
     if analysis.far_limits and not is_solver_first:
         yield by_solver
@@ -29,6 +29,15 @@ def proposals(theorem: Theorem) -> Iterator[tuple[str, Callable[[], Mapping[str,
     yield "analysis", analysis.on_declared_ranges
     if not analysis.far_limits and not is_solver_first:
         yield by_solver
+
+
+def _widest_for_solver(theorem: Theorem, analysis: Analysis) -> dict[str, Any]:
+    if analysis.near_limits:
+        widest = {"sizes": "any", "without": [*analysis.far_limits, *analysis.near_limits]}
+        with suppress(Doubt):
+            prove(theorem, "scalars", widest)
+            return widest
+    return _for_solver(theorem, analysis.far_limits)
 
 
 def _for_solver(theorem: Theorem, far_limits: Sequence[Limit]) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from verification.harness._provers.semidefinite import Allowance
 
 # The work for the wider ranges and for the declared ones. Limits help calculus more than algebra.
 ALGEBRAIC_WORK, OTHER_WORK = (1.0, 0.25), (0.6, 0.9)
+WIDEST_WORK = 0.2  # for calculus without the near limits too
 FAR = 4  # a limit beyond this, or nearer to 0 than its inverse, is taken for a mere cut-off
 FAILURE = "neither sums of squares nor derivatives and Taylor forms reach it"
 
@@ -81,6 +82,16 @@ class Analysis:
         return []
 
     @cached_property
+    def near_limits(self) -> list[Limit]:
+        """The other limits that it does not seem to need."""
+        inputs = (x.detail for case in self._theorem.cases for x in case.inputs)
+        numbers = {each.name for each in inputs if each.is_number}
+        with suppress(Doubt, NotSymbolic, ArithmeticError, ValueError):
+            limits = dict.fromkeys(limit for limit, _ in self._limits() if limit[0] in numbers)
+            return self._droppable(self.far_limits, [x for x in limits if x not in self.far_limits])
+        return []
+
+    @cached_property
     def is_algebraic(self) -> bool:
         with suppress(Doubt, NotSymbolic, ArithmeticError, ValueError):
             return all(is_algebraic(*case.sides) for case in self._cases(()))
@@ -106,14 +117,24 @@ class Analysis:
         if self._failure(self._cases(())) is not None:
             raise OtherKind("it fails on a sample")
         choices = [self.far_limits]
-        if self.is_algebraic and self._input_count <= MOST_VARIABLES:
-            near = {limit: None for limit, _ in self._limits() if limit not in self.far_limits}
-            more = self._droppable(self.far_limits, list(near))
-            choices = [[*self.far_limits, *more], *choices] if more else choices
+        if self._input_count <= MOST_VARIABLES and self.near_limits:
+            widest = [*self.far_limits, *self.near_limits]
+            if self.is_algebraic:
+                choices.insert(0, widest)
+            elif found := self._aside(widest):
+                return found
         for without in filter(None, choices):
             with suppress(Doubt):
                 return self._certificate(without)
         raise OtherKind("no proof does without limits")
+
+    def _aside(self, without: Sequence[Limit]) -> dict[str, Any] | None:
+        """An attempt with work of its own, so that its failure costs the others nothing."""
+        other = Analysis(self._theorem)
+        other._allowance.left += WIDEST_WORK
+        with suppress(Doubt, NotSymbolic, ArithmeticError, ValueError):
+            return other._certificate(without)
+        return None
 
     def on_declared_ranges(self) -> dict[str, Any]:
         self._require_no_cut_off([])
