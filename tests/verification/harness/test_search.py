@@ -155,3 +155,11 @@ def test_the_global_method_climbs_a_staircase_on_which_slopes_fail():
     for globally in (False, True):
         campaign = Campaign(evaluate, 0, np.random.default_rng(0), calls=1e6, steps=2500)
         assert campaign.restart_often(globally=globally)[-1].best.violated == globally
+
+
+@pytest.mark.parametrize(("factor", "most"), [(0.5, 6), (1 - 1e-8, 10)])
+def test_sides_in_the_loewner_order_get_the_digits_that_tell_them_apart(factor, most):
+    check = Inequality(lambda draw: draw.psd("A", 2), lambda A: (A, factor * A), order="loewner")
+    example = check.replay({"A": [[1.0, 2.0], [0.5, 3.0]]})
+    assert float(example.left) > float(example.right)
+    assert all(len(side.replace(".", "")) <= most for side in (example.left, example.right))

@@ -166,13 +166,20 @@ def _failure(case: Case, at: Point, up_to_constant: bool) -> dict[str, Any] | No
             raise Imprecise(tie if found.is_within(TIE) else _cause(each, at))
     goal, found = case.goals[broken[0]], goals[broken[0]]
     place = [f"comparison {broken[0] + 1} of {len(goals)}"] if len(goals) > 1 else []
+    digits = _digits_that_differ(found) if goal.order == "loewner" else DIGITS
     return {
         "hypotheses": list(_hypotheses(case, at)),
-        "left": _side(goal.left, found.left, at, DIGITS),
+        "left": _side(goal.left, found.left, at, digits),
         "relation": "≲" if up_to_constant else goal.symbol,
-        "right": _side(goal.right, found.right, at, DIGITS),
+        "right": _side(goal.right, found.right, at, digits),
         "link": ", ".join(filter(None, [*place, found.where])),
     }
+
+
+def _digits_that_differ(found: _Compared) -> int:
+    """Sides along a vector get as few digits as it does, unless they then look alike."""
+    counts = range(6, DIGITS)
+    return next((k for k in counts if written(found.left, k) != written(found.right, k)), DIGITS)
 
 
 def _looks_rounded(node: Node) -> bool:
