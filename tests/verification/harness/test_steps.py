@@ -291,3 +291,76 @@ def test_every_fact_from_random_citations_holds_on_numbers(seed=0):
             left, right, *plain = (interpret([x], doubles.value, values)[x] for x in sides)
             assert np.allclose(left, right) if fact.symbol == "=" else left <= right + 1e-9
             assert np.allclose(left, plain[0]) and np.allclose(right, plain[1])
+
+
+def semidefinite_and_vector(draw, real=False):
+    n = draw.size("n", 1, 3)
+    return draw.psd("P", n, real=real), draw.array("v", n, real=real)
+
+
+def form(P, v):
+    return np.vdot(v, P @ v).real
+
+
+FORM = Inequality(semidefinite_and_vector, lambda s: (0, form(*s)))
+REAL_FORM = replace(FORM, scenario=lambda draw: semidefinite_and_vector(draw, real=True))
+GRAM = Inequality(
+    lambda draw: draw.array("X", draw.size("n", 1, 3), draw.size("m", 1, 3)),
+    lambda X: (0, X @ X.conj().T),
+    order="loewner",
+)
+
+
+class WithSemidefinite(Arrays):
+    def __init__(self, draw):
+        super().__init__(draw)
+        self.P = draw.psd("P", self.n)
+
+
+def by_form(matrix, before=lambda s: (), lemma=FORM, **given):
+    def hints(s):
+        yield from before(s)
+        yield lemma, matrix(s), s.x
+
+    return Inequality(
+        WithSemidefinite, lambda s: (0, form(matrix(s), s.x)), hints=hints, given=given
+    )
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        by_form(lambda s: s.P),
+        by_form(lambda s: s.B @ s.B.conj().T, lambda s: [(GRAM, s.B)]),
+        by_form(lambda s: s.H, sign=lambda s: at_most(0, s.H, order="loewner")),
+    ],
+)
+def test_a_lemma_may_draw_a_semidefinite_matrix(check):
+    assert proof(check).extent == "proof"
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        by_form(lambda s: s.H),
+        by_form(lambda s: s.A),
+        by_form(lambda s: -s.P),
+        by_form(lambda s: s.t * s.P),
+        by_form(lambda s: s.P + s.H),
+        by_form(lambda s: s.B @ s.B.T, lambda s: [(GRAM, s.B)]),
+        by_form(lambda s: s.H, sign=lambda s: at_most(s.H, 0, order="loewner")),
+        by_form(lambda s: s.H, sign=lambda s: at_most(-1, s.H, order="loewner")),
+        by_form(lambda s: s.H.real, sign=lambda s: at_most(0, s.H.real, order="entrywise")),
+        by_form(lambda s: s.P, lemma=REAL_FORM),
+    ],
+)
+def test_only_a_semidefinite_matrix_stands_for_one(check):
+    with pytest.raises(Doubt, match=r"nothing leads to|needs a real"):
+        proof(check)
+
+
+def test_the_kernel_itself_asks_for_the_sign_of_the_matrix():
+    found = certificate(by_form(lambda s: s.H, sign=lambda s: at_most(0, s.H, order="loewner")))
+    twin = by_form(lambda s: s.H, sign=lambda s: at_most(s.H, 0, order="loewner"))
+    with pytest.raises(Doubt, match="no step reaches"):
+        prove(trace(twin).theorem, "steps", found)

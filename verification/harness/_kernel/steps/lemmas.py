@@ -12,7 +12,7 @@ from verification.harness._kernel.certificates import Doubt, Proof
 from verification.harness._kernel.indices.polynomials import is_natural
 from verification.harness._kernel.steps.facts import Facts
 
-KINDS = ("size", "uniform", "scale", "array", "unit", "hermitian")  # of the inputs of a lemma
+KINDS = ("size", "uniform", "scale", "array", "unit", "hermitian", "psd")  # of a lemma's inputs
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,18 @@ class Lemma:
         elif kind == "unit":
             yield Relation(facts.norm(value), "=", facts.number(1))
         elif kind == "hermitian":
-            adjoint = facts.node("transpose", [facts.node("conj", [value])], (1, 0))
-            yield Relation(adjoint, "=", value)
+            yield _self_adjoint(facts, value)
+        elif kind == "psd":
+            if len(shape) != 2 or shape[0] != shape[1]:
+                raise Doubt(f"the lemma “{self.title}” needs a square {name}")
+            if not (value.op == "input" and value.detail.kind == "psd"):
+                yield _self_adjoint(facts, value)
+                yield Relation(facts.zero, "≤", value, order="loewner")
+
+
+def _self_adjoint(facts: Facts, value: Node) -> Relation:
+    adjoint = facts.node("transpose", [facts.node("conj", [value])], (1, 0))
+    return Relation(adjoint, "=", value)
 
 
 def proved(stored: Mapping[str, Any]) -> Lemma:
