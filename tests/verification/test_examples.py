@@ -10,7 +10,7 @@ from verification.harness._run.catalogue import load_file
 ROOT = Path(__file__).parents[2]
 FILES = sorted((ROOT / "examples").glob("*.py"))
 CLAIMS = [claim for file in FILES for claim in load_file(file).claims.values()]
-BEYOND_QUICK = ("false-shapiro-14", "false-shapiro-25", "false-shapiro-24")
+BEYOND_QUICK = ("false-shapiro-25",)
 
 
 def test_the_gallery_is_large_and_cites_its_sources():
