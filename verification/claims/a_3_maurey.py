@@ -18,7 +18,7 @@ FORMULA = (
     r"\int_0^\infty \sqrt{\log N(T(B_{\ell_1^k}), \|\cdot\|_{\ell_\infty^m(\ell_2^d)}, t)} \, dt"
     r" \le C \sqrt{(1 + \log k)(1 + \log m)} (1 + \log m + \log d) \|T\|"
 )
-SCOPE = "Scope: identity maps only. An exponent here is a power of a logarithm."
+SCOPE = "It is tested on identity maps only. An exponent here is a power of a logarithm."
 
 
 def identity_map(rng: np.random.Generator, M: int, D: int) -> dict[str, Any]:

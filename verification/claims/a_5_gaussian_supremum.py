@@ -86,6 +86,7 @@ corrected = lemma.correction(
     supplied={"0 ∈ Δ": STANDING},
     hypotheses=GAUSSIAN,
     note="Covering numbers do not change when Δ is shifted, and the supremum does: one point has "
-    "no entropy at all. Every set to which the paper applies the lemma contains 0, so the added "
-    "term vanishes there. Scope: three families whose entropy is known.",
+    "no entropy at all. Every set to which the paper applies the lemma contains 0. For other "
+    "sets, add the distance of Δ from 0 to the entropy integral. We tested that on three families "
+    "of sets whose entropy is known.",
 )

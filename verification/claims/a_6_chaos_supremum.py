@@ -22,7 +22,7 @@ DEPENDENCE = (
     "The entries must be independent. Take ξ = √2 ε g, with g Gaussian and one fair coin ε in "
     "{0, 1}: it is isotropic and subgaussian, but for Δ = {I_n} the left side is about n and the "
     "bound about √n. The paper applies the theorem to the Gaussian bases, where the entries are "
-    "independent. Scope: a family whose γ₂ is known up to a constant."
+    "independent. We tested it on one family, whose γ₂ is known up to a constant."
 )
 QUADRATIC = (
     r"\sup_{M \in \Delta} |\|M \xi\|_2^2 - \mathbb{E} \|M \xi\|_2^2| \le C(L) (K_1 + K_2"

@@ -18,19 +18,23 @@ causes.note(
     "Summary",
     r"""The main results stand. Theorems V.1 and V.3 keep their conditions and their rates, for
     both algorithms, and for the shift $\mathbb{E}\|A\|$ of Section IV as well as the shift
-    $\|\mathbb{E}[A]\|$ of Proposition V.10. The noise must have independent entries. A random
-    source must be independent of the noise and of the bases. We derive both theorems by machine,
-    from tail bounds that are proved by machine from cited classical theorems. The derivations
-    cover every step, and carry the probabilities and the logarithms, but not the constants.
+    $\|\mathbb{E}[A]\|$ of Proposition V.10. The noise must have independent entries, which all
+    our proofs assume. A random source must be independent of the noise and of the bases. We derive
+    both theorems by machine, on a route of our own, from tail bounds that are proved by machine
+    from classical theorems. The derivations cover every iteration, and carry the probabilities and
+    the powers of the logarithm. They do not find the constants.
 
-    Two numbered statements are wrong as printed: Lemma V.6, and the constant of Proposition V.10.
-    Against each we have an argument and a check, but no finite counterexample. Several
-    proofs have false steps, above all that of Theorem IX.1, and each can be repaired.
-    Two results improve: Theorem V.1 does not need its term $\sqrt{K}/M$, and a fixed source can
-    have the error floor of a random one.
+    Two numbered statements are wrong as printed, and both can be repaired. Lemma V.6 contradicts a
+    lower bound for all sizes. Against the constant of Proposition V.10 we have an argument and a
+    statistical test. Several proofs have false steps, above all that of Theorem IX.1, and each
+    can be repaired.
 
-    The arguments here were written by language models, which also transcribed the paper's claims.
-    No person has refereed them.""",
+    Some results improve. Theorem V.1 does not need its term $\sqrt{K}/M$. A fixed source that meets
+    (23) can have the error floor of a random one. The tail bounds of Lemmas V.5, VII.6 and VIII.2
+    to VIII.5 have sharper forms.
+
+    The arguments here were written by language models, which also transcribed the paper's claims,
+    and cited the classical theorems from memory. No person has refereed them.""",
 )
 
 causes.finding(
@@ -52,22 +56,25 @@ causes.finding(
     $\epsilon$, and the right about $\sqrt{2} \epsilon / 5$.""",
     repair="""Compare with $u$ itself. Our proof, in “Theorem IX.1, with a new proof”,
     keeps the printed constants, and needs none of Lemmas IX.3 to IX.5.""",
-    effect="None, though every guarantee for Algorithm 2 rests on the new proof.",
+    effect="""None. Proposition V.10 rests on the new proof, and our own route to the main
+    theorems does not use Theorem IX.1.""",
 )
 
 causes.finding(
     "correlation-root",
     "Both bounds of Lemma V.6 need √(KL) in place of K",
-    "The lemma is quoted from earlier work, without proof. As printed here, both bounds fall too "
-    "fast as L grows.",
+    "The lemma is quoted from earlier work, without proof. As printed here, its second bound "
+    "falls too fast as L grows. The first has the right rate in L, and lacks a factor √K.",
     "random-cross-correlation",
     "random-autocorrelation",
     "length-like-root",
     argument=r"""The second bound tends to 0 as $L$ grows. Its left side is at least
     $|\langle x, w_1 \rangle| / (\sigma_w \|x\|_2)$, which for Gaussian noise is the modulus of a
-    standard normal number at every $L$. The matrix behind $\rho_x / \|x\|_2^2$ is the identity
+    standard normal number at every $L$.
+
+    In the first bound, the matrix behind $\rho_x / \|x\|_2^2$ is the identity
     plus a Toeplitz matrix with about $3K$ entries of size $1/\sqrt{L}$ in each row, so the ratio
-    exceeds 1 by order $\sqrt{K/L}$. At $L = K^3$ that is $1/K$, while the first bound exceeds 1
+    exceeds 1 by order $\sqrt{K/L}$. At $L = K^3$ that is $1/K$, while the bound exceeds 1
     by $K^{-3/2}$ times logarithms.""",
     repair=r"""Put $\sqrt{KL}$ for $K$. Both bounds are then proved, up to their logarithms.
     Theorem V.1 needs less: $\rho_x \le L \|\hat x\|_\infty^2 \lesssim
@@ -146,10 +153,12 @@ causes.finding(
     argument=r"""The two sides differ by $\mathrm{tr}(A) I$, where
     $\mathrm{tr} A = K \sum_m (\|w_m\|_2^2 - \sigma_w^2 L)$. For $M = K = 2$, $L = 6$,
     $\sigma_w = 1$ and unit vectors $w_m$, that is $-20 I$.""",
-    repair=r"""Bound the trace apart. For noise with independent entries it is of order
-    $\sigma_w^2 K \sqrt{ML}$, and $\rho_w$ is at least of order $\sigma_w^2 \sqrt{KL}$, so it fits
-    within the lemma's bound. Or add it to that bound, which needs no lower bound on $\rho_w$.""",
-    effect="None.",
+    repair=r"""Add $\sigma_w^2 K \sqrt{ML}$ to the lemma's bound. That is the order of the trace,
+    which is $K$ times a sum of $ML$ independent terms of mean 0 and size $\sigma_w^2$. We also
+    tested that the lemma holds without the addition, which would need a lower bound on
+    $\rho_w$.""",
+    effect=r"""None. Proposition V.7 uses the lemma with Lemma VII.7 put in, where it reads
+    $\sigma_w^2 M^{3/2} K \sqrt{DL}$ and absorbs the addition. That form is proved.""",
 )
 
 causes.finding(
@@ -162,9 +171,11 @@ causes.finding(
     and $\sin\angle(b_0, b) = 1/5$. The two propositions allow $b_1 = b$, and an $a_1$ that is
     turned towards $e_1$ by a sine of $1/10$. Then $\sin\angle(h_0, h) = 1/11$, while
     $h_1 \propto (\sqrt{99} + 1, 0, 3 (\sqrt{99} - 1), 0)$ and $h = (1, 0, 3, 0)$.""",
-    repair=r"""With a condition number of 3, the printed (41) twice and the mended (42) cost
-    $3\sqrt{2} \cdot \sqrt{2} \cdot 3\sqrt{2} < 26$. The proofs of Propositions V.8 to V.10 give any
-    fixed factor for a larger $C_1$, and 1/60 is enough.""",
+    repair=r"""Ask for a smaller factor in each update. From $h_0$ to the factors and back to $h_t$,
+    one uses (41) twice and (42) once. With a condition number of 3, and with the $\sqrt{2}$ moved
+    from (41) to (42) as under “Misprints”, that costs $3 \cdot \sqrt{2} \cdot 3 = 9\sqrt{2} < 13$.
+    The proofs of Propositions V.8 to V.10 give any fixed factor for a larger $C_1$. We checked the
+    factor 1/60, which is enough even if (41) keeps its $\sqrt{2}$.""",
     effect="None, apart from a larger $C_1$.",
 )
 
@@ -175,19 +186,19 @@ causes.finding(
     "random-source-has-a-constant",
     argument=r"""At $L = 3K$, $\rho_x / \|x\|_2^2$ is about the largest of $L$ values of a
     periodogram, which grows like $\log L$.""",
-    repair=r"""Let $C_3$ grow like a logarithm. Section VII carries $\rho_x$ explicitly. Lemma
-    VIII.2, which is quoted without proof, grows at most linearly in $C_3$: its matrix is linear
-    in $C_x^* C_x = (C_x^* C_x + \rho_x I) - \rho_x I$. These two terms belong to sources that meet
-    (23) with $C_3 = 2$, and whose energies add up to $\|x\|_2^2 + 2 \rho_x$.""",
+    repair=r"""Let $C_3$ grow like a logarithm. Section VII carries $\rho_x$ explicitly, and so does
+    our form of Lemma VIII.2 in “Sharper tail bounds”.""",
     effect=r"None. The factor $\log^\alpha(MKL)$ absorbs it.",
 )
 
 causes.finding(
     "bilinear-gain",
-    "In our trials the gain over the linear subspace model is under an order of magnitude",
+    "In our setting the gain over the linear subspace model is under an order of magnitude",
     "Section VI says that the bilinear methods reduce the error of SCCC “in order of magnitude”, "
-    "and names no factor. We read that as at least √10. Below, q is a method's 95th percentile of "
-    "the error.",
+    "and names no factor. We had only the text, and never saw the figures, so the phrase may well "
+    "describe them fairly. The spread of the gains, the values of L and the shift of the power "
+    "method are our choices. Most of Section VI does reproduce, the ranking of the methods "
+    "included. Below, q is a method's 95th percentile of the error.",
     "bilinear-gain",
     argument=r"""Each error goes with the root of the number of unknowns, $MD - 1$ against
     $M + D - 2$. At $M = 8$ and $D = 32$ that predicts a factor 2.6, and it stays below
@@ -224,30 +235,90 @@ causes.note(
 )
 
 causes.note(
-    "The main theorems, from equal gains and with either shift",
-    r"""Divide $A$ by $K^2 \|x\|_2^2 \|u\|_2^2$, and scale $a$ and $b$ to length 1. The first
-    display bounds the distance $\epsilon$ of $A$ from the projector across $u$, in the spectral
-    norm. The conditions of Proposition V.4 make it small, so our proof does without the norm
-    $S_1 \to S_\infty$. Lemma VIII.5 bounds the floor $f = \|A u\|_{S_\infty}$. Once $\epsilon$,
-    $f$ and the error of $b_0$ are small, each step of either algorithm at least halves the error
-    beyond a multiple of $f$. That holds for any such matrix, so one event serves for all steps.
+    "Sharper tail bounds",
+    r"""The machine proves these bounds in one way. It writes each entry of the matrix as a
+    polynomial in the bases and the noise, and pairs the random factors in all ways, as in Wick's
+    formula. It bounds each resulting term by the noncommutative Khintchine inequality, applied once
+    for each random factor. Here we give only the largest terms, up to logarithms. We write
+    $c = \rho_x / \|x\|_2^2$, and $g = K^2 \|x\|_2^2 \|u\|_2^2 = \eta \sigma_w^2 K M L$. For
+    $D \le K$, Lemma F.1 bounds $\Phi_m^* T \Phi_m - \mathrm{tr}(T) I$ by $\|T\| \sqrt{KD}$.
 
-    The shifts $\mathbb{E}\|A\|$ and $\|\mathbb{E}[A]\|$ are within the mean of $\epsilon$ of 1, and
-    the same bound holds for that mean. The proof asks for $\epsilon \le 1/25$ or less. That is far
-    from true at the sizes of Section VI, where the algorithms work all the same.""",
+    The signal part has diagonal blocks $\Phi_m^* T_m \Phi_m$, where $T_m$ is made of the other
+    channels alone. The spectrum of $h_k$ has a peak of order $\sqrt{K} a_k \|b\|_2$, so
+    $\|T_m\| \lesssim \rho_x K \|u\|_2^2$. Times $\sqrt{KD}$ and over $g$, that is $c \sqrt{D/K}$.
+
+    The noise part has such blocks too, where $T_m$ is a Toeplitz matrix with entries of size
+    $\sigma_w^2 \sqrt{ML}$ and so a norm of $\sigma_w^2 \sqrt{KML}$. Times $\sqrt{KD}$ and over $g$,
+    that is $\sqrt{D/(ML)} / \eta$. The other blocks form a centred Gram matrix of $MD$ vectors of
+    length $L$, with entries of variance $\sigma_w^2 K$. Its norm is
+    $\sigma_w^2 K (\sqrt{MDL} + MD)$, which adds $D/(\eta L)$.
+
+    The largest term of the cross part has rank one. It is $K z u^*$, where
+    $z_m = \Phi_m^* S C_x^* w_m$. Given the noise, $\mathrm{mat}(z)$ is an $M \times D$ matrix of
+    independent Gaussians of size at most $\rho_{x,w}$. So $\|z\|_2 \lesssim \rho_{x,w} \sqrt{MD}$
+    gives the bound in the spectral norm, and
+    $\|\mathrm{mat}(z)\| \lesssim \rho_{x,w} (\sqrt{D} + \sqrt{M})$ those in the norm
+    $S_1 \to S_\infty$ and on $u$. The factor $\mu$ comes from the other terms.
+
+    In Lemma VII.6, the paper bounds the matrix $A$ of Appendix F by $M$ times its largest block.
+    Its blocks are uncorrelated, so $\sqrt{M}$ suffices.""",
+    "signal-part-sharp",
+    "noise-part-sharp",
+    "cross-spectral",
+    "deviation-cross-derived",
+    "start-noise-sharp",
+    closing=True,
+)
+
+causes.note(
+    "The main theorems, from equal gains and with either shift",
+    r"""Divide $A$ by $K^2 \|x\|_2^2 \|u\|_2^2$, and scale $a$ and $b$ to length 1. Put
+    $\Delta = I - u u^* - A$, $\epsilon = \|\Delta\|$ and $f = \|\mathrm{mat}(A u)\|$. By (82),
+    $\epsilon \le \mu^2 / M + \|E\|$, and “Sharper tail bounds” then gives the first display below.
+    The conditions of Proposition V.4 make it small, so we can do without the norm
+    $S_1 \to S_\infty$. Lemma VIII.5 bounds $f$, and Proposition V.7 the error of $b_0$. The rest
+    holds for any matrix with a small $\epsilon$ and $f$, so one event serves for all iterations.
+
+    For Algorithm 1, hold $q$ at an angle $\theta \le \pi/4$ from $b$, and let $W = I \otimes q$.
+    The update $p$ is the lowest eigenvector of
+    $W^* A W = I - \cos^2\theta \, a a^* - W^* \Delta W$, and its eigenvalue is at most
+    $\frac12 + \epsilon$. Let $s = \sin\angle(p, a)$. The part of the eigenvalue equation across $a$
+    gives $(\frac12 - \epsilon) s \le \|W^* \Delta (p \otimes q)\|_2 \le \epsilon (\sin\theta + s) +
+    f$, where we have split $p \otimes q$ along and across $u$. For $\epsilon \le 1/25$, that is
+    $s \le \sin\theta / 10 + 5f/2$. The update of $b$ is alike. So one round takes the sine of the
+    angle to $u$ from $r$ to at most $r/5 + 6f$.
+
+    For Algorithm 2, let the unit iterate $v$ have the sine $r$ and a cosine of at least $\nu/2$.
+    Equal gains and a $b_0$ within $\pi/6$ of $b$ give such a start. With $B = \gamma I - A$, we
+    have $\mathrm{mat}(B v) = \gamma (u^* v) \, a b^\top + Z$, where
+    $\|Z\| \le (|\gamma - 1| + \epsilon) r + f$. Suppose that
+    $|\gamma - 1| + \epsilon + f \le \nu/25$. Each leading singular vector is then within a sine of
+    $\|Z\| / (|\gamma u^* v| - \|Z\|) \le 25 \|Z\| / (11 \nu)$ of its factor. So the next sine is at
+    most $r/5 + 5f/\nu \le 2/5$, and the induction goes on. The shifts $\mathbb{E}\|A\|$ and
+    $\|\mathbb{E}[A]\|$ are within the mean of $\epsilon$ of 1, and that mean has the same bound as
+    $\epsilon$.
+
+    For $K \gg D$, $\Phi$ changes a sine by a factor of at most 3/2. Each iteration then halves the
+    error of the channels, up to a multiple of $f$, and summing gives the second and third displays.
+
+    This is a statement on orders. At the sizes of Section VI, $\epsilon$ is far above 1/25, and the
+    proof says nothing. The algorithms work there all the same. The last display is only tested, on
+    trials from equal gains with each of the two shifts.""",
     "shift-excess-is-small",
     "alternation-converges",
     "truncation-converges",
     "shift-is-near-gap",
+    "both-shifts-converge",
     closing=True,
 )
 
 causes.note(
     "Theorem V.1 without its first term",
-    r"""The term $\sqrt{K}/M$ reaches the floor only through Lemma VIII.5, which does not need it.
-    With the first display in its place, the same derivation gives the second. That is an error of
-    order $\sqrt{(M + D)/(\eta M L)}$: the root of the free parameters over the samples, as in our
-    trials. The printed floor exceeds it once $K$ outgrows $M (M + D)$.""",
+    r"""The term $\sqrt{K}/M$ reaches the floor only through Lemma VIII.5, which does not need it,
+    as “Sharper tail bounds” explains. With the first display in its place, the same derivation
+    gives the second. That is an error of order $\sqrt{(M + D)/(\eta M L)}$: the root of the free
+    parameters over the samples, as in our trials. The printed floor exceeds it once $K$ outgrows
+    $M (M + D)$.""",
     "conjecture-on-truth",
     "conjecture-main-random",
     closing=True,
@@ -259,8 +330,8 @@ causes.note(
     at most the peak of its symbol. Here that is a trigonometric polynomial of degree below $3K$,
     whose value at each frequency is subgaussian with a variance of order $K \sigma_w^2 \rho_x$. A
     union bound over $O(K)$ frequencies and $M$ channels gives the first display. With it,
-    our derivation gives Theorem V.3 the condition (20) and the bound (21), in place of (24) and
-    (25).""",
+    our derivation gives Theorem V.3, for a source that meets (23), the condition (20) and the bound
+    (21), in place of (24) and (25).""",
     "cross-correlation-root",
     "main-deterministic-sharp",
     closing=True,

@@ -139,7 +139,8 @@ lemma.correction(
     hypotheses=f"M is Hermitian. {HYPOTHESES}",
     note="The printed denominator is negative once tan∠(v̂, v) exceeds λ₁/λ₂, and no hypothesis "
     "excludes that. For Hermitian M the component along v grows by |λ₁| and the rest by at most "
-    "|λ₂|. This bound on the tangent gives the printed one wherever its denominator is positive.",
+    "|λ₂|. So the tangent of the angle shrinks by |λ₂/λ₁|, which gives the printed bound wherever "
+    "its denominator is positive.",
 )
 
 non_normal = lemma.statement(

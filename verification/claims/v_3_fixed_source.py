@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from verification.claims.standing import BY_DEFINITION, INGREDIENTS
+from verification.claims.standing import BY_DEFINITION, INDEPENDENT_ENTRIES, INGREDIENTS
 from verification.claims.v_1_random_source import conjecture
 from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_1_random_source.proof import FLOOR_NAMES
@@ -85,6 +85,7 @@ theorem = claims.statement(
     r" \left( \frac{K}{M} + \sqrt{\frac{KD}{D \wedge M}} \right)",
     *v_1.both_algorithms(replace(FIXED_FLOOR, failure=rarely)),
     number="V.3",
+    unstated=INDEPENDENT_ENTRIES,
     label="thm:main_detx",
     equation="(25)",
     hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; η ≥ 1; {v_1.SIZES}; "
@@ -210,7 +211,7 @@ theorem.promise(
         {"rho": root, "start_error": start, "pull": conjecture.on_truth},
         BAND_POINTS,
     ),
-    unstated="the noise has independent entries",
+    hypotheses="Those of Theorem V.3, with (20) in place of (24).",
     supplied=derivations.SUPPLIED,
     note="The condition (24) and the floor (25) can be those of a random source, (20) and (21). "
     "The term √K/M is not needed here either.",

@@ -92,7 +92,7 @@ first = claims.statement(
     label="lemma:rho_wx_randx",
     where="first bound",
     hypotheses=HYPOTHESES,
-    note=f"Both sides tend to 1, so 1 is subtracted from each. β is {BETA}. The bound prints its "
+    note="Both sides tend to 1, so 1 is subtracted from each. The bound prints its "
     "logarithms, so the test allows no further one. The lower bound, for a Gaussian source, rules "
     "out any power of them.",
 )
@@ -137,8 +137,8 @@ second = first.statement(
     where="second bound",
     hypotheses=HYPOTHESES,
     note="At sizes that fit in memory log⁵ grows about as fast as √L, so no simulation can show "
-    "the fault. A lower bound does, for a Gaussian source and noise. The second check simulates no "
-    f"signal: it draws one entry of the matrix from its exact law, at far larger L. β is {BETA}.",
+    "the fault. A lower bound does, for a Gaussian source and noise. The trials at L ≥ 10⁶ "
+    "simulate no signal: they draw one entry of the matrix from its exact law.",
 )
 
 second_mended = second.correction(

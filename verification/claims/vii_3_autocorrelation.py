@@ -110,7 +110,6 @@ lemma.promise(
     rf"{LEFT} \le C (K \sqrt{{M}} + \sqrt{{MKD}}) {SCALE} {LOG}",
     replace(DEVIATION, bound=lambda t: three_terms(t)[1:], given={}),
     outgrows(BASES, lambda t: t.deviation, Sweep("D", 4, 128, {"M": 2, "K": 2})),
-    unstated="D ≤ K",
     note=f"For equal gains one column alone has a norm of order √(MKD) ‖a‖∞‖b‖₂. {BEYOND}",
 )
 

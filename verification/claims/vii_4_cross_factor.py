@@ -89,7 +89,6 @@ lemma.promise(
     rf"{LEFT} \le C \rho_{{x,w}} (\sqrt{{MK}} + \sqrt{{MD}}) {LOG}",
     replace(FACTOR, bound=lambda t: (sqrt(t.M * t.K), sqrt(t.M * t.D)), given={}),
     outgrows(CROSS, lambda t: t.factor, Sweep("D", 4, 128, at(M=2, K=2))),
-    unstated="D ≤ K",
     note=f"Each row is a Gaussian vector of length D, so its norm grows as √D. {BEYOND}",
 )
 
@@ -148,7 +147,10 @@ appendix.unchecked(
     "increments also leaves m free, where the largest value over m is meant.",
     misprint=True,
 )
-appendix.unchecked("Appendix E, the set Δ", "This is a definition.")
+appendix.unchecked(
+    "Appendix E, the set Δ and its entropy integral",
+    "Δ is a definition, and its covering numbers cannot be computed. The lemma is proved without.",
+)
 
 
 class TwoPoints(Start):

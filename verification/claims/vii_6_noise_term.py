@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims.f_1_quadratic_form import corrected as quadratic_form
-from verification.claims.standing import BY_DEFINITION, INGREDIENTS
+from verification.claims.standing import BY_DEFINITION, INDEPENDENT_ENTRIES, INGREDIENTS
 from verification.claims.vii_3_autocorrelation import BEYOND, LOG, NARROW
 from verification.claims.vii_7_noise_correlation import INDEPENDENT, OTHER_LAWS, RHO, SWITCHED
 from verification.harness import (
@@ -117,7 +117,6 @@ lemma.promise(
     rf"\|{NOISE_TERM}\| \le C \rho_w (M^{{3/2}} \sqrt{{KD}} + MD) {LOG}",
     replace(DEVIATION, bound=lambda t: (DEVIATION.bound(t), t.M * t.D), given={}),
     outgrows(NOISE, lambda t: t.deviation / DEVIATION.bound(t), Sweep("D", 4, 96, at(M=2, K=2))),
-    unstated="D ≤ K",
     note=f"For D ≫ MK the rows of Ψ are nearly orthogonal, and ‖Ψ*AΨ‖ is about D‖A‖. {BEYOND}",
 )
 
@@ -131,8 +130,10 @@ lemma.promise(
         Sweep("K", 4, 128, lambda K: at(M=3, K=K, L=32 * K, noise="switched")),
     ),
     hypotheses=SWITCHED,
-    unstated="the noise has independent entries",
-    note="ρ_w is then of order σ²L, and the trace of the matrix A of Appendix F of order Kσ²L.",
+    unstated=INDEPENDENT_ENTRIES,
+    note="If a coin switches each channel's Gaussian noise off or doubles its variance, ρ_w is of "
+    "order σ²L. The trace of the matrix A of Appendix F is then of order Kσ²L, which exceeds the "
+    "bound as K grows.",
 )
 
 lemma.promise(
@@ -229,8 +230,9 @@ with_trace = proof.step(
     suffices=True,
     note="The noise term is Ψ*AΨ itself. Lemma F.1 centres it over the bases, and so leaves out "
     "tr(A) I, with tr A = K Σ (‖w_m‖² − σ²L). The bound MKρ_w on that is too large once K ≫ MD. "
-    "For noise with independent entries the trace is of order σ²K√(ML) and ρ_w at least of order "
-    "σ²√(KL), so the term fits within the lemma's bound.",
+    "For noise with independent entries the trace is of order σ²K√(ML). That it fits within the "
+    "lemma's bound as printed needs a lower bound on ρ_w, and is only tested. The form of the "
+    "lemma with Lemma VII.7 put in has room for it, and is proved.",
 )
 
 proof.step(

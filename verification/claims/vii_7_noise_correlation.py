@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.harness import Rate, Row, Section, Study, Sweep
 from verification.theory import definitions
 from verification.theory.correlations import rho_w
@@ -74,7 +75,7 @@ lemma.promise(
         Sweep("L", 256, 8192, at(M=2, K=2, noise="switched")),
     ),
     hypotheses=SWITCHED,
-    unstated="the noise has independent entries",
-    note="Such a vector is white, and every marginal is subgaussian with a constant free of L. "
-    "But ‖w_m‖² misses σ²L by a fixed share, so ρ_w is of order σ²L.",
+    unstated=INDEPENDENT_ENTRIES,
+    note="If a coin switches each channel's Gaussian noise off or doubles its variance, ‖w_m‖² "
+    "misses σ²L by a fixed share. So ρ_w is of order σ²L, where the lemma has σ²√(KL).",
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.claims.viii_1_deviation import GAP, LOG, NOISE_PART
 from verification.harness import Row, Section, Sweep
 from verification.theory.deviation import Deviation
@@ -68,8 +69,8 @@ lemma.promise(
     "Lemma VIII.3 needs noise with independent entries",
     r"w_m = s_m g_m, \; s_m \in \{0, \sqrt{2}\} \Rightarrow \text{left side} \gg \text{bound}",
     exceeded(NOISE_RATE, SWITCHED),
-    unstated="the noise has independent entries",
+    unstated=INDEPENDENT_ENTRIES,
     note="If a coin switches each channel's Gaussian noise off or doubles its variance, ‖w_m‖² "
     "does not concentrate and the noise part does not fall with L. Such noise meets (A2) to the "
-    "letter; the lemma itself names only (A1). Lemmas VIII.1 and VIII.5 need the same.",
+    "letter; the lemma itself names only (A1).",
 )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.claims.standing import BY_DEFINITION, INGREDIENTS
+from verification.claims.standing import BY_DEFINITION, INDEPENDENT_ENTRIES, INGREDIENTS
 from verification.claims.v_8_gain_update.statement import kappa_terms
 from verification.claims.viii_1_deviation import CROSS, LOG, NOISE_PART
 from verification.claims.viii_3_noise_part import INDEPENDENT
@@ -47,6 +47,7 @@ lemma = claims.statement(
     rf" [{CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{ML}}}}]",
     replace(ON_TRUTH, failure=rarely),
     number="VIII.5",
+    unstated=INDEPENDENT_ENTRIES,
     label="lemma:bnd_2norm_Eu",
     equation="(70)",
     hypotheses="E = A − E[A], with any source. In force: (A1), (A2), L ≥ 3K and D ≤ K.",

@@ -22,6 +22,7 @@ from verification.report.blocks import (
 )
 from verification.report.view import (
     View,
+    grounds,
     is_ours,
     is_rejected,
     name_of,
@@ -32,6 +33,7 @@ from verification.report.view import (
 from verification.report.wording import counted, joined, listed, prose
 
 MOST_USERS = 10  # main results that one finding names
+CHECKED_WITH_IT = "Our checks assume this hypothesis here."
 
 
 def link(finding: Entry) -> Hyperlink:
@@ -101,6 +103,12 @@ def is_note_due(view: View) -> bool:
     return bool(count(view) or declared or suggestions(view)) and declared == passages(view)
 
 
+def own_steps(view: View, claim: Entry) -> list[Entry]:
+    """The lines of our proof of a claim. A derivation is none that a reader could follow."""
+    steps = view.steps(claim["id"]) if is_ours(claim) else []
+    return [step for step in steps if grounds(step) != "derivation"]
+
+
 def suggestions(view: View) -> list[Entry]:
     """The corrections of claims that are not refuted, where no finding names those."""
     named = {id for finding in view.findings for id in finding["unrefuted"]}
@@ -114,13 +122,18 @@ def paragraphs(text: str) -> list[Text]:
 
 
 def unstated(view: View) -> dict[str, list[Entry]]:
-    """By hypothesis: the corrections that add it, and our claims that show it to be needed."""
+    """By hypothesis: the claims that add it, need it, or show it to be needed."""
     needing: dict[str, list[Entry]] = {}
     for claim in view.claims:
         printed = view.by_id.get(claim["corrects"], {"verdict": "refuted"})
         if claim.get("unstated") and printed["verdict"] == "refuted":
             needing.setdefault(claim["unstated"], []).append(claim)
     return needing
+
+
+def why_assumed(claim: Entry) -> str:
+    """The note of a statement is about its reading as a whole."""
+    return CHECKED_WITH_IT if claim["role"] == "statement" else claim["note"]
 
 
 def misprinted(view: View) -> list[tuple[Entry, Entry]]:
@@ -197,18 +210,18 @@ def _misprint(claim: Entry, correction: Entry) -> list[Block]:
 
 
 def _passage(view: View, passage: Entry) -> Chapter:
-    blocks: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs(passage["text"])]
+    blocks: list[Block] = [Paragraph(_linked(view, each)) for each in paragraphs(passage["text"])]
     for claim in (view.by_id[id] for id in passage["claims"]):
         blocks += _cited(view, claim, reference(claim), claim["hypotheses"])
-        for count, step in enumerate(view.steps(claim["id"]) * is_ours(claim), start=1):
+        for count, step in enumerate(own_steps(view, claim), start=1):
             name = Ref(step["id"], f"Step {count}", step["title"])
             blocks += _cited(view, step, name, step["note"])
     return Chapter(prose(passage["heading"]), blocks, anchor=_anchor(view, passage))
 
 
 def _cited(view: View, claim: Entry, name: Ref, words: str) -> list[Block]:
-    grounds = view.basis(claim) and f" ({view.basis(claim)})"
-    lead: Text = [name, ": ", Mark(outcome(claim)), grounds, ". ", prose(words)]
+    support = view.basis(claim) and f" ({view.basis(claim)})"
+    lead: Text = [name, ": ", Mark(outcome(claim)), support, ". ", prose(words)]
     return [Paragraph(lead), *cards.wording(claim)]
 
 
@@ -232,7 +245,7 @@ def _unstated_table(view: View) -> TableBlock:
         [
             prose(hypothesis),
             view.ref(claim["corrects"] or claim["id"]),
-            prose(claim["note"]),
+            prose(why_assumed(claim)),
             [Ref(claim["id"], "", "checked"), ": ", Mark(outcome(claim))],
         ]
         for hypothesis, claims in unstated(view).items()

@@ -1,5 +1,7 @@
 """What is proved and what is not beneath each main theorem that is derived."""
 
+from collections.abc import Iterable
+
 from verification.harness._claims.claim import STANDING
 from verification.report.blocks import (
     Block,
@@ -14,10 +16,14 @@ from verification.report.blocks import (
     filled,
     introduced,
 )
-from verification.report.view import View, basis, grounds, outcome, reference
-from verification.report.wording import counted, listed, prose
+from verification.report.view import View, basis, grounds, is_ours, name_of, outcome, reference
+from verification.report.wording import counted, joined, listed, prose
 
 MOST_NAMED = 8
+SAME_MATRICES = (
+    "That the claim which combines the bounds is about the same matrices as those bounds is tested "
+    "on a few draws, and not proved."
+)
 
 
 def _derived(view: View) -> list[tuple[Entry, Entry]]:
@@ -46,26 +52,72 @@ def in_brief(view: View) -> list[Text]:
     return remarks
 
 
-def in_full(view: View) -> list[Block]:
-    derived = _derived(view)
-    beneath = {
-        id: view.by_id[id]
-        for _, chain in derived
-        for id in (*chain["proved_from"], *chain["unproved"])
-        if id in view.by_id
-    }
-    proofs = (claim["proof"] for claim in beneath.values() if claim.get("proof"))
-    rules = sorted({rule for proof in proofs for rule in proof["rules"]}, key=str.casefold)
-    derivations = (claim for claim in beneath.values() if grounds(claim) == "derivation")
+def _claims_beneath(view: View) -> list[Entry]:
+    ids = (id for _, chain in _derived(view) for id in (*chain["proved_from"], *chain["unproved"]))
+    return [view.by_id[id] for id in dict.fromkeys(ids) if id in view.by_id]
+
+
+def _rules(view: View) -> list[str]:
+    proofs = (claim["proof"] for claim in _claims_beneath(view) if claim.get("proof"))
+    return sorted({rule for proof in proofs for rule in proof["rules"]}, key=str.casefold)
+
+
+def _standing_facts(view: View) -> list[Text]:
+    derivations = (claim for claim in _claims_beneath(view) if grounds(claim) == "derivation")
     supplied = (each for claim in derivations for each in claim["supplied"].items())
-    standing = dict.fromkeys(text for text, source in supplied if source == STANDING)
+    return [*map(prose, dict.fromkeys(text for text, source in supplied if source == STANDING))]
+
+
+def in_words(view: View) -> list[tuple[Text, Text]]:
+    """For the note: paragraphs, each with its label."""
+    if not (derived := _derived(view)):
+        return []
+
+    def named(ids: Iterable[str]) -> Text:
+        titles = [_title(view.by_id[id]) if id in view.by_id else id for id in ids]
+        return [joined(titles, "; "), "."] if titles else ""
+
+    def proved(chain: Entry) -> list[str]:
+        """A derivation only combines the others."""
+        ids = (id for id in chain["proved_from"] if id in view.by_id)
+        return [id for id in ids if grounds(view.by_id[id]) != "derivation"]
+
+    first, *others = (proved(chain) for _, chain in derived)
+    shared = [id for id in first if all(id in ids for ids in others)]
+    names = [prose(name_of(claim) or claim["title"]) for claim, _ in derived]
+    found: list[tuple[Text, Text]] = [(["Proved beneath ", listed(names)], named(shared))]
+    for name, (_, chain) in zip(names, derived, strict=True):
+        own = (id for id in proved(chain) if id not in shared)
+        found.append((["Also proved beneath ", name], named(own)))
+        found.append((["Not proved beneath ", name], named(chain["unproved"])))
+    facts = _standing_facts(view)
+    return [
+        *found,
+        ("Only tested", SAME_MATRICES),
+        ("Taken as given", [joined(facts, "; "), "."] if facts else ""),
+        ("Classical theorems that the proofs cite", joined([*map(_sentence, _rules(view))], " ")),
+    ]
+
+
+def _title(claim: Entry) -> Text:
+    if is_ours(claim):
+        return prose(f"“{claim['title']}” (ours)")
+    return prose(f"{name_of(claim)}, “{claim['title']}”".removeprefix(", "))
+
+
+def _sentence(rule: str) -> Text:
+    return prose(f"{rule[0].upper()}{rule[1:].removesuffix('.')}.")
+
+
+def in_full(view: View) -> list[Block]:
     return introduced(
         "A claim counts as proved here if the kernel proves it as stated, or derives it with its "
-        "probability by a claim that says how the quantities combine. That this claim and the "
-        "trials speak of the same matrices is tested on a few draws, and not proved.",
-        *(_beneath(view, claim, chain) for claim, chain in derived),
-        Chapter("Classical theorems that the proofs cite", filled(Bullets([*map(prose, rules)]))),
-        Chapter("Facts that are taken as given", filled(Bullets([*map(prose, standing)]))),
+        "probability by a claim that says how the quantities combine. " + SAME_MATRICES,
+        *(_beneath(view, claim, chain) for claim, chain in _derived(view)),
+        Chapter(
+            "Classical theorems that the proofs cite", filled(Bullets([*map(prose, _rules(view))]))
+        ),
+        Chapter("Facts that are taken as given", filled(Bullets(_standing_facts(view)))),
     )
 
 

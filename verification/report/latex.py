@@ -26,7 +26,7 @@ _OWN = {character: rf"\ensuremath{{{{}}{macro}}}" for character, macro in _MATHS
 _SCRIPT = re.compile(r"([_^])(\{[^{}]*\}|\([^()]*\)|(?:[A-Z]+|[a-z]{3,}|[^\W\d_²³])′?|\d+)")
 # Where pylatexenc's macros need no package but those above.
 _PORTABLE = re.compile(
-    r"[ -~¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
+    r"[ -~§¬°-·¹¼-¾×÷Α-ωϕϵ–—‖‘’“”†…′ℂℕℝℤℓ←-↕↦⇐⇒⇔∀-∋∏-∓∗-∞∠∥-∫∼≃≈≠≡≤≥≪≫≲≳≺≻⊂⊃⊆⊇⊕⊗⊙⊥⋅⋆⋯⌈-⌋⟨⟩𝔸-𝕐𝒜-𝒵]"
 )
 _ACCENTED_LETTER = re.compile(r"\\([`'^\"~=.cuvHr]\{?\\?[A-Za-z]\}?|[lLoOi]|ss|a[ae]|A[AE]|oe|OE)")
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from verification.harness._claims.claim import NOT_YET_CHECKED
-from verification.report import cards, errata
+from verification.report import cards, errata, foundations
 from verification.report.blocks import Entry, Text
 from verification.report.latex import MATHS_PACKAGES, escaped, typeset
 from verification.report.note_parts import (
     bold,
     evidence,
+    is_lower_bound,
     judged,
     labelled,
     paragraphs,
@@ -26,6 +27,7 @@ from verification.report.view import (
     is_rejected,
     name_of,
     outcome,
+    tally,
 )
 from verification.report.wording import joined, listed, plain, prose
 
@@ -39,12 +41,22 @@ _PREAMBLE = r"""\setlength{\textwidth}{17cm}\setlength{\oddsidemargin}{-0.5cm}
   \lineskip4pt\lineskiplimit4pt\everymath{\displaystyle}#1\par}}
 \begin{document}"""
 _LEGEND = (
-    "A counterexample meets every hypothesis and is confirmed in high precision. “Proved” means a "
-    "machine-checked proof, and “derived” such a proof from other claims or up to a constant. "
-    "“Sampled” means that random inputs and a search found no fault. That, like a statistical "
-    "test, is evidence and not proof. A claim that a test rejects fails over the range that was "
-    "tested; only a counterexample or an argument shows that it is false."
+    "A counterexample meets every hypothesis, and is confirmed in exact or interval arithmetic. "
+    "“Proved” means a machine-checked proof. For a rate, that gives no constant, and allows a "
+    "power of the logarithm. “Derived” means that a bound follows from other claims, up to a "
+    "constant and logarithms, and “derived from proved claims” that all of those are proved, as "
+    "is the way in which they combine. “Sampled” means that random inputs and a search found no "
+    "fault. That, like a statistical test, is evidence and not proof. A claim that a test rejects "
+    "fails over the range that was tested; only a counterexample or an argument shows that it is "
+    "false."
 )
+_PRINTED_PROOF = {
+    "clean": "no step of its printed proof fails",
+    "repaired": "its printed proof has faults that are all repaired",
+    "open": "its printed proof is left open",
+    "broken": "its printed proof has a fault that is not repaired",
+}
+_AMENDED = "once a hypothesis is added or a misprint mended"
 _SUPPORTS = {
     GROUNDS["counterexample"]: "a counterexample",
     GROUNDS["statistics"]: "a statistical test",
@@ -65,6 +77,7 @@ def as_latex(view: View) -> str:
         *_section("What was checked", _checked(view)),
         *_section("Findings", (line for finding in findings for line in finding.body())),
         *(line for p in passages if p["closing"] for line in _passage(view, p)),
+        *_section("What the main theorems rest on", _foundations(view), size="small"),
         *_section("Unstated hypotheses", _unstated(view), size="small"),
         *_section("Misprints", _misprints(view), size="small"),
         *_section("Corrections of claims that we did not refute", _suggestions(view), size="small"),
@@ -97,23 +110,26 @@ def _checked(view: View) -> Iterator[str]:
         reading = " once it is slightly corrected" * view.is_mended(statement)
         reading = " under unstated hypotheses" if statement["assumed"] else reading
         chain = view.chain_of(statement)
-        proof = f", and its chain of proof is {chain['status']}" if chain else ""
+        proof = f", and {_PRINTED_PROOF[chain['status']]}" if chain else ""
         main += [" ", _name(statement), f": {verdict}{reading}{proof}."]
     yield typeset(["In all: ", errata.count(view) or "no erratum", ".", *main])
     for verdict, which in _held(view).items():
         yield labelled(verdict, [listed(which), "."])
+    if counts := tally(view.having(role="experiment")):
+        sentences = [f"{word}: {count}" for word, count in counts.items()]
+        yield labelled("Sentences on the experiments", f"{'; '.join(sentences).capitalize()}.")
     ours = (claim for claims in _cited(view).values() for claim in claims if is_ours(claim))
     if doubts := list(dict.fromkeys(c["title"] for c in ours if outcome(c) != "holds")):
         yield bold("This run does not confirm the following: ") + typeset("; ".join(doubts) + ".")
 
 
 def _held(view: View) -> dict[str, list[Text]]:
-    """The statements that hold as printed, by their grounds."""
+    """The statements that hold, by whether they need a change and by their grounds."""
     groups: dict[str, list[Text]] = {}
-    for statement in view.statements:
-        if outcome(statement) == "holds" and not view.is_mended(statement):
-            grounds = basis(statement)
-            groups.setdefault(f"These hold as printed ({grounds})", []).append(_name(statement))
+    for statement in sorted(view.statements, key=view.is_amended):
+        if outcome(statement) == "holds":
+            how = _AMENDED if view.is_amended(statement) else "as printed"
+            groups.setdefault(f"These hold {how} ({basis(statement)})", []).append(_name(statement))
     return groups
 
 
@@ -122,13 +138,14 @@ def _passage(view: View, passage: Entry) -> list[str]:
     lines = [typeset(paragraph) for paragraph in errata.paragraphs(passage["text"])]
     for claim in (view.by_id[id] for id in passage["claims"]):
         lines.append(judged(view, claim, claim["title"]))
-        for count, step in enumerate(_steps(view, claim), start=1):
+        for count, step in enumerate(errata.own_steps(view, claim), start=1):
             lines.append(judged(view, step, f"{count}. {step['title']}", step["note"]))
     return _section(passage["heading"], lines or [r"\relax"])
 
 
-def _steps(view: View, claim: Entry) -> list[Entry]:
-    return view.steps(claim["id"]) if is_ours(claim) else []
+def _foundations(view: View) -> Iterator[str]:
+    for label, text in foundations.in_words(view):
+        yield labelled(typeset(label), text)
 
 
 class _FindingText:
@@ -156,7 +173,8 @@ class _FindingText:
             yield printed(view, claim)
         yield from paragraphs("Why it fails" if self.refuted else "The argument", self.argument)
         for claim in self.shown:
-            yield from evidence(claim, is_explained=bool(self.argument))
+            place = claim["where"] * (len(self.shown) > 1)
+            yield from evidence(claim, is_explained=bool(self.argument), place=place)
         if others := [errata.location(view, c) for c in self.refuted if c not in self.shown]:
             yield labelled("Also refuted", "; ".join(others) + ".")
         yield from paragraphs("Repair", self.repair)
@@ -169,7 +187,7 @@ class _FindingText:
 
     def _grounds(self) -> Text:
         view = self.view
-        bases = [_SUPPORTS.get(basis(claim), "") for claim in self.shown]
+        bases = [_support(claim) for claim in self.shown]
         supports = ["the argument above"] * bool(self.argument) + bases
         otherwise = "a stale result" if self.refuted else "our reading alone"
         words: list[Text] = ["The finding rests on "]
@@ -198,21 +216,30 @@ class _FindingText:
             yield from lines
 
 
+def _support(claim: Entry) -> str:
+    is_for_all_sizes = basis(claim) and is_lower_bound(claim)
+    return "a lower bound for all sizes" if is_for_all_sizes else _SUPPORTS.get(basis(claim), "")
+
+
 def _unstated(view: View) -> Iterator[str]:
     if needing := errata.unstated(view):
         yield "These fail to the letter only, for want of what an expert would assume."
     for hypothesis, claims in needing.items():
-        roots = [view.by_id[view.statement_of(claim["id"])] for claim in claims]
-        places = "; ".join(dict.fromkeys(map(_place, roots)))
-        notes = dict.fromkeys(claim["note"] for claim in claims)
-        yield " ".join(
-            [bold([*prose(places), ": ", *prose(hypothesis), "."]), *map(typeset, notes)]
-        )
+        places: dict[str, list[str]] = {}  # by the reason
+        for claim in claims:
+            root = view.by_id[view.statement_of(claim["id"])]
+            places.setdefault(errata.why_assumed(claim), []).append(_place(view, root))
+        heading = bold(["Add that ", *prose(hypothesis), "."])
+        for reason in sorted(places, key=errata.CHECKED_WITH_IT.__eq__):
+            where = typeset(["(", listed([*map(prose, dict.fromkeys(places[reason]))]), ")"])
+            yield f"{heading} {where} {typeset(reason)}".lstrip()
+            heading = ""
 
 
-def _place(root: Entry) -> str:
+def _place(view: View, root: Entry) -> str:
     """One of our own claims is known to the authors only by the statement that it is about."""
-    return (root["number"] if is_ours(root) else name_of(root)) or root["title"]
+    about = (s for s in view.statements if s["number"] == root["number"] != "" and is_ours(root))
+    return name_of(view.statement_with.get(root["id"]) or next(about, root)) or root["title"]
 
 
 def _unstated_in_full(view: View) -> Iterator[str]:
@@ -247,7 +274,7 @@ def _not_checked(view: View) -> Iterator[str]:
     groups: dict[str, list[Text]] = {}
     for claim in (*view.statements, *theirs):
         if (word := outcome(claim)) not in ("holds", "refuted"):
-            name = prose(errata.location(view, claim) if claim["proves"] else plain(_name(claim)))
+            name = _unchecked_name(view, claim)
             groups.setdefault(word, []).append([name, _partial_reach(view, claim)])
     labels = {NOT_YET_CHECKED: "Not checked", "error": "Its check crashed"}
     for word, names in groups.items():
@@ -257,6 +284,12 @@ def _not_checked(view: View) -> Iterator[str]:
     entries = [entry for entry in view.results.get("unchecked", []) if not entry["misprint"]]
     for entry in entries:
         yield labelled("Not evaluated", [prose(entry["where"]), ". ", prose(entry["reason"])])
+
+
+def _unchecked_name(view: View, claim: Entry) -> Text:
+    if claim["role"] == "experiment":  # which share the number of their section
+        return prose(f"“{claim['title']}”")
+    return prose(errata.location(view, claim) if claim["proves"] else plain(_name(claim)))
 
 
 def _partial_reach(view: View, claim: Entry) -> Text:
@@ -279,7 +312,8 @@ def _cited(view: View) -> dict[str, list[Entry]]:
         parts[errata.link(finding).text] = [*claims, *fixes, *aids]
     for passage in errata.passages(view):
         claims = [view.by_id[id] for id in passage["claims"]]
-        parts[passage["heading"]] = [c for each in claims for c in (each, *_steps(view, each))]
+        with_steps = ([each, *errata.own_steps(view, each)] for each in claims)
+        parts[passage["heading"]] = [claim for each in with_steps for claim in each]
     needing = errata.unstated(view).values()
     parts["Unstated hypotheses"] = [claim for claims in needing for claim in claims]
     return parts | {"Misprints": [claim for pair in errata.misprinted(view) for claim in pair]}

@@ -7,7 +7,7 @@ from verification.report import errata
 from verification.report.blocks import Entry, Text
 from verification.report.latex import maths, typeset
 from verification.report.view import View, is_rejected, outcome, rejection
-from verification.report.wording import number
+from verification.report.wording import listed, number
 
 LONGEST_VALUE = 400  # characters of an input that are worth printing
 
@@ -65,13 +65,35 @@ def _claim(lead: str, claim: Entry, *words: str) -> str:
     return " ".join(filter(None, (lead, *texts))) + (formula and rf"\formula{{{formula}}}")
 
 
-def evidence(claim: Entry, *, is_explained: bool) -> Iterator[str]:
-    """The figures of this run that speak against a claim."""
-    if example := claim.get("counterexample"):
-        values = [*example["inputs"] * (not is_explained), *example["derived"]] or example["inputs"]
-        given = "; ".join(map(_value, values)) or "no input"
-        sides = [_value(example["left"]), typeset(example["relation"]), _value(example["right"])]
-        yield rf"\emph{{Counterexample.}} With {given}, the claim says {' '.join(sides)}."
+def is_lower_bound(claim: Entry) -> bool:
+    """Whether its counterexample has orders of growth in the place of numbers."""
+    return claim.get("counterexample", {}).get("digits") == 0
+
+
+def _lower_bound(example: Entry) -> str:
+    ray = typeset(listed(example["inputs"]))
+    return (
+        f"Take {ray}, up to constants, for a large t. With a probability that tends to 1, and up to "
+        f"logarithms, the left side is {typeset(example['left'])} and the right side "
+        f"{typeset(example['right'])}."
+    )
+
+
+def _counterexample(example: Entry, is_explained: bool) -> str:
+    """Where an argument explains it, what is derived from the inputs says enough."""
+    inputs, derived = ("; ".join(map(_value, example[key])) for key in ("inputs", "derived"))
+    parts = [derived] if is_explained and derived else [inputs or "no input", derived]
+    sides = [_value(example["left"]), typeset(example["relation"]), _value(example["right"])]
+    return f"With {', which give '.join(filter(None, parts))}, the claim says {' '.join(sides)}."
+
+
+def evidence(claim: Entry, *, is_explained: bool, place: str = "") -> Iterator[str]:
+    """The figures of this run that speak against a claim. `place` tells it from others."""
+    against = place and typeset(f", against the {place.removeprefix('the ')}")
+    if is_lower_bound(claim):
+        yield rf"\emph{{Lower bound{against}.}} {_lower_bound(claim['counterexample'])}"
+    elif example := claim.get("counterexample"):
+        yield rf"\emph{{Counterexample{against}.}} {_counterexample(example, is_explained)}"
     measured: list[Text] = [
         [" ", figure["name"], ": ", _interval(figure, "value", ""), "."]
         for figure in claim.get("figures", [])
@@ -84,7 +106,7 @@ def evidence(claim: Entry, *, is_explained: bool) -> Iterator[str]:
         measured.append([words, ", along ", worst["sweep"], "."])
     if is_rejected(claim):
         yield labelled(
-            "Measured", [f"It is {rejection(claim)}.", measured or [" ", claim["reason"]]]
+            f"Measured{against}", [f"It is {rejection(claim)}.", measured or [" ", claim["reason"]]]
         )
 
 

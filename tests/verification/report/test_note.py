@@ -148,7 +148,7 @@ def test_the_note_says_what_was_found_and_what_was_not_checked(review):
     text = (review / "note.tex").read_text("utf-8")
     assert re.search(r"(?s)Misprints.*x\^2 \\ge 2.*Counterexample.*Correction.*2 q_3", text)
     assert "No check refutes Lemma 1" in text
-    assert "Lemma 8: holds, and its chain of proof is open" in text
+    assert "Lemma 8: holds, and its printed proof is left open" in text
     unchecked = text.split("What was not checked")[1]
     assert r"\emph{Not checked.} Lemma 4." in unchecked
     assert re.search(r"Partly checked.*Lemma 5 \(only for .*Lemma 6 \(not .*converse", unchecked)

@@ -395,7 +395,7 @@ claims.unchecked("Section IX: T(a, b), λ̃₂, T̆, ṽ′_t, and U in Lemma IX
 claims.unchecked("Proof of Theorem IX.1, before (95)", "u(T̆) stands for v(T̆).", misprint=True)
 claims.unchecked(
     "Proof of Theorem IX.1, display before (100)",
-    "v_t stands where u is meant: (78) bounds sin∠(u, v(T̆)), and gives ≤, not <. The display is "
-    "true as printed, but for the reason given after (100).",
+    "v_t stands where u is meant: (78) bounds sin∠(u, v(T̆)), and gives ≤, not <. The same display "
+    "recurs after (100), where its proof uses the false (98). Our new proof needs neither.",
     misprint=True,
 )

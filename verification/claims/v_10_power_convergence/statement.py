@@ -72,10 +72,10 @@ POWERS = Study("power-path", power_path)
 
 SHRINKING_RADIUS = Sweep("tau", RADIUS, 1e-4, at(8, 64, 2, snr=100.0), trials=(16,))
 # As τ falls, C₁ = c(½, τ)² C₁′ grows like 1/τ². With D > M and η = 1 at the start every term of κ
-# is felt; with fewer channels the shift ‖E[A]‖ sometimes loses the truth.
+# is felt; with fewer channels or taps the shift ‖E[A]‖ sometimes loses the truth.
 MENDED = space(
     "band",
-    {"M": 6, "K": 64, "D": 8, "L": 192, "snr": 1.0, "tau": RADIUS},
+    {"M": 6, "K": 128, "D": 8, "L": 384, "snr": 1.0, "tau": RADIUS},
     steps_cost,
     falling=("tau",),
     inputs={"tau": lambda t: RADIUS, "C1": lambda t: (RADIUS / getattr(t, "tau", RADIUS)) ** 2},

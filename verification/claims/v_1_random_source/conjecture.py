@@ -1,4 +1,4 @@
-"""Theorem V.1 without its term √K/M, which the trials do not show."""
+"""Theorem V.1 without its term √K/M."""
 
 from dataclasses import replace
 from typing import Any

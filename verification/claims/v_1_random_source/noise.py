@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bmcbd import sin_angle
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.claims.v_1_random_source import statement as v_1
 from verification.harness import Point, Rate, Row, Study, Sweep
 from verification.theory.bounds import bound_inputs
@@ -47,13 +48,12 @@ to_the_letter.correction(
     v_1.BOUND,
     *v_1.FLOORS,
     uses=["steady-noise-meets-the-bound"],
-    unstated="the noise has independent entries",
+    unstated=INDEPENDENT_ENTRIES,
     hypotheses=f"{v_1.HYPOTHESES} The entries of each w_m are independent.",
     note="Let w_m = s_m g_m with g_m white Gaussian noise and s_m² equal to 0 or 2 by the toss "
     "of a coin. This meets (A2) as worded, but ‖w_m‖²/L does not tend to σ², so subtracting "
     "σ²(M − 1)L I leaves a bias of order 1/(ηM) in the gains however large L is. The bound falls "
-    "like 1/√L, and its conditions allow L = M⁶. Theorem V.3 and Propositions V.4 and V.8 to V.10 "
-    "need the same reading of (A2).",
+    "like 1/√L, and its conditions allow L = M⁶.",
 )
 
 v_1.theorem.promise(

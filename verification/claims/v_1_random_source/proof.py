@@ -162,7 +162,7 @@ theorem.promise(
 )
 
 # The quantity that the first bound of Lemma V.6 measures is ρ_x/‖x‖² − 1.
-EXCESS = "ρ_x/‖x‖² ≤ 1 + its excess"
+EXCESS = "ρ_x/‖x‖² is 1 plus the excess that Lemma V.6 bounds"
 FACTS = {**MODEL, EXCESS: lambda t: at_most(t.coherence, 1 + t.excess)}
 SUPPLIED = {**BY_DEFINITION, EXCESS: STANDING}
 

@@ -46,6 +46,7 @@ length.correction(
     r"L_{V.1} \le 2D",
     Inequality(AnySizes, lambda s: (random_source_length(s), 2 * s.D), given=MANY, effort=0.3),
     hypotheses=length.claim.hypotheses,
+    suffices=True,  # no proof uses the remark
     note="The theorem assumes L ≥ 3K, which is √(K/D) times more than √(KD), and (20) has no term "
     "of that order. The root is what (28) would give with the second bound of Lemma V.6 as "
     "printed, where ρ_{x,w}² falls like K²/L; so the remark shares that lemma's fault.",
@@ -111,6 +112,15 @@ gain.correction(
     unstated="M ≥ D",
     note="The bilinear model has M + D − 2 free parameters where the linear one has MD − 1, and "
     "each error goes like the root of that number. So the gain is at most about √M however large "
-    "D is, as the term √(D/(D ∧ M)) of the theorem itself suggests. The sentence needs M ≥ D. The "
-    "check uses DM/(D + M), which is within a factor 2 of D ∧ M and has no kink.",
+    "D is, as the term √(D/(D ∧ M)) of the theorem itself suggests. The sentence needs M ≥ D. Our "
+    "trials are compared with DM/(D + M), which is within a factor 2 of D ∧ M.",
+)
+
+claims.unchecked(
+    "Remark V.2", "It says that the conditions for η < 1 can be extracted, and does not state them."
+)
+claims.unchecked(
+    "The union bounds and the conditioning in the printed proofs",
+    "We check the displays of those proofs, and how their rates combine. Our own derivation of the "
+    "main theorems carries its probabilities.",
 )

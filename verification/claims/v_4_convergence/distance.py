@@ -79,8 +79,8 @@ near_model = proposition.promise(
     + r" \left[ \frac{\mu^2}{M} + c \sqrt{\frac{D}{K}} + \sqrt{\frac{c D}{\eta L}}"
     r" + \frac{1}{\eta} \left( \sqrt{\frac{D}{ML}} + \frac{D}{L} \right) \right]",
     distance_rate(lambda t: t.distance, distance_terms, failure=rarely),
-    hypotheses="(A1), (A2), L ≥ 3K and D ≤ K. The source is any, and c = ρ_x/‖x‖².",
-    unstated="the noise has independent entries",
+    hypotheses="(A1), (A2) with independent entries, L ≥ 3K and D ≤ K. The source is any, and "
+    "c = ρ_x/‖x‖².",
     note="The conditions of Proposition V.4 make each term small once C₁ is large. So they control "
     "the spectral norm of E, and not only the smaller norm S1→S∞ of Lemma VIII.1.",
 )

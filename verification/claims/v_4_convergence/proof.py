@@ -276,10 +276,11 @@ halving.correction(
     uses=["update-coefficients-contraction", "power-convergence-constants"],
     supplied={FAST: "update-gains-contraction", CONDITIONED: conditioned.id},
     suffices=True,
-    note="Passing from h₀ to the factors and back to h_t uses (41) twice and the mended (42) once. "
-    "That costs 3√2 · √2 · 3√2, which is under 26, and (29) has no constant before 2⁻ᵗ to absorb "
-    "it. The proofs of V.8 and V.9 give any fixed factor for a larger C₁, and 1/60 is enough; "
-    "V.10 is then used with μ = 1/60. The second check multiplies these constants out.",
+    note="Passing from h₀ to the factors and back to h_t uses (41) twice and (42) once. With both "
+    "mended that costs 3 · √2 · 3 = 9√2, and with (41) as printed twice as much, which is under "
+    "26. (29) has no constant before 2⁻ᵗ to absorb it. The proofs of V.8 and V.9 give any fixed "
+    "factor for a larger C₁, and 1/60 is enough; V.10 is then used with μ = 1/60. The second "
+    "check multiplies these constants out.",
 )
 
 proposition.step(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.claims.v_1_random_source import statement as v_1
 from verification.claims.v_1_random_source.contraction import ANY_FACTOR, CONTRACTS, factors
 from verification.claims.v_8_gain_update import statement as updates
@@ -55,6 +56,7 @@ proposition = claims.statement(
     r"\sin\angle(h_t, h) \le 2^{-t} \sin\angle(h_0, h) + \kappa, \quad " + updates.KAPPA,
     *v_1.both_algorithms(replace(KAPPA_FLOOR, failure=rarely)),
     number="V.4",
+    unstated=INDEPENDENT_ENTRIES,
     label="prop:conv_both",
     equation="(29)",
     hypotheses=f"(A1) and (A2); ρ_x ≤ C₃‖x‖²; {v_1.SIZES}; the condition (28) on L.",

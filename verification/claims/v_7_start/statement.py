@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.claims.vii_3_autocorrelation import LOG, NARROW
 from verification.claims.vii_7_noise_correlation import INDEPENDENT
 from verification.harness import Rate, Row, Section, Study, Sweep, at_most
@@ -93,6 +94,7 @@ proposition = claims.statement(
     rf"\sin\angle(\hat b, b) \le C {LOG} [\frac{{\mu}}{{\nu \sqrt{{M}}}}" + NOISE_TERMS,
     replace(ERROR, failure=rarely),
     number="V.7",
+    unstated=INDEPENDENT_ENTRIES,
     label="prop:init",
     equation="(32)",
     hypotheses="(A1), (A2), ρ_x ≤ C₃‖x‖², L ≥ 3K, D ≤ K, and (30) and (31), which keep each term "
@@ -130,7 +132,6 @@ proposition.promise(
         Sweep("D", 4, 48, at(M=256, K=2, snr=1e4)),
     ),
     hypotheses="Those of Proposition V.7, with (μ/ν)² (1 + D/K) in the condition on M.",
-    unstated="D ≤ K",
     note="Even without noise the start errs by about √(D / MK), so the printed bound is exceeded "
     "once D outgrows K.",
 )

@@ -388,7 +388,7 @@ def recursion(s: NearUpdate) -> tuple[Scalar, Bracket]:
 
 proof.step(
     "update-gains-recursion",
-    "The error after the update",
+    "The error after the update of the gains",
     rf"\sin\angle(a, \hat a) \le {LINEAR}",
     *(
         MatrixInequality(scenario, recursion, given=SMALL_PERTURBATION, hints=hints.recursion)

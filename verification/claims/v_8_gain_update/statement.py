@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bmcbd import sin_angle
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.harness import Hypotheses, Rate, Row, Section, Study, at_most
 from verification.harness.algebra import Scalar, complement, sqrt, unit
 from verification.theory.bounds import Sizes, Terms
@@ -131,6 +132,7 @@ proposition = claims.statement(
     rf"\sin\angle(a, \hat a) \le \tfrac{{1}}{{2}} \sin\angle(b, \hat b) + \kappa, \quad {KAPPA}",
     replace(FLOOR, failure=rarely),
     number="V.8",
+    unstated=INDEPENDENT_ENTRIES,
     label="prop:update_a",
     equation="(37), (38)",
     hypotheses=f"{HYPOTHESES}; ∠(b, b̂) ≤ π/4.",

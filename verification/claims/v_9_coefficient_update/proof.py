@@ -185,7 +185,7 @@ proof.step(
 
 proof.step(
     "update-coefficients-recursion",
-    "The error after the update",
+    "The error after the update of the coefficients",
     rf"\sin\angle(b, \hat b) \le {LINEAR}",
     MatrixInequality(
         ManyChannelsHeld,

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.claims.v_8_gain_update import statement as gains
 from verification.harness import Section
 from verification.theory.spaces import rarely
@@ -14,6 +15,7 @@ proposition = claims.statement(
     r"\sin\angle(b, \hat b) \le \tfrac{1}{2} \sin\angle(a, \hat a) + \kappa, \quad " + gains.KAPPA,
     replace(gains.FLOOR, measured=lambda t: t.coefficient_error, failure=rarely),
     number="V.9",
+    unstated=INDEPENDENT_ENTRIES,
     label="prop:update_b",
     hypotheses=f"{gains.HYPOTHESES}; ∠(a, â) ≤ π/4.",
     uses=[*gains.LEMMAS, "update-coefficients-contraction"],

@@ -15,5 +15,5 @@ METHODS = {
 
 def figure(number: str, label: str) -> dict[str, Any]:
     """The details of a sentence on the figure with this printed number and LaTeX label."""
-    where = f"Section VI, Figure {number}"
+    where = f"Section VI, the text on Figure {number}"
     return {"number": "VI", "where": where, "label": label, "tags": TAGS, "context": METHODS}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from verification.claims import viii_2_signal_part as viii_2
+from verification.claims.standing import INDEPENDENT_ENTRIES
 from verification.claims.viii_1_deviation import CROSS, GAP, LOG, NORM, SIGNAL
 from verification.claims.viii_3_noise_part import INDEPENDENT, NOISE_RATE
 from verification.claims.viii_4_cross_term.statement import CROSS_RATE, cross_terms
@@ -47,6 +48,7 @@ lemma = claims.statement(
     rf" [{SIGNAL} + {CROSS} + \frac{{\sqrt{{D}}}}{{\eta \sqrt{{L}}}}]",
     replace(TOTAL, failure=rarely),
     number="VIII.1",
+    unstated=INDEPENDENT_ENTRIES,
     label="lemma:bnd_S1S8norm_E",
     equation="(63)",
     hypotheses=f"E = A − E[A]. {viii_2.IN_FORCE}",
@@ -68,16 +70,16 @@ viii_2.restrict(
     lemma,
     alone,
     "For a constant source a diagonal block of E is of order D times K²‖x‖²‖u‖², however small the "
-    "noise, while the bound allows only 1/√M + √(D/K). This is the omission of Lemma VIII.2 again.",
+    "noise, while the bound allows only 1/√M + √(D/K). Lemma VIII.1 inherits this from Lemma "
+    "VIII.2.",
 )
 
 lemma.promise(
     "deviation-wide",
-    "Lemmas VIII.2 to VIII.4 need D ≤ K",
+    "Lemmas VIII.2 to VIII.4 use the D ≤ K of Section II",
     r"D \gg K \Rightarrow \text{left side} \gg \text{printed bound}",
     *(exceeded(rate, WIDE) for rate in (viii_2.SIGNAL_RATE, NOISE_RATE, CROSS_RATE)),
-    unstated="D ≤ K",
     note="Each part has a diagonal block Φ_m* T Φ_m with T of size K. For fixed M and K that grows "
-    "like D, and the bounds like √D. Section II implies D ≤ K. The three figures follow the order "
+    "like D, and the bounds like √D. The three figures follow the order "
     "of the lemmas.",
 )

@@ -104,7 +104,8 @@ class Claim:
     part_of: str = ""  # of a statement that was declared through the handle of another
     note: str = ""  # the reading adopted or the scope; of a correction, what goes wrong and why
     misprint: bool = False  # of a correction: the fault is a slip of the pen
-    unstated: str = ""  # of a correction: it only adds this hypothesis, which an expert assumes
+    # What an expert would assume. A correction only adds it, and a statement is checked with it.
+    unstated: str = ""
     supplied: Mapping[str, str] = field(
         default_factory=dict
     )  # added hypothesis or fact: its source
