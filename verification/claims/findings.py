@@ -283,8 +283,9 @@ causes.note(
     The update $p$ is the lowest eigenvector of
     $W^* A W = I - \cos^2\theta \, a a^* - W^* \Delta W$, and its eigenvalue is at most
     $\frac12 + \epsilon$. Let $s = \sin\angle(p, a)$. The part of the eigenvalue equation across $a$
-    gives $(\frac12 - \epsilon) s \le \|W^* \Delta (p \otimes q)\|_2 \le \epsilon (\sin\theta + s) +
-    f$, where we have split $p \otimes q$ along and across $u$. For $\epsilon \le 1/25$, that is
+    gives
+    $(\frac12 - \epsilon) s \le \|W^* \Delta (p \otimes q)\|_2 \le \epsilon (\sin\theta + s) + f$,
+    where we have split $p \otimes q$ along and across $u$. For $\epsilon \le 1/25$, that is
     $s \le \sin\theta / 10 + 5f/2$. The update of $b$ is alike. So one round takes the sine of the
     angle to $u$ from $r$ to at most $r/5 + 6f$.
 

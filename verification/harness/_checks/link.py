@@ -21,6 +21,7 @@ from verification.harness._graph.theorem import Case, Node, Relation
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.inductions import ASSUMED
 from verification.harness._kernel.magnitudes import Magnitudes
+from verification.harness._rates.columns import measured_in
 from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.draw import Draw
 from verification.harness._scenarios.relation import together
@@ -247,7 +248,7 @@ def _value(formula: Callable[[Any], Any], known: Mapping[str, Any]) -> Any:
 
 def _measured(rate: Rate, point: Point, seed: int) -> Bracket:
     row: Row = json.loads(to_json(rate.study.trial(np.random.default_rng(seed), **point)))
-    found = Bracket.of(rate.measured(Sample(point, [row])))
+    found = measured_in(rate.measured, Sample(point, [row]))
     return Bracket(float(np.min(found.low)), float(np.max(found.high)))
 
 
