@@ -73,8 +73,8 @@ def is_lower_bound(claim: Entry) -> bool:
 def _lower_bound(example: Entry) -> str:
     ray = typeset(listed(example["inputs"]))
     return (
-        f"Take {ray}, up to constants, for a large t. With a probability that tends to 1, and up to "
-        f"logarithms, the left side is {typeset(example['left'])} and the right side "
+        f"Take {ray}, up to constants, for a large t. With a probability that tends to 1, and up "
+        f"to logarithms, the left side is {typeset(example['left'])} and the right side "
         f"{typeset(example['right'])}."
     )
 
