@@ -52,8 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.seconds,
         default=0,
         metavar="SECONDS",
-        help="search each selected inequality for this much more processor time; a longer search "
-        "goes on from the stored one",
+        help="search each selected inequality or identity for this much more processor time; a "
+        "longer search goes on from the stored one",
     )
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster"

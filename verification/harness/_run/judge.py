@@ -46,7 +46,7 @@ def verify(
 ) -> Findings:
     """Check the claims of some sections, and return their findings by id.
 
-    Each claim's inequalities are searched for a further `search_time` processor seconds. Trials are
+    Each claim's exact checks are searched for a further `search_time` processor seconds. Trials are
     kept only if a `folder` is given, and a longer search then goes on from them. A trial that
     crashes, or takes more than `time_limit` seconds, is an error of its claim. The default limit is
     that of the command `run`.
