@@ -3,6 +3,7 @@
 import ast
 import re
 import sys
+from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
@@ -111,3 +112,9 @@ def test_the_kernel_reads_only_data():
                 assert called not in ("eval", "exec", "setattr", "settrace", "__import__")
             if isinstance(node, ast.arg) and node.arg == "theorem":
                 assert ast.unparse(node.annotation) == "Theorem"
+
+
+def test_no_two_classes_share_a_name():
+    sources = (file.read_text("utf-8") for place in TABLE for file in files(place))
+    names = [name for text in sources for name in re.findall(r"(?m)^ *class _?(\w+)[(:]", text)]
+    assert [name for name, count in Counter(names).items() if count > 1] == []

@@ -9,7 +9,7 @@ from verification.harness import Catalogue, Claim, Rate, Section
 
 # A section's title starts with its place in the paper. Titles that do not are ours, and come last.
 _ORDER = ("II", "III", "IV", "V", "VI", "VII", "VIII", "IX", *(f"Appendix {x}" for x in "ABCDEFG"))
-_PROBABILITY = "In trials, β is 2, and the probability of failure is K⁻²."
+_PROBABILITY = "We take β = 2, and read the probability of failure as K⁻²."
 
 
 def catalogue() -> Catalogue:

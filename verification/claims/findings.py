@@ -16,25 +16,27 @@ causes.paper(
 
 causes.note(
     "Summary",
-    r"""The main results stand. Theorems V.1 and V.3 keep their conditions and their rates, for
-    both algorithms, and for the shift $\mathbb{E}\|A\|$ of Section IV as well as the shift
-    $\|\mathbb{E}[A]\|$ of Proposition V.10. The noise must have independent entries, which all
-    our proofs assume. A random source must be independent of the noise and of the bases. We derive
-    both theorems by machine, on a route of our own, from tail bounds that are proved by machine
-    from classical theorems. The derivations cover every iteration, and carry the probabilities and
-    the powers of the logarithm. They do not find the constants.
+    r"""The main results stand. Theorems V.1 and V.3 keep their conditions and their rates, for both
+    algorithms, and for the shift $\mathbb{E}\|A\|$ of Section IV as well as the shift
+    $\|\mathbb{E}[A]\|$ of Proposition V.10. The noise must have independent entries, which all our
+    proofs assume. A random source must be independent of the noise and of the bases. We derive both
+    theorems by machine, on a route of our own, from tail bounds that are proved by machine from
+    classical theorems. The derivations cover every iteration, and carry the probabilities and the
+    powers of the logarithm. They do not find the constants. One link is only tested: that the tail
+    bounds and the proof of convergence are about the same matrices.
 
     Two numbered statements are wrong as printed, and both can be repaired. Lemma V.6 contradicts a
     lower bound for all sizes. Against the constant of Proposition V.10 we have an argument and a
-    statistical test. Several proofs have false steps, above all that of Theorem IX.1, and each
-    can be repaired.
+    statistical test. Several proofs have false steps, above all that of Theorem IX.1, and each can
+    be repaired.
 
     Some results improve. Theorem V.1 does not need its term $\sqrt{K}/M$. A fixed source that meets
     (23) can have the error floor of a random one. The tail bounds of Lemmas V.5, VII.6 and VIII.2
     to VIII.5 have sharper forms.
 
     The arguments here were written by language models, which also transcribed the paper's claims,
-    and cited the classical theorems from memory. No person has refereed them.""",
+    and cited the classical theorems from memory. No person has refereed them. The sign $\lesssim$
+    hides constants and powers of logarithms.""",
 )
 
 causes.finding(
@@ -54,10 +56,10 @@ causes.finding(
     $\mu = \tau = 1/5$. Then $B v_0 \propto u + \epsilon w$, so $v_1 = u$. The space $\breve T$ is
     all of $\mathbb{C}^4$, so $v(\breve T) \approx u + \epsilon w$. The left side is about
     $\epsilon$, and the right about $\sqrt{2} \epsilon / 5$.""",
-    repair="""Compare with $u$ itself. Our proof, in “Theorem IX.1, with a new proof”,
-    keeps the printed constants, and needs none of Lemmas IX.3 to IX.5.""",
-    effect="""None. Proposition V.10 rests on the new proof, and our own route to the main
-    theorems does not use Theorem IX.1.""",
+    repair="""Compare with $u$ itself. Our proof, in “Theorem IX.1, with a new proof”, keeps the
+    printed constants, and needs none of Lemmas IX.3 to IX.5.""",
+    effect="""None. Proposition V.10 rests on the new proof, and our own route to the main theorems
+    does not use Theorem IX.1.""",
 )
 
 causes.finding(
@@ -72,14 +74,14 @@ causes.finding(
     $|\langle x, w_1 \rangle| / (\sigma_w \|x\|_2)$, which for Gaussian noise is the modulus of a
     standard normal number at every $L$.
 
-    In the first bound, the matrix behind $\rho_x / \|x\|_2^2$ is the identity
-    plus a Toeplitz matrix with about $3K$ entries of size $1/\sqrt{L}$ in each row, so the ratio
-    exceeds 1 by order $\sqrt{K/L}$. At $L = K^3$ that is $1/K$, while the bound exceeds 1
-    by $K^{-3/2}$ times logarithms.""",
-    repair=r"""Put $\sqrt{KL}$ for $K$. Both bounds are then proved, up to their logarithms.
-    Theorem V.1 needs less: $\rho_x \le L \|\hat x\|_\infty^2 \lesssim
-    \|x\|_2^2$, by a union bound, and $\rho_{x,w} \lesssim \sigma_w \sqrt{K \rho_x}$, which is
-    argued in “A fixed source can have the floor of a random one”.""",
+    In the first bound, the matrix behind $\rho_x / \|x\|_2^2$ is the identity plus a Toeplitz
+    matrix with about $3K$ entries of size $1/\sqrt{L}$ in each row, so the ratio exceeds 1 by order
+    $\sqrt{K/L}$. At $L = K^3$ that is $1/K$, while the bound exceeds 1 by $K^{-3/2}$ times
+    logarithms.""",
+    repair=r"""Put $\sqrt{KL}$ for $K$. Both bounds are then proved, up to their logarithms. Theorem
+    V.1 needs less: $\rho_x \le L \|\hat x\|_\infty^2 \lesssim \|x\|_2^2$, by a union bound, and
+    $\rho_{x,w} \lesssim \sigma_w \sqrt{K \rho_x}$, which is argued in “A fixed source can have the
+    floor of a random one”.""",
     effect=r"""Theorem V.1 stands. The remark after it, that $L$ may grow like $\sqrt{KD}$, does
     not: the theorem assumes $L \ge 3K$.""",
 )
@@ -92,9 +94,9 @@ causes.finding(
     "start-is-near",
     argument=r"""Let the gains alternate between 1 and 3, for any even $M$. Even if $b_0 = b$, the
     start $u_0 = 1 \otimes b_0$ has $\sin\angle(u_0, u) = 1/\sqrt{5}$. No $C_1$ changes that.""",
-    repair="""The algorithm can stay as it is: its first step brings the iterate within τ, as
-    “The main theorems, from equal gains and with either shift” shows. So does
-    one update of the gains, by Proposition V.8.""",
+    repair="""The algorithm can stay as it is: its first step brings the iterate within τ, as “The
+    main theorems, from equal gains and with either shift” shows. So does one update of the gains,
+    by Proposition V.8.""",
     effect="None, apart from a larger $C_1$.",
 )
 
@@ -105,9 +107,11 @@ causes.finding(
     "shift-is-the-analysed-one",
     argument=r"""The norm is convex, so the two differ, by up to the mean of $\|E\|$. Lemma VIII.1
     bounds only the smaller norm $\|E\|_{S_1 \to S_\infty}$.""",
-    repair=r"""Bound the cross term in the spectral norm too. The conditions of Proposition V.4
-    then make the mean of $\|E\|$ small, and any shift that near the gap will do. The proof is in
-    “The main theorems, from equal gains and with either shift”.""",
+    repair=r"""Bound the cross term in the spectral norm too. The conditions of Proposition V.4 then
+    make the mean of $\|E\|$ small, and any shift that near the gap will do. The proof is in “The
+    main theorems, from equal gains and with either shift”. The paper cites a bound on $\|E\|$ from
+    earlier work, which we have not seen, and which may serve as well. The weaker norm is still what
+    lowers the floor.""",
     effect=r"None, apart from a larger $C_1$. They hold with either shift.",
 )
 
@@ -135,9 +139,9 @@ causes.finding(
     "truncation-larger-projection",
     "truncation-beyond-intersection",
     "truncation-bigger-projection",
-    argument=r"""Let $\breve v = e_1 \otimes e_1$, and let $\mathrm{mat}(v)$ have the rows
-    $(3, 2)$ and $(2, 0)$, over $\sqrt{17}$. It lies in $T_1$, so the left side is 1. Its singular
-    values are $4/\sqrt{17}$ and $1/\sqrt{17}$, and the right side is the larger.""",
+    argument=r"""Let $\breve v = e_1 \otimes e_1$, and let $\mathrm{mat}(v)$ have the rows $(3, 2)$
+    and $(2, 0)$, over $\sqrt{17}$. It lies in $T_1$, so the left side is 1. Its singular values are
+    $4/\sqrt{17}$ and $1/\sqrt{17}$, so the right side is $4/\sqrt{17} < 1$.""",
     repair=r"""Skip the comparison. The space in (92) is orthogonal to $T_2$, so the square of its
     left side is at most $1 - \sigma_1^2 \le 1 - |\langle v, \breve v \rangle|^2$, where $\sigma_1$
     is the largest singular value of $\mathrm{mat}(v)$.""",
@@ -196,14 +200,15 @@ causes.finding(
     "In our setting the gain over the linear subspace model is under an order of magnitude",
     "Section VI says that the bilinear methods reduce the error of SCCC “in order of magnitude”, "
     "and names no factor. We had only the text, and never saw the figures, so the phrase may well "
-    "describe them fairly. The spread of the gains, the values of L and the shift of the power "
-    "method are our choices. Most of Section VI does reproduce, the ranking of the methods "
-    "included. Below, q is a method's 95th percentile of the error.",
+    "describe them fairly. The spread of the gains and the values of L are our choices, and we "
+    "shift the power method by the largest eigenvalue of A, where the paper takes E‖A‖. Most of "
+    "Section VI does reproduce, the ranking of the methods included. Below, q is a method's 95th "
+    "percentile of the error.",
     "bilinear-gain",
-    argument=r"""Each error goes with the root of the number of unknowns, $MD - 1$ against
-    $M + D - 2$. At $M = 8$ and $D = 32$ that predicts a factor 2.6, and it stays below
+    argument=r"""We expect each error to go with the root of the number of unknowns, $MD - 1$
+    against $M + D - 2$. At $M = 8$ and $D = 32$ that predicts a factor 2.6, and it stays below
     $\sqrt{M}$.""",
-    repair="Give the factor in place of the phrase.",
+    repair="None may be needed. We suggest giving the factor beside the phrase.",
     effect="None.",
 )
 
@@ -246,6 +251,7 @@ causes.note(
     The signal part has diagonal blocks $\Phi_m^* T_m \Phi_m$, where $T_m$ is made of the other
     channels alone. The spectrum of $h_k$ has a peak of order $\sqrt{K} a_k \|b\|_2$, so
     $\|T_m\| \lesssim \rho_x K \|u\|_2^2$. Times $\sqrt{KD}$ and over $g$, that is $c \sqrt{D/K}$.
+    The other blocks add the same order.
 
     The noise part has such blocks too, where $T_m$ is a Toeplitz matrix with entries of size
     $\sigma_w^2 \sqrt{ML}$ and so a norm of $\sigma_w^2 \sqrt{KML}$. Times $\sqrt{KD}$ and over $g$,
@@ -260,8 +266,9 @@ causes.note(
     $\|\mathrm{mat}(z)\| \lesssim \rho_{x,w} (\sqrt{D} + \sqrt{M})$ those in the norm
     $S_1 \to S_\infty$ and on $u$. The factor $\mu$ comes from the other terms.
 
-    In Lemma VII.6, the paper bounds the matrix $A$ of Appendix F by $M$ times its largest block.
-    Its blocks are uncorrelated, so $\sqrt{M}$ suffices.""",
+    In Lemma VII.6, fix the bases. Then $\Gamma_n$ has $D$ rows of length $L$, with entries of
+    variance about $\sigma_w^2 MK$. Its centred Gram matrix has a norm of order
+    $\sigma_w^2 MK \sqrt{DL}$. That is $\sqrt{M}$ times less than Lemmas VII.6 and VII.7 give.""",
     "signal-part-sharp",
     "noise-part-sharp",
     "cross-spectral",
@@ -273,9 +280,11 @@ causes.note(
 causes.note(
     "The main theorems, from equal gains and with either shift",
     r"""Divide $A$ by $K^2 \|x\|_2^2 \|u\|_2^2$, and scale $a$ and $b$ to length 1. Put
-    $\Delta = I - u u^* - A$, $\epsilon = \|\Delta\|$ and $f = \|\mathrm{mat}(A u)\|$. By (82),
-    $\epsilon \le \mu^2 / M + \|E\|$, and “Sharper tail bounds” then gives the first display below.
-    The conditions of Proposition V.4 make it small, so we can do without the norm
+    $\Delta = I - u u^* - A$, $\epsilon = \|\Delta\|$ and $f = \|\mathrm{mat}(A u)\|$. These are not
+    the $\Delta$ and $\epsilon$ of the proof of Theorem IX.1. By (82),
+    $\epsilon \le \mu^2 / M + \|E\|$. “Sharper tail bounds” then gives the first display below, with
+    $\rho_{x,w} \lesssim \sigma_w \sqrt{K \rho_x}$ from “A fixed source can have the floor of a
+    random one”. The conditions of Proposition V.4 make it small, so we can do without the norm
     $S_1 \to S_\infty$. Lemma VIII.5 bounds $f$, and Proposition V.7 the error of $b_0$. The rest
     holds for any matrix with a small $\epsilon$ and $f$, so one event serves for all iterations.
 
@@ -285,7 +294,7 @@ causes.note(
     $\frac12 + \epsilon$. Let $s = \sin\angle(p, a)$. The part of the eigenvalue equation across $a$
     gives
     $(\frac12 - \epsilon) s \le \|W^* \Delta (p \otimes q)\|_2 \le \epsilon (\sin\theta + s) + f$,
-    where we have split $p \otimes q$ along and across $u$. For $\epsilon \le 1/25$, that is
+    where we have split $p \otimes q$ along and across $u$. For $\epsilon + f \le 1/25$, that is
     $s \le \sin\theta / 10 + 5f/2$. The update of $b$ is alike. So one round takes the sine of the
     angle to $u$ from $r$ to at most $r/5 + 6f$.
 
@@ -295,16 +304,19 @@ causes.note(
     $\|Z\| \le (|\gamma - 1| + \epsilon) r + f$. Suppose that
     $|\gamma - 1| + \epsilon + f \le \nu/25$. Each leading singular vector is then within a sine of
     $\|Z\| / (|\gamma u^* v| - \|Z\|) \le 25 \|Z\| / (11 \nu)$ of its factor. So the next sine is at
-    most $r/5 + 5f/\nu \le 2/5$, and the induction goes on. The shifts $\mathbb{E}\|A\|$ and
-    $\|\mathbb{E}[A]\|$ are within the mean of $\epsilon$ of 1, and that mean has the same bound as
-    $\epsilon$.
+    most $r/5 + 5f/\nu \le 2/5$, and the induction goes on. That sine is also at most
+    $5 (|\gamma - 1| + \epsilon + f) / \nu$, which a large $C_1$ makes less than any $\tau$.
+
+    The shifts $\mathbb{E}\|A\|$ and $\|\mathbb{E}[A]\|$, for a given source, are within the mean of
+    $\epsilon$ of 1. The bound on $\epsilon$ holds at every probability, with a power of its
+    logarithm, so it bounds that mean too.
 
     For $K \gg D$, $\Phi$ changes a sine by a factor of at most 3/2. Each iteration then halves the
     error of the channels, up to a multiple of $f$, and summing gives the second and third displays.
 
-    This is a statement on orders. At the sizes of Section VI, $\epsilon$ is far above 1/25, and the
-    proof says nothing. The algorithms work there all the same. The last display is only tested, on
-    trials from equal gains with each of the two shifts.""",
+    This is a statement on orders. At the default sizes of Section VI, $\epsilon$ is far above 1/25,
+    and the proof says nothing. The algorithms work there all the same. The last display is only
+    tested, on trials from equal gains with each of the two shifts.""",
     "shift-excess-is-small",
     "alternation-converges",
     "truncation-converges",
@@ -314,12 +326,12 @@ causes.note(
 )
 
 causes.note(
-    "Theorem V.1 without its first term",
-    r"""The term $\sqrt{K}/M$ reaches the floor only through Lemma VIII.5, which does not need it,
-    as “Sharper tail bounds” explains. With the first display in its place, the same derivation
-    gives the second. That is an error of order $\sqrt{(M + D)/(\eta M L)}$: the root of the free
-    parameters over the samples, as in our trials. The printed floor exceeds it once $K$ outgrows
-    $M (M + D)$.""",
+    "Theorem V.1 without the term √K/M",
+    r"""The term $\sqrt{K}/M$ reaches the floor only through Lemma VIII.5, which does not need it.
+    The machine proves that by the method of “Sharper tail bounds”. The largest term is $K z u^*$,
+    applied to $u$. With the first display in its place, the same derivation gives the second. That
+    is an error of order $\sqrt{(M + D)/(\eta M L)}$: the root of the free parameters over the
+    samples, as in our trials. The printed floor exceeds it once $K$ outgrows $M (M + D)$.""",
     "conjecture-on-truth",
     "conjecture-main-random",
     closing=True,
@@ -330,9 +342,9 @@ causes.note(
     r"""Lemma V.5 holds, but it has a factor $\sqrt{K}$ to spare. The norm of a Toeplitz section is
     at most the peak of its symbol. Here that is a trigonometric polynomial of degree below $3K$,
     whose value at each frequency is subgaussian with a variance of order $K \sigma_w^2 \rho_x$. A
-    union bound over $O(K)$ frequencies and $M$ channels gives the first display. With it,
-    our derivation gives Theorem V.3, for a source that meets (23), the condition (20) and the bound
-    (21), in place of (24) and (25).""",
+    union bound over $O(K)$ frequencies and $M$ channels gives the first display. With it, our
+    derivation gives Theorem V.3 with (20) in place of (24), and (21) in place of (25). It still
+    needs (23).""",
     "cross-correlation-root",
     "main-deterministic-sharp",
     closing=True,

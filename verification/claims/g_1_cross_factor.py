@@ -103,7 +103,7 @@ supremum = lemma.step(
         DeviationProcess, lambda s: (spectral_norm(s.pieces.o), s1_to_s2(s.pieces.o, s.shape))
     ),
     where="the display after the definition of f",
-    note="The half ≤ is checked, with the supremum between our two ends.",
+    note="The half ≤ is checked, with the supremum between computed lower and upper bounds.",
 )
 
 supremum.correction(

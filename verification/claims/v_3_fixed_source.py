@@ -211,7 +211,8 @@ theorem.promise(
         {"rho": root, "start_error": start, "pull": conjecture.on_truth},
         BAND_POINTS,
     ),
-    hypotheses="Those of Theorem V.3, with (20) in place of (24).",
+    hypotheses="Those of Theorem V.3, with (20) in place of (24). The noise has independent "
+    "entries.",
     supplied=derivations.SUPPLIED,
     note="The condition (24) and the floor (25) can be those of a random source, (20) and (21). "
     "The term √K/M is not needed here either.",

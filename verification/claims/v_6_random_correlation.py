@@ -55,8 +55,8 @@ def autocorrelation(rng: np.random.Generator, K: int, L: int, law: Law = "gaussi
 
 
 def one_lag(rng: np.random.Generator, M: int, K: int, L: float) -> Row:
-    """The diagonal entry ⟨x, w_m⟩ / (σ‖x‖), which ρ_{x,w} / (σ‖x‖) cannot be below. For Gaussian
-    noise it is exactly CN(0, 1) whatever x and L are, so it is drawn as that."""
+    """No signal is simulated. The diagonal entry ⟨x, w_m⟩ / (σ‖x‖) is a lower bound on
+    ρ_{x,w} / (σ‖x‖). For Gaussian noise it is CN(0, 1) whatever x and L are, and is drawn so."""
     return {"rho": Bracket(abs(white(rng, M)).max(), np.inf)}
 
 
@@ -87,14 +87,14 @@ first = claims.statement(
     "Autocorrelation of a random source",
     r"\frac{\rho_x}{\|x\|_2^2} \le \frac{L + C_\beta K \log^{3/2} L \sqrt{\log K}}"
     r"{L - \sqrt{2 L \beta \log K}}",
+    # The bound prints its logarithms, so the test allows no further one.
     replace(EXCESS, failure=rarely, logarithms=0, definition=definitions.GAUSSIAN_SOURCE),
     number="V.6",
     label="lemma:rho_wx_randx",
     where="first bound",
     hypotheses=HYPOTHESES,
-    note="Both sides tend to 1, so 1 is subtracted from each. The bound prints its "
-    "logarithms, so the test allows no further one. The lower bound, for a Gaussian source, rules "
-    "out any power of them.",
+    note="Both sides tend to 1, so 1 is subtracted from each. Our lower bound is for a "
+    "Gaussian source.",
 )
 
 first_mended = first.correction(
@@ -137,8 +137,7 @@ second = first.statement(
     where="second bound",
     hypotheses=HYPOTHESES,
     note="At sizes that fit in memory log⁵ grows about as fast as √L, so no simulation can show "
-    "the fault. A lower bound does, for a Gaussian source and noise. The trials at L ≥ 10⁶ "
-    "simulate no signal: they draw one entry of the matrix from its exact law.",
+    "the fault. A lower bound does, for a Gaussian source and noise.",
 )
 
 second_mended = second.correction(

@@ -102,13 +102,13 @@ explicit = lemma.promise(
 
 lemma.promise(
     "start-noise-sharp",
-    "The same, smaller by √M",
+    "Lemma VII.6 with Lemma VII.7 put in, smaller by √M",
     rf"\|{NOISE_TERM}\| \le C \sigma_w^2 M K \sqrt{{DL}} {LOG}",
     replace(EXPLICIT, bound=lambda t: t.M * t.K * sqrt(t.D * t.L * np.log(t.K))),
     hypotheses=explicit.claim.hypotheses,
-    note="The paper bounds the matrix A of Appendix F by M times its largest block. The blocks are "
-    "uncorrelated, so √M suffices. Like ρ_w, it has the peak of a periodogram in it, so the fit "
-    "keeps √log K.",
+    note="Given the bases, Γ_n has D rows of length L with entries of variance about σ²MK, and "
+    "this is the order of their centred Gram matrix. Like ρ_w, it has the peak of a periodogram "
+    "in it, so the fit keeps √log K.",
 )
 
 lemma.promise(
@@ -222,7 +222,7 @@ with_trace = proof.step(
     "right side, that the left side is bounded.",
 ).correction(
     "start-noise-trace",
-    "The noise term, with the trace of A",
+    "The noise term, with the trace of A within the printed bound",
     rf"{NOISE_TERM} = \Psi^* A \Psi, \quad |\mathrm{{tr}} A| \le C \rho_w \sqrt{{MK}} {LOG}",
     Identity(Start, lambda s: (s.noise_term, s.noise_form)),
     TRACE,

@@ -52,7 +52,7 @@ def sharp_terms(t: Any) -> tuple[Any, Any]:
 
 sharp = lemma.promise(
     "noise-part-sharp",
-    "The noise part, smaller by √M",
+    "The noise part, smaller by the lesser of √M and √(L/D)",
     rf"\frac{{\|{NOISE_PART}\|}}{{{GAP}}} \le \frac{{{LOG}}}{{\eta}}"
     r" (\sqrt{\frac{D}{ML}} + \frac{D}{L})",
     replace(
@@ -60,8 +60,8 @@ sharp = lemma.promise(
         bound=sharp_terms,
         failure=rarely,
     ),
-    hypotheses=lemma.claim.hypotheses,
-    note=f"{INDEPENDENT} The largest of M diagonal blocks enters, so the fit keeps √log M.",
+    hypotheses="(A1), (A2) with independent entries, L ≥ 3K and D ≤ K.",
+    note="The largest of M diagonal blocks enters, so the fit keeps √log M.",
 )
 
 lemma.promise(

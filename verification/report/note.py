@@ -44,7 +44,7 @@ _LEGEND = (
     "A counterexample meets every hypothesis, and is confirmed in exact or interval arithmetic. "
     "“Proved” means a machine-checked proof. For a rate, that gives no constant, and allows a "
     "power of the logarithm. “Derived” means that a bound follows from other claims, up to a "
-    "constant and logarithms, and “derived from proved claims” that all of those are proved, as "
+    "constant and such a power. “Derived from proved claims” adds that all of those are proved, as "
     "is the way in which they combine. “Sampled” means that random inputs and a search found no "
     "fault. That, like a statistical test, is evidence and not proof. A claim that a test rejects "
     "fails over the range that was tested; only a counterexample or an argument shows that it is "

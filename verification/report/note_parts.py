@@ -73,8 +73,8 @@ def is_lower_bound(claim: Entry) -> bool:
 def _lower_bound(example: Entry) -> str:
     ray = typeset(listed(example["inputs"]))
     return (
-        f"Take {ray}, up to constants, for a large t. With a probability that tends to 1, and up "
-        f"to logarithms, the left side is {typeset(example['left'])} and the right side "
+        f"Take {ray}, up to constants, as a parameter t grows. With a probability that tends to 1, "
+        f"and up to logarithms, the left side is {typeset(example['left'])} and the right side "
         f"{typeset(example['right'])}."
     )
 
@@ -82,9 +82,20 @@ def _lower_bound(example: Entry) -> str:
 def _counterexample(example: Entry, is_explained: bool) -> str:
     """Where an argument explains it, what is derived from the inputs says enough."""
     inputs, derived = ("; ".join(map(_value, example[key])) for key in ("inputs", "derived"))
-    parts = [derived] if is_explained and derived else [inputs or "no input", derived]
-    sides = [_value(example["left"]), typeset(example["relation"]), _value(example["right"])]
-    return f"With {', which give '.join(filter(None, parts))}, the claim says {' '.join(sides)}."
+    left, right = _told_apart(example["left"], example["right"])
+    given, relation = derived or inputs or "no input", typeset(example["relation"])
+    sentence = f"With {given}, the claim says {left} {relation} {right}."
+    if derived and inputs and not is_explained:
+        return f"{sentence} Our program made this example from its inputs {inputs}."
+    return sentence
+
+
+def _told_apart(left: str, right: str) -> tuple[str, str]:
+    for digits in (4, 8, 15):
+        sides = _value(left, digits), _value(right, digits)
+        if sides[0] != sides[1]:
+            return sides
+    return typeset(left), typeset(right)
 
 
 def evidence(claim: Entry, *, is_explained: bool, place: str = "") -> Iterator[str]:
@@ -115,9 +126,9 @@ def _interval(record: Entry, value: str, prefix: str) -> str:
     return f"{middle} (95% interval {low} to {high})"
 
 
-def _value(text: str) -> str:
+def _value(text: str, digits: int = 4) -> str:
     """A number or an array as the run wrote it, with fewer digits, and a real matrix as one."""
-    text = re.sub(r"\d+\.\d{6,}", lambda digits: f"{float(digits[0]):.4g}", text)
+    text = re.sub(r"\d+\.\d{6,}", lambda long: f"{float(long[0]):.{digits}g}", text)
     if len(text) > LONGEST_VALUE:
         return typeset(f"{text[: LONGEST_VALUE // 4]} …")
     if "[[[" in text or not (found := _MATRIX.search(text)):

@@ -76,6 +76,15 @@ def test_the_report_says_that_nothing_is_unproved(run):
     assert "1 − p for every p" in view.by_id["derived"]["proof"]["scope"]
 
 
+def test_the_note_names_what_the_theorem_rests_on(run):
+    entries = [claim | {"title": claim["id"]} for claim in run[1]["claims"]]
+    words = foundations.in_words(View(run[1] | {"claims": entries}))
+    texts = {plain(label): plain(text) for label, text in words if text}
+    assert texts["Proved beneath theorem"] == "“halving”; “lemma”."
+    assert texts["Only tested"] == foundations.SAME_MATRICES
+    assert "Not proved beneath theorem" not in texts
+
+
 def test_a_derived_theorem_is_nowhere_shown_as_only_tested(run, tmp_path):
     assert run[1]["derived_from_proofs"] == ["theorem", "derived"]
     write_report(run[1], tmp_path)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from verification import claims, cli, reference
-from verification.report import errata, latex, note, plain_maths
+from verification.report import errata, latex, note, note_parts, plain_maths
 from verification.report.view import View
 
 CLAIMS = r"""
@@ -152,6 +152,37 @@ def test_the_note_says_what_was_found_and_what_was_not_checked(review):
     unchecked = text.split("What was not checked")[1]
     assert r"\emph{Not checked.} Lemma 4." in unchecked
     assert re.search(r"Partly checked.*Lemma 5 \(only for .*Lemma 6 \(not .*converse", unchecked)
+
+
+def test_the_note_tells_what_holds_as_printed_from_what_needs_a_change(review):
+    text = (review / "note.tex").read_text("utf-8")
+    assert "as printed (sampled).} Lemma 1, Lemma 7 and Lemma 8." in text
+    assert "a misprint mended (sampled).} Lemma 2 and Lemma 3." in text
+    assert re.search(r"Add that \$q_8 > 0\$\.\} \(Lemma 3\)", text)
+
+
+def test_a_statement_that_assumes_a_hypothesis_does_not_hold_as_printed(tmp_path):
+    assuming = 'lemma("2", "", by_sampling, unstated="x is real", note="A reading.")'
+    text = (run_review(tmp_path, REVIEW.split("slip =")[0] + assuming) / "note.tex").read_text()
+    assert "a misprint mended (sampled).} Lemma 2." in text
+    assert f"(Lemma 2) {errata.CHECKED_WITH_IT}" in text
+
+
+def example(left, right, digits=6):
+    texts = {"inputs": ["n = t"], "derived": ["m = 2"], "relation": "≤", "digits": digits}
+    claim = {"verdict": "refuted", "counterexample": texts | {"left": left, "right": right}}
+    return " ".join(note_parts.evidence(claim, is_explained=False, place="first bound"))
+
+
+def test_the_sides_of_a_counterexample_never_look_equal():
+    assert "0.00010370076 " in example("0.000103700761", "0.000103695012")
+    assert "says 0.3333 " in example("0.333333333", "0.25")
+
+
+def test_a_lower_bound_names_its_ray_and_its_bound():
+    text = example("at least t", "at most 1", digits=0)
+    assert text.startswith(r"\emph{Lower bound, against the first bound.} Take n = t")
+    assert "m = 2" not in text
 
 
 def test_only_what_stands_as_printed_is_called_not_broken(review):

@@ -64,7 +64,7 @@ step.correction(
     hypotheses=AS_REPAIRED,
     supplied=STANDS,
     suffices=True,
-    note="P removes the part of B v outside T̆, so the two are not collinear once M, D ≥ 4. The "
+    note="P removes the part of B v outside T̆, so the two need not be collinear. The "
     "conclusion stands: P keeps the leading term of mat(B v), and what it leaves of the rest is "
     "orthogonal to the tangent space there and shorter than that term.",
 )

@@ -7,6 +7,7 @@ from verification.claims.v_1_random_source.derivation import derive
 from verification.claims.v_1_random_source.statement import (
     FLOORS,
     HYPOTHESES,
+    INDEPENDENCE,
     theorem,
 )
 from verification.claims.v_8_gain_update.statement import kappa_terms
@@ -51,7 +52,7 @@ on_truth = conjectured.promise(
         over=replace(ON_TRUTH.space, quick=3),
         failure=rarely,
     ),
-    hypotheses=viii_5.claim.hypotheses,
+    hypotheses=f"{viii_5.claim.hypotheses} The noise has independent entries.",
 )
 
 sharp = conjectured.promise(
@@ -60,7 +61,7 @@ sharp = conjectured.promise(
     rf"\sin\angle(h_t, h) \le 2^{{-t}} \angle(h_0, h) + \frac{{{LOG}}}{{\sqrt{{\eta L}}}}"
     r" (\sqrt{D/M} + 1)",
     *(replace(floor, bound=sharp_floor) for floor in FLOORS),
-    hypotheses=HYPOTHESES,
+    hypotheses=f"{HYPOTHESES} {INDEPENDENCE}",
     note="This is the root of the free parameters over the samples. The last term of (21) is left "
     "out as well, since for η ≥ 1 it is below √(D/(ηML)).",
 )

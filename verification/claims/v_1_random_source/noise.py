@@ -49,7 +49,7 @@ to_the_letter.correction(
     *v_1.FLOORS,
     uses=["steady-noise-meets-the-bound"],
     unstated=INDEPENDENT_ENTRIES,
-    hypotheses=f"{v_1.HYPOTHESES} The entries of each w_m are independent.",
+    hypotheses=f"{v_1.HYPOTHESES} {v_1.INDEPENDENCE}",
     note="Let w_m = s_m g_m with g_m white Gaussian noise and s_m² equal to 0 or 2 by the toss "
     "of a coin. This meets (A2) as worded, but ‖w_m‖²/L does not tend to σ², so subtracting "
     "σ²(M − 1)L I leaves a bias of order 1/(ηM) in the gains however large L is. The bound falls "

@@ -37,7 +37,8 @@ length = claims.statement(
     where="third sentence of the remarks after Theorem V.1",
     paraphrase=True,
     hypotheses="Those of Theorem V.1, a fixed η, and M ≥ √(K/D).",
-    note="The left side is the least L that the theorem allows. C is given the value 1000.",
+    note="L_{V.1} is the least L that (20) allows, so the left side is the least that the theorem "
+    "does. C is given the value 1000.",
 )
 
 length.correction(

@@ -33,6 +33,7 @@ HYPOTHESES = (
     f"(A1) and (A2); x has iid subgaussian entries of mean 0; η ≥ 1; {SIZES}; "
     "L ≥ C₁ log^α(MKL) (K/M² + D/(D ∧ M)) / η."
 )
+INDEPENDENCE = "The noise has independent entries, and x is independent of the noise and the bases."
 
 
 def random_source_length(t: Sizes) -> Scalar:

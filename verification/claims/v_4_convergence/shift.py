@@ -127,7 +127,7 @@ near_gap = shift.correction(
     uses=["truncation-converges", "shift-excess-is-small"],
     note="The norm is convex, so E‖A‖ exceeds ‖E[A]‖. But with ε̄ the mean of ε, both are within ε̄ "
     "of the gap, which is 1 here, and the conditions make ε̄ small. Algorithm 2 converges for any "
-    "shift that near. So it does for ‖A‖ and for the package's λ_max(A), which are within ε.",
+    "shift that near. So it does for ‖A‖ and for λ_max(A), which are within ε.",
 )
 
 proposition.promise(

@@ -310,11 +310,13 @@ near.correction(
         given={SLIGHT: lambda s: at_most(21 * s.delta, s.cos * s.tau)},
         effort=0.5,
     ),
-    hypotheses="g and ε are at most δλ, and 21δ ≤ cτ for some τ ≤ 1.",
+    hypotheses="B = λ uu* + gI + Δ, ε = ‖Δ‖_{S1→S∞} and ε_u = ‖Δu‖_{S∞}. The angle of v_t to u has "
+    "the sine s_t, and that of the start a cosine of at least c. g and ε are at most δλ, and "
+    "21δ ≤ cτ for some τ ≤ 1.",
     uses=[overlap.id, far_step.id, "repaired-floor", "power-floor-link"],
     supplied={SLIGHT: "power-conditions-suffice-squared"},
     suffices=True,
-    note="Equal gains and a b₀ within π/4 of b have c = 1/(√2 μ), which is a constant. So for a "
+    note="Equal gains and a b₀ within π/4 of b allow c = 1/(√2 μ), which is a constant. So for a "
     "large C₁ the first step contracts like the others, and ends within τ of u. Here "
     "λ = K²‖x‖²‖u‖², and g is the excess of the shift over ‖E[A]‖.",
 )
