@@ -12,7 +12,7 @@ from bmcbd import METHODS
 from verification.commands import options
 from verification.harness import Table
 from verification.harness._claims.errors import UsageError, WorkerDied
-from verification.regression import BaselineComparison, Change, _code, baseline, functions, run_gate
+from verification.regression import Change, Comparison, _code, baseline, functions, run_gate
 from verification.regression._losses import Loss
 from verification.regression.comparison import FAILURE, POOLED, failure_rate
 from verification.regression.gate import select
@@ -164,8 +164,8 @@ def _compare(estimators: Estimators, arguments: argparse.Namespace) -> int:
     return int(failed)
 
 
-def _table(title: str, comparisons: Sequence[BaselineComparison]) -> Table:
-    def both(c: BaselineComparison, read: Callable[[Record], float | None], style: str) -> str:
+def _table(title: str, comparisons: Sequence[Comparison]) -> Table:
+    def both(c: Comparison, read: Callable[[Record], float | None], style: str) -> str:
         return " → ".join("-" if x is None else format(x, style) for x in map(read, (c.old, c.new)))
 
     rows = [
@@ -183,16 +183,16 @@ def _table(title: str, comparisons: Sequence[BaselineComparison]) -> Table:
     return Table(title, columns, rows)
 
 
-def _ratio(c: BaselineComparison) -> str:
+def _ratio(c: Comparison) -> str:
     return f"{c.ratio.value:.3f} [{c.ratio.low:.3f}, {c.ratio.high:.3f}]"
 
 
-def _verdict(c: BaselineComparison) -> Change:
+def _verdict(c: Comparison) -> Change:
     return Change.WORSE if c.losses and not c.defect else c.change
 
 
 def _remarks(
-    comparisons: Sequence[BaselineComparison], estimators: Estimators, arguments: argparse.Namespace
+    comparisons: Sequence[Comparison], estimators: Estimators, arguments: argparse.Namespace
 ) -> Iterator[str]:
     yield "Errors and times are ratios of now over baseline; arrows lead from baseline to now."
     yield f"Intervals are at 95%. A failure is an error above {FAILURE}."
@@ -223,7 +223,7 @@ def _remarks(
         yield f"Warning: the estimator for {method} alters its input. It was given copies."
 
 
-def _unchecked(c: BaselineComparison, tested: str) -> Iterator[tuple[str, str]]:
+def _unchecked(c: Comparison, tested: str) -> Iterator[tuple[str, str]]:
     """The checks that could not be made, and why. `tested` is the digest of the code that ran."""
     traits = "convergence, iterations, warnings"
     if c.defect:
@@ -240,7 +240,7 @@ def _unchecked(c: BaselineComparison, tested: str) -> Iterator[tuple[str, str]]:
         yield "time", "It needs the baseline's code, and there is no git history to take that from"
 
 
-def _of_answers(c: BaselineComparison, others: Sequence[BaselineComparison]) -> Iterator[Loss]:
+def _of_answers(c: Comparison, others: Sequence[Comparison]) -> Iterator[Loss]:
     if c.defect:
         text = f"it {c.defect} ({len(c.new.defects)} of {TRIALS} trials unusable)"
         yield Loss("answer", text, c.regime, c.worst_trial)
@@ -250,7 +250,7 @@ def _of_answers(c: BaselineComparison, others: Sequence[BaselineComparison]) -> 
         yield Loss("error", f"error ratio {_ratio(c)}", worst.regime, worst.worst_trial)
 
 
-def _complaint(c: BaselineComparison, loss: Loss, arguments: argparse.Namespace) -> str:
+def _complaint(c: Comparison, loss: Loss, arguments: argparse.Namespace) -> str:
     words = ["--method", c.method, "--regime", loss.regime, "--trial", str(loss.trial)]
     if arguments.against:
         words += ["--against", arguments.against]

@@ -34,7 +34,7 @@ from verification.harness._scenarios.bracket import Bracket
 from verification.harness._scenarios.convex import Convex
 from verification.harness._scenarios.draw import Draw
 from verification.harness._scenarios.relation import (
-    Comparison,
+    Inequation,
     at_most,
     equal,
     for_every,
@@ -54,7 +54,6 @@ __all__ = [
     "Check",
     "Cited",
     "Claim",
-    "Comparison",
     "Convex",
     "Definition",
     "Derivation",
@@ -73,6 +72,7 @@ __all__ = [
     "Identity",
     "Induction",
     "Inequality",
+    "Inequation",
     "Link",
     "Measure",
     "Need",

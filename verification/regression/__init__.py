@@ -7,9 +7,9 @@
 ('broken', True, 'returned only zeros')
 """
 
-from verification.regression.comparison import BaselineComparison, Change
+from verification.regression.comparison import Change, Comparison
 from verification.regression.gate import judge, run_gate
 from verification.regression.measure import Estimator
 from verification.regression.regimes import CIRCULAR, REGIMES
 
-__all__ = ["CIRCULAR", "REGIMES", "BaselineComparison", "Change", "Estimator", "judge", "run_gate"]
+__all__ = ["CIRCULAR", "REGIMES", "Change", "Comparison", "Estimator", "judge", "run_gate"]

@@ -36,7 +36,7 @@ class Change(StrEnum):
 
 
 @dataclass(frozen=True)
-class BaselineComparison:
+class Comparison:
     """One method against its baseline, in one regime or in `POOLED`."""
 
     regime: str
@@ -70,7 +70,7 @@ def failure_rate(record: Record) -> float:
     return float(np.mean(record.errors > FAILURE))
 
 
-def compare(new: Records, old: Records) -> list[BaselineComparison]:
+def compare(new: Records, old: Records) -> list[Comparison]:
     """Method by method: each regime, and then all of them pooled, which sees a diffuse loss."""
     comparisons = []
     for method in dict.fromkeys(method for _, method in new):
@@ -82,7 +82,7 @@ def compare(new: Records, old: Records) -> list[BaselineComparison]:
     return [replace(c, change=_change(c, d)) for c, d in zip(comparisons, decisions, strict=True)]
 
 
-def _change(comparison: BaselineComparison, significant: bool) -> Change:
+def _change(comparison: Comparison, significant: bool) -> Change:
     ratio = comparison.ratio
     if comparison.new.defects:
         return Change.BROKEN
@@ -95,7 +95,7 @@ def _change(comparison: BaselineComparison, significant: bool) -> Change:
     return Change.SAME if ratio.low > 1 / MARGIN and ratio.high < MARGIN else Change.INCONCLUSIVE
 
 
-def _compared(regime: str, method: str, by_regime: Pairs) -> BaselineComparison:
+def _compared(regime: str, method: str, by_regime: Pairs) -> Comparison:
     scored = {r: pair for r, pair in by_regime.items() if r != DOUBTFUL}
     losses = (*of_traits(scored, CONVERGENCE), *of_traits(by_regime, WARNINGS))
     pairs = list((scored or by_regime).values())
@@ -107,7 +107,7 @@ def _compared(regime: str, method: str, by_regime: Pairs) -> BaselineComparison:
     new, old = (_merged(side) for side in zip(*pairs, strict=True))
     p_value = min(1.0, 2 * min(p_student, p_ranks))
     ratio = statistics.exponential(shift)
-    return BaselineComparison(regime, method, new, old, paired, ratio, p_value, losses=losses)
+    return Comparison(regime, method, new, old, paired, ratio, p_value, losses=losses)
 
 
 def _paired(new: NDArray, old: NDArray) -> tuple[Interval, float]:

@@ -10,7 +10,7 @@ from verification.regression import baseline
 from verification.regression._code import Snapshot, recovered
 from verification.regression._losses import of_time
 from verification.regression._timing import time_ratios
-from verification.regression.comparison import POOLED, BaselineComparison, compare
+from verification.regression.comparison import POOLED, Comparison, compare
 from verification.regression.measure import Estimator, Estimators, Records, measure
 from verification.regression.regimes import CIRCULAR, DOUBTFUL, OPTIONAL, REGIMES, Regime
 
@@ -23,7 +23,7 @@ def run_gate(
     baseline_file: Path = baseline.FILE,
     against: str | None = None,
     timed: bool = True,
-) -> list[BaselineComparison]:
+) -> list[Comparison]:
     """Hold each estimator to the baseline of its method, by default in every regime that fits.
 
     That default leaves out the `OPTIONAL` regimes that the baseline was stored without. `against`
@@ -49,7 +49,7 @@ def judge(
     *,
     jobs: int | None = 1,
     timed: bool = True,
-) -> list[BaselineComparison]:
+) -> list[Comparison]:
     """Hold `estimator(y, basis, noise_variance)` to the baseline of `method`."""
     return run_gate({method: estimator}, regimes, jobs=jobs, timed=timed)
 
@@ -65,11 +65,11 @@ def _require_answers(old: Records, commit: Snapshot) -> None:
 
 
 def _timed(
-    comparisons: Sequence[BaselineComparison],
+    comparisons: Sequence[Comparison],
     estimators: Estimators,
     commit: Snapshot | None,
     jobs: int | None,
-) -> list[BaselineComparison]:
+) -> list[Comparison]:
     """Time each against `commit`. Without one, a user's estimator is timed against the shipped
     method, and a shipped method against the code that made its baseline, if that can be found.
     """

@@ -5,7 +5,7 @@ None is an axiom: each is proved again inside every proof that cites it.
 
 import numpy as np
 
-from verification.harness import Comparison, Hints, at_most
+from verification.harness import Hints, Inequation, at_most
 from verification.harness.algebra import (
     Array,
     Scalar,
@@ -162,7 +162,7 @@ def distortion(Phi: Array) -> Scalar:
     return spectral_norm(adjoint(Phi) @ Phi - np.eye(Phi.shape[1]))
 
 
-def _is_near_isometry(Phi: Array, *_: Array) -> list[Comparison]:
+def _is_near_isometry(Phi: Array, *_: Array) -> list[Inequation]:
     return [at_most(3 * distortion(Phi), 1)]
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from verification.harness import (
     Bracket,
-    Comparison,
     Draw,
+    Inequation,
     Promise,
     algebra,
     at_most,
@@ -239,13 +239,13 @@ def denominator(s: Any, second: Scalar) -> Scalar:
     return cos - s.tau * second - 6 * (cos + s.tau) * s.e
 
 
-def conditions(second: Callable[[Any], Scalar]) -> dict[str, Callable[[Any], Comparison]]:
+def conditions(second: Callable[[Any], Scalar]) -> dict[str, Callable[[Any], Inequation]]:
     """The hypotheses of the theorem, with `second` as λ̃₂ and λ₁ = 1."""
 
-    def contraction(s: PowerStep) -> Comparison:
+    def contraction(s: PowerStep) -> Inequation:
         return less_than(sqrt(5) * (second(s) + 6 * s.e), s.mu * denominator(s, second(s)))
 
-    def small(s: PowerStep) -> Comparison:
+    def small(s: PowerStep) -> Inequation:
         return at_most(4 * sqrt(6) * s.e, np.minimum(1 / sqrt(18), (1 - s.mu) * s.tau / (1 + s.mu)))
 
     return {

@@ -21,13 +21,13 @@ from verification.claims.v_10_power_convergence.statement import (
 )
 from verification.claims.viii_1_deviation.statement import deviation_terms
 from verification.harness import (
-    Comparison,
     Draw,
     Handle,
     Hints,
     Identity,
     Induction,
     Inequality,
+    Inequation,
     Point,
     Rate,
     Row,
@@ -279,7 +279,7 @@ class Sufficient:
         return first, second, 6 * delta * 5
 
 
-def _allowed(mu: Scalar, tau: Scalar, cos: Scalar, delta: Scalar) -> list[Comparison]:
+def _allowed(mu: Scalar, tau: Scalar, cos: Scalar, delta: Scalar) -> list[Inequation]:
     angles = [at_most(tau, 0.25), at_most(0.97, cos), at_most(cos, 1)]
     margin = np.minimum(mu * cos, (1 - mu) * tau / (1 + mu))
     return [*angles, less_than(0, mu), at_most(mu, 1), at_most(15 * delta, margin)]
@@ -303,7 +303,7 @@ def contraction_factor(mu: Scalar, tau: Scalar, cos: Scalar, delta: Scalar) -> l
     return sqrt(5) * 6 * delta / abs(cos - 6 * (cos + tau) * delta) / mu, 1
 
 
-def _below(margin: Scalar, delta: Scalar) -> list[Comparison]:
+def _below(margin: Scalar, delta: Scalar) -> list[Inequation]:
     return [less_than(0, margin), at_most(15 * delta, margin), at_most(margin, 0.25)]
 
 
@@ -421,7 +421,7 @@ def large_constant(factor: Scalar, tau: Scalar, c: Scalar) -> lemmas.Sides:
     return 5.8, c
 
 
-def _with_room(mu: Scalar, M: Scalar, c: Scalar, deviation: Scalar) -> list[Comparison]:
+def _with_room(mu: Scalar, M: Scalar, c: Scalar, deviation: Scalar) -> list[Inequation]:
     small = at_most(deviation, (2 + sqrt(7)) / sqrt(c**2))
     return [at_most(5.8, c), at_most(c**2 * mu**4, M), small]
 

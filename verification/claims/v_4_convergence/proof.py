@@ -18,12 +18,12 @@ from verification.claims.v_8_gain_update.statement import proposition as gains
 from verification.claims.v_9_coefficient_update.statement import proposition as coefficients
 from verification.claims.v_10_power_convergence.statement import mended as power
 from verification.harness import (
-    Comparison,
     Derivation,
     Draw,
     Exhibit,
     Hints,
     Inequality,
+    Inequation,
     Measure,
     Row,
     Samples,
@@ -210,7 +210,7 @@ class FasterIteration(ChannelsInBases):
         return nearby(draw, "Phi", np.ones((self.M, 1, 1)) * np.eye(K, self.D), 0.03, 1)
 
 
-def contracts(s: FasterIteration) -> list[Comparison]:
+def contracts(s: FasterIteration) -> list[Inequation]:
     errors = sin_angle(s.b_t, s.b), sin_angle(s.a_t, s.a), sin_angle(s.b0, s.b)
     return [at_most(SMALL_FACTOR * after, before) for after, before in pairwise(errors)]
 

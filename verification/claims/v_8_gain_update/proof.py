@@ -15,12 +15,12 @@ from verification.harness import (
     STANDING,
     Bracket,
     Check,
-    Comparison,
     Derivation,
     Handle,
     Hints,
     Identity,
     Inequality,
+    Inequation,
     Section,
     at_most,
     equal,
@@ -235,7 +235,7 @@ proof.step(
 
 
 def dominance(scenario: type[NearUpdate]) -> Check:
-    def is_small(s: NearUpdate) -> Comparison:
+    def is_small(s: NearUpdate) -> Inequation:
         return less_than(2 * (s.leak + s.E_norm), s.lam)
 
     given = {

@@ -23,7 +23,7 @@ from verification.harness._kernel.inductions import ASSUMED, COUNT
 from verification.harness._scenarios.draw import Draw, Recorded, Style, Values
 from verification.harness._scenarios.examples import ExampleDraw
 from verification.harness._scenarios.relation import (
-    Comparison,
+    Inequation,
     Reading,
     Stated,
     at_most,
@@ -85,7 +85,7 @@ class Induction(Exact[Scenario]):
             examples=self.examples,
         )
 
-    def relate(self, left: Any, right: Any, draw: Draw) -> Comparison:
+    def relate(self, left: Any, right: Any, draw: Draw) -> Inequation:
         return at_most(left, right)
 
     def evaluate(self, draw: Draw, *, only_if_applies: bool = False) -> Reading:
@@ -130,7 +130,7 @@ class Induction(Exact[Scenario]):
         return _theorem(next(self.parts(True))[1])
 
     def _relations(self) -> dict[str, Callable[[Any, Moment], Any]]:
-        def claim(s: Any, now: Moment) -> list[Comparison]:
+        def claim(s: Any, now: Moment) -> list[Inequation]:
             return [at_most(left, right) for left, right in pairwise(self.sides(s, now))]
 
         return {CLAIM: claim, **self.invariant}

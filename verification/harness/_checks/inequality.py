@@ -17,7 +17,7 @@ from verification.harness._scenarios.draw import Draw, Style, Values, encode
 from verification.harness._scenarios.ordering import Order
 from verification.harness._scenarios.relation import (
     TOLERANCE,
-    Comparison,
+    Inequation,
     Reading,
     at_most,
     attempt,
@@ -56,7 +56,7 @@ class Inequality(Exact[Scenario]):
     steps: Sequence[int] = (240, 480)
     order: Order | None = None
 
-    def relate(self, left: Any, right: Any, draw: Draw) -> Comparison:
+    def relate(self, left: Any, right: Any, draw: Draw) -> Inequation:
         return at_most(left, right, order=self.order)
 
     def plan(self, name: str, profile: Profile) -> list[Cell]:

@@ -23,7 +23,7 @@ from verification.harness._rates.batches import SteeredBatch
 from verification.harness._rates.steering import NotSteerable
 from verification.harness._scenarios.draw import Draw, Style, Values
 from verification.harness._scenarios.examples import ExampleDraw, require_mappings
-from verification.harness._scenarios.relation import Comparison, Reading, attempt
+from verification.harness._scenarios.relation import Inequation, Reading, attempt
 from verification.harness._scenarios.writing import input_text
 
 CANDIDATES = 32
@@ -45,7 +45,7 @@ class Ranging(ABC, Generic[Scenario]):
     scenario: Callable[[Draw], Scenario]
     random: Callable[[Scenario, np.random.Generator, int], Any]
     _: KW_ONLY
-    given: Mapping[str, Callable[[Scenario], Comparison]] = field(default_factory=dict)
+    given: Mapping[str, Callable[[Scenario], Inequation]] = field(default_factory=dict)
     examples: Sequence[Values] = ()  # parameters that are always tested
     effort: float = 1.0  # scales the number of draws
 

@@ -12,7 +12,7 @@ from verification.harness._kernel.certificates import Doubt
 from verification.harness._kernel.derivations import require_large_logarithms
 from verification.harness._kernel.obligations import CITED_LARGE, LAMBDA, Obligation, negated
 from verification.harness._kernel.reductions import BOUND_IS_MET, UNREADABLE, CitedBound, Reduction
-from verification.harness._scenarios.relation import Comparison
+from verification.harness._scenarios.relation import Inequation
 from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 
@@ -275,7 +275,7 @@ def _total(formula: Any) -> Symbolic:
     return Symbolic.lifted(sum(terms_of(formula)))
 
 
-def _comparisons(found: Mapping[str, Comparison]) -> dict[str, Symbolic]:
+def _comparisons(found: Mapping[str, Inequation]) -> dict[str, Symbolic]:
     if any(side.low is not side.high for c in found.values() for side in c.sides):
         raise NotSymbolic("a bracket")
     return {text: Symbolic.of(c.symbol, c.left.low, c.right.low) for text, c in found.items()}

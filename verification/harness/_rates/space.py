@@ -22,11 +22,11 @@ from verification.harness._rates.orders import (
     order_of,
     value_of,
 )
-from verification.harness._scenarios.relation import Comparison
+from verification.harness._scenarios.relation import Inequation
 from verification.harness._tracing.symbols import Symbols, branches, terms_of
 
 Formula: TypeAlias = Callable[[Any], Any]
-Hypotheses: TypeAlias = Mapping[str, Callable[[Any], Comparison]]
+Hypotheses: TypeAlias = Mapping[str, Callable[[Any], Inequation]]
 Direction: TypeAlias = tuple[float, ...]  # an exponent for each axis
 
 MOST_REPAIRS = 200
@@ -149,7 +149,7 @@ class Space:
         """For each way through the code: the bound's terms, the orders that must stay bounded,
         and rows (direction, growth of the bound) that span what those allow."""
 
-        def record() -> tuple[Sequence[Any], list[Comparison]]:
+        def record() -> tuple[Sequence[Any], list[Inequation]]:
             t = Symbols(self.at)
             hypotheses = [*self.limits.values(), *given.values()]
             return terms_of(bound(t)), [hypothesis(t) for hypothesis in hypotheses]

@@ -42,7 +42,7 @@ class EvaluatedRelation(Protocol):
 
 
 @dataclass(slots=True)
-class Comparison:
+class Inequation:
     """left ≤ right, or left < right."""
 
     left: Bracket
@@ -167,15 +167,15 @@ def _ordered(left: Any, symbol: str, right: Any, order: Order | None) -> Any:
     if _vectors.get():
         return Stated(left, symbol, right, order)
     left, right, scale = closest(order, left, right) if order else (left, right, 0.0)
-    return Comparison(_side(left), _side(right), symbol == "<", scale)
+    return Inequation(_side(left), _side(right), symbol == "<", scale)
 
 
-def at_most(left: Any, right: Any, *, order: Order | None = None) -> Comparison:
+def at_most(left: Any, right: Any, *, order: Order | None = None) -> Inequation:
     """left ≤ right, for numbers and brackets, or for arrays in the given order."""
     return _ordered(left, "≤", right, order)
 
 
-def less_than(left: Any, right: Any, *, order: Order | None = None) -> Comparison:
+def less_than(left: Any, right: Any, *, order: Order | None = None) -> Inequation:
     """left < right."""
     return _ordered(left, "<", right, order)
 
@@ -195,7 +195,7 @@ def for_every(size: int, hypothesis: Callable[[Array], Any]) -> Any:
     return together([hypothesis(every_vector(size))], is_equation=True)
 
 
-def together(parts: Sequence[Comparison], *, is_equation: bool = False) -> Comparison:
+def together(parts: Sequence[Inequation], *, is_equation: bool = False) -> Inequation:
     """Several relations as one hypothesis. Beside an equation, they may all be ties."""
     if not (is_equation or any(part.is_equation for part in parts)):
         return min(parts, key=lambda part: (part.surely, part.slack))
@@ -203,10 +203,10 @@ def together(parts: Sequence[Comparison], *, is_equation: bool = False) -> Compa
     return _outcome(max((part.left.low - part.right.high + SMALL for part in missed), default=0))
 
 
-def _outcome(shortfall: float) -> Comparison:
+def _outcome(shortfall: float) -> Inequation:
     """An equation that is met leaves a search all its room."""
     left, right = (shortfall, 0.0) if shortfall > 0 else (0.0, 1.0)
-    return Comparison(Bracket(left, left), Bracket(right, right), is_equation=True)
+    return Inequation(Bracket(left, left), Bracket(right, right), is_equation=True)
 
 
 @dataclass(frozen=True)
@@ -267,7 +267,7 @@ class Reading:
 
     draw: Draw
     scenario: Any
-    hypotheses: Mapping[str, Comparison]
+    hypotheses: Mapping[str, Inequation]
     links: Sequence[EvaluatedRelation] = field(default_factory=list)  # the conclusion, as a chain
 
     @property

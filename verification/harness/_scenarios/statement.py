@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from verification.harness._scenarios.draw import Draw
 from verification.harness._scenarios.relation import (
-    Comparison,
     EvaluatedRelation,
+    Inequation,
     Reading,
     together,
 )
@@ -49,9 +49,9 @@ class Statement(ABC, Generic[Scenario]):
         return reading
 
 
-def _compared(stated: Any) -> Comparison:
+def _compared(stated: Any) -> Inequation:
     if isinstance(stated, list) and stated:
         return together([*map(_compared, stated)])
-    if not isinstance(stated, Comparison):
+    if not isinstance(stated, Inequation):
         raise TypeError("a hypothesis must return at_most(...), less_than(...) or equal(...)")
     return stated

@@ -10,8 +10,8 @@ from verification.harness._graph import pieces
 from verification.harness._scenarios import regions
 from verification.harness._scenarios.draw import Draw, Input, Values, encode
 from verification.harness._scenarios.relation import (
-    Comparison,
     Evaluate,
+    Inequation,
     Reading,
     attempt,
 )
@@ -37,7 +37,7 @@ def shrink(evaluate: Evaluate, reading: Reading, budget: int) -> Reading:
     def is_real(other: Reading) -> bool:
         """Sides that have become tiny may be all rounding."""
         index, link = max(enumerate(other.links), key=lambda pair: pair[1].gap)
-        is_tiny = isinstance(link, Comparison) and link.gap < FAINT
+        is_tiny = isinstance(link, Inequation) and link.gap < FAINT
         return not is_tiny or (gap < FAINT and is_steady(read, other, index))
 
     def improve(candidates: Callable[[Input], Iterator[Any]], name: str) -> bool:

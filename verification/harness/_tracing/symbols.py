@@ -14,7 +14,7 @@ from verification.harness._graph.formulas import NotSymbolic, Symbolic, of_primi
 from verification.harness._graph.theorem import Node, Variable, interpret
 from verification.harness._kernel.certificates import Doubt
 from verification.harness._scenarios.bracket import Bracket
-from verification.harness._scenarios.relation import Comparison, Stated, every_vector, stating
+from verification.harness._scenarios.relation import Inequation, Stated, every_vector, stating
 from verification.harness._tracing.box import Traced
 from verification.harness._tracing.claims import other_ways
 from verification.harness._tracing.patching import recording
@@ -106,7 +106,7 @@ class _NodeFormulas:
             return self.of(result.node)
         if isinstance(result, Stated):
             left, right = (self(Bracket.of(side)) for side in (result.left, result.right))
-            return Comparison(left, right, strict=result.symbol == "<")
+            return Inequation(left, right, strict=result.symbol == "<")
         if isinstance(result, Bracket):
             low = self(result.low)
             return Bracket(low, low if result.high is result.low else self(result.high))
