@@ -53,6 +53,8 @@ def value(formula, point):
     parts = [value(part, point) for part in args]
     if op not in "+-*/" and abs(parts[-1]) > 1e13:
         raise OverflowError
+    if op == "^" and abs(parts[1] - mpmath.nint(parts[1])) < 1e-100:  # as ½ / ⅙ is
+        parts[1] = mpmath.nint(parts[1])
     result = function(*parts)
     if isinstance(result, mpmath.mpc) or not mpmath.isfinite(result):
         raise ArithmeticError
