@@ -10,6 +10,7 @@ import copyreg
 import ctypes
 import gc
 import hashlib
+import itertools
 import os
 import sys
 import sysconfig
@@ -263,6 +264,8 @@ def _state(value: Any) -> Any:
             return value.name, value.value
         case ContextVar():
             return value.name, _value_of(value)
+        case itertools.count():  # which Python 3.14 no longer pickles
+            return repr(value)
         case flint.arb() | flint.acb():
             return value.repr()
         case np.ufunc() if "vectorized" in value.__name__:
