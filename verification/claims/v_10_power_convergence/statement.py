@@ -80,7 +80,7 @@ MENDED = space(
     falling=("tau",),
     inputs={"tau": lambda t: RADIUS, "C1": lambda t: (RADIUS / getattr(t, "tau", RADIUS)) ** 2},
     names={"tau": "τ"},
-    seconds=(0.015, 0.035),
+    seconds=(0.015, 0.07),  # with less, two rays are beyond the budget of the standard profile
     quick=3,
 )
 FLOOR = replace(updates.FLOOR, study=POWERS, measured=lambda t: t.power_error, over=MENDED)
