@@ -101,3 +101,27 @@ def test_results_without_theorems_need_their_claims(capsys):
 def test_the_results_of_the_first_release_stand():
     released = Path(__file__).with_name("released")
     assert main(["recheck", str(released), "--claims", str(released / "lemmas.py")]) == 0
+
+
+HALVING = """
+from verification.harness import Induction, Section
+
+claims = Section("Mine")
+check = Induction(
+    lambda draw: draw.uniform("first", 0, 1),
+    lambda first, now: (now.x, first),
+    start=lambda first: {"x": first},
+    step=lambda first, now: {"x": now.x / 2},
+)
+claims.statement("halving", "Halving", "x_t < x_0", check)
+"""
+
+
+def test_a_proof_stored_without_its_theorem_is_found_again_by_induction(tmp_path):
+    (tmp_path / "mine.py").write_text(HALVING)
+    claims, file = ["--claims", str(tmp_path / "mine.py")], tmp_path / "results.json"
+    assert main(["run", *claims, "--out", str(tmp_path), "--jobs", "1"]) == 0
+    document = json.loads(file.read_bytes())
+    document["claims"][0]["proof"]["certificates"] = []
+    file.write_text(json.dumps(document))
+    assert main(["recheck", str(tmp_path), *claims]) == 0

@@ -49,6 +49,12 @@ def test_stored_proofs_need_no_prover_and_only_a_brief_search(proved, monkeypatc
     assert found["sampled"]["unproved"].endswith("(as the reference records)")
 
 
+@pytest.mark.parametrize(("profile", "is_repeated"), [("standard", False), ("paper", True)])
+def test_only_the_paper_profile_repeats_a_search_that_failed(proved, profile, is_repeated):
+    cause = entries(proved, "sampled", "--profile", profile)["sampled"]["unproved"]
+    assert cause.endswith("(as the reference records)") != is_repeated
+
+
 def test_what_is_stored_does_not_outlive_its_claim(proved):
     proved.edit("0.25", "0.24999")
     proved.edit("math.gamma(1 + x)", "x * x")

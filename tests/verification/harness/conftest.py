@@ -19,4 +19,4 @@ def finding():
 @pytest.fixture
 def without_provers(monkeypatch):
     """For tests of the trials, which a proof would cut short."""
-    monkeypatch.setattr(attempts, "_offered", lambda check, finding, *_: finding)
+    monkeypatch.setattr(attempts, "offered", lambda check, finding, *_: finding)

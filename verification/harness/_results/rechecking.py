@@ -11,13 +11,12 @@ from typing import Any
 
 from verification.harness._checks.derivation import Derivation
 from verification.harness._checks.induction import Induction
-from verification.harness._checks.proving import traces, with_proof
+from verification.harness._checks.proving import traces
 from verification.harness._checks.rate import Rate
 from verification.harness._checks.rate_proofs import theorem_of
 from verification.harness._checks.reducing import reduced
 from verification.harness._claims.claim import Claim
 from verification.harness._claims.errors import describe
-from verification.harness._claims.finding import Finding, Verdict
 from verification.harness._claims.trials import Profile, Samples
 from verification.harness._graph import storage
 from verification.harness._kernel import counterexamples, derivations, inductions
@@ -26,12 +25,12 @@ from verification.harness._kernel.chaos import proving as chaos_proving
 from verification.harness._kernel.chaos import refuting as chaos_refuting
 from verification.harness._kernel.proofs import prove
 from verification.harness._kernel.reductions import Reduction
+from verification.harness._run.attempts import UNTRIED, offered
 from verification.harness._tracing import latex
 from verification.harness._tracing.claims import Trace
 
 Entry = Mapping[str, Any]
 PROVED = ("proof", "cases", "conditional", "derivation")
-_HOLDS = Finding(verdict=Verdict.HOLDS, evidence="", reason="")
 
 
 def is_certified(entry: Entry) -> bool:
@@ -53,7 +52,7 @@ def fault(entry: Entry, claim: Claim | None, verdicts: Mapping[str, str]) -> str
     if entry.get("proof" if is_refuted else "counterexample"):
         return "it has both a proof and a counterexample"
     if claim and (entry["formula"], entry["hypotheses"]) != (claim.formula, claim.hypotheses):
-        return "the claim is now stated otherwise"
+        return "the claim is now stated otherwise, so what is stored is not about it; run it again"
     try:
         if is_refuted:
             return next(_of_counterexample(entry, claim), "")
@@ -164,7 +163,7 @@ def _proved_anew(claim: Claim, method: str) -> Proof:
     proofs = [
         check.assess(Samples([]), Profile.QUICK, None).proof
         if isinstance(check, Derivation)
-        else with_proof(check, _HOLDS, claim.formula).proof
+        else offered(check, UNTRIED, claim.formula).proof
         for check in claim.checks
     ]
     if not all(proofs):

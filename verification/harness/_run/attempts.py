@@ -1,9 +1,9 @@
 """A proof is tried before any trial, since a proved claim needs only a brief test.
 
 The kernel first checks a stored certificate, and the provers search only if none stands. They are
-deterministic, so the quick profile does not repeat a stored search that failed, as long as the
-theorem and their source are the same. Nor does it try to prove an exact claim that has a stored
-counterexample.
+deterministic, so only the paper profile repeats a stored search that failed, as long as the theorem
+and their source are the same. The quick profile does not try to prove an exact claim that has a
+stored counterexample.
 """
 
 import hashlib
@@ -128,7 +128,7 @@ def _replayed(rate: Rate, examples: Mapping[int, Values], index: int) -> Counter
 
 
 def _usable(record: ProofRecord, profile: Profile) -> ProofRecord:
-    return record if profile == Profile.QUICK or "certificates" in record else {}
+    return record if profile != Profile.PAPER or "certificates" in record else {}
 
 
 def _of_check(check: Any, formula: str, record: ProofRecord, code: str) -> Finding:
@@ -185,9 +185,10 @@ def _provers() -> str:
     return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
 
 
-def _offered(
+def offered(
     check: Any, finding: Finding, formula: str, only: Certificates | None = None
 ) -> Finding:
+    """The finding once the provers have seen the check, or the kernel the certificates `only`."""
     if isinstance(check, Rate):
         return with_rate_proof(check, finding, only)
     if isinstance(check, Induction):
@@ -207,10 +208,10 @@ def _by_induction(check: Induction, finding: Finding, only: Certificates | None)
 def _proving(check: Any, finding: Finding, formula: str, stored: Certificates) -> Finding:
     """No prover runs beside a counterexample."""
     if finding.counterexample:
-        return _offered(check, finding, formula, stored)
-    if stored and (checked := _offered(check, finding, formula, stored)).proof:
+        return offered(check, finding, formula, stored)
+    if stored and (checked := offered(check, finding, formula, stored)).proof:
         return checked
-    return _offered(check, finding, formula)
+    return offered(check, finding, formula)
 
 
 def _stopped(finding: Finding, error: Stopped) -> Finding:
@@ -241,7 +242,7 @@ def reconciled(
     try:
         with guard(limit, f"verdict beside proof {index}"):
             if early and not stored:  # the provers have had their turn
-                found = _offered(check, finding, claim.formula, ())
+                found = offered(check, finding, claim.formula, ())
                 return replace(found, unproved=early.unproved) if found else found
             found = _proving(check, finding, claim.formula, stored)
     except Stopped as error:
