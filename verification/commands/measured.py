@@ -8,9 +8,9 @@ import numpy as np
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
+from verification.array_files import read_responses, read_sound
 from verification.commands import options
 from verification.experiments import flaws, measured
-from verification.experiments.array_files import read_responses, read_sound
 from verification.harness._claims.errors import UsageError
 
 METHODS = ("cc", "sccc", "alteig", "rtpm", "auto")

@@ -8,8 +8,8 @@ from scipy.io import wavfile
 
 from bmcbd import sin_angle
 from verification import cli
+from verification.array_files import read_sound
 from verification.experiments import measured, microphones
-from verification.experiments.array_files import read_sound
 
 RESPONSES = microphones.sphere_responses(np.random.default_rng(0), examples=30, M=6, K=16)
 SOUND = np.random.default_rng(1).uniform(-0.9, 0.9, 500)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.io import wavfile
 
-from verification.experiments.array_files._reading import first_bytes, normalised
+from verification.array_files._reading import first_bytes, normalised
 from verification.harness._claims.errors import UsageError
 
 UNKNOWN_SIZE = 0x7FFF0000  # programs that write a WAV file to a pipe claim at least this many bytes

@@ -10,8 +10,8 @@ import scipy.fft
 import scipy.io
 from numpy.typing import NDArray
 
-from verification.experiments.array_files import _layouts
-from verification.experiments.array_files._reading import first_bytes, normalised
+from verification.array_files import _layouts
+from verification.array_files._reading import first_bytes, normalised
 from verification.harness._claims.errors import UsageError
 
 HDF5 = b"\x89HDF\r\n\x1a\n"  # at the start, or after MATLAB's header of 512 bytes

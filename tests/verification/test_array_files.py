@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 from scipy.io import wavfile
 
-from verification.experiments.array_files import read_responses, read_sound
+from verification.array_files import read_responses, read_sound
 from verification.harness._claims.errors import UsageError
 
 h5py = pytest.importorskip("h5py")
