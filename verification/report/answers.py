@@ -19,6 +19,7 @@ from verification.report.blocks import (
     Text,
     filled,
 )
+from verification.report.neighbours import ALONE, EXPERIMENTS, PAGE, Neighbours
 from verification.report.view import (
     PARTLY_CHECKED,
     View,
@@ -46,14 +47,14 @@ _SHORT_OF_PROOF = {
 }
 
 
-def answers(view: View, *, in_full: bool = False) -> list[Chapter]:
+def answers(view: View, neighbours: Neighbours = ALONE, *, in_full: bool = False) -> list[Chapter]:
     """With `in_full`, no finding and no open claim is left out."""
     most = None if in_full else MOST_LISTED
     questions = {
         "What is false?": _false(view, most),
         "What is proved?": _proved(view),
         "What is tested but not proved?": _sampled(view),
-        "What is open?": _open(view, most),
+        "What is open?": _open(view, neighbours.experiments, most),
     }
     return [Chapter(title, blocks, kind="answer") for title, blocks in questions.items()]
 
@@ -180,8 +181,10 @@ def _sampled(view: View) -> list[Block]:
     return filled(_lead(share, "."), Bullets(items))
 
 
-def _open(view: View, most: int | None) -> list[Block]:
-    claims, items = view.open_claims(), list[Text]()
+def _open(view: View, beside: dict[str, Entry], most: int | None) -> list[Block]:
+    undecided = [claim for claim in view.claims if outcome(claim) not in ("holds", "refuted")]
+    claims = [claim for claim in view.open_claims() if claim["id"] not in beside]
+    items = _checked_beside([beside[claim["id"]] for claim in undecided if claim["id"] in beside])
     if unchecked := [each for each in view.statements if outcome(each) == NOT_YET_CHECKED]:
         covered = f"{len(view.statements) - len(unchecked)} of {len(view.statements)}"
         items += _naming(view, f"{covered} statements have a check. Not yet checked", unchecked)
@@ -191,7 +194,7 @@ def _open(view: View, most: int | None) -> list[Block]:
         items.append([Ref(claim["id"], claim["id"]), ": ", cards.remedy(view, claim)])
     if more := len(claims[most:]) * bool(most):
         items.append(Hyperlink(f"The report gives the cause of {more} more.", "open-claims"))
-    if skipped := [claim for claim in view.claims if outcome(claim) == "not run"]:
+    if skipped := [c for c in undecided if outcome(c) == "not run" and c["id"] not in beside]:
         command = Code(view.further_command(skipped[0], alone=len(skipped) == 1))
         items.append(["A larger profile checks what was not run: ", command])
     doubts = cards.doubts(view)
@@ -199,9 +202,15 @@ def _open(view: View, most: int | None) -> list[Block]:
     items += shown
     if more := len(doubts) - len(shown):
         items.append(Hyperlink(f"The report has {counted(more, 'more doubt')}.", "open-claims"))
-    undecided = [claim for claim in view.claims if outcome(claim) not in ("holds", "refuted")]
     counts = [verdict_counts(undecided), doubts and [counted(len(doubts), "doubt"), " on proofs"]]
     return filled(_lead(joined(filter(None, counts), "; ") or "Nothing", "."), Bullets(items))
+
+
+def _checked_beside(experiments: list[Entry]) -> list[Text]:
+    if not experiments:
+        return []
+    link = Hyperlink("A run of the experiments", file=f"{EXPERIMENTS}/{PAGE}")
+    return [[link, f" has checked {len(experiments)} of these: ", verdict_counts(experiments), "."]]
 
 
 def verdict_counts(claims: list[Entry]) -> Text:

@@ -43,7 +43,7 @@ def _contents(view: View, neighbours: Neighbours) -> Iterator[tuple[str, str]]:
     for name, document in documents.items():
         yield name, markdown.document(document)
     if errata.is_note_due(view):
-        yield note.FILE, note.as_latex(view)
+        yield note.FILE, note.as_latex(view, neighbours)
     for claim in view.claims:
         if script := claim.get("proof", {}).get("smtlib"):
             yield tables.proof_file(claim), script

@@ -20,6 +20,9 @@ class Neighbours:
     typeset_note: str = ""
 
 
+ALONE = Neighbours()
+
+
 def neighbours_of(view: View, folder: Path) -> Neighbours:
     """The reference reports keep their note, and the experiments at full size, one folder up."""
     places = ["note.pdf", *["../note.pdf"] * (not view.claims_files)]

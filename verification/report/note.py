@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from verification.harness._claims.claim import NOT_YET_CHECKED
 from verification.report import cards, errata, foundations
+from verification.report.answers import verdict_counts
 from verification.report.blocks import Entry, Text
 from verification.report.latex import MATHS_PACKAGES, escaped, typeset
+from verification.report.neighbours import ALONE, Neighbours
 from verification.report.note_parts import (
     bold,
     evidence,
@@ -27,7 +29,6 @@ from verification.report.view import (
     is_rejected,
     name_of,
     outcome,
-    tally,
 )
 from verification.report.wording import joined, listed, plain, prose
 
@@ -64,7 +65,7 @@ _SUPPORTS = {
 }
 
 
-def as_latex(view: View) -> str:
+def as_latex(view: View, neighbours: Neighbours = ALONE) -> str:
     passages, title = errata.passages(view), view.paper["title"]
     heading = rf"Notes on\\ \large {typeset(f'“{title}”')}" if title else "Notes to the authors"
     findings = [_FindingText(view, finding) for finding in view.findings]
@@ -74,7 +75,7 @@ def as_latex(view: View) -> str:
         rf"\begin{{center}}\Large {heading}\end{{center}}",
         typeset(f"These notes concern {paper}") if (paper := cited(view.paper)) else "",
         *(line for p in passages if not p["closing"] for line in _passage(view, p)),
-        *_section("What was checked", _checked(view)),
+        *_section("What was checked", _checked(view, neighbours)),
         *_section("Findings", (line for finding in findings for line in finding.body())),
         *(line for p in passages if p["closing"] for line in _passage(view, p)),
         *_section("What the main theorems rest on", _foundations(view), size="small"),
@@ -101,7 +102,7 @@ def _name(claim: Entry) -> Text:
     return prose(name_of(claim) or f"“{claim['title']}”")
 
 
-def _checked(view: View) -> Iterator[str]:
+def _checked(view: View, neighbours: Neighbours) -> Iterator[str]:
     run = run_in_brief(view.results)
     yield typeset(["The program bmcbd computed the verdicts (", run, "). ", _LEGEND])
     main: list[Text] = []
@@ -115,12 +116,20 @@ def _checked(view: View) -> Iterator[str]:
     yield typeset(["In all: ", errata.count(view) or "no erratum", ".", *main])
     for verdict, which in _held(view).items():
         yield labelled(verdict, [listed(which), "."])
-    if counts := tally(view.having(role="experiment")):
-        sentences = [f"{word}: {count}" for word, count in counts.items()]
-        yield labelled("Sentences on the experiments", f"{'; '.join(sentences).capitalize()}.")
+    yield from _experiments(view, neighbours)
     ours = (claim for claims in _cited(view).values() for claim in claims if is_ours(claim))
     if doubts := list(dict.fromkeys(c["title"] for c in ours if outcome(c) != "holds")):
         yield bold("This run does not confirm the following: ") + typeset("; ".join(doubts) + ".")
+
+
+def _experiments(view: View, neighbours: Neighbours) -> Iterator[str]:
+    claims = [*neighbours.experiments.values()] or view.having(role="experiment")
+    if claims:
+        run = ", in a run of their own" * bool(neighbours.experiments)
+        yield labelled(f"Sentences on the experiments{run}", [verdict_counts(claims), "."])
+    if missed := [claim["title"] for claim in claims if outcome(claim) == "not reproduced"]:
+        label = "Not reproduced in our setting, which may differ from the paper's"
+        yield labelled(label, prose("; ".join(missed) + "."))
 
 
 def _held(view: View) -> dict[str, list[Text]]:

@@ -1,6 +1,7 @@
 """The paragraphs of `note.tex` that show one claim: its wording, its verdict and its evidence."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from verification.report import errata
@@ -12,6 +13,21 @@ from verification.report.wording import listed, number
 LONGEST_VALUE = 400  # characters of an input that are worth printing
 
 _MATRIX = re.compile(r"\[\[([-+.,\de\s\[\]]*)\]\]")  # of real numbers
+_GREEK = {
+    unicodedata.name(letter).split()[-1].lower(): letter for letter in "αβγδεζηθικμνξπρστυφχψω"
+}
+_SYMBOLS = _GREEK | {"snr": "SNR", "snr_db": "SNR in dB"}
+
+
+def _in_symbols(settings: str) -> str:
+    """The names of parameters as a paper would print them.
+
+    >>> _in_symbols("down to tau = 0.1 and at L_per_K = 5, snr_db = 20")
+    'down to τ = 0.1 and at L/K = 5, SNR in dB = 20'
+    """
+    return re.sub(
+        r"\w+(?= = )", lambda name: _SYMBOLS.get(name[0], name[0].replace("_per_", "/")), settings
+    )
 
 
 def bold(text: Text) -> str:
@@ -30,8 +46,8 @@ def paragraphs(label: str, text: str) -> list[str]:
 def standing(view: View, claim: Entry) -> str:
     """What a claim that holds rests on, and else its verdict."""
     if is_rejected(claim):
-        return rejection(claim)
-    return view.basis(claim) if outcome(claim) == "holds" else outcome(claim)
+        return _in_symbols(rejection(claim))
+    return _in_symbols(view.basis(claim)) if outcome(claim) == "holds" else outcome(claim)
 
 
 def printed(view: View, claim: Entry, *, is_located: bool = True) -> str:
@@ -71,7 +87,7 @@ def is_lower_bound(claim: Entry) -> bool:
 
 
 def _lower_bound(example: Entry) -> str:
-    ray = typeset(listed(example["inputs"]))
+    ray = typeset(listed([*map(_in_symbols, example["inputs"])]))
     return (
         f"Take {ray}, up to constants, as a parameter t grows. With a probability that tends to 1, "
         f"and up to logarithms, the left side is {typeset(example['left'])} and the right side "
@@ -106,7 +122,7 @@ def evidence(claim: Entry, *, is_explained: bool, place: str = "") -> Iterator[s
     elif example := claim.get("counterexample"):
         yield rf"\emph{{Counterexample{against}.}} {_counterexample(example, is_explained)}"
     measured: list[Text] = [
-        [" ", figure["name"], ": ", _interval(figure, "value", ""), "."]
+        [" ", _in_symbols(figure["name"]), ": ", _interval(figure, "value", ""), "."]
         for figure in claim.get("figures", [])
         if figure["met"] is False
     ]
@@ -114,11 +130,10 @@ def evidence(claim: Entry, *, is_explained: bool, place: str = "") -> Iterator[s
     for worst in sorted(exceeded, key=lambda e: -(e["excess_low"] or 0))[:1]:
         growth = _interval(worst, "excess", "excess_")
         words = f" The left side over the bound grows with the exponent {growth}"
-        measured.append([words, ", along ", worst["sweep"], "."])
+        measured.append([words, ", along ", _in_symbols(worst["sweep"]), "."])
     if is_rejected(claim):
-        yield labelled(
-            f"Measured{against}", [f"It is {rejection(claim)}.", measured or [" ", claim["reason"]]]
-        )
+        where = f"It is {_in_symbols(rejection(claim))}."
+        yield labelled(f"Measured{against}", [where, measured or [" ", claim["reason"]]])
 
 
 def _interval(record: Entry, value: str, prefix: str) -> str:

@@ -73,7 +73,7 @@ def _report(
     still_open: list[list[Text]] = [
         [reference(c), Mark(outcome(c)), cards.remedy(view, c)] for c in view.open_claims()
     ]
-    first = filled(*answers(view), main_theorems(view))
+    first = filled(*answers(view, neighbours), main_theorems(view))
     sections = {
         "Map of the proof": _map(view),
         "Foundations": foundations.in_full(view),

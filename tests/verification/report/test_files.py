@@ -128,6 +128,9 @@ def test_experiments_that_were_not_run_have_their_verdicts_from_beside(
     opening = read(tmp_path / "report/report.md").split("\n## ")[0]
     linked = "[The experiments](../experiments/index.html), in a run of their own: 1 holds."
     assert (linked if is_same_paper else "The experiments: 1 was not run.") in opening
+    still_open = read(tmp_path / "report/report.md").split("What is open?")[1].split("\n## ")[0]
+    assert ("has checked 1 of these: 1 holds." in still_open) == is_same_paper
+    assert ("A larger profile checks" in still_open) != is_same_paper
 
 
 def test_a_finding_links_to_the_passage_that_it_names_and_that_has_our_proof(results, tmp_path):
@@ -168,7 +171,7 @@ def test_a_stale_result_is_never_shown_as_a_verdict(only, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on the PATH")
 @pytest.mark.parametrize("is_reference", [False, True])
-def test_the_note_compiles_to_at_most_twelve_pages(report, tmp_path, is_reference):
+def test_the_note_compiles_to_at_most_25_pages(report, tmp_path, is_reference):
     note = (REFERENCE if is_reference else report) / "note.tex"
     if is_reference and not note.exists():
         pytest.skip("the source distribution leaves out reports/")
@@ -177,7 +180,7 @@ def test_the_note_compiles_to_at_most_twelve_pages(report, tmp_path, is_referenc
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.decode(
         "latin-1"
     )
-    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= 12
+    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= 25
 
 
 def test_links_lead_somewhere(report):

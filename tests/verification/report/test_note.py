@@ -11,6 +11,7 @@ import pytest
 
 from verification import claims, cli, reference
 from verification.report import errata, latex, note, note_parts, plain_maths
+from verification.report.neighbours import Neighbours
 from verification.report.view import View
 
 CLAIMS = r"""
@@ -260,3 +261,11 @@ def test_the_counterexample_of_a_run_is_the_one_that_our_note_works_by_hand(id):
     ((index, values),) = reference.counterexamples()[id].items()
     example = claims.catalogue().claims[id].checks[index].replay(values)
     assert (float(example.left), float(example.right)) == pytest.approx(BY_HAND[id])
+
+
+def test_experiments_come_from_their_own_run_and_those_not_reproduced_are_named(results):
+    view = View(results)
+    missed = {"title": "It is unstable", "verdict": "inconclusive", "not_reproduced": True}
+    text = note.as_latex(view, Neighbours({"token": view.claims[0] | missed}))
+    assert "in a run of their own.} 1 is not reproduced." in text
+    assert "the paper's.} It is unstable." in text
