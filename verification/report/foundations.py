@@ -21,8 +21,8 @@ from verification.report.wording import counted, joined, listed, prose
 
 MOST_NAMED = 8
 SAME_MATRICES = (
-    "That the claim which combines the bounds is about the same matrices as those bounds is tested "
-    "on a few draws, and not proved."
+    "One link is only tested, on a few draws: that the bounds are about the same matrices as the "
+    "claim which combines them."
 )
 
 
@@ -48,7 +48,9 @@ def in_brief(view: View) -> list[Text]:
             remarks.append([lead, f", {count} not proved: ", names, "."])
         else:
             cited = Hyperlink("the classical theorems that the report lists", "foundations")
-            remarks.append([lead, ", every claim is proved, apart from ", cited, "."])
+            remarks.append(
+                [lead, ", every claim is proved, apart from ", cited, ". ", SAME_MATRICES]
+            )
     return remarks
 
 

@@ -130,7 +130,7 @@ def _examine_truths(seed: int) -> dict[str, Finding]:
 
 def false_alarms(bench: Bench, seeds: int = ALARM_SEEDS) -> Outcome:
     """True claims are refuted in at most 1% of runs, and intervals cover known exponents."""
-    runs = bench.over_seeds("false alarms", _examine_truths, seeds)
+    runs = bench.over_seeds("seeds for true claims", _examine_truths, seeds)
     found = {id: [run[id] for run in runs if id in run] for id in max(runs, key=len)}
     tallies = {id: Counter(finding.verdict for finding in found[id]) for id in found}
     alarms = statistics.share([any(f.verdict == Verdict.REFUTED for f in r.values()) for r in runs])

@@ -70,6 +70,7 @@ def test_the_report_says_that_nothing_is_unproved(run):
     view = View(run[1])
     assert view.chains["theorem"]["proved_from"] == ["halving", "derived", "lemma"]
     assert "every claim is proved" in plain(foundations.in_brief(view))
+    assert foundations.SAME_MATRICES in plain(foundations.in_brief(view))
     assert "proved claims alone, up to constants (1 statement): theorem." in plain(
         sentences(answers(view))
     )
