@@ -1,8 +1,0 @@
-(set-logic QF_LRA)
-(define-fun larger ((a Real) (b Real)) Real (ite (< a b) b a))
-(define-fun smaller ((a Real) (b Real)) Real (ite (< a b) a b))
-(declare-const x.63c880660c_1_cfdefe6b86_1 Real)
-(declare-const x.b5c4efa4dd_1_cfdefe6b86_1 Real)
-(declare-const x.bb044754ec_1 Real)
-(assert (or (and (< 0.0 (+ (* 1.0 x.bb044754ec_1) (* (- 1.0) x.63c880660c_1_cfdefe6b86_1))) (<= 0.0 (+ (* 1.0 x.b5c4efa4dd_1_cfdefe6b86_1) (* (- 1.0) x.bb044754ec_1))) (= 0.0 (+ (* 1.0 x.63c880660c_1_cfdefe6b86_1) (* (- 1.0) x.b5c4efa4dd_1_cfdefe6b86_1)))) (and (< 0.0 (+ (* 1.0 x.bb044754ec_1) (* (- 1.0) x.63c880660c_1_cfdefe6b86_1))) (<= 0.0 (+ (* 1.0 x.63c880660c_1_cfdefe6b86_1) (* (- 1.0) x.bb044754ec_1))))))
-(check-sat)

@@ -1,8 +1,0 @@
-(set-logic QF_LRA)
-(define-fun larger ((a Real) (b Real)) Real (ite (< a b) b a))
-(define-fun smaller ((a Real) (b Real)) Real (ite (< a b) a b))
-(declare-const x.04b2d3fa03_1 Real)
-(declare-const x.90915e5b43_1 Real)
-(declare-const x.90915e5b43_1_a6b859ea92_1 Real)
-(assert (and (< 0.0 (+ (* 1.0 x.04b2d3fa03_1) (* (- 1.0) x.90915e5b43_1))) (<= 0.0 (+ (* 1.0 x.90915e5b43_1_a6b859ea92_1) (* (- 1.0) x.04b2d3fa03_1))) (= 0.0 (+ (* 1.0 x.90915e5b43_1) (* (- 1.0) x.90915e5b43_1_a6b859ea92_1)))))
-(check-sat)

@@ -1,8 +1,0 @@
-(set-logic QF_LRA)
-(define-fun larger ((a Real) (b Real)) Real (ite (< a b) b a))
-(define-fun smaller ((a Real) (b Real)) Real (ite (< a b) a b))
-(declare-const x.1c4074a5ee_1 Real)
-(declare-const x.210f502546_1 Real)
-(declare-const x.c54190fdf1_1 Real)
-(assert (and (< 0.0 (+ (* 1.0 x.210f502546_1) (* (- 1.0) x.c54190fdf1_1) (* (- 1.0) x.1c4074a5ee_1))) (<= 0.0 (+ (* 1.0 x.c54190fdf1_1) (* 1.0 x.1c4074a5ee_1) (* (- 1.0) x.210f502546_1)))))
-(check-sat)
