@@ -19,7 +19,7 @@ from verification.report.blocks import (
     Text,
     filled,
 )
-from verification.report.neighbours import ALONE, EXPERIMENTS, PAGE, Neighbours
+from verification.report.neighbours import ALONE, EXPERIMENTS_PAGE, Neighbours
 from verification.report.view import (
     PARTLY_CHECKED,
     View,
@@ -209,7 +209,7 @@ def _open(view: View, beside: dict[str, Entry], most: int | None) -> list[Block]
 def _checked_beside(experiments: list[Entry]) -> list[Text]:
     if not experiments:
         return []
-    link = Hyperlink("A run of the experiments", file=f"{EXPERIMENTS}/{PAGE}")
+    link = Hyperlink("A run of the experiments", file=EXPERIMENTS_PAGE)
     return [[link, f" has checked {len(experiments)} of these: ", verdict_counts(experiments), "."]]
 
 

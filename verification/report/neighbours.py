@@ -11,7 +11,8 @@ from verification.report.view import View, outcome
 
 PAGE = "index.html"
 NOTE = "note.tex"
-EXPERIMENTS = "../experiments"
+_EXPERIMENTS = "../experiments"
+EXPERIMENTS_PAGE = f"{_EXPERIMENTS}/{PAGE}"
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def neighbours_of(view: View, folder: Path) -> Neighbours:
 
 def _experiments(view: View, folder: Path) -> dict[str, Entry]:
     """Those of the same paper, if this run has left some of them out."""
-    beside = (folder / EXPERIMENTS).resolve()
+    beside = (folder / _EXPERIMENTS).resolve()
     own = view.having(role="experiment")
     is_wanted = any(outcome(claim) == "not run" for claim in own) and beside != folder.resolve()
     if not (is_wanted and (beside / PAGE).is_file()):

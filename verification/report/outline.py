@@ -24,7 +24,7 @@ from verification.report.blocks import (
     filled,
     introduced,
 )
-from verification.report.neighbours import EXPERIMENTS, NOTE, PAGE, Neighbours
+from verification.report.neighbours import EXPERIMENTS_PAGE, NOTE, Neighbours
 from verification.report.proof_map import outline_of
 from verification.report.view import View, is_study, outcome, reference, tally
 from verification.report.wording import counted, joined, prose
@@ -137,7 +137,7 @@ def _signposts(view: View, neighbours: Neighbours) -> Paragraph:
     """To the verdicts on the experiments, and to the note."""
     signs: list[Text] = []
     if beside := list(neighbours.experiments.values()):
-        link = Hyperlink("The experiments", file=f"{EXPERIMENTS}/{PAGE}")
+        link = Hyperlink("The experiments", file=EXPERIMENTS_PAGE)
         signs.append([link, ", in a run of their own: ", verdict_counts(beside), "."])
     elif own := view.having(role="experiment"):
         signs.append([Hyperlink("The experiments", "experiments"), ": ", verdict_counts(own), "."])
@@ -239,7 +239,7 @@ def _experiments(view: View, neighbours: Neighbours) -> list[Block]:
 def _verdict_beside(claim: Entry | None) -> Text:
     if not claim:
         return Mark("not run")
-    link = Hyperlink("details", f"study-{claim['id']}", f"{EXPERIMENTS}/{PAGE}")
+    link = Hyperlink("details", f"study-{claim['id']}", EXPERIMENTS_PAGE)
     return [Mark(outcome(claim)), " ", link]
 
 
