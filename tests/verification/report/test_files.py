@@ -170,8 +170,8 @@ def test_a_stale_result_is_never_shown_as_a_verdict(only, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on the PATH")
-@pytest.mark.parametrize("is_reference", [False, True])
-def test_the_note_compiles_to_at_most_25_pages(report, tmp_path, is_reference):
+@pytest.mark.parametrize(("is_reference", "most_pages"), [(False, 12), (True, 25)])
+def test_the_note_compiles_within_its_pages(report, tmp_path, is_reference, most_pages):
     note = (REFERENCE if is_reference else report) / "note.tex"
     if is_reference and not note.exists():
         pytest.skip("the source distribution leaves out reports/")
@@ -180,7 +180,7 @@ def test_the_note_compiles_to_at_most_25_pages(report, tmp_path, is_reference):
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.decode(
         "latin-1"
     )
-    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= 25
+    assert int(re.search(r"note.pdf \((\d+) page", log)[1]) <= most_pages
 
 
 def test_links_lead_somewhere(report):
